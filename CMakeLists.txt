@@ -1,0 +1,24 @@
+cmake_minimum_required(VERSION 3.25)
+project(matident VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Material parameters with error bars from forces, gauges and full-field DIC")
+
+option(MATIDENT_CLIENT_ONLY "Build the client alone, which needs neither PETSc nor MPI" OFF)
+option(MATIDENT_TESTS "Build the tests" ON)
+option(MATIDENT_WERROR "Treat compiler warnings as errors" OFF)
+
+include(GNUInstallDirs)
+include(cmake/toolchain.cmake)
+include(cmake/dependencies.cmake)
+
+add_subdirectory(proto)
+add_subdirectory(core)
+add_subdirectory(client)
+if(NOT MATIDENT_CLIENT_ONLY)
+  add_subdirectory(server)
+  if(MATIDENT_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
+  endif()
+endif()
+
+include(deploy/package.cmake)

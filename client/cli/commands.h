@@ -1,0 +1,34 @@
+// Each command returns its exit status, or throws: InputError for status 2, and anything else for 1.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace matident {
+
+inline constexpr int kExitFailure = 1;
+inline constexpr int kExitBadInput = 2;
+inline constexpr int kExitNotConverged = 3;
+
+struct Arguments {
+  std::string subject;  // The job file, the job's id, or the file to inspect.
+  std::string server;
+  bool json = false;
+  std::string data_dir;
+  std::string method;
+  std::string ranks;
+  std::vector<std::string> settings;
+  unsigned limit = 0;  // For `list`. Zero means all.
+};
+
+int RunCommand(const Arguments& arguments);
+int SubmitCommand(const Arguments& arguments);
+int WaitCommand(const Arguments& arguments);
+int StatusCommand(const Arguments& arguments);
+int ResultCommand(const Arguments& arguments);
+int ListCommand(const Arguments& arguments);
+int CancelCommand(const Arguments& arguments);
+int DeleteCommand(const Arguments& arguments);
+int InspectCommand(const Arguments& arguments);
+
+}  // namespace matident

@@ -1,0 +1,33 @@
+// All that the client needs of the operating system beyond standard C++. A port replaces its one source.
+#pragma once
+
+#include <atomic>
+#include <string>
+
+namespace matident {
+
+// The width of the terminal on standard error, or 0 if it is none.
+int TerminalWidth();
+
+// From now on, Ctrl-C and requests to terminate set this flag in place of ending the process.
+std::atomic<bool>& CatchInterrupts();
+
+// A daemon for this process alone, in a temporary folder. It ends with this object, or with this process
+// however that ends, and takes its workers and its folder along.
+class PrivateDaemon {
+ public:
+  // Returns at once, so that the daemon starts while the caller reads its files.
+  PrivateDaemon();
+  PrivateDaemon(const PrivateDaemon&) = delete;
+  PrivateDaemon& operator=(const PrivateDaemon&) = delete;
+  ~PrivateDaemon();
+
+  // Waits until the daemon listens. Call it once.
+  std::string AwaitAddress() const;
+
+ private:
+  int pid_ = 0;
+  int lifeline_ = -1;
+};
+
+}  // namespace matident

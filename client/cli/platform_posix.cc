@@ -1,0 +1,81 @@
+#include <spawn.h>
+#include <sys/ioctl.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <csignal>
+#include <filesystem>
+
+#include "client/cli/platform.h"
+
+namespace matident {
+namespace {
+
+std::atomic<bool> interrupt_flag = false;
+
+// Beside this program, or else on the search path.
+std::string DaemonProgram() {
+  std::error_code error;
+  const std::filesystem::path beside =
+      std::filesystem::read_symlink("/proc/self/exe", error).parent_path() / "matidentd";
+  return !error && std::filesystem::exists(beside, error) ? beside.string() : "matidentd";
+}
+
+}  // namespace
+
+int TerminalWidth() {
+  winsize size{};
+  if (ioctl(STDERR_FILENO, TIOCGWINSZ, &size) != 0) return 0;
+  return size.ws_col > 0 ? size.ws_col : 80;
+}
+
+std::atomic<bool>& CatchInterrupts() {
+  struct sigaction action {};
+  action.sa_handler = [](int /*signal*/) { interrupt_flag = true; };
+  // A second Ctrl-C ends the process at once.
+  action.sa_flags = SA_RESTART | SA_RESETHAND;
+  for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
+  return interrupt_flag;
+}
+
+PrivateDaemon::PrivateDaemon() {
+  std::array<int, 2> ends{};
+  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0)
+    throw std::system_error(errno, std::generic_category(), "cannot start a daemon");
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_adddup2(&actions, ends[1], STDIN_FILENO);
+  posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
+  // Out of the terminal's reach, so that Ctrl-C goes to the client alone.
+  posix_spawnattr_t attributes;
+  posix_spawnattr_init(&attributes);
+  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSID);
+  std::string program = DaemonProgram();
+  std::string flag = "--private";
+  const std::array<char*, 3> arguments = {program.data(), flag.data(), nullptr};
+  if (posix_spawnp(&pid_, program.c_str(), &actions, &attributes, arguments.data(), environ) != 0) pid_ = 0;
+  posix_spawnattr_destroy(&attributes);
+  posix_spawn_file_actions_destroy(&actions);
+  close(ends[1]);
+  lifeline_ = ends[0];
+}
+
+PrivateDaemon::~PrivateDaemon() {
+  close(lifeline_);
+  if (pid_ != 0) waitpid(pid_, nullptr, 0);
+}
+
+std::string PrivateDaemon::AwaitAddress() const {
+  if (pid_ == 0)
+    throw std::runtime_error(
+        "matidentd is not installed here. Name a running daemon with --server or MATIDENT_SERVER.");
+  std::string address;
+  for (char c = 0; read(lifeline_, &c, 1) == 1; address += c) {
+    if (c == '\n') return address;
+  }
+  throw std::runtime_error("the daemon for this run did not start.");
+}
+
+}  // namespace matident

@@ -1,0 +1,141 @@
+#include "client/cli/render.h"
+
+#include <fmt/chrono.h>
+
+#include <cmath>
+
+#include "client/cli/layout.h"
+#include "core/base/text.h"
+#include "core/job/names.h"
+
+namespace matident {
+namespace {
+
+using Rows = std::vector<std::vector<std::string>>;
+using Estimates = google::protobuf::RepeatedPtrField<v1::Estimate>;
+
+std::string Words(std::string name) {
+  std::replace(name.begin(), name.end(), '_', ' ');
+  return name;
+}
+
+std::string LocalTime(const google::protobuf::Timestamp& time) {
+  return fmt::format("{:%Y-%m-%d %H:%M:%S}", fmt::localtime(time.seconds()));
+}
+
+Rows EstimateRows(const Estimates& estimates) {
+  Rows rows = {{"parameter", "value", "", "std. dev.", "unit", ""}};
+  for (const v1::Estimate& estimate : estimates) {
+    const Rounded rounded = RoundToUncertainty(estimate.value(), estimate.std_dev());
+    rows.push_back({estimate.name(), rounded.value, "±", rounded.std_dev, estimate.unit(),
+                    !estimate.determined() ? "not determined"
+                    : estimate.at_bound()  ? "at its bound"
+                                           : ""});
+  }
+  return rows;
+}
+
+std::string RenderCorrelation(const v1::Result& result) {
+  const int count = result.parameters_size();
+  if (count < 2 || count > 12) return "";
+  Rows rows = {{"correlation"}};
+  for (int i = 1; i < count; ++i) {
+    rows[0].push_back(result.parameters(i - 1).name());
+    std::vector<std::string>& row = rows.emplace_back(count);
+    row[0] = result.parameters(i).name();
+    for (int j = 0; j < i; ++j) {
+      const double value = result.correlation(i).values(j);
+      row[j + 1] = std::isnan(value) ? "?" : fmt::format("{:.2f}", std::round(100 * value) / 100 + 0.0);
+    }
+  }
+  return "\n" + FormatTable(rows, "l" + std::string(count - 1, 'r'));
+}
+
+std::string RenderChannels(const v1::Result& result) {
+  const bool several = std::ranges::any_of(result.channels(), [&](const auto& channel) {
+    return channel.experiment() != result.channels(0).experiment();
+  });
+  const auto count = [](uint64_t number) { return number == 0 ? "" : std::to_string(number); };
+  Rows rows = {{"experiment", "channel", "residual rms", "noise", "unit", "used", "down-weighted", "empty",
+                "off mesh", "outside load"}};
+  for (const v1::ChannelFit& channel : result.channels()) {
+    rows.push_back({several ? channel.experiment() : "", channel.name(),
+                    fmt::format("{:#.3g}", channel.residual_rms()), fmt::format("{:#.3g}", channel.noise()),
+                    channel.unit(), count(channel.used()), count(channel.downweighted()),
+                    count(channel.empty()), count(channel.off_mesh()), count(channel.outside_load())});
+  }
+  return "\n" + FormatTable(rows, "llrrlrrrrr");
+}
+
+}  // namespace
+
+std::string RenderResult(const v1::Result& result) {
+  std::string text = fmt::format("{}{} by {}\n", result.name().empty() ? "" : Printable(result.name()) + ": ",
+                                 result.law(), Words(EnumWord(result.method())));
+  text += Wrap(fmt::format("{} after {} iteration{}: {}.", result.converged() ? "Converged" : "NOT CONVERGED",
+                           result.iterations(), result.iterations() == 1 ? "" : "s", result.stop_message()));
+  Rows rows = EstimateRows(result.parameters());
+  for (const v1::FixedParameter& fixed : result.fixed_parameters())
+    rows.push_back({fixed.name(), fmt::format("{}", fixed.value()), "", "", fixed.unit(), "fixed"});
+  text += "\n" + FormatTable(rows, "lrllll") + RenderCorrelation(result) + RenderChannels(result);
+  for (const v1::Warning& warning : result.warnings())
+    text += "\n" + Wrap(Printable(fmt::format("Warning ({}): {}", warning.code(), warning.message())));
+  return text;
+}
+
+std::string RenderProgress(const v1::Job& job) {
+  if (job.state() == v1::JOB_STATE_WAITING) return "waiting for data";
+  if (job.state() == v1::JOB_STATE_QUEUED) return "queued";
+  if (!job.has_progress()) return "running the model at the start values";
+  std::string line = fmt::format("iteration {}:", job.progress().iteration());
+  for (const v1::Estimate& estimate : job.parameters())
+    line += fmt::format("  {} {:.6g}", Printable(estimate.name()), estimate.value());
+  return line;
+}
+
+std::string RenderStatus(const v1::Job& job) {
+  Rows rows = {{"job", job.id()},
+               {"name", job.name()},
+               {"state", Words(EnumWord(job.state()))},
+               {"method", Words(EnumWord(job.method()))},
+               {"created", LocalTime(job.create_time())}};
+  if (job.has_start_time()) rows.push_back({"started", LocalTime(job.start_time())});
+  if (job.has_end_time()) rows.push_back({"ended", LocalTime(job.end_time())});
+  if (job.has_progress()) rows.push_back({"iteration", std::to_string(job.progress().iteration())});
+  for (const v1::Stream& stream : job.streams()) {
+    if (!stream.sealed())
+      rows.push_back(
+          {"open stream", fmt::format("{} ({} chunks so far)", stream.name(), stream.synced_chunks())});
+  }
+  if (job.has_failure())
+    rows.push_back({"reason", (job.failure().key().empty() ? "" : job.failure().key() + ": ") +
+                                  job.failure().message()});
+  return FormatTable(rows, "ll", "") +
+         (job.parameters().empty() ? "" : "\n" + FormatTable(EstimateRows(job.parameters()), "lrllll"));
+}
+
+std::string RenderList(const v1::ListJobsResponse& list) {
+  if (list.jobs().empty()) return "There are no jobs.\n";
+  Rows rows = {{"job", "state", "created", "name"}};
+  for (const v1::Job& job : list.jobs())
+    rows.push_back({job.id(), EnumWord(job.state()), LocalTime(job.create_time()), job.name()});
+  return FormatTable(rows, "llll", "");
+}
+
+std::string RenderTableSummary(const TableSummary& summary) {
+  Rows rows = {{"column", "unit", "min", "max", "missing"}};
+  for (const TableSummary::Column& column : summary.columns) {
+    const bool numbers = !std::isnan(column.min);
+    rows.push_back({column.name, column.unit, numbers ? fmt::format("{:.7g}", column.min) : "",
+                    numbers ? fmt::format("{:.7g}", column.max) : "",
+                    !numbers             ? "no numbers"
+                    : column.missing > 0 ? std::to_string(column.missing)
+                                         : ""});
+  }
+  std::string text = fmt::format("{} rows, of which {} lack a number\n\n{}", summary.rows,
+                                 summary.invalid_rows, FormatTable(rows, "llrrr"));
+  for (const std::string& fault : summary.faults) text += "\n" + Wrap(fault);
+  return text;
+}
+
+}  // namespace matident

@@ -1,0 +1,18 @@
+// What the commands print for people.
+#pragma once
+
+#include <string>
+
+#include "client/readers/table_summary.h"
+#include "matident/v1/service.pb.h"
+
+namespace matident {
+
+std::string RenderResult(const v1::Result& result);
+std::string RenderStatus(const v1::Job& job);
+// One line, without its end.
+std::string RenderProgress(const v1::Job& job);
+std::string RenderList(const v1::ListJobsResponse& list);
+std::string RenderTableSummary(const TableSummary& summary);
+
+}  // namespace matident

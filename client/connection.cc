@@ -1,0 +1,194 @@
+#include "client/connection.h"
+
+#include <grpcpp/channel.h>
+
+#include <condition_variable>
+#include <mutex>
+#include <thread>
+
+#include "core/base/error.h"
+#include "core/base/text.h"
+#include "core/job/state.h"
+#include "matident/v1/service.grpc.pb.h"
+#include "proto/transport.h"
+
+namespace matident {
+
+using std::chrono_literals::operator""ms;
+using std::chrono_literals::operator""s;
+using Stub = v1::JobService::Stub;
+
+class Connection::Caller {
+ public:
+  Caller(const std::string& address, const std::atomic<bool>* interrupt)
+      : address_(address), interrupt_(interrupt), stub_(OpenChannel(address)) {
+    if (interrupt == nullptr) return;
+    // A signal handler may not cancel a call itself.
+    monitor_ = std::jthread([this](const std::stop_token& stop) {
+      std::condition_variable_any never;
+      std::unique_lock lock(mutex_);
+      while (!never.wait_for(lock, stop, 50ms, [&] { return stop.stop_requested(); })) {
+        if (*interrupt_ && active_ != nullptr) active_->TryCancel();
+      }
+    });
+  }
+
+  // `attempt` must be safe to repeat.
+  void Call(const std::function<grpc::Status(Stub&, grpc::ClientContext&)>& attempt) {
+    for (last_answer_ = std::chrono::steady_clock::now();; std::this_thread::sleep_for(200ms)) {
+      const grpc::Status status = Attempt(attempt);
+      if (status.ok()) return Answered();
+      if (interrupt_ != nullptr && *interrupt_) throw Interrupted();
+      const std::string message = Printable(status.error_message());
+      if (status.error_code() == grpc::INVALID_ARGUMENT || status.error_code() == grpc::NOT_FOUND)
+        throw InputError(message);
+      // A daemon that stops cancels its open calls.
+      if (status.error_code() != grpc::UNAVAILABLE && status.error_code() != grpc::CANCELLED &&
+          status.error_code() != grpc::DEADLINE_EXCEEDED) {
+        throw std::runtime_error(message);
+      }
+      if (answered_ && retries && std::chrono::steady_clock::now() - last_answer_ < 60s) continue;
+      const std::string cause =
+          message.substr(message.rfind(": ") == std::string::npos ? 0 : message.rfind(": ") + 2);
+      throw std::runtime_error(
+          answered_ ? fmt::format("lost the daemon at {} ({}).", address_, cause)
+                    : fmt::format("cannot reach a daemon at {} ({}). Start matidentd there, or name another "
+                                  "with --server or MATIDENT_SERVER.",
+                                  address_, cause));
+    }
+  }
+
+  template <typename Request, typename Reply>
+  Reply Unary(grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&, Reply*),
+              const Request& request) {
+    Reply reply;
+    Call([&](Stub& stub, grpc::ClientContext& context) {
+      context.set_deadline(std::chrono::system_clock::now() + 30s);
+      return (stub.*method)(&context, request, &reply);
+    });
+    return reply;
+  }
+
+  void Answered() {
+    answered_ = true;
+    last_answer_ = std::chrono::steady_clock::now();
+  }
+
+  bool retries = true;
+
+ private:
+  grpc::Status Attempt(const std::function<grpc::Status(Stub&, grpc::ClientContext&)>& attempt) {
+    if (interrupt_ != nullptr && *interrupt_) throw Interrupted();
+    const auto set_active = [this](grpc::ClientContext* context) {
+      const std::lock_guard lock(mutex_);
+      active_ = context;
+    };
+    grpc::ClientContext context;
+    set_active(&context);
+    const auto reset = [&](grpc::ClientContext* /*context*/) { set_active(nullptr); };
+    const std::unique_ptr<grpc::ClientContext, decltype(reset)> guard(&context, reset);
+    return attempt(stub_, context);
+  }
+
+  std::string address_;
+  const std::atomic<bool>* interrupt_;
+  Stub stub_;
+  bool answered_ = false;
+  std::chrono::steady_clock::time_point last_answer_;
+  std::mutex mutex_;  // Guards `active_`.
+  grpc::ClientContext* active_ = nullptr;
+  std::jthread monitor_;
+};
+
+namespace {
+
+template <typename Request>
+Request About(const std::string& id) {
+  Request request;
+  request.set_job_id(Printable(id));
+  return request;
+}
+
+}  // namespace
+
+Connection::Connection(const std::string& address, const std::atomic<bool>* interrupt)
+    : caller_(std::make_unique<Caller>(address, interrupt)) {}
+Connection::~Connection() = default;
+
+void Connection::DisableRetries() { caller_->retries = false; }
+
+v1::Job Connection::CreateJob(const v1::JobSpec& spec) {
+  v1::CreateJobRequest request;
+  *request.mutable_spec() = spec;
+  request.set_request_id(RandomName(26));
+  return caller_->Unary(&Stub::CreateJob, request);
+}
+
+void Connection::Upload(const std::string& id, const std::string& stream, uint64_t first,
+                        std::span<const v1::Chunk> chunks) {
+  auto request = About<v1::UploadChunksRequest>(id);
+  request.set_stream(stream);
+  v1::Stream synced;
+  // The daemon skips what an earlier attempt delivered.
+  caller_->Call([&](Stub& stub, grpc::ClientContext& context) {
+    const auto writer = stub.UploadChunks(&context, &synced);
+    for (size_t i = 0; i < chunks.size(); ++i) {
+      request.set_number(first + i);
+      *request.mutable_chunk() = chunks[i];
+      if (!writer->Write(request)) break;
+    }
+    writer->WritesDone();
+    return writer->Finish();
+  });
+  if (synced.synced_chunks() < first + chunks.size())
+    throw std::runtime_error("the daemon did not take all chunks of " + Quoted(stream) + ".");
+}
+
+v1::Stream Connection::GetStream(const std::string& id, const std::string& stream) {
+  auto request = About<v1::GetStreamRequest>(id);
+  request.set_stream(stream);
+  return caller_->Unary(&Stub::GetStream, request);
+}
+
+void Connection::Seal(const std::string& id, const std::string& stream, uint64_t chunk_count) {
+  auto request = About<v1::SealStreamRequest>(id);
+  request.set_stream(stream);
+  request.set_chunk_count(chunk_count);
+  caller_->Unary(&Stub::SealStream, request);
+}
+
+v1::ListJobsResponse Connection::ListJobs(unsigned page_size, const std::string& page_token) {
+  v1::ListJobsRequest request;
+  request.set_page_size(page_size);
+  request.set_page_token(page_token);
+  return caller_->Unary(&Stub::ListJobs, request);
+}
+
+v1::Job Connection::Watch(const std::string& id, const std::function<void(const v1::Job&)>& show) {
+  v1::Job job;
+  while (!HasEnded(job)) {
+    caller_->Call([&](Stub& stub, grpc::ClientContext& context) {
+      const auto reader = stub.WatchJob(&context, About<v1::WatchJobRequest>(id));
+      bool heard = false;
+      for (; reader->Read(&job); heard = true) show(job);
+      if (heard) caller_->Answered();
+      return reader->Finish();
+    });
+  }
+  return job;
+}
+
+v1::Job Connection::GetJob(const std::string& id) {
+  return caller_->Unary(&Stub::GetJob, About<v1::GetJobRequest>(id));
+}
+v1::Job Connection::CancelJob(const std::string& id) {
+  return caller_->Unary(&Stub::CancelJob, About<v1::CancelJobRequest>(id));
+}
+void Connection::DeleteJob(const std::string& id) {
+  caller_->Unary(&Stub::DeleteJob, About<v1::DeleteJobRequest>(id));
+}
+v1::Result Connection::GetResult(const std::string& id) {
+  return caller_->Unary(&Stub::GetResult, About<v1::GetResultRequest>(id));
+}
+
+}  // namespace matident

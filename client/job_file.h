@@ -1,0 +1,32 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <string>
+
+#include "matident/v1/job.pb.h"
+
+namespace matident {
+
+// A job as YAML, with the place that each key came from. Throws InputError.
+class JobFile {
+ public:
+  static JobFile Read(const std::filesystem::path& path);
+  JobFile(std::string bytes, std::string source);
+
+  const v1::JobSpec& spec() const { return spec_; }
+
+  // Replaces the value at a path such as "parameters.E.start" or "experiments[0].data.machine" by `value`,
+  // which is YAML. `origin` names the change in messages.
+  void Set(const std::string& path, const std::string& value, const std::string& origin);
+
+  // A whole message about a key of this job: "job.yaml:12: parameters.E.start: ...".
+  std::string Explain(const std::string& key, const std::string& message) const;
+
+ private:
+  std::string source_;
+  v1::JobSpec spec_;
+  std::map<std::string, std::string> places_;
+};
+
+}  // namespace matident

@@ -1,0 +1,36 @@
+// Lines of delimited text, and what their cells hold.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace matident {
+
+// Trimmed, and without their quotes. A space as `delimiter` means any run of blanks.
+void SplitCells(std::string_view line, char delimiter, std::vector<std::string_view>& cells);
+
+struct Cell {
+  enum class Kind { kEmpty, kText, kNumber };
+
+  Kind kind = Kind::kEmpty;  // Words for "no value", such as NaN, are empty too.
+  double value = 0;
+  char mark = 0;  // The decimal mark, if the number has one.
+  // The mark could as well group thousands, as in "1,234".
+  bool ambiguous = false;
+
+  explicit Cell(std::string_view text);
+};
+
+struct Heading {
+  std::string name;
+  std::string unit;
+
+  // Splits "force [N]", "force (N)", "force / N", "force in N" and "force, N".
+  explicit Heading(std::string_view text);
+};
+
+// The unit that a cell of a unit row holds, with or without brackets.
+std::string_view UnitOfCell(std::string_view text);
+
+}  // namespace matident

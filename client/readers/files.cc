@@ -1,0 +1,83 @@
+#include "client/readers/files.h"
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <cstring>
+#include <fstream>
+
+#include "core/base/error.h"
+#include "core/base/text.h"
+
+namespace matident {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool MatchesPattern(std::string_view pattern, std::string_view name) {
+  for (; !pattern.empty() && pattern[0] != '*'; pattern.remove_prefix(1), name.remove_prefix(1)) {
+    if (name.empty() || (pattern[0] != '?' && pattern[0] != name[0])) return false;
+  }
+  if (pattern.empty()) return name.empty();
+  for (size_t skipped = 0; skipped <= name.size(); ++skipped) {
+    if (MatchesPattern(pattern.substr(1), name.substr(skipped))) return true;
+  }
+  return false;
+}
+
+// Pads each run of digits to one width, so that text order is number order.
+std::string NaturalKey(const std::string& name) {
+  std::string key;
+  for (size_t i = 0; i < name.size();) {
+    const size_t digits = std::min(name.find_first_not_of("0123456789", i), name.size()) - i;
+    if (digits > 0) key.append(std::max<size_t>(digits, 20) - digits, '0');
+    key.append(name, i, std::max<size_t>(digits, 1));
+    i += std::max<size_t>(digits, 1);
+  }
+  return key + name;
+}
+
+}  // namespace
+
+std::string ReadFileBytes(const fs::path& path) {
+  const std::string name = Printable(path.string());
+  std::error_code error;
+  if (fs::is_directory(path, error)) RefuseFile(name, 0, "this is a folder. Name a file in it.");
+  std::ifstream file(path, std::ios::binary);
+  if (!file) {
+    if (errno == ENOENT) RefuseFile(name, 0, "there is no such file. Check its name and its folder.");
+    RefuseFile(name, 0, "cannot open the file: {}. Check its permissions.", std::strerror(errno));
+  }
+  std::string bytes;
+  if (const auto size = fs::file_size(path, error); !error) bytes.reserve(size);
+  for (std::array<char, 1 << 16> block; file.read(block.data(), block.size()) || file.gcount() > 0;)
+    bytes.append(block.data(), file.gcount());
+  if (file.bad()) RefuseFile(name, 0, "cannot read the file: {}.", std::strerror(errno));
+  return bytes;
+}
+
+fs::path ResolvePath(const fs::path& folder, std::string path) {
+  std::replace(path.begin(), path.end(), '\\', '/');
+  return folder / path;
+}
+
+std::vector<fs::path> MatchFiles(const fs::path& pattern) {
+  const std::string wanted = pattern.filename().string();
+  if (wanted.find_first_of("*?") == std::string::npos) return {pattern};
+  std::vector<std::pair<std::string, fs::path>> matches;
+  std::error_code error;
+  for (const fs::directory_entry& entry :
+       fs::directory_iterator(pattern.has_parent_path() ? pattern.parent_path() : ".", error)) {
+    const std::string name = entry.path().filename().string();
+    // As in a shell, which keeps out the "._" companions that macOS writes.
+    const bool hidden = name.starts_with('.') && !wanted.starts_with('.');
+    if (!hidden && MatchesPattern(Lowercase(wanted), Lowercase(name)))
+      matches.emplace_back(NaturalKey(name), pattern.parent_path() / name);
+  }
+  std::sort(matches.begin(), matches.end());
+  std::vector<fs::path> files;
+  for (auto& [key, path] : matches) files.push_back(std::move(path));
+  return files;
+}
+
+}  // namespace matident

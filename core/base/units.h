@@ -1,0 +1,53 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace matident {
+
+// Powers of length, force, time and plane angle.
+struct Dimension {
+  int length = 0;
+  int force = 0;
+  int time = 0;
+  int angle = 0;
+
+  bool operator==(const Dimension&) const = default;
+};
+
+inline constexpr Dimension kDimensionless{};
+inline constexpr Dimension kLength{.length = 1};
+inline constexpr Dimension kForce{.force = 1};
+inline constexpr Dimension kTime{.time = 1};
+inline constexpr Dimension kAngle{.angle = 1};
+inline constexpr Dimension kStress{.length = -2, .force = 1};
+
+struct Unit {
+  double size = 1;  // In metres, newtons, seconds and degrees.
+  Dimension dimension;
+};
+
+// Reads units such as "kN", "N/mm^2", "µm/m" and "MPa s".
+std::optional<Unit> ParseUnit(std::string_view text);
+
+// The units that a job's numbers are in. Angles are always in degrees.
+class UnitSystem {
+ public:
+  // From "mm-N-s" and the like, or "none". Empty means mm-N-s. Throws InputError.
+  explicit UnitSystem(std::string_view name);
+
+  const std::string& name() const { return name_; }
+  // "MPa" for a stress in mm-N-s.
+  std::string Label(Dimension dimension) const;
+  // What turns a number in `unit` into this system. `what` names the quantity in an InputError.
+  double Factor(std::string_view unit, Dimension dimension, const std::string& what) const;
+
+ private:
+  double Size(Dimension dimension) const;
+
+  std::string name_;
+  std::string length_, force_, time_;  // Empty for "none".
+};
+
+}  // namespace matident

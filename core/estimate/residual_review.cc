@@ -1,0 +1,76 @@
+#include "core/estimate/residual_review.h"
+
+#include <algorithm>
+#include <numbers>
+
+#include "core/base/robust.h"
+
+namespace matident {
+namespace {
+
+constexpr size_t kMaxCurvePoints = 2000;
+// A misfit's pattern is larger than its scatter, and larger than the error of a reasonable mesh.
+constexpr double kLeastStructure = 0.5;
+constexpr double kLeastPattern = 0.01;
+// The structure of white noise has a standard deviation of at most 1 / sqrt(count).
+constexpr double kLeastSignificance = 3;
+
+}  // namespace
+
+ResidualReview::ResidualReview(const Measure& measure)
+    : is_field_(measure.is_field()), stride_(1 + (measure.times().size() - 1) / kMaxCurvePoints) {}
+
+void ResidualReview::Add(double time, const Residuals& residuals) {
+  const auto values = residuals.rows.col(0);
+  const auto count = static_cast<double>(values.size());
+  count_ += count;
+  square_sum_ += values.squaredNorm();
+  spread_square_ += residuals.spread.squaredNorm();
+  signal_square_ += residuals.measured.cwiseQuotient(residuals.spread).squaredNorm();
+  if (is_field_) {
+    AddPatches(residuals);
+  } else {
+    const double value = values[0] / residuals.spread[0];
+    pattern_square_ += value * previous_;
+    total_square_ += value * value;
+    previous_ = value;
+  }
+  if (samples_++ % stride_ != 0) return;
+  curve_.times.push_back(time);
+  curve_.measured.push_back(is_field_ ? residuals.measured.norm() / std::sqrt(count) : residuals.measured[0]);
+  curve_.residuals.push_back(is_field_ ? values.norm() / std::sqrt(count) : values[0]);
+}
+
+// By medians, so that the gross outliers at a field's edge neither hide a pattern nor make one.
+void ResidualReview::AddPatches(const Residuals& residuals) {
+  std::vector<std::vector<double>> patches(
+      1 + *std::max_element(residuals.patches.begin(), residuals.patches.end()));
+  for (Index i = 0; i < residuals.rows.rows(); ++i) {
+    patches[residuals.patches[i]].push_back(residuals.rows(i, 0) / residuals.spread[i]);
+  }
+  for (std::vector<double>& values : patches) {
+    if (values.size() < 5) continue;
+    const double offset = Median(values);
+    for (double& value : values) value = std::abs(value - offset);
+    const double variance = std::pow(kDeviationPerMedian * Median(values), 2);
+    const auto count = static_cast<double>(values.size());
+    // Less what scatter alone adds to a median.
+    pattern_square_ += count * offset * offset - std::numbers::pi / 2 * variance;
+    total_square_ += count * (offset * offset + variance);
+  }
+}
+
+ResidualSummary ResidualReview::Summary() const {
+  ResidualSummary summary = curve_;
+  summary.rms = std::sqrt(square_sum_ / count_);
+  summary.spread_rms = std::sqrt(spread_square_ / count_);
+  if (pattern_square_ > 0) {
+    summary.structure = pattern_square_ / total_square_;
+    summary.pattern = std::sqrt(pattern_square_ / std::max(signal_square_, total_square_));
+  }
+  summary.misfit = summary.structure > std::max(kLeastStructure, kLeastSignificance / std::sqrt(count_)) &&
+                   summary.pattern > kLeastPattern;
+  return summary;
+}
+
+}  // namespace matident

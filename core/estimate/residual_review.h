@@ -1,0 +1,40 @@
+#pragma once
+
+#include <vector>
+
+#include "core/measure/measure.h"
+
+namespace matident {
+
+struct ResidualSummary {
+  double rms = 0;
+  double spread_rms = 0;
+  double structure = 0;  // The share of the variance that is a pattern and not scatter.
+  double pattern = 0;    // The pattern's size over the signal's.
+  bool misfit = false;   // The pattern is beyond chance, and large enough to matter.
+  std::vector<double> times, measured, residuals;  // As Curve in result.proto.
+};
+
+// Looks for a pattern in one channel's residuals. In a field that is an offset shared by a whole patch of
+// points, and in a sensor's record a likeness of successive values.
+class ResidualReview {
+ public:
+  explicit ResidualReview(const Measure& measure);
+
+  // In the order of time.
+  void Add(double time, const Residuals& residuals);
+  ResidualSummary Summary() const;
+
+ private:
+  void AddPatches(const Residuals& residuals);
+
+  bool is_field_;
+  size_t stride_;
+  size_t samples_ = 0;
+  ResidualSummary curve_;
+  double count_ = 0, square_sum_ = 0, spread_square_ = 0;
+  // These are in units of each value's spread.
+  double signal_square_ = 0, pattern_square_ = 0, total_square_ = 0, previous_ = 0;
+};
+
+}  // namespace matident

@@ -1,0 +1,53 @@
+#include "core/estimate/statistics.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/estimate/dense.h"
+
+namespace matident {
+namespace {
+
+// A direction that moves the residuals this much less than the strongest one is lost in rounding error.
+constexpr double kRankTolerance = 1e-10;
+// A parameter with this share in such a direction is lost with it.
+constexpr double kLostShare = 1e-5;
+
+}  // namespace
+
+Uncertainty::Uncertainty(std::span<const Information> channels, const Vector& sizes) {
+  const Index count = sizes.size();
+  RowReducer stacked(count);
+  for (const Information& channel : channels) stacked.AddRows(channel.factor * sizes.asDiagonal());
+  const Svd svd(stacked.Triangle());
+  const Index rank = (svd.values.array() > kRankTolerance * svd.values[0]).count();
+  // The Hessian's pseudo-inverse is root root'.
+  const Matrix root =
+      sizes.asDiagonal() * svd.v.leftCols(rank) * svd.values.head(rank).cwiseInverse().asDiagonal();
+
+  covariance.setZero(count, count);
+  for (const Information& channel : channels) {
+    const Matrix share = channel.factor * root;
+    const double freedom = std::max(channel.count - channel.nuisances - share.squaredNorm(), 1e-9);
+    degrees_of_freedom.push_back(freedom);
+    const double scatter = channel.square_sum / channel.inliers * channel.count / freedom;
+    const Matrix influence = share * root.transpose();
+    covariance += std::max(scatter, channel.least_variance) * influence.transpose() * influence;
+  }
+
+  for (Index i = 0; i < count; ++i) {
+    if (svd.v.row(i).tail(count - rank).norm() < kLostShare) continue;
+    covariance.row(i).setConstant(NAN);
+    covariance.col(i).setConstant(NAN);
+    covariance(i, i) = HUGE_VAL;
+  }
+}
+
+Matrix Uncertainty::Correlation() const {
+  const Vector inverse = StandardDeviations().cwiseInverse();
+  Matrix correlation = inverse.asDiagonal() * covariance * inverse.asDiagonal();
+  correlation.diagonal().setOnes();
+  return correlation;
+}
+
+}  // namespace matident

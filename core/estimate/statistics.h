@@ -1,0 +1,39 @@
+// Error bars from a linearisation. They assume that the model is right, that the noise of each value is
+// independent of the others', and that the loads and the geometry are exact.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/base/matrix.h"
+
+namespace matident {
+
+// What one channel says about the parameters.
+struct Information {
+  Matrix factor;  // The cost's Hessian is factor' factor.
+  double count = 0;
+  double nuisances = 0;  // Further unknowns that were fitted to it.
+  // The sum of squared residuals and the number of them, each as far as the loss counts them.
+  double square_sum = 0;
+  double inliers = 0;
+  double least_variance = 0;  // Of a residual.
+};
+
+struct Uncertainty {
+  Matrix covariance;  // Infinite on the diagonal, and NaN beside it, for a parameter that no data depends on
+                      // alone.
+  std::vector<double> degrees_of_freedom;  // Of each channel.
+
+  // The sandwich estimate, which holds for any weights and for Huber's loss. `sizes` are the parameters' own
+  // scales.
+  Uncertainty(std::span<const Information> channels, const Vector& sizes);
+
+  Vector StandardDeviations() const { return covariance.diagonal().cwiseSqrt(); }
+  Matrix Correlation() const;
+};
+
+// Whether the data fixes a parameter: the 95 % interval reaches less than 40 % of `size` to either side.
+inline bool IsDetermined(double std_dev, double size) { return std_dev < 0.2 * size; }
+
+}  // namespace matident

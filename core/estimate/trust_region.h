@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cmath>
+#include <functional>
+#include <optional>
+#include <span>
+
+#include "core/base/matrix.h"
+#include "core/estimate/stop.h"
+
+namespace matident {
+
+// A cost and its Gauss-Newton model: cost(x + d) is about cost + (|projected + factor d|^2 - |projected|^2)
+// / 2.
+struct Linearization {
+  double cost = 0;
+  Matrix factor;  // The triangle of the weighted Jacobian's QR factorisation.
+  Vector projected;
+  double variance = 1;  // Of a weighted residual, which sets the size of a standard deviation.
+};
+
+class LeastSquaresProblem {
+ public:
+  virtual ~LeastSquaresProblem() = default;
+
+  // Nothing if the model has no solution at `x`, which the optimiser then steers around.
+  virtual std::optional<Linearization> Evaluate(const Vector& x) = 0;
+  // The point evaluated last is the new iterate. True if the problem has changed in response, as by new
+  // weights.
+  virtual bool Accept() { return false; }
+};
+
+struct Variable {
+  double start = 0;
+  double lower = -HUGE_VAL;
+  double upper = HUGE_VAL;
+  bool logarithmic = false;  // Needs a positive start.
+  double typical = 0;        // The least size that a linear variable's steps are measured by.
+};
+
+struct TrustRegionOptions {
+  int max_iterations = 100;
+  double tolerance = 0.01;  // The step, in standard deviations, that is no longer worth taking.
+  // Sees each iterate, with the length of the step that it calls for.
+  std::function<void(int iteration, const Vector& x, double step)> observe;
+};
+
+struct TrustRegionSummary {
+  Vector x;
+  Stop stop = Stop::kIterationLimit;
+  int iterations = 0;
+};
+
+// A bounded trust region on relative changes of the variables. Nothing if the start has no solution.
+std::optional<TrustRegionSummary> Minimize(LeastSquaresProblem& problem, std::span<const Variable> variables,
+                                           const TrustRegionOptions& options);
+
+}  // namespace matident

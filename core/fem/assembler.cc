@@ -1,0 +1,221 @@
+#include "core/fem/assembler.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace matident {
+namespace {
+
+Dual LoadDual(const State& state, Index row, Index lane) {
+  return {state.value[row], state.sensitivity.block<1, kLanes>(row, lane).transpose()};
+}
+
+// gradient = B unknowns
+template <typename T>
+[[gnu::flatten]] void Interpolate(const CellBatch& batch, const T* unknowns, T* gradient) {
+  std::fill_n(gradient, batch.cells * batch.points * kGradientSlots, T(0));
+  const double* basis = batch.basis.data();
+  for (int cell = 0; cell < batch.cells; ++cell, unknowns += batch.unknowns) {
+    for (int point = 0; point < batch.points;
+         ++point, basis += batch.basis_size, gradient += kGradientSlots) {
+      for (const Term& term : batch.terms) {
+        T sum(0);
+        for (int a = 0; a < term.count; ++a)
+          sum += basis[term.first_basis + a] * unknowns[term.first_unknown + a];
+        gradient[term.slot] = sum;
+      }
+    }
+  }
+}
+
+// forces = the sum over the points of volume B' flux
+template <typename T>
+[[gnu::flatten]] void Project(const CellBatch& batch, const T* flux, T* forces) {
+  std::fill_n(forces, batch.rows.size(), T(0));
+  const double* basis = batch.basis.data();
+  const double* volume = batch.volumes.data();
+  for (int cell = 0; cell < batch.cells; ++cell, forces += batch.unknowns) {
+    for (int point = 0; point < batch.points;
+         ++point, ++volume, basis += batch.basis_size, flux += kGradientSlots) {
+      for (const Term& term : batch.terms) {
+        const T work = *volume * flux[term.slot];
+        for (int a = 0; a < term.count; ++a)
+          forces[term.first_unknown + a] += basis[term.first_basis + a] * work;
+      }
+    }
+  }
+}
+
+double StrainSquare(const CellBatch& batch, const double* h) {
+  double sum = 0;
+  for (const double volume : batch.volumes) {
+    const Point shear = {h[1] + h[3], h[5] + h[7], h[2] + h[6]};
+    sum += volume * (h[0] * h[0] + h[4] * h[4] + h[8] * h[8] + Dot(shear, shear) / 4);
+    h += kGradientSlots;
+  }
+  return sum;
+}
+
+}  // namespace
+
+Assembler::Assembler(std::vector<CellBatch> batches, int rows, const Material& material)
+    : batches_(std::move(batches)),
+      material_(material),
+      rows_(rows),
+      internal_count_(material.info().internal_count) {
+  size_t most_points = 0;
+  size_t most_rows = 0;
+  for (const CellBatch& batch : batches_) {
+    points_ += std::ssize(batch.volumes);
+    most_points = std::max(most_points, batch.volumes.size());
+    most_rows = std::max(most_rows, batch.rows.size());
+  }
+  const auto allocate = [&](auto& scratch) {
+    scratch.unknowns.resize(most_rows);
+    scratch.gradient.resize(most_points * kGradientSlots);
+    scratch.flux.resize(most_points * kGradientSlots);
+    scratch.start.resize(most_points * internal_count_);
+    scratch.internal.resize(most_points * internal_count_);
+  };
+  allocate(plain_);
+  allocate(dual_);
+}
+
+double Assembler::volume() const {
+  double sum = 0;
+  for (const CellBatch& batch : batches_)
+    sum = std::accumulate(batch.volumes.begin(), batch.volumes.end(), sum);
+  return sum;
+}
+
+void Assembler::SetParameters(std::span<const double> values, std::span<const int> free) {
+  plain_.parameters.assign(values.begin(), values.end());
+  free_.assign(free.begin(), free.end());
+}
+
+template <typename T>
+bool Assembler::UpdateMaterial(const CellBatch& batch, double step, Scratch<T>& scratch) const {
+  return material_.Update(PointBatch<T>{batch.cells * batch.points, scratch.parameters, step,
+                                        scratch.gradient.data(), scratch.start.data(),
+                                        scratch.internal.data(), scratch.flux.data()});
+}
+
+std::optional<double> Assembler::AddForces(const Stage& stage, Vector& state, Vector& forces) {
+  double strain_square = 0;
+  Index first = rows_;
+  for (const CellBatch& batch : batches_) {
+    const Index count = std::ssize(batch.volumes) * internal_count_;
+    for (size_t i = 0; i < batch.rows.size(); ++i) plain_.unknowns[i] = state[batch.rows[i]];
+    std::copy_n(stage.start.value.data() + first, count, plain_.start.begin());
+    Interpolate(batch, plain_.unknowns.data(), plain_.gradient.data());
+    if (!UpdateMaterial(batch, stage.step, plain_)) return std::nullopt;
+    std::copy_n(plain_.internal.begin(), count, state.data() + first);
+    Project(batch, plain_.flux.data(), plain_.unknowns.data());
+    for (size_t i = 0; i < batch.rows.size(); ++i) forces[batch.rows[i]] += plain_.unknowns[i];
+    strain_square += StrainSquare(batch, plain_.gradient.data());
+    first += count;
+  }
+  return strain_square;
+}
+
+bool Assembler::AddForceDerivatives(const Stage& stage, State& state, RowMatrix* forces) {
+  for (int lane = 0; lane < std::ssize(free_); lane += kLanes) {
+    dual_.parameters = std::vector<Dual>(plain_.parameters.begin(), plain_.parameters.end());
+    for (int k = 0; k < kLanes && lane + k < std::ssize(free_); ++k)
+      dual_.parameters[free_[lane + k]].v[k] = 1;
+    Index first = rows_;
+    for (const CellBatch& batch : batches_) {
+      const Index count = std::ssize(batch.volumes) * internal_count_;
+      for (size_t i = 0; i < batch.rows.size(); ++i) dual_.unknowns[i] = LoadDual(state, batch.rows[i], lane);
+      for (Index k = 0; k < count; ++k) dual_.start[k] = LoadDual(stage.start, first + k, lane);
+      Interpolate(batch, dual_.unknowns.data(), dual_.gradient.data());
+      if (!UpdateMaterial(batch, stage.step, dual_)) return false;
+      for (Index k = 0; k < count; ++k)
+        state.sensitivity.block<1, kLanes>(first + k, lane) = dual_.internal[k].v;
+      first += count;
+      if (forces == nullptr) continue;
+      Project(batch, dual_.flux.data(), dual_.unknowns.data());
+      for (size_t i = 0; i < batch.rows.size(); ++i)
+        forces->block<1, kLanes>(batch.rows[i], lane) += dual_.unknowns[i].v;
+    }
+  }
+  return true;
+}
+
+bool Assembler::AddTangent(const Stage& stage, const Vector& state, std::span<double> values) {
+  dual_.parameters = std::vector<Dual>(plain_.parameters.begin(), plain_.parameters.end());
+  Index first = rows_;
+  for (const CellBatch& batch : batches_) {
+    const size_t points = batch.volumes.size();
+    const size_t terms = batch.terms.size();
+    const Index count = static_cast<Index>(points) * internal_count_;
+    for (size_t i = 0; i < batch.rows.size(); ++i) plain_.unknowns[i] = state[batch.rows[i]];
+    for (Index k = 0; k < count; ++k) dual_.start[k] = Dual(stage.start.value[first + k]);
+    Interpolate(batch, plain_.unknowns.data(), plain_.gradient.data());
+    moduli_.resize(points * terms * terms);
+    for (size_t lane = 0; lane < terms; lane += kLanes) {
+      const int width = static_cast<int>(std::min<size_t>(kLanes, terms - lane));
+      for (size_t i = 0; i < points * kGradientSlots; ++i) dual_.gradient[i] = Dual(plain_.gradient[i]);
+      for (size_t point = 0; point < points; ++point) {
+        for (int k = 0; k < width; ++k)
+          dual_.gradient[point * kGradientSlots + batch.terms[lane + k].slot].v[k] = 1;
+      }
+      if (!UpdateMaterial(batch, stage.step, dual_)) return false;
+      for (size_t point = 0; point < points; ++point) {
+        for (size_t t = 0; t < terms; ++t) {
+          const Dual& flux = dual_.flux[point * kGradientSlots + batch.terms[t].slot];
+          for (int k = 0; k < width; ++k)
+            moduli_[(point * terms + t) * terms + lane + k] = batch.volumes[point] * flux.v[k];
+        }
+      }
+    }
+    AddCellTangents(batch, values);
+    first += count;
+  }
+  return true;
+}
+
+// tangent = the sum over the points of B' moduli B
+void Assembler::AddCellTangents(const CellBatch& batch, std::span<double> values) {
+  const std::ptrdiff_t n = batch.unknowns;
+  const double* basis = batch.basis.data();
+  const double* modulus = moduli_.data();
+  const int* position = batch.positions.data();
+  for (int cell = 0; cell < batch.cells; ++cell) {
+    cell_tangent_.assign(n * n, 0);
+    for (int point = 0; point < batch.points; ++point, basis += batch.basis_size) {
+      for (const Term& row : batch.terms) {
+        stressed_.assign(n, 0);
+        for (const Term& column : batch.terms) {
+          const double factor = *modulus++;
+          if (factor == 0) continue;
+          for (int b = 0; b < column.count; ++b)
+            stressed_[column.first_unknown + b] += factor * basis[column.first_basis + b];
+        }
+        for (int a = 0; a < row.count; ++a) {
+          const double factor = basis[row.first_basis + a];
+          double* out = &cell_tangent_[(row.first_unknown + a) * n];
+          for (int b = 0; b < n; ++b) out[b] += factor * stressed_[b];
+        }
+      }
+    }
+    for (const double entry : cell_tangent_) {
+      if (*position >= 0) values[*position] += entry;
+      ++position;
+    }
+  }
+}
+
+double Assembler::InternalSquare(const Vector& state) const {
+  double sum = 0;
+  Index first = rows_;
+  for (const CellBatch& batch : batches_) {
+    for (const double volume : batch.volumes) {
+      sum += volume * state.segment(first, internal_count_).squaredNorm();
+      first += internal_count_;
+    }
+  }
+  return sum;
+}
+
+}  // namespace matident

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "core/base/matrix.h"
+#include "core/fem/cell_batch.h"
+#include "core/material/material.h"
+#include "core/time/state.h"
+
+namespace matident {
+
+// The element loops over one rank's cells. A state holds the rows of the DofMap, then the internal variables
+// of each Gauss point. No call communicates, and each fails where the material does.
+class Assembler {
+ public:
+  // `material` must outlive this.
+  Assembler(std::vector<CellBatch> batches, int rows, const Material& material);
+
+  // The entries of a state that the element loops use.
+  Index state_size() const { return rows_ + points_ * internal_count_; }
+  double volume() const;
+  void SetParameters(std::span<const double> values, std::span<const int> free);
+
+  // Adds the internal forces to `forces`, and updates the internal variables of `state`. Returns the integral
+  // of the squared strain.
+  std::optional<double> AddForces(const Stage& stage, Vector& state, Vector& forces);
+  // The same for the derivatives in the free parameters, given those of the start and of the rows.
+  bool AddForceDerivatives(const Stage& stage, State& state, RowMatrix* forces);
+  // Adds d forces / d rows, at the batches' positions.
+  bool AddTangent(const Stage& stage, const Vector& state, std::span<double> values);
+
+  // The integral of the squared internal variables of `state`.
+  double InternalSquare(const Vector& state) const;
+
+ private:
+  template <typename T>
+  struct Scratch {
+    std::vector<T> parameters, unknowns, gradient, start, internal, flux;
+  };
+
+  template <typename T>
+  bool UpdateMaterial(const CellBatch& batch, double step, Scratch<T>& scratch) const;
+  void AddCellTangents(const CellBatch& batch, std::span<double> values);
+
+  std::vector<CellBatch> batches_;
+  const Material& material_;
+  Index rows_;
+  Index points_ = 0;
+  Index internal_count_;
+  std::vector<int> free_;
+  Scratch<double> plain_;
+  Scratch<Dual> dual_;
+  std::vector<double> moduli_;  // [point][term][term], times the point's volume.
+  std::vector<double> cell_tangent_, stressed_;
+};
+
+}  // namespace matident

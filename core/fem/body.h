@@ -1,0 +1,37 @@
+#pragma once
+
+#include <memory>
+#include <numbers>
+#include <vector>
+
+#include "core/material/law.h"
+#include "core/mesh/mesh.h"
+
+namespace matident {
+
+// A mesh with what makes it three-dimensional.
+struct Body {
+  std::shared_ptr<const Mesh> mesh;
+  Kinematics kinematics = Kinematics::k3D;
+  double thickness = 1;
+
+  int dimension() const { return mesh->dimension; }
+  // A slot is one displacement component of one node.
+  int Slot(int node, int axis) const { return node * dimension() + axis; }
+  int slots() const { return static_cast<int>(mesh->nodes.size()) * dimension(); }
+
+  // The extent that the mesh leaves out: the thickness, the circumference, or 1 in 3D.
+  double Depth(const Point& position) const {
+    if (kinematics == Kinematics::kAxisymmetric) return 2 * std::numbers::pi * position[0];
+    return kinematics == Kinematics::k3D ? 1 : thickness;
+  }
+};
+
+// A sparse vector over slots or over a model's outputs.
+struct Entry {
+  int index;
+  double value;
+};
+using SparseVector = std::vector<Entry>;
+
+}  // namespace matident

@@ -1,0 +1,133 @@
+#include "core/fem/cell_batch.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace matident {
+namespace {
+
+// Enough to make the call of the material cheap, and few enough to stay in the first-level cache.
+constexpr int kBatchPoints = 48;
+
+const std::vector<QuadraturePoint>& RuleOf(const Body& body, const Shape& shape) {
+  // One point cannot see a linear triangle turn in its own plane, which strains a ring.
+  const bool fine = body.kinematics == Kinematics::kAxisymmetric && shape.quadrature().size() == 1;
+  return fine ? shape.fine_quadrature() : shape.quadrature();
+}
+
+// The basis of a point is dN/dx, dN/dy, and then dN/dz, or N/r for the hoop strain.
+CellBatch EmptyBatch(const Body& body, const Shape& shape) {
+  const int n = shape.size();
+  const int dimension = body.dimension();
+  CellBatch batch{.points = static_cast<int>(RuleOf(body, shape).size()),
+                  .unknowns = dimension * n,
+                  .basis_size = dimension * n};
+  for (int i = 0; i < dimension; ++i) {
+    for (int j = 0; j < dimension; ++j) batch.terms.push_back({3 * i + j, i * n, j * n, n});
+  }
+  if (body.kinematics == Kinematics::kAxisymmetric) {
+    batch.terms.push_back({8, 0, batch.basis_size, n});
+    batch.basis_size += n;
+  }
+  return batch;
+}
+
+struct ReferencePoint {
+  double weight;
+  std::array<double, kMaxNodes> values;
+  std::array<Point, kMaxNodes> gradients;
+};
+
+void AddCell(const Body& body, const DofMap& dofs, const Element& cell,
+             const std::vector<ReferencePoint>& rule, CellBatch& batch) {
+  const int n = cell.shape->size();
+  ++batch.cells;
+  for (int axis = 0; axis < body.dimension(); ++axis) {
+    for (const int node : cell.nodes) batch.rows.push_back(dofs.Row(body.Slot(node, axis)));
+  }
+  for (const auto& [weight, values, gradients] : rule) {
+    const Jacobian jacobian(body.mesh->nodes, cell, body.dimension(), gradients);
+    const std::array<Point, 3> inverse = jacobian.Inverse();
+    Point position{};
+    for (int a = 0; a < n; ++a) position = position + values[a] * body.mesh->nodes[cell.nodes[a]];
+    batch.volumes.push_back(weight * std::abs(jacobian.determinant) * body.Depth(position));
+    for (int j = 0; j < body.dimension(); ++j) {
+      for (int a = 0; a < n; ++a)
+        batch.basis.push_back(Dot(gradients[a], {inverse[0][j], inverse[1][j], inverse[2][j]}));
+    }
+    for (int a = 0; a < n && body.kinematics == Kinematics::kAxisymmetric; ++a)
+      batch.basis.push_back(values[a] / position[0]);
+  }
+}
+
+}  // namespace
+
+std::vector<CellBatch> MakeCellBatches(const Body& body, const DofMap& dofs) {
+  std::vector<CellBatch> batches;
+  for (const Shape& shape : Shape::All()) {
+    if (shape.dimension() != body.dimension()) continue;
+    std::vector<ReferencePoint> rule;
+    for (const auto& [position, weight] : RuleOf(body, shape))
+      rule.push_back({weight, shape.Values(position), shape.Gradients(position)});
+    bool open = false;
+    for (const int cell : dofs.cells()) {
+      if (body.mesh->cells[cell].shape != &shape) continue;
+      if (!open) batches.push_back(EmptyBatch(body, shape));
+      AddCell(body, dofs, body.mesh->cells[cell], rule, batches.back());
+      open = batches.back().cells * batches.back().points < kBatchPoints;
+    }
+  }
+  return batches;
+}
+
+SparsePattern MakePattern(std::vector<CellBatch>& batches, int free_rows) {
+  // Each row of each cell's tangent, by the row of the matrix that it adds to.
+  struct CellRow {
+    std::span<const int> columns;
+    int* positions;
+  };
+  std::vector<size_t> starts(free_rows + 1);
+  for (const CellBatch& batch : batches) {
+    for (const int row : batch.rows) {
+      if (row < free_rows) ++starts[row + 1];
+    }
+  }
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  std::vector<CellRow> cell_rows(starts.back());
+  std::vector<size_t> next = starts;
+  for (CellBatch& batch : batches) {
+    const size_t n = batch.unknowns;
+    batch.positions.assign(batch.rows.size() * n, -1);
+    for (size_t i = 0; i < batch.rows.size(); ++i) {
+      if (batch.rows[i] >= free_rows) continue;
+      cell_rows[next[batch.rows[i]]++] = {std::span(batch.rows).subspan(i / n * n, n),
+                                          &batch.positions[i * n]};
+    }
+  }
+
+  SparsePattern pattern{.starts = {0}};
+  std::vector<int> position_of(free_rows, -1);
+  for (int row = 0; row < free_rows; ++row) {
+    const std::span<const CellRow> parts =
+        std::span(cell_rows).subspan(starts[row], starts[row + 1] - starts[row]);
+    const int first = pattern.starts.back();
+    for (const CellRow& part : parts) {
+      for (const int column : part.columns) {
+        if (column >= free_rows || position_of[column] >= first) continue;
+        position_of[column] = first;
+        pattern.columns.push_back(column);
+      }
+    }
+    std::sort(pattern.columns.begin() + first, pattern.columns.end());
+    pattern.starts.push_back(static_cast<int>(pattern.columns.size()));
+    for (int k = first; k < pattern.starts.back(); ++k) position_of[pattern.columns[k]] = k;
+    for (const CellRow& part : parts) {
+      for (size_t j = 0; j < part.columns.size(); ++j) {
+        if (part.columns[j] < free_rows) part.positions[j] = position_of[part.columns[j]];
+      }
+    }
+  }
+  return pattern;
+}
+
+}  // namespace matident

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <vector>
+
+#include "core/fem/dof_map.h"
+#include "core/petsc/sparse_solver.h"
+
+namespace matident {
+
+// One input of the material at a Gauss point: the sum over `count` of a cell's unknowns, each times an entry
+// of the point's basis. The output in the same slot does work on it.
+struct Term {
+  int slot;
+  int first_unknown;
+  int first_basis;
+  int count;
+};
+
+// A few cells of one shape, with all that the element loops need of them, cell after cell in each array.
+struct CellBatch {
+  int cells = 0;
+  int points = 0;      // For each cell.
+  int unknowns = 0;    // For each cell.
+  int basis_size = 0;  // For each point.
+  std::vector<Term> terms;
+  std::vector<int> rows;        // Of each unknown.
+  std::vector<double> basis;    // Spatial gradients of the shape functions, and what else the terms use.
+  std::vector<double> volumes;  // Of each point.
+  std::vector<int> positions;   // Of each entry of a cell's tangent in the sparse pattern, or -1.
+};
+
+std::vector<CellBatch> MakeCellBatches(const Body& body, const DofMap& dofs);
+
+// The pattern of the first `free_rows` rows. Fills each batch's positions.
+SparsePattern MakePattern(std::vector<CellBatch>& batches, int free_rows);
+
+}  // namespace matident

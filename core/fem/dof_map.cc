@@ -1,0 +1,60 @@
+#include "core/fem/dof_map.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/petsc/partition.h"
+
+namespace matident {
+
+DofMap DofMap::Build(const Body& body, const std::vector<bool>& prescribed,
+                     const Communicator& communicator) {
+  const Mesh& mesh = *body.mesh;
+  const int me = communicator.rank();
+  const std::vector<int> rank_of_cell = communicator.size() == 1
+                                            ? std::vector<int>(mesh.cells.size())
+                                            : PartitionGraph(CellNeighbors(mesh), communicator);
+
+  std::vector<int> cells;
+  std::vector<int> owner(body.slots(), communicator.size());
+  std::vector<bool> touched(body.slots());
+  for (int cell = 0; cell < mesh.cells.size(); ++cell) {
+    if (rank_of_cell[cell] == me) cells.push_back(cell);
+    for (const int node : mesh.cells[cell].nodes) {
+      for (int axis = 0; axis < body.dimension(); ++axis) {
+        const int slot = body.Slot(node, axis);
+        owner[slot] = std::min(owner[slot], rank_of_cell[cell]);
+        if (rank_of_cell[cell] == me) touched[slot] = true;
+      }
+    }
+  }
+
+  std::vector<int> next_number(communicator.size() + 1);
+  for (int slot = 0; slot < body.slots(); ++slot) next_number[owner[slot] + 1] += prescribed[slot] ? 0 : 1;
+  const int owned = next_number[me + 1];
+  std::partial_sum(next_number.begin(), next_number.end(), next_number.begin());
+
+  std::vector<int> row_of_slot(body.slots(), -1);
+  std::vector<int> global(owned);
+  int next_owned = 0;
+  for (int slot = 0; slot < body.slots(); ++slot) {
+    if (prescribed[slot]) continue;
+    const int number = next_number[owner[slot]]++;
+    if (!touched[slot]) continue;
+    if (owner[slot] != me) global.emplace_back();
+    row_of_slot[slot] = owner[slot] == me ? next_owned++ : static_cast<int>(global.size()) - 1;
+    global[row_of_slot[slot]] = number;
+  }
+
+  DofMap map(RowLayout(communicator, owned, std::move(global)));
+  map.rows_ = map.layout_.size();
+  for (int slot = 0; slot < body.slots(); ++slot) {
+    if (prescribed[slot] && touched[slot]) row_of_slot[slot] = map.rows_++;
+  }
+  map.cells_ = std::move(cells);
+  map.row_of_slot_ = std::move(row_of_slot);
+  map.owner_of_slot_ = std::move(owner);
+  return map;
+}
+
+}  // namespace matident

@@ -1,0 +1,47 @@
+#include "core/job/chunk.h"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "core/base/error.h"
+#include "core/base/text.h"
+#include "core/job/names.h"
+
+namespace matident {
+namespace {
+
+void CheckRows(const v1::Rows& rows, const std::vector<std::string>& required, const std::string& stream) {
+  std::set<std::string> names;
+  for (const v1::Column& column : rows.columns()) {
+    if (!names.insert(column.name()).second)
+      RefuseFile(stream, 0, "a chunk has two columns {}.", Quoted(column.name()));
+    if (column.values_size() != rows.columns(0).values_size())
+      RefuseFile(stream, 0, "the columns of a chunk differ in length.");
+    if (std::any_of(column.values().begin(), column.values().end(),
+                    [](double value) { return std::isinf(value); })) {
+      RefuseFile(stream, 0, "the column {} has an infinite value. Send NaN for an empty one.",
+                 Quoted(column.name()));
+    }
+  }
+  for (const std::string& name : required) {
+    if (!names.contains(name))
+      RefuseFile(stream, 0, "a chunk lacks the column {}. It needs {}.", Quoted(name), Join(required));
+  }
+}
+
+}  // namespace
+
+void CheckChunk(const v1::Chunk& chunk, v1::StreamKind kind, const std::string& stream) {
+  if (kind == v1::STREAM_KIND_TABLE && chunk.has_rows()) {
+    CheckRows(chunk.rows(), {"time"}, stream);
+  } else if (kind == v1::STREAM_KIND_FRAMES && chunk.has_frame_part()) {
+    CheckRows(chunk.frame_part().points(), {"x", "y", "ux", "uy"}, stream);
+    if (!std::isfinite(chunk.frame_part().time()))
+      RefuseFile(stream, 0, "a frame's time is not a finite number.");
+  } else if (kind != v1::STREAM_KIND_FILE || !chunk.has_file_part()) {
+    RefuseFile(stream, 0, "the chunk's content does not suit a stream of the kind '{}'.", EnumWord(kind));
+  }
+}
+
+}  // namespace matident

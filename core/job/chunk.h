@@ -1,0 +1,10 @@
+#pragma once
+
+#include "matident/v1/data.pb.h"
+
+namespace matident {
+
+// Checks that a chunk, taken alone, is well formed for a stream of this kind. Throws InputError.
+void CheckChunk(const v1::Chunk& chunk, v1::StreamKind kind, const std::string& stream);
+
+}  // namespace matident

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/job/job_data.h"
+
+namespace matident {
+
+// One experiment of a valid job with its data, for turning the job's names into numbers. Throws InputError.
+class ExperimentContext {
+ public:
+  ExperimentContext(const v1::JobSpec& spec, int index, const JobData& data);
+
+  const v1::Experiment& experiment() const { return spec_.experiments(index_); }
+  const Body& body() const { return body_; }
+  const std::string& key() const { return key_; }
+
+  // 0 for x. `key` is where the job names the axis.
+  int CheckedAxis(int axis, const std::string& key) const;
+  // The frames, or the times of the table, that `reference` names.
+  const std::vector<Frame>& Frames(const std::string& reference) const;
+  std::vector<double> Times(const std::string& reference) const;
+  // A table's column in the job's units, times `factor`.
+  std::vector<double> Column(const ColumnName& name, Dimension dimension, double factor,
+                             const std::string& key) const;
+
+ private:
+  const Series& SeriesOf(const std::string& data) const {
+    return data_.series(DataStream(spec_, index_, data));
+  }
+
+  const v1::JobSpec& spec_;
+  int index_;
+  const JobData& data_;
+  UnitSystem units_;
+  std::string key_;
+  Body body_;
+};
+
+inline double FactorOf(const v1::Signal& signal) { return signal.has_factor() ? signal.factor() : 1; }
+
+}  // namespace matident

@@ -1,0 +1,129 @@
+#include "core/job/job_data.h"
+
+#include <algorithm>
+
+#include "core/base/error.h"
+#include "core/base/text.h"
+#include "core/job/chunk.h"
+#include "core/mesh/gmsh_reader.h"
+
+namespace matident {
+namespace {
+
+void AppendRows(const v1::Rows& rows, Series& series) {
+  if (series.names.empty()) {
+    for (const v1::Column& column : rows.columns()) {
+      const bool first = column.name() == "time";
+      series.names.insert(first ? series.names.begin() : series.names.end(), column.name());
+      series.units.insert(first ? series.units.begin() : series.units.end(), column.unit());
+    }
+    series.columns.resize(series.names.size());
+  }
+  for (const v1::Column& column : rows.columns()) {
+    const size_t index =
+        std::find(series.names.begin(), series.names.end(), column.name()) - series.names.begin();
+    if (rows.columns_size() != std::ssize(series.names) || index == series.names.size() ||
+        series.units[index] != column.unit()) {
+      RefuseFile(series.source, 0,
+                 "the columns or their units change between chunks. Send the same in each.");
+    }
+    series.columns[index].insert(series.columns[index].end(), column.values().begin(), column.values().end());
+  }
+}
+
+void CheckTimes(const Series& series) {
+  if (series.columns.empty() || series.columns[0].empty())
+    RefuseFile(series.source, 0, "the table has no rows.");
+  const std::vector<double>& times = series.columns[0];
+  for (size_t row = 0; row < times.size(); ++row) {
+    if (std::isnan(times[row]))
+      RefuseFile(series.source, 0, "row {} has no time. Fill it in or remove the row.", row + 1);
+    if (row > 0 && times[row] < times[row - 1]) {
+      RefuseFile(series.source, 0, "time runs backwards in row {}, from {:g} to {:g}. Sort the rows.",
+                 row + 1, times[row - 1], times[row]);
+    }
+  }
+}
+
+// By their bits, so that empty positions are equal.
+bool SamePoints(const std::vector<Point>& a, const std::vector<Point>& b) {
+  return std::ranges::equal(std::as_bytes(std::span(a)), std::as_bytes(std::span(b)));
+}
+
+}  // namespace
+
+JobData::JobData(const v1::JobSpec& spec) : units_(spec.units()) {
+  for (StreamInfo& info : StreamsOf(spec)) {
+    Content& content = streams_[info.name];
+    content.series.source = Printable(info.path.empty() ? info.name : info.path);
+    content.info = std::move(info);
+  }
+}
+
+void JobData::Append(const std::string& stream, const v1::Chunk& chunk) {
+  Content& content = streams_.at(stream);
+  CheckChunk(chunk, content.info.kind, stream);
+  if (chunk.has_file_part()) content.bytes += chunk.file_part();
+  if (chunk.has_rows()) AppendRows(chunk.rows(), content.series);
+  if (chunk.has_frame_part()) AppendFrame(content, chunk.frame_part());
+}
+
+void JobData::AppendFrame(Content& content, const v1::FramePart& part) const {
+  Series& points = content.open_frame;
+  points.source = part.source().empty()
+                      ? fmt::format("frame {} of {}", content.frames.size(), content.info.name)
+                      : Printable(part.source());
+  AppendRows(part.points(), points);
+  if (part.continues()) return;
+
+  Frame frame{.time = part.time(), .source = points.source};
+  std::vector<Point> positions(points.columns[0].size());
+  for (size_t c = 0; c < points.names.size(); ++c) {
+    std::vector<double>& values = points.columns[c];
+    const double factor =
+        units_.Factor(points.units[c], kLength, frame.source + ": the column " + Quoted(points.names[c]));
+    for (double& value : values) value *= factor;
+    const auto axis = std::find(kPositionColumns.begin(), kPositionColumns.end(), points.names[c]) -
+                      kPositionColumns.begin();
+    if (axis < 3) {
+      for (size_t i = 0; i < values.size(); ++i) positions[i][axis] = values[i];
+      if (axis == 2) frame.axes = 3;
+    } else {
+      frame.names.push_back(points.names[c]);
+      frame.columns.emplace_back(values.begin(), values.end());
+    }
+  }
+  points = {};
+
+  const Frame* last = content.frames.empty() ? nullptr : &content.frames.back();
+  if (last != nullptr && frame.time < last->time) {
+    RefuseFile(frame.source, 0,
+               "time runs backwards, from {:g} in {} to {:g}. Send the frames in the order of time.",
+               last->time, last->source, frame.time);
+  }
+  if (last != nullptr &&
+      (frame.axes != last->axes || !std::ranges::is_permutation(frame.names, last->names))) {
+    RefuseFile(frame.source, 0, "its columns differ from those of {}. Export all frames alike.",
+               last->source);
+  }
+  frame.positions = last != nullptr && SamePoints(positions, *last->positions)
+                        ? last->positions
+                        : std::make_shared<const std::vector<Point>>(std::move(positions));
+  content.frames.push_back(std::move(frame));
+}
+
+void JobData::Seal(const std::string& stream) {
+  Content& content = streams_.at(stream);
+  const std::string& source = content.series.source;
+  if (content.info.kind == v1::STREAM_KIND_FILE) {
+    content.mesh = std::make_shared<const Mesh>(ReadGmsh(std::move(content.bytes), source));
+  } else if (content.info.kind == v1::STREAM_KIND_TABLE) {
+    CheckTimes(content.series);
+  } else if (!content.open_frame.names.empty()) {
+    RefuseFile(content.open_frame.source, 0, "the stream ends inside this frame. Send its last part.");
+  } else if (content.frames.empty()) {
+    RefuseFile(source, 0, "there are no frames.");
+  }
+}
+
+}  // namespace matident

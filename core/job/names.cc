@@ -1,0 +1,108 @@
+#include "core/job/names.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/base/text.h"
+
+namespace matident {
+
+std::string EnumWord(const google::protobuf::EnumValueDescriptor& value) {
+  const size_t prefix = value.type()->value(0)->name().size() - std::string_view("UNSPECIFIED").size();
+  return Lowercase(value.name().substr(prefix));
+}
+
+std::string ExperimentName(const v1::JobSpec& spec, int experiment) {
+  const std::string& name = spec.experiments(experiment).name();
+  return name.empty() ? std::to_string(experiment + 1) : name;
+}
+
+std::string ExperimentKey(int experiment) { return fmt::format("experiments[{}]", experiment); }
+
+v1::Solid SpecimenOf(const v1::JobSpec& spec, int experiment) {
+  v1::Solid solid = spec.model().solid();
+  solid.MergeFrom(spec.experiments(experiment).specimen());
+  return solid;
+}
+
+std::string MeshStream(const v1::JobSpec& spec, int experiment) {
+  return spec.experiments(experiment).specimen().mesh().empty() ? "mesh"
+                                                                : DataStream(spec, experiment, "mesh");
+}
+
+std::string DataStream(const v1::JobSpec& spec, int experiment, const std::string& key) {
+  return ExperimentName(spec, experiment) + "/" + key;
+}
+
+std::vector<StreamInfo> StreamsOf(const v1::JobSpec& spec) {
+  std::vector<StreamInfo> streams;
+  bool has_shared_mesh = false;
+  for (int e = 0; e < spec.experiments_size(); ++e) {
+    const bool shared = spec.experiments(e).specimen().mesh().empty();
+    if (!shared || !has_shared_mesh) {
+      streams.push_back({MeshStream(spec, e), v1::STREAM_KIND_FILE,
+                         shared ? "model.solid.mesh" : ExperimentKey(e) + ".specimen.mesh",
+                         SpecimenOf(spec, e).mesh(), e});
+    }
+    has_shared_mesh = has_shared_mesh || shared;
+    const auto first = std::ssize(streams);
+    for (const auto& [key, source] : spec.experiments(e).data()) {
+      streams.push_back({DataStream(spec, e, key),
+                         source.has_frames() ? v1::STREAM_KIND_FRAMES : v1::STREAM_KIND_TABLE,
+                         ExperimentKey(e) + ".data." + key,
+                         source.has_frames() ? source.frames() : source.table(), e, key});
+    }
+    std::sort(streams.begin() + first, streams.end(), [](const StreamInfo& a, const StreamInfo& b) {
+      return std::tie(a.kind, a.name) < std::tie(b.kind, b.name);
+    });
+  }
+  return streams;
+}
+
+ColumnName::ColumnName(const std::string& reference) : data(reference.substr(0, reference.find('.'))) {
+  if (data.size() < reference.size()) column = reference.substr(data.size() + 1);
+}
+
+std::vector<KeyedSignal> ComponentsOf(const v1::VectorSignal& vector, const std::string& key) {
+  std::vector<KeyedSignal> components;
+  if (vector.has_x()) components.push_back({key + ".x", &vector.x(), 0});
+  if (vector.has_y()) components.push_back({key + ".y", &vector.y(), 1});
+  if (vector.has_z()) components.push_back({key + ".z", &vector.z(), 2});
+  return components;
+}
+
+std::vector<KeyedSignal> SignalsOf(const v1::Boundary& boundary) {
+  std::vector<KeyedSignal> signals = ComponentsOf(boundary.displacement(), "displacement");
+  for (const KeyedSignal& signal : ComponentsOf(boundary.force(), "force")) signals.push_back(signal);
+  for (const KeyedSignal& signal : ComponentsOf(boundary.traction(), "traction")) signals.push_back(signal);
+  if (boundary.has_pressure()) signals.push_back({"pressure", &boundary.pressure()});
+  return signals;
+}
+
+KeyedSignal QuantityOf(const v1::Measure& measure) {
+  if (measure.has_strain()) return {"strain", &measure.strain()};
+  if (measure.has_reaction()) return {"reaction", &measure.reaction()};
+  return {"displacement", &measure.displacement()};
+}
+
+std::vector<std::string> UsedColumns(const v1::Experiment& experiment, const std::string& data_key) {
+  std::vector<std::string> columns;
+  const auto add = [&](const ColumnName& name, const std::string& column) {
+    if (name.data == data_key && !column.empty() && !FindName(columns, column)) columns.push_back(column);
+  };
+  for (const v1::Boundary& boundary : experiment.boundary()) {
+    for (const KeyedSignal& keyed : SignalsOf(boundary)) {
+      const ColumnName name(keyed.signal->column());
+      add(name, name.column);
+    }
+  }
+  for (const v1::Measure& measure : experiment.measure()) {
+    const ColumnName name(QuantityOf(measure).signal->column());
+    add(name, name.column);
+    add(name, measure.noise().column());
+  }
+  return columns;
+}
+
+}  // namespace matident

@@ -1,0 +1,125 @@
+#include "core/job/parameters.h"
+
+#include <algorithm>
+
+#include "core/base/error.h"
+#include "core/base/text.h"
+#include "core/job/names.h"
+#include "core/material/catalog.h"
+
+namespace matident {
+namespace {
+
+std::string DescribeRange(const Range& range) {
+  std::vector<std::string> limits;
+  if (std::isfinite(range.lower))
+    limits.push_back(fmt::format("{} {:g}", range.includes_lower ? "at least" : "above", range.lower));
+  if (std::isfinite(range.upper)) limits.push_back(fmt::format("below {:g}", range.upper));
+  return limits.empty() ? "finite" : Join(limits, " and ");
+}
+
+Parameter ResolveParameter(const ParameterInfo& info, const v1::Parameter& given) {
+  const std::string key = "parameters." + info.name;
+  if (given.role_case() == v1::Parameter::ROLE_NOT_SET) {
+    RefuseKey(key, "give a start value, as in {{start: 1}}, or a plain number to hold it fixed.");
+  }
+  Parameter parameter{
+      .info = info, .value = given.has_start() ? given.start() : given.value(), .free = given.has_start()};
+  Range range = info.range;
+  // A magnitude is searched by its logarithm.
+  if (parameter.free && info.typical == 0) range.includes_lower = false;
+  const std::string value_key = key + (parameter.free ? ".start" : "");
+  if (!range.Contains(parameter.value)) {
+    RefuseKey(value_key, "{:g} is outside the bounds of {}. Give a value that is {}.", parameter.value,
+              info.name, DescribeRange(range));
+  }
+  if (!parameter.free && (given.has_min() || given.has_max())) {
+    RefuseKey(key, "a fixed value has no bounds. Give a start in place of the value, or drop min and max.");
+  }
+
+  // The law is singular at an open end of its range, so the search stops just short of it.
+  const double margin = 1e-4 * info.typical;
+  parameter.lower = std::min(range.lower + (range.includes_lower ? 0 : margin), parameter.value);
+  parameter.upper = std::max(range.upper - margin, parameter.value);
+  const double min = given.has_min() ? given.min() : -HUGE_VAL;
+  const double max = given.has_max() ? given.max() : HUGE_VAL;
+  if (!(min < max)) RefuseKey(key, "min ({:g}) must be below max ({:g}).", min, max);
+  if (parameter.value < min || parameter.value > max) {
+    RefuseKey(
+        value_key, "the start {:g} is outside the bounds of {}: {} is {:g}. Move the start or the bound.",
+        parameter.value, info.name, parameter.value < min ? "min" : "max", parameter.value < min ? min : max);
+  }
+  parameter.lower = std::max(parameter.lower, min);
+  parameter.upper = std::min(parameter.upper, max);
+  return parameter;
+}
+
+}  // namespace
+
+LawOptions LawOptionsOf(const v1::JobSpec& spec, int experiment) {
+  LawOptions options;
+  switch (SpecimenOf(spec, experiment).kinematics()) {
+    case v1::KINEMATICS_PLANE_STRESS:
+      options.kinematics = Kinematics::kPlaneStress;
+      break;
+    case v1::KINEMATICS_PLANE_STRAIN:
+      options.kinematics = Kinematics::kPlaneStrain;
+      break;
+    case v1::KINEMATICS_AXISYMMETRIC:
+      options.kinematics = Kinematics::kAxisymmetric;
+      break;
+    default:
+      break;
+  }
+  for (const auto& [name, parameter] : spec.parameters()) {
+    const std::optional<double> number = ParseNumber(name.substr(name.find_last_not_of("0123456789") + 1));
+    // A job cannot describe more branches than it has parameters.
+    if (number && *number <= static_cast<double>(spec.parameters_size())) {
+      options.branches = std::max(options.branches, static_cast<int>(*number));
+    }
+  }
+  return options;
+}
+
+std::vector<Parameter> ResolveParameters(const v1::JobSpec& spec) {
+  const std::string& law = spec.model().material().law();
+  const std::vector<std::string> laws = LawNames();
+  if (std::find(laws.begin(), laws.end(), law) == laws.end()) {
+    RefuseKey("model.material", "{}. {}",
+              law.empty() ? "name a material law" : "there is no law " + Quoted(law), Suggest(law, laws));
+  }
+  const std::vector<ParameterInfo> table = DescribeLaw(law, LawOptionsOf(spec, 0)).parameters;
+  for (int e = 1; e < spec.experiments_size(); ++e) {
+    if (DescribeLaw(law, LawOptionsOf(spec, e)).parameters.size() == table.size()) continue;
+    RefuseKey(
+        ExperimentKey(e) + ".specimen.kinematics",
+        "{} has other parameters under these kinematics than in the first experiment. Use the same in both.",
+        law);
+  }
+
+  std::vector<std::string> names;
+  for (const ParameterInfo& info : table) names.push_back(info.name);
+  for (const auto& [name, given] : spec.parameters()) {
+    if (std::find(names.begin(), names.end(), name) != names.end()) continue;
+    RefuseKey("parameters." + name, "{} has no parameter {} here. {}", law, Quoted(name),
+              Suggest(name, names));
+  }
+  std::vector<Parameter> parameters;
+  for (const ParameterInfo& info : table) {
+    const auto given = spec.parameters().find(info.name);
+    if (given != spec.parameters().end()) {
+      parameters.push_back(ResolveParameter(info, given->second));
+    } else if (info.fallback) {
+      parameters.push_back({.info = info, .value = *info.fallback});
+    } else {
+      RefuseKey("parameters", "{} is missing. Give a start or a fixed value for each of {}.", info.name,
+                Join(names));
+    }
+  }
+  if (std::none_of(parameters.begin(), parameters.end(), [](const Parameter& p) { return p.free; })) {
+    RefuseKey("parameters", "all parameters are fixed. Write {{start: VALUE}} for each one to identify.");
+  }
+  return parameters;
+}
+
+}  // namespace matident

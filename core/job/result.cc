@@ -1,0 +1,91 @@
+#include "core/job/result.h"
+
+#include "core/job/validate.h"
+#include "core/job/warnings.h"
+
+namespace matident {
+namespace {
+
+std::pair<v1::StopReason, const char*> DescribeStop(Stop stop) {
+  switch (stop) {
+    case Stop::kWithinTolerance:
+      return {v1::STOP_REASON_WITHIN_TOLERANCE, "the next step is far inside the error bars"};
+    case Stop::kPrecisionReached:
+      return {v1::STOP_REASON_PRECISION_REACHED, "what is left to gain is rounding error"};
+    case Stop::kIterationLimit:
+      return {v1::STOP_REASON_ITERATION_LIMIT,
+              "the iteration limit was reached; raise solver.max_iterations, or start from these values"};
+    default:
+      return {v1::STOP_REASON_STALLED, "no step improves the fit; try other start values or tighter bounds"};
+  }
+}
+
+void CopyMatrix(const Matrix& matrix, google::protobuf::RepeatedPtrField<v1::MatrixRow>& rows) {
+  for (const auto& row : matrix.rowwise()) rows.Add()->mutable_values()->Add(row.begin(), row.end());
+}
+
+v1::ChannelFit ToMessage(const ChannelOutcome& outcome, const UnitSystem& units) {
+  const Channel& channel = *outcome.channel;
+  const ResidualSummary& residuals = outcome.residuals;
+  v1::ChannelFit fit;
+  fit.set_experiment(outcome.experiment);
+  fit.set_name(channel.name);
+  fit.set_unit(units.Label(channel.dimension));
+  fit.set_used(channel.used);
+  fit.set_empty(channel.empty);
+  fit.set_off_mesh(channel.off_mesh);
+  fit.set_outside_load(channel.outside_load);
+  fit.set_downweighted(outcome.downweighted);
+  fit.set_noise(outcome.noise * residuals.spread_rms);
+  fit.set_residual_rms(residuals.rms);
+  fit.set_structure(residuals.structure);
+  fit.mutable_curve()->mutable_time()->Add(residuals.times.begin(), residuals.times.end());
+  fit.mutable_curve()->mutable_measured()->Add(residuals.measured.begin(), residuals.measured.end());
+  fit.mutable_curve()->mutable_residual()->Add(residuals.residuals.begin(), residuals.residuals.end());
+  return fit;
+}
+
+}  // namespace
+
+v1::Estimate ToMessage(const Estimate& estimate, const UnitSystem& units) {
+  v1::Estimate message;
+  message.set_name(estimate.parameter->info.name);
+  message.set_value(estimate.value);
+  message.set_std_dev(estimate.std_dev);
+  message.set_determined(estimate.determined);
+  message.set_unit(units.Label(estimate.parameter->info.dimension));
+  message.set_at_bound(estimate.at_bound);
+  return message;
+}
+
+v1::Result MakeResult(const v1::JobSpec& spec, std::span<const Parameter> parameters, const Outcome& outcome,
+                      std::span<const std::string> load_gaps) {
+  const UnitSystem units(spec.units());
+  v1::Result result;
+  result.set_name(spec.name());
+  result.set_method(MethodOf(spec));
+  result.set_units(units.name());
+  result.set_law(spec.model().material().law());
+  result.set_converged(Converged(outcome.stop));
+  const auto [reason, message] = DescribeStop(outcome.stop);
+  result.set_stop_reason(reason);
+  result.set_stop_message(message);
+  result.set_iterations(outcome.iterations);
+  result.set_model_runs(outcome.model_runs);
+  result.set_reduced_chi_square(outcome.reduced_chi_square);
+  for (const Estimate& estimate : outcome.estimates) *result.add_parameters() = ToMessage(estimate, units);
+  for (const Parameter& parameter : parameters) {
+    if (parameter.free) continue;
+    v1::FixedParameter& fixed = *result.add_fixed_parameters();
+    fixed.set_name(parameter.info.name);
+    fixed.set_value(parameter.value);
+    fixed.set_unit(units.Label(parameter.info.dimension));
+  }
+  CopyMatrix(outcome.covariance, *result.mutable_covariance());
+  CopyMatrix(outcome.correlation, *result.mutable_correlation());
+  for (const ChannelOutcome& channel : outcome.channels) *result.add_channels() = ToMessage(channel, units);
+  AddWarnings(outcome, load_gaps, spec.experiments_size() > 1, result);
+  return result;
+}
+
+}  // namespace matident

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "core/estimate/outcome.h"
+#include "matident/v1/result.pb.h"
+
+namespace matident {
+
+v1::Estimate ToMessage(const Estimate& estimate, const UnitSystem& units);
+
+v1::Result MakeResult(const v1::JobSpec& spec, std::span<const Parameter> parameters, const Outcome& outcome,
+                      std::span<const std::string> load_gaps);
+
+}  // namespace matident

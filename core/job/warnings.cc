@@ -1,0 +1,101 @@
+#include "core/job/warnings.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "core/base/text.h"
+
+namespace matident {
+namespace {
+
+class Warnings {
+ public:
+  Warnings(bool name_experiments, v1::Result& result)
+      : name_experiments_(name_experiments), result_(result) {}
+
+  void Add(const char* code, const std::string& message) {
+    v1::Warning& warning = *result_.add_warnings();
+    warning.set_code(code);
+    warning.set_message(message);
+  }
+
+  void CheckMisfit(std::span<const ChannelOutcome> channels) {
+    std::vector<std::string> patterns;
+    std::set<std::string> hints;
+    for (const ChannelOutcome& outcome : channels) {
+      if (!outcome.residuals.misfit) continue;
+      patterns.push_back(
+          fmt::format("{} ({:.0f} % of the signal)", Name(outcome), 100 * outcome.residuals.pattern));
+      if (const std::string hint = outcome.measure->MisfitHint(); !hint.empty()) hints.insert(hint);
+    }
+    if (patterns.empty()) return;
+    std::string message = "The model does not describe the data: the residuals of " + Join(patterns) +
+                          " form a pattern, so the values are biased by more than their error bars. ";
+    for (const std::string& hint : hints) message += hint + " ";
+    Add("model_misfit", message + (hints.empty() ? "Check" : "Otherwise check") +
+                            " the boundary conditions, the clocks and the law.");
+  }
+
+  void CheckChannel(const ChannelOutcome& outcome) {
+    const Channel& channel = *outcome.channel;
+    if (channel.rule == NoiseRule::kGiven && outcome.scatter > 2 + 3 / std::sqrt(channel.used)) {
+      Add("noise_understated",
+          fmt::format(
+              "The residuals of {} are {:.1f} times the stated noise. The error bars follow the residuals.",
+              Name(outcome), outcome.scatter));
+    }
+    // A measure's channels lose the same points.
+    if (&channel != &outcome.measure->channels().front()) return;
+    if (channel.outside_load > 0) {
+      Add("data_left_out", fmt::format("{} values of {} lie outside the load record and were left out.",
+                                       channel.outside_load, Name(outcome)));
+    }
+    if (channel.off_mesh > channel.used) {
+      Add("data_left_out", fmt::format("Most points of {} are off the mesh and were left out. Check that "
+                                       "both have the same coordinates.",
+                                       Name(outcome)));
+    }
+  }
+
+  void CheckEstimate(const Outcome& outcome, Index k) {
+    const Estimate& estimate = outcome.estimates[k];
+    const std::string& name = estimate.parameter->info.name;
+    if (estimate.at_bound) {
+      Add("at_bound", fmt::format("{} ended on its bound {:g}, where its error bar does not hold.", name,
+                                  estimate.value));
+    }
+    if (estimate.determined) return;
+    std::vector<std::string> partners;
+    for (Index j = 0; j < outcome.correlation.cols(); ++j) {
+      if (j != k && std::abs(outcome.correlation(k, j)) > 0.95)
+        partners.push_back(outcome.estimates[j].parameter->info.name);
+    }
+    Add("undetermined",
+        fmt::format("The data does not determine {}{}. Hold it fixed, or add a test that depends on it.",
+                    name, partners.empty() ? "" : ", which trades against " + Join(partners)));
+  }
+
+ private:
+  std::string Name(const ChannelOutcome& outcome) const {
+    return (name_experiments_ ? outcome.experiment + "/" : "") + outcome.channel->name;
+  }
+
+  bool name_experiments_;
+  v1::Result& result_;
+};
+
+}  // namespace
+
+void AddWarnings(const Outcome& outcome, std::span<const std::string> load_gaps, bool name_experiments,
+                 v1::Result& result) {
+  Warnings warnings(name_experiments, result);
+  // Short of the minimum, any model leaves a pattern.
+  if (Converged(outcome.stop)) warnings.CheckMisfit(outcome.channels);
+  for (Index k = 0; k < std::ssize(outcome.estimates); ++k) warnings.CheckEstimate(outcome, k);
+  for (const ChannelOutcome& channel : outcome.channels) warnings.CheckChannel(channel);
+  for (const std::string& gap : load_gaps) warnings.Add("data_left_out", gap);
+}
+
+}  // namespace matident

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "core/material/law.h"
+
+namespace matident {
+
+// A Prony series with a constant Poisson ratio: E(t) = E_inf + sum of E_i exp(-t / tau_i).
+// Branch i has a viscous strain q with dq/dt = (strain - q) / tau_i, and carries E_i (strain - q).
+template <typename T>
+class LinearViscoelastic {
+ public:
+  static LawInfo Describe(const LawOptions& options) {
+    LawInfo info{.parameters = {{"E_inf", kStress, kNotNegative}},
+                 .internal_count = 6 * options.branches,
+                 .linear = true};
+    for (int i = 1; i <= options.branches; ++i) {
+      info.parameters.push_back({"E" + std::to_string(i), kStress, kNotNegative});
+      info.parameters.push_back({"tau" + std::to_string(i), kTime, kPositive});
+    }
+    info.parameters.push_back(kPoissonRatio);
+    return info;
+  }
+
+  LinearViscoelastic(std::span<const T> parameters, const LawOptions& options, double step)
+      : long_term_(parameters.front()), hooke_(parameters.back()) {
+    for (int i = 0; i < options.branches; ++i) {
+      const T& tau = parameters[2 + 2 * i];
+      branches_.push_back({parameters[1 + 2 * i] * tau / (tau + step), step / (tau + step)});
+    }
+  }
+
+  bool Stress(const Symmetric<T>& strain, const T* start, T* internal, Symmetric<T>& stress) const {
+    Symmetric<T> sum;
+    for (int k = 0; k < 6; ++k) sum[k] = long_term_ * strain[k];
+    for (const Branch& branch : branches_) {
+      for (int k = 0; k < 6; ++k, ++start, ++internal) {
+        const T lag = strain[k] - *start;
+        *internal = *start + branch.flow * lag;
+        sum[k] += branch.stiffness * lag;
+      }
+    }
+    stress = hooke_(sum);
+    return true;
+  }
+
+ private:
+  struct Branch {
+    T stiffness;  // What is left of E_i after the stage.
+    T flow;       // The share of its lag that q makes up.
+  };
+
+  T long_term_;
+  UnitHooke<T> hooke_;
+  std::vector<Branch> branches_;
+};
+
+}  // namespace matident

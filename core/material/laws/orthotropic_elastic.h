@@ -1,0 +1,74 @@
+#pragma once
+
+#include <numbers>
+
+#include "core/material/law.h"
+
+namespace matident {
+
+// Engineering constants, where a stress along i gives strain_j = -nu_ij strain_i. Axis 1 lies at `angle`
+// from x toward y, and axis 3 is z. A 2D model has only the constants that act in it.
+template <typename T>
+class OrthotropicElastic {
+ public:
+  static LawInfo Describe(const LawOptions& options) {
+    const auto modulus = [](const char* name) { return ParameterInfo{name, kStress, kPositive}; };
+    const auto ratio = [](const char* name) { return ParameterInfo{name, kDimensionless, kAnyValue, 0.3}; };
+    LawInfo info{.parameters = {modulus("E1"), modulus("E2"), ratio("nu12"), modulus("G12"), modulus("E3"),
+                                ratio("nu13"), ratio("nu23"), modulus("G13"), modulus("G23")},
+                 .linear = true};
+    info.parameters.resize(options.kinematics == Kinematics::k3D            ? 9
+                           : options.kinematics == Kinematics::kPlaneStress ? 4
+                                                                            : 7);
+    info.parameters.push_back({"angle", kAngle, kAnyValue, 30, 0.0});
+    return info;
+  }
+
+  OrthotropicElastic(std::span<const T> p, const LawOptions& options, double /*step*/) {
+    using std::cos, std::sin;
+    const bool thin = options.kinematics == Kinematics::kPlaneStress;
+    const bool solid = options.kinematics == Kinematics::k3D;
+    // The compliance of the normal components, and its inverse by cofactors.
+    const T s11 = 1.0 / p[0], s22 = 1.0 / p[1], s33 = 1.0 / p[thin ? 1 : 4];
+    const T s12 = -p[2] * s11, s13 = thin ? T(0) : -p[5] * s11, s23 = thin ? T(0) : -p[6] * s22;
+    normal_ = {s22 * s33 - s23 * s23, s11 * s33 - s13 * s13, s11 * s22 - s12 * s12,
+               s13 * s23 - s12 * s33, s12 * s13 - s11 * s23, s12 * s23 - s13 * s22};
+    const T determinant = s11 * normal_[kXX] + s12 * normal_[kXY] + s13 * normal_[kXZ];
+    stable_ = normal_[kZZ] > 0.0 && determinant > 0.0;
+    for (T& entry : normal_) entry /= determinant;
+    shear_ = {2.0 * p[3], 2.0 * p[solid ? 8 : 3], 2.0 * p[solid ? 7 : 3]};
+    const T angle = p.back() * (std::numbers::pi / 180);
+    cos_ = cos(angle);
+    sin_ = sin(angle);
+  }
+
+  bool Stress(const Symmetric<T>& strain, const T* /*start*/, T* /*internal*/, Symmetric<T>& stress) const {
+    const Symmetric<T> e = Rotate(strain, cos_, sin_);
+    const Symmetric<T>& c = normal_;
+    stress = Rotate({c[kXX] * e[kXX] + c[kXY] * e[kYY] + c[kXZ] * e[kZZ],
+                     c[kXY] * e[kXX] + c[kYY] * e[kYY] + c[kYZ] * e[kZZ],
+                     c[kXZ] * e[kXX] + c[kYZ] * e[kYY] + c[kZZ] * e[kZZ], shear_[0] * e[kXY],
+                     shear_[1] * e[kYZ], shear_[2] * e[kXZ]},
+                    cos_, -sin_);
+    return stable_;
+  }
+
+ private:
+  // The components along axes that are turned about z.
+  static Symmetric<T> Rotate(const Symmetric<T>& a, const T& c, const T& s) {
+    const T cc = c * c, ss = s * s, cs = c * s;
+    return {cc * a[kXX] + ss * a[kYY] + 2.0 * cs * a[kXY],
+            ss * a[kXX] + cc * a[kYY] - 2.0 * cs * a[kXY],
+            a[kZZ],
+            cs * (a[kYY] - a[kXX]) + (cc - ss) * a[kXY],
+            c * a[kYZ] - s * a[kXZ],
+            c * a[kXZ] + s * a[kYZ]};
+  }
+
+  Symmetric<T> normal_;
+  std::array<T, 3> shear_;
+  T cos_, sin_;
+  bool stable_;
+};
+
+}  // namespace matident

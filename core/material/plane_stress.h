@@ -1,0 +1,85 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <type_traits>
+#include <vector>
+
+#include "core/material/dual.h"
+#include "core/material/law.h"
+
+namespace matident {
+
+// Runs a 3D law at the thickness strain for which the stress across the thickness vanishes.
+template <template <typename> class Law, typename T>
+class PlaneStress {
+ public:
+  PlaneStress(std::span<const T> parameters, const LawOptions& options, double step, const LawInfo& info)
+      : linear_(info.linear),
+        law_(parameters, options, step),
+        plain_(Convert<double>(parameters), options, step),
+        probe_(Convert<Dual>(parameters), options, step),
+        plain_state_(2 * info.internal_count),
+        probe_state_(2 * info.internal_count) {}
+
+  bool Stress(Symmetric<T> strain, const T* start, T* internal, Symmetric<T>& stress) {
+    Symmetric<double> plain;
+    for (int k = 0; k < 6; ++k) plain[k] = ValueOf(strain[k]);
+    for (size_t k = 0; k < plain_state_.size() / 2; ++k) plain_state_[k] = ValueOf(start[k]);
+    if (!FindRoot(plain)) return false;
+    strain[kZZ] = T(plain[kZZ]);
+    if constexpr (!std::is_same_v<T, double>) {
+      // At the root, one more Newton step changes no value and gives the root's derivatives.
+      if (!law_.Stress(strain, start, internal, stress)) return false;
+      strain[kZZ] -= stress[kZZ] / slope_;
+    }
+    return law_.Stress(strain, start, internal, stress);
+  }
+
+ private:
+  template <typename U>
+  static std::vector<U> Convert(std::span<const T> parameters) {
+    std::vector<U> converted;
+    for (const T& parameter : parameters) converted.emplace_back(ValueOf(parameter));
+    return converted;
+  }
+
+  bool FindRoot(Symmetric<double>& strain) {
+    const size_t count = plain_state_.size() / 2;
+    if (linear_ && slope_ > 0) {
+      Symmetric<double> stress;
+      if (!plain_.Stress(strain, plain_state_.data(), plain_state_.data() + count, stress)) return false;
+      strain[kZZ] -= stress[kZZ] / slope_;
+      return true;
+    }
+    Symmetric<Dual> seeded;
+    Symmetric<Dual> stress;
+    double size = 0;
+    for (int k = 0; k < 6; ++k) {
+      seeded[k] = Dual(strain[k]);
+      size = std::max(size, std::abs(strain[k]));
+    }
+    for (size_t k = 0; k < count; ++k) probe_state_[k] = Dual(plain_state_[k]);
+    for (int iteration = 0; iteration < 30; ++iteration) {
+      seeded[kZZ] = Dual(strain[kZZ], 0);
+      if (!probe_.Stress(seeded, probe_state_.data(), probe_state_.data() + count, stress)) return false;
+      slope_ = stress[kZZ].v[0];
+      if (!(slope_ > 0)) return false;
+      const double change = stress[kZZ].a / slope_;
+      strain[kZZ] -= change;
+      if (linear_ || std::abs(change) <= 1e-10 * std::max(size, std::abs(strain[kZZ]))) return true;
+    }
+    return false;
+  }
+
+  bool linear_;
+  Law<T> law_;
+  Law<double> plain_;
+  Law<Dual> probe_;
+  // The start values, then room for the internal variables.
+  std::vector<double> plain_state_;
+  std::vector<Dual> probe_state_;
+  double slope_ = 0;  // d stress_zz / d strain_zz, which a linear law has the same everywhere.
+};
+
+}  // namespace matident

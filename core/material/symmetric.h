@@ -1,0 +1,37 @@
+#pragma once
+
+#include <array>
+
+namespace matident {
+
+// A symmetric tensor. The shear entries are tensor components, not doubled.
+template <typename T>
+using Symmetric = std::array<T, 6>;
+
+enum SymmetricIndex { kXX, kYY, kZZ, kXY, kYZ, kXZ };
+
+template <typename T>
+T Trace(const Symmetric<T>& a) {
+  return a[kXX] + a[kYY] + a[kZZ];
+}
+
+// Hooke's law for a Young's modulus of 1.
+template <typename T>
+class UnitHooke {
+ public:
+  explicit UnitHooke(const T& poisson)
+      : twice_mu_(1.0 / (1.0 + poisson)), lambda_(twice_mu_ * poisson / (1.0 - 2.0 * poisson)) {}
+
+  Symmetric<T> operator()(const Symmetric<T>& strain) const {
+    const T pressure_part = lambda_ * Trace(strain);
+    Symmetric<T> stress;
+    for (int i = 0; i < 6; ++i) stress[i] = twice_mu_ * strain[i];
+    for (int i = 0; i < 3; ++i) stress[i] += pressure_part;
+    return stress;
+  }
+
+ private:
+  T twice_mu_, lambda_;
+};
+
+}  // namespace matident

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/base/matrix.h"
+#include "core/measure/measure_setup.h"
+#include "core/time/signal.h"
+
+namespace matident {
+
+// One measured quantity with a noise level of its own.
+struct Channel {
+  std::string name;
+  Dimension dimension;
+  NoiseRule rule = NoiseRule::kEstimated;
+  double given_noise = 1;  // 1 where each value has its own.
+  double huber = HUGE_VAL;
+
+  long used = 0;
+  long empty = 0;
+  long off_mesh = 0;
+  long outside_load = 0;
+  double magnitude_sum = 0;  // Over the used values.
+  double nuisances = 0;      // Its share of the unknowns that the measure fits by itself.
+
+  Channel(std::string channel_name, Dimension channel_dimension, const Weighting& weighting,
+          size_t component);
+  double MeanMagnitude() const { return magnitude_sum / static_cast<double>(used); }
+};
+
+// One channel at one time.
+struct Residuals {
+  RowMatrix rows;   // For each value: model less measured, then its derivatives in the free parameters.
+  Vector measured;  // Without the rigid motion, if that is fitted.
+  Vector spread;    // Each value's own noise, or 1.
+  std::vector<uint8_t> patches;  // For a field: which of a few compact regions each value lies in.
+};
+
+// Compares the outputs of a model with a record.
+class Measure {
+ public:
+  virtual ~Measure() = default;
+
+  const std::vector<Channel>& channels() const { return channels_; }
+  // Of the samples, ascending.
+  const std::vector<double>& times() const { return times_; }
+  // Time steps end on each sample of a field. The many samples of a sensor are interpolated within steps.
+  virtual bool is_field() const = 0;
+  // What a user could change in this measure if its residuals show a pattern. May be empty.
+  virtual std::string MisfitHint() const { return {}; }
+
+  // Reduces a model's outputs to what Compare needs. It is linear, so it commutes with interpolation in time.
+  virtual void Select(const RowMatrix& outputs, RowMatrix& selected) const = 0;
+  // `noise` and `residuals` have an entry for each channel.
+  virtual void Compare(size_t sample, const RowMatrix& selected, std::span<const double> noise,
+                       std::span<Residuals> residuals) const = 0;
+
+ protected:
+  std::vector<Channel> channels_;
+  std::vector<double> times_;
+};
+
+// Samples outside `span` are left out and counted.
+std::unique_ptr<Measure> MakeMeasure(DicSetup setup, const TimeSpan& span);
+std::unique_ptr<Measure> MakeMeasure(SensorSetup setup, const TimeSpan& span);
+
+inline Channel::Channel(std::string channel_name, Dimension channel_dimension, const Weighting& weighting,
+                        size_t component)
+    : name(std::move(channel_name)),
+      dimension(channel_dimension),
+      rule(weighting.rule),
+      huber(weighting.huber) {
+  if (!weighting.std_dev.empty())
+    given_noise = weighting.std_dev[std::min(component, weighting.std_dev.size() - 1)];
+}
+
+}  // namespace matident

@@ -1,0 +1,138 @@
+#include "core/model/solid.h"
+
+#include <algorithm>
+
+#include "core/fem/assembler.h"
+#include "core/petsc/sparse_solver.h"
+
+namespace matident {
+namespace {
+
+// A state is what the Assembler uses, then this rank's share of each reaction.
+class Solid final : public Model {
+ public:
+  Solid(SolidSetup setup, std::unique_ptr<Material> material, const Communicator& communicator)
+      : setup_(std::move(setup)),
+        material_(std::move(material)),
+        communicator_(communicator),
+        dofs_(DofMap::Build(setup_.body, setup_.prescribed, communicator)),
+        batches_(MakeCellBatches(setup_.body, dofs_)),
+        solver_(dofs_.layout(), MakePattern(batches_, dofs_.layout().size())),
+        assembler_(std::move(batches_), dofs_.rows(), *material_),
+        volume_(assembler_.volume()) {
+    communicator_.Sum({&volume_, 1});
+  }
+
+  Traits traits() const override {
+    return {assembler_.state_size() + std::ssize(setup_.reactions), dofs_.layout().size(),
+            material_->info().linear, material_->info().internal_count > 0};
+  }
+
+  std::span<const Signal> loads() const override { return setup_.signals; }
+
+  void SetParameters(std::span<const double> values, std::span<const int> free) override {
+    assembler_.SetParameters(values, free);
+    free_count_ = std::ssize(free);
+  }
+
+  std::optional<Balance> Residual(const Stage& stage, Vector& state, Vector& residual) override {
+    for (const SolidSetup::Action& action : setup_.displacements) {
+      const double size = setup_.signals[action.signal](stage.time);
+      for (const auto& [slot, value] : action.pattern) {
+        if (dofs_.Row(slot) >= 0) state[dofs_.Row(slot)] = size * value;
+      }
+    }
+    residual.setZero(dofs_.rows());
+    const std::optional<double> strain_square = assembler_.AddForces(stage, state, residual);
+    double force_square = 0;
+    for (const SolidSetup::Action& action : setup_.forces) {
+      const double size = setup_.signals[action.signal](stage.time);
+      for (const auto& [slot, value] : action.pattern) {
+        if (!dofs_.Owns(slot)) continue;
+        residual[dofs_.Row(slot)] -= size * value;
+        force_square += size * value * size * value;
+      }
+    }
+    SumReactions(residual, state);
+    const RowLayout& layout = dofs_.layout();
+    layout.AddGhostsToOwners(residual.data(), 1);
+    std::array<double, 4> sums = {residual.head(layout.owned()).squaredNorm(),
+                                  force_square + residual.tail(dofs_.rows() - layout.size()).squaredNorm(),
+                                  strain_square.value_or(0), strain_square ? 0.0 : 1.0};
+    communicator_.Sum(sums);
+    if (sums[3] > 0) return std::nullopt;
+    return Balance{std::sqrt(sums[0]), std::sqrt(sums[1]), std::sqrt(sums[2] / volume_)};
+  }
+
+  bool Differentiate(const Stage& stage, State& state, RowMatrix* residual) override {
+    if (residual == nullptr && traits().state_size == dofs_.rows()) return true;
+    RowMatrix* forces = residual == nullptr && !setup_.reactions.empty() ? &force_derivatives_ : residual;
+    if (forces != nullptr) forces->setZero(dofs_.rows(), state.sensitivity.cols());
+    if (!communicator_.All(assembler_.AddForceDerivatives(stage, state, forces))) return false;
+    if (forces != nullptr) SumReactions(*forces, state.sensitivity);
+    if (residual != nullptr)
+      dofs_.layout().AddGhostsToOwners(residual->data(), static_cast<int>(residual->cols()));
+    return true;
+  }
+
+  bool Factorize(const Stage& stage, const Vector& state) override {
+    const std::span<double> values = solver_.values();
+    std::fill(values.begin(), values.end(), 0);
+    return communicator_.All(assembler_.AddTangent(stage, state, values)) && solver_.Factorize();
+  }
+
+  void Solve(double* rows, int width, int count) override { solver_.Solve(rows, width, count); }
+
+  double HistoryNorm(const Vector& change) const override {
+    double square = assembler_.InternalSquare(change);
+    communicator_.Sum({&square, 1});
+    return std::sqrt(square / volume_);
+  }
+
+  void Outputs(const State& state, RowMatrix& outputs) const override {
+    const int reactions = static_cast<int>(setup_.reactions.size());
+    outputs.setZero(setup_.ReactionOutput(reactions), 1 + free_count_);
+    const auto copy = [&](Index output, Index row) {
+      outputs(output, 0) = state.value[row];
+      for (Index k = 0; k < free_count_; ++k) outputs(output, 1 + k) = state.sensitivity(row, k);
+    };
+    for (int slot = 0; slot < setup_.body.slots(); ++slot) {
+      if (dofs_.Owns(slot)) copy(slot, dofs_.Row(slot));
+    }
+    for (int k = 0; k < reactions; ++k) copy(setup_.ReactionOutput(k), assembler_.state_size() + k);
+    communicator_.Sum({outputs.data(), static_cast<size_t>(outputs.size())});
+  }
+
+ private:
+  template <typename Rows>
+  void SumReactions(const Rows& forces, Rows& state) const {
+    Index row = assembler_.state_size();
+    for (const std::vector<int>& slots : setup_.reactions) {
+      state.row(row).setZero();
+      for (const int slot : slots) {
+        if (dofs_.Row(slot) >= 0) state.row(row) += forces.row(dofs_.Row(slot));
+      }
+      ++row;
+    }
+  }
+
+  SolidSetup setup_;
+  std::unique_ptr<Material> material_;
+  Communicator communicator_;
+  DofMap dofs_;
+  std::vector<CellBatch> batches_;  // Only on the way from the pattern to the assembler.
+  SparseSolver solver_;
+  Assembler assembler_;
+  double volume_;
+  Index free_count_ = 0;
+  RowMatrix force_derivatives_;
+};
+
+}  // namespace
+
+std::unique_ptr<Model> MakeSolid(SolidSetup setup, std::unique_ptr<Material> material,
+                                 const Communicator& communicator) {
+  return std::make_unique<Solid>(std::move(setup), std::move(material), communicator);
+}
+
+}  // namespace matident

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <vector>
+
+#include "core/fem/body.h"
+#include "core/time/signal.h"
+
+namespace matident {
+
+// A solid under its loads, as plain data. Its outputs are the displacement of each slot, then the reactions.
+struct SolidSetup {
+  // A pattern over the slots, times a signal.
+  struct Action {
+    SparseVector pattern;
+    int signal;
+  };
+
+  Body body;
+  std::vector<Signal> signals;
+  std::vector<bool> prescribed;  // For each slot. It stays at zero unless one of `displacements` moves it.
+  std::vector<Action> displacements;  // No two share a slot.
+  std::vector<Action> forces;
+  std::vector<std::vector<int>> reactions;  // The prescribed slots that each one sums.
+
+  int ReactionOutput(int reaction) const { return body.slots() + reaction; }
+};
+
+}  // namespace matident

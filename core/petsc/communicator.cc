@@ -1,0 +1,39 @@
+#include "core/petsc/communicator.h"
+
+#include "core/petsc/handle.h"
+
+namespace matident {
+
+Communicator::Communicator(int handle) : handle_(handle) {
+  MPI_Comm_rank(petsc::Native(*this), &rank_);
+  MPI_Comm_size(petsc::Native(*this), &size_);
+}
+
+Communicator Communicator::World() { return Communicator(MPI_Comm_c2f(MPI_COMM_WORLD)); }
+Communicator Communicator::Self() { return Communicator(MPI_Comm_c2f(MPI_COMM_SELF)); }
+
+void Communicator::Sum(std::span<double> values) const {
+  if (size_ == 1) return;
+  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM,
+                petsc::Native(*this));
+}
+
+bool Communicator::All(bool holds) const {
+  double failures = holds ? 0 : 1;
+  Sum({&failures, 1});
+  return failures == 0;
+}
+
+void Communicator::Broadcast(std::string& bytes) const {
+  if (size_ == 1) return;
+  auto length = static_cast<int>(bytes.size());
+  Broadcast({&length, 1});
+  bytes.resize(length);
+  MPI_Bcast(bytes.data(), length, MPI_BYTE, 0, petsc::Native(*this));
+}
+
+void Communicator::Broadcast(std::span<int> values) const {
+  MPI_Bcast(values.data(), static_cast<int>(values.size()), MPI_INT, 0, petsc::Native(*this));
+}
+
+}  // namespace matident

@@ -1,0 +1,108 @@
+#include "core/petsc/sparse_solver.h"
+
+#include <map>
+
+#include "core/petsc/handle.h"
+
+namespace matident {
+
+using petsc::Check;
+
+struct SparseSolver::Objects {
+  struct Block {
+    petsc::MatHandle right_sides;
+    petsc::MatHandle solutions;
+  };
+
+  petsc::MatHandle matrix;
+  petsc::MatHandle factor;
+  std::map<int, Block> blocks;  // By their number of columns.
+  MatFactorInfo options;
+  bool empty = false;  // Every unknown is prescribed.
+};
+
+SparseSolver::SparseSolver(const RowLayout& layout, SparsePattern pattern)
+    : layout_(layout),
+      pattern_(std::move(pattern)),
+      values_(pattern_.columns.size()),
+      objects_(std::make_unique<Objects>()) {
+  objects_->empty = layout.communicator().All(layout.owned() == 0);
+  if (objects_->empty) return;
+  MPI_Comm communicator = petsc::Native(layout.communicator());
+  petsc::MatHandle& matrix = objects_->matrix;
+  if (layout.communicator().size() == 1) {
+    Check(MatCreateSeqAIJWithArrays(communicator, layout.owned(), layout.owned(), pattern_.starts.data(),
+                                    pattern_.columns.data(), values_.data(), matrix.Receive()));
+  } else {
+    std::vector<PetscInt> rows;
+    std::vector<PetscInt> columns;
+    for (int row = 0; row < layout.size(); ++row) rows.resize(pattern_.starts[row + 1], layout.global()[row]);
+    for (const int column : pattern_.columns) columns.push_back(layout.global()[column]);
+    Check(MatCreate(communicator, matrix.Receive()));
+    Check(MatSetSizes(matrix.get(), layout.owned(), layout.owned(), PETSC_DETERMINE, PETSC_DETERMINE));
+    Check(MatSetType(matrix.get(), MATMPIAIJ));
+    Check(MatSetPreallocationCOO(matrix.get(), static_cast<PetscCount>(rows.size()), rows.data(),
+                                 columns.data()));
+  }
+  Check(MatSetOption(matrix.get(), MAT_SPD, PETSC_TRUE));
+  Check(MatSetOption(matrix.get(), MAT_SPD_ETERNAL, PETSC_TRUE));
+  Check(MatFactorInfoInitialize(&objects_->options));
+}
+
+SparseSolver::~SparseSolver() = default;
+
+std::span<double> SparseSolver::values() { return values_; }
+
+bool SparseSolver::Factorize() {
+  if (objects_->empty) return true;
+  const bool alone = layout_.communicator().size() == 1;
+  Mat matrix = objects_->matrix.get();
+  petsc::MatHandle& factor = objects_->factor;
+  if (!alone) Check(MatSetValuesCOO(matrix, values_.data(), INSERT_VALUES));
+  if (factor.get() == nullptr) {
+    // A fit solves far more often than it factorises, and CHOLMOD's supernodal solves are the fastest.
+    Check(PetscOptionsSetValue(nullptr, "-mat_cholmod_factor", "supernodal"));
+    Check(MatGetFactor(matrix, alone ? MATSOLVERCHOLMOD : MATSOLVERMUMPS, MAT_FACTOR_CHOLESKY,
+                       factor.Receive()));
+    Check(MatCholeskyFactorSymbolic(factor.get(), matrix, nullptr, &objects_->options));
+  }
+  const PetscErrorCode code = MatCholeskyFactorNumeric(factor.get(), matrix, &objects_->options);
+  if (code != PETSC_ERR_MAT_CH_ZRPVT) Check(code);
+  MatFactorError error = MAT_FACTOR_NOERROR;
+  Check(MatFactorGetError(factor.get(), &error));
+  if (error == MAT_FACTOR_OUTMEMORY) throw std::bad_alloc();
+  if (layout_.communicator().All(code == 0 && error == MAT_FACTOR_NOERROR)) return true;
+  // MUMPS refuses to go on after a failure.
+  factor = {};
+  return false;
+}
+
+void SparseSolver::Solve(double* rows, int width, int count) {
+  if (objects_->empty) return;
+  const std::ptrdiff_t owned = layout_.owned();
+  Objects::Block& block = objects_->blocks[count];
+  if (block.right_sides.get() == nullptr) {
+    for (petsc::MatHandle* dense : {&block.right_sides, &block.solutions}) {
+      Check(MatCreateDense(petsc::Native(layout_.communicator()), layout_.owned(), PETSC_DECIDE,
+                           PETSC_DETERMINE, count, nullptr, dense->Receive()));
+      Check(MatAssemblyBegin(dense->get(), MAT_FINAL_ASSEMBLY));
+      Check(MatAssemblyEnd(dense->get(), MAT_FINAL_ASSEMBLY));
+    }
+  }
+  double* in = nullptr;
+  Check(MatDenseGetArrayWrite(block.right_sides.get(), &in));
+  for (std::ptrdiff_t row = 0; row < owned; ++row) {
+    for (int column = 0; column < count; ++column) in[column * owned + row] = rows[row * width + column];
+  }
+  Check(MatDenseRestoreArrayWrite(block.right_sides.get(), &in));
+  Check(MatMatSolve(objects_->factor.get(), block.right_sides.get(), block.solutions.get()));
+  const double* out = nullptr;
+  Check(MatDenseGetArrayRead(block.solutions.get(), &out));
+  for (std::ptrdiff_t row = 0; row < owned; ++row) {
+    for (int column = 0; column < count; ++column) rows[row * width + column] = out[column * owned + row];
+  }
+  Check(MatDenseRestoreArrayRead(block.solutions.get(), &out));
+  layout_.CopyOwnersToGhosts(rows, width);
+}
+
+}  // namespace matident

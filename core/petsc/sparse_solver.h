@@ -1,0 +1,41 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "core/petsc/row_layout.h"
+
+namespace matident {
+
+// Compressed rows with ascending columns, in a RowLayout's local numbers.
+struct SparsePattern {
+  std::vector<int> starts;
+  std::vector<int> columns;
+};
+
+// A symmetric positive definite matrix, which is the sum of each rank's part, and its factorisation.
+// All calls but values() are collective.
+class SparseSolver {
+ public:
+  // `layout` must outlive this.
+  SparseSolver(const RowLayout& layout, SparsePattern pattern);
+  ~SparseSolver();
+
+  // This rank's part, in the order of the pattern.
+  std::span<double> values();
+  // False if the matrix is not positive definite.
+  bool Factorize();
+  // Solves for the first `count` of the `width` columns of `rows`. It reads owned rows, and fills ghosts too.
+  void Solve(double* rows, int width, int count);
+
+ private:
+  struct Objects;
+
+  const RowLayout& layout_;
+  SparsePattern pattern_;
+  std::vector<double> values_;
+  std::unique_ptr<Objects> objects_;
+};
+
+}  // namespace matident

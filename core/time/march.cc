@@ -1,0 +1,61 @@
+#include "core/time/march.h"
+
+namespace matident {
+namespace {
+
+// Steps are halves of halves of an interval, so that a linear system meets few lengths and keeps its
+// factorisation. These limit the halving, for accuracy and for a step without solution.
+constexpr double kShortestShare = 1.0 / (1 << 20);
+constexpr int kMaxFailures = 5;
+
+// What the error of the tried step may be.
+double AllowedError(const Stepper& stepper, const StepControl& control) {
+  double reached = 0;
+  double tolerance = control.tolerance;
+  for (const Signal& load : control.loads) {
+    if (load.peak() == 0) continue;
+    reached = std::max(reached, load.PeakUntil(stepper.end_time()) / load.peak());
+    // The estimate sees a load's noise as curvature, which no shorter step removes.
+    tolerance = std::max(tolerance, 3 * load.noise() / load.peak());
+  }
+  // Early in a ramp, the strain that counts is the one still to come.
+  return tolerance * stepper.strain() / std::max(reached, 1e-6);
+}
+
+}  // namespace
+
+std::optional<MarchReport> March(Stepper& stepper, std::span<const double> times, const StepControl& control,
+                                 const std::function<void(const Stepper&)>& visit) {
+  MarchReport report{.times = {times.front()}};
+  double wanted = HUGE_VAL;
+  for (size_t i = 1; i < times.size(); ++i) {
+    const double length = times[i] - times[i - 1];
+    int failures = 0;
+    for (double done = 0; done < 1;) {
+      double share = 1;
+      while (share > kShortestShare && (share * length > wanted || std::fmod(done, share) != 0)) share /= 2;
+      const double end = done + share == 1 ? times[i] : times[i - 1] + (done + share) * length;
+      const std::optional<double> error = stepper.Try(end, control.stages);
+      if (!error) {
+        if (++failures > kMaxFailures) return std::nullopt;
+        wanted = share * length / 2;
+        continue;
+      }
+      const double ratio = *error > 0 ? *error / AllowedError(stepper, control) : 0;
+      // The estimate grows with the square of the step.
+      const double fitting = share * length / std::sqrt(std::max(ratio, 1e-12));
+      wanted = control.adapt ? 0.95 * fitting : HUGE_VAL;
+      if (control.adapt && ratio > 1 && share > kShortestShare) continue;
+      visit(stepper);
+      stepper.Accept();
+      done += share;
+      failures = std::max(failures - 1, 0);
+      report.times.push_back(end);
+      report.worst_error = std::max(report.worst_error, ratio);
+      report.needed_steps += std::sqrt(ratio);
+    }
+  }
+  return report;
+}
+
+}  // namespace matident

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "core/time/signal.h"
+#include "core/time/stepper.h"
+
+namespace matident {
+
+struct StepControl {
+  std::span<const Signal> loads;
+  double tolerance = 1e-3;  // For the error of one step, over the largest strain.
+  // Halve steps to meet the tolerance. Otherwise only one that has no solution is cut, so that the outcome
+  // is a smooth function of the parameters.
+  bool adapt = true;
+  bool stages = true;  // As in Stepper::Try.
+};
+
+struct MarchReport {
+  std::vector<double> times;  // The ends of the steps that were taken, after the start.
+  double worst_error = 0;     // Over the tolerance.
+  double needed_steps = 0;    // How many would just meet the tolerance.
+};
+
+// Takes a started stepper through `times`, the first of which is its start, and shows each step to `visit`
+// before it is accepted. Nothing if a step has no solution however short it is. Collective.
+std::optional<MarchReport> March(Stepper& stepper, std::span<const double> times, const StepControl& control,
+                                 const std::function<void(const Stepper&)>& visit);
+
+}  // namespace matident

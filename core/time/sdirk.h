@@ -1,0 +1,19 @@
+#pragma once
+
+#include <array>
+#include <numbers>
+
+namespace matident {
+
+// The share of a step at which the first stage of Ellsiepen's two-stage SDIRK method lies. The method is of
+// second order, L-stable and stiffly accurate, and both stages have the same tangent for a linear system.
+inline constexpr double kStageShare = 1 - std::numbers::sqrt2 / 2;
+
+// The weights of a step's beginning, stage and end in the parabola through them, at `share` of the step.
+inline std::array<double, 3> StepInterpolation(double share) {
+  constexpr double kG = kStageShare;
+  return {(share - kG) * (share - 1) / kG, share * (share - 1) / (kG * (kG - 1)),
+          share * (share - kG) / (1 - kG)};
+}
+
+}  // namespace matident

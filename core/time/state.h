@@ -1,0 +1,23 @@
+#pragma once
+
+#include "core/base/matrix.h"
+
+namespace matident {
+
+// One rank's part of a system at one time: its unknowns, then what follows from them, such as internal
+// variables.
+struct State {
+  Vector value;
+  // A column for each free parameter, and zero columns up to a whole number of lanes.
+  RowMatrix sensitivity;
+};
+
+// One implicit stage, in which the rate of the state is (state - start) / step. With a step of zero, it gives
+// the instantaneous response.
+struct Stage {
+  double time;
+  double step;
+  const State& start;
+};
+
+}  // namespace matident

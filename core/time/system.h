@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "core/time/state.h"
+
+namespace matident {
+
+struct Balance {
+  double residual;  // The norm of the residual.
+  double force;     // The norm of the forces that cancel in it.
+  double strain;    // The root mean square strain.
+};
+
+// The equations R(t, y, dy/dt, parameters) = 0 after discretisation in space, as a time stepper needs them.
+// The calls are collective, and all ranks get the same answer. One that fails says that there is no solution
+// here, and leaves the system fit for the next call.
+class System {
+ public:
+  struct Traits {
+    Index state_size;
+    Index unknowns;  // The leading entries of a state, which Newton's method solves for.
+    bool linear;     // The tangent depends on the parameters and the step alone.
+    bool history;    // The state depends on the path.
+  };
+
+  virtual ~System() = default;
+
+  virtual Traits traits() const = 0;
+  // `free` lists the parameters that the columns of a sensitivity stand for.
+  virtual void SetParameters(std::span<const double> values, std::span<const int> free) = 0;
+
+  // Completes `state` from its unknowns, and gives the residual there.
+  virtual std::optional<Balance> Residual(const Stage& stage, Vector& state, Vector& residual) = 0;
+  // Completes the sensitivity of `state` from that of its unknowns. Gives the residual's too, unless it is
+  // null.
+  virtual bool Differentiate(const Stage& stage, State& state, RowMatrix* residual) = 0;
+  // Prepares Solve with the tangent d residual / d unknowns.
+  virtual bool Factorize(const Stage& stage, const Vector& state) = 0;
+  // Turns residuals into changes of the unknowns, for the first `count` of the `width` numbers in each row.
+  virtual void Solve(double* rows, int width, int count) = 0;
+
+  // The size of a change of the state's history, comparable to Balance::strain.
+  virtual double HistoryNorm(const Vector& change) const = 0;
+};
+
+}  // namespace matident

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <stdexcept>
+#include <string>
+
+namespace matident {
+
+// A request that the daemon turns down. The message is for the user.
+class ServiceError : public std::runtime_error {
+ public:
+  enum class Kind { kNotFound, kWrongState, kOutOfOrder, kExhausted, kDenied, kDataLoss, kStopping };
+
+  ServiceError(Kind kind, const std::string& message) : std::runtime_error(message), kind_(kind) {}
+  Kind kind() const { return kind_; }
+
+ private:
+  Kind kind_;
+};
+
+}  // namespace matident

@@ -1,0 +1,47 @@
+// The append-only file of one stream. Each record is its length and its CRC-32, as two little-endian 32-bit
+// words, and then a serialised Chunk. The job's record says how much of the file was acknowledged: what
+// lies beyond is the debris of a crash, and damage before that is data loss.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+
+#include "server/store/file.h"
+
+namespace matident {
+
+struct LogPosition {
+  uint64_t chunks = 0;
+  uint64_t bytes = 0;
+};
+
+class ChunkWriter {
+ public:
+  // Cuts the file off at `synced`.
+  ChunkWriter(const std::filesystem::path& path, LogPosition synced);
+
+  const LogPosition& written() const { return written_; }
+  void Append(std::string_view record);
+  // All that was appended survives a crash after this. If it throws, that part counts as never written.
+  void Sync();
+
+ private:
+  File file_;
+  LogPosition synced_, written_;
+};
+
+class ChunkReader {
+ public:
+  ChunkReader(const std::filesystem::path& path, LogPosition end)
+      : file_(path, File::Mode::kRead), end_(end) {}
+
+  // False at the end. Throws ServiceError for a damaged record.
+  bool Next(std::string& record);
+
+ private:
+  File file_;
+  LogPosition position_, end_;
+};
+
+}  // namespace matident

@@ -1,0 +1,21 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+add_library(matident_test_support STATIC
+  support/creep_strip.cc support/grid_mesh.cc support/process.cc support/scratch.cc)
+target_link_libraries(matident_test_support PUBLIC matident_client GTest::gmock GTest::gtest)
+set_source_files_properties(support/scratch.cc PROPERTIES
+  COMPILE_DEFINITIONS MATIDENT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+matident_optimize_lightly(matident_test_support)
+
+# Builds `name` from the sources of tests/`folder`.
+function(matident_tests name folder)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
+  add_executable(${name} ${sources})
+  target_link_libraries(${name} PRIVATE matident_test_support ${ARGN})
+  target_compile_options(${name} PRIVATE -O0)
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
+                       PROPERTIES ENVIRONMENT OPENBLAS_NUM_THREADS=1 ENVIRONMENT_MODIFICATION OMP_THREAD_LIMIT=set:1)
+endfunction()
+
+matident_tests(core_tests core matident_run)
