@@ -1,5 +1,6 @@
 #include "proto/transport.h"
 
+#include <grpc/grpc.h>
 #include <grpc/support/log.h>
 #include <grpcpp/create_channel.h>
 
@@ -27,6 +28,7 @@ Address::Address(const std::string& text) {
 
 std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address) {
   constexpr int kConnectMilliseconds = 4000;
+  PrepareGrpc();
   grpc::ChannelArguments arguments;
   // gRPC would send even loopback traffic to a web proxy that the environment names.
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
@@ -42,7 +44,9 @@ std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address) {
                                    grpc::InsecureChannelCredentials(), arguments);
 }
 
-void SilenceGrpc() {
+void PrepareGrpc() {
+  // Never undone: after a large write, shutting gRPC down waits ten seconds for its backup poller.
+  grpc_init();
   if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args* /*entry*/) {});
 }
 

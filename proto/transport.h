@@ -30,7 +30,8 @@ struct Address {
 // A call on it fails within seconds if nothing answers at `address`.
 std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address);
 
-// Keeps gRPC's own log off standard error, unless GRPC_VERBOSITY asks for it.
-void SilenceGrpc();
+// Comes before any other use of gRPC; OpenChannel calls it. It keeps gRPC's own log off standard error,
+// unless GRPC_VERBOSITY asks for it.
+void PrepareGrpc();
 
 }  // namespace matident

@@ -48,6 +48,7 @@ Daemon::Daemon(const DaemonOptions& options) {
   parts_ = std::make_unique<Parts>(options);
   if (listen.is_socket()) RequireUnusedSocket(listen.path);
 
+  PrepareGrpc();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;

@@ -71,6 +71,7 @@ void Serve(DaemonOptions options, bool is_private) {
   } else if (options.state_folder.empty()) {
     options.state_folder = DefaultStateFolder();
   }
+
   const Daemon daemon(options);
   spdlog::info("matidentd {} listens on {}, keeps its jobs in {}, and has {} worker slot(s)", kVersion,
                daemon.address(), options.state_folder.string(), options.slots);
@@ -119,7 +120,6 @@ int Main(int argc, char** argv) {
   spdlog::set_default_logger(spdlog::stderr_color_mt("matidentd"));
   spdlog::set_pattern("%Y-%m-%d %H:%M:%S.%e %^%l%$ %v");
   spdlog::set_level(is_private ? spdlog::level::err : spdlog::level::from_str(level));
-  SilenceGrpc();
   Serve(options, is_private);
   return 0;
 }

@@ -5,7 +5,6 @@
 #include "client/cli/commands.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "proto/transport.h"
 #include "version.h"
 
 namespace matident {
@@ -47,7 +46,7 @@ class CommandLine {
       std::fputs(app_.help().c_str(), stderr);
       return kExitBadInput;
     }
-    SilenceGrpc();
+
     return commands_.at(app_.get_subcommands()[0])(arguments_);
   }
 

@@ -32,7 +32,7 @@ class Neighborhood {
         // The floor lets a variable cross zero.
         const double least = variable.typical > 0  ? variable.typical
                              : variable.start == 0 ? 1
-                                                   : 0.1 * std::abs(variable.start);
+                                                   : std::abs(variable.start);
         scale_[i] = std::max(std::abs(x[i]), least);
         lower_[i] = (variable.lower - x[i]) / scale_[i];
         upper_[i] = (variable.upper - x[i]) / scale_[i];

@@ -6,34 +6,32 @@
 
 namespace matident {
 
+// One for each width of rows, since PETSc sums only plain numbers.
 struct RowLayout::Exchange {
-  petsc::StarForestHandle forest;
-  std::map<int, MPI_Datatype> types;
+  std::map<int, petsc::StarForestHandle> forests;
 
-  MPI_Datatype RowType(int width) {
-    if (!types.contains(width)) {
-      MPI_Type_contiguous(width, MPI_DOUBLE, &types[width]);
-      MPI_Type_commit(&types[width]);
+  PetscSF Forest(const RowLayout& layout, int width) {
+    using petsc::Check;
+    petsc::StarForestHandle& forest = forests[width];
+    if (forest.get() != nullptr) return forest.get();
+    std::vector<PetscInt> sources;
+    for (int row = layout.owned(); row < layout.size(); ++row) {
+      for (int k = 0; k < width; ++k) sources.push_back(layout.global()[row] * width + k);
     }
-    return types[width];
-  }
-
-  ~Exchange() {
-    forest = {};
-    for (auto& [width, type] : types) MPI_Type_free(&type);
+    MPI_Comm communicator = petsc::Native(layout.communicator());
+    petsc::Handle<PetscLayout, PetscLayoutDestroy> ranges;
+    Check(
+        PetscLayoutCreateFromSizes(communicator, layout.owned() * width, PETSC_DECIDE, 1, ranges.Receive()));
+    Check(PetscSFCreate(communicator, forest.Receive()));
+    Check(PetscSFSetGraphLayout(forest.get(), ranges.get(), static_cast<PetscInt>(sources.size()), nullptr,
+                                PETSC_COPY_VALUES, sources.data()));
+    return forest.get();
   }
 };
 
 RowLayout::RowLayout(const Communicator& communicator, int owned, std::vector<int> global)
     : communicator_(communicator), owned_(owned), global_(std::move(global)) {
-  using petsc::Check;
-  if (communicator.size() == 1) return;
-  exchange_ = std::make_unique<Exchange>();
-  petsc::Handle<PetscLayout, PetscLayoutDestroy> ranges;
-  Check(PetscLayoutCreateFromSizes(petsc::Native(communicator), owned, PETSC_DECIDE, 1, ranges.Receive()));
-  Check(PetscSFCreate(petsc::Native(communicator), exchange_->forest.Receive()));
-  Check(PetscSFSetGraphLayout(exchange_->forest.get(), ranges.get(), size() - owned, nullptr,
-                              PETSC_COPY_VALUES, global_.data() + owned));
+  if (communicator.size() > 1) exchange_ = std::make_unique<Exchange>();
 }
 
 RowLayout::RowLayout(RowLayout&&) noexcept = default;
@@ -42,18 +40,18 @@ RowLayout::~RowLayout() = default;
 
 void RowLayout::AddGhostsToOwners(double* rows, int width) const {
   if (!exchange_) return;
+  PetscSF forest = exchange_->Forest(*this, width);
   const double* ghosts = rows + std::ptrdiff_t{owned_} * width;
-  petsc::Check(PetscSFReduceBegin(exchange_->forest.get(), exchange_->RowType(width), ghosts, rows, MPI_SUM));
-  petsc::Check(PetscSFReduceEnd(exchange_->forest.get(), exchange_->RowType(width), ghosts, rows, MPI_SUM));
+  petsc::Check(PetscSFReduceBegin(forest, MPI_DOUBLE, ghosts, rows, MPI_SUM));
+  petsc::Check(PetscSFReduceEnd(forest, MPI_DOUBLE, ghosts, rows, MPI_SUM));
 }
 
 void RowLayout::CopyOwnersToGhosts(double* rows, int width) const {
   if (!exchange_) return;
+  PetscSF forest = exchange_->Forest(*this, width);
   double* ghosts = rows + std::ptrdiff_t{owned_} * width;
-  petsc::Check(
-      PetscSFBcastBegin(exchange_->forest.get(), exchange_->RowType(width), rows, ghosts, MPI_REPLACE));
-  petsc::Check(
-      PetscSFBcastEnd(exchange_->forest.get(), exchange_->RowType(width), rows, ghosts, MPI_REPLACE));
+  petsc::Check(PetscSFBcastBegin(forest, MPI_DOUBLE, rows, ghosts, MPI_REPLACE));
+  petsc::Check(PetscSFBcastEnd(forest, MPI_DOUBLE, rows, ghosts, MPI_REPLACE));
 }
 
 }  // namespace matident

@@ -10,7 +10,6 @@
 #include "core/base/text.h"
 #include "core/job/run_job.h"
 #include "core/petsc/runtime.h"
-#include "proto/transport.h"
 #include "server/worker/daemon_link.h"
 #include "version.h"
 
@@ -109,7 +108,7 @@ int main(int argc, char** argv) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   try {
     const matident::petsc::Runtime runtime;
-    matident::SilenceGrpc();
+
     matident::Worker(arguments[1], token).Run();
     return 0;
   } catch (const std::exception& error) {

@@ -1,0 +1,25 @@
+#!/usr/bin/env bash
+# Installs missing packages, and builds matident, matidentd and matident-worker in build/bin.
+#   --tests    also builds the tests
+#   --client   builds the client alone, without PETSc, in build/client-only/bin
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+preset=default
+targets=(matident matidentd matident-worker)
+packages=(client server tests)
+case "${1:-}" in
+  "") ;;
+  --tests) targets=(all) ;;
+  --client) preset=client targets=(matident) packages=(client) ;;
+  *)
+    echo "usage: scripts/build.sh [--tests | --client]" >&2
+    exit 2
+    ;;
+esac
+
+scripts/packages.sh "${packages[@]}"
+cmake --preset "$preset" --log-level=WARNING >/dev/null
+# One compiler takes up to 1.5 GB.
+jobs=$(awk -v cores="$(nproc)" '/^MemTotal/ { fit = int($2 / 1500000); print (fit < 1 ? 1 : fit < cores ? fit : cores) }' /proc/meminfo)
+cmake --build --preset "$preset" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$jobs}" --target "${targets[@]}"

@@ -1,0 +1,36 @@
+#!/usr/bin/env bash
+# Installs the Debian packages of the named sets that are missing: client, server, tests, lint, bench.
+set -euo pipefail
+
+declare -A sets=(
+  [client]="g++ cmake ninja-build ccache pkg-config libgrpc++-dev libprotobuf-dev protobuf-compiler
+            protobuf-compiler-grpc libfmt-dev libfast-float-dev libcli11-dev libyaml-cpp-dev nlohmann-json3-dev"
+  [server]="libpetsc-real-dev libopenblas-dev libopenmpi-dev openmpi-bin libeigen3-dev libceres-dev libspdlog-dev
+            libsqlite3-dev zlib1g-dev"
+  [tests]="libgtest-dev libgmock-dev python3 bsdutils dpkg-dev file"
+  [lint]="git clang-format clang-tidy shellcheck flake8 mypy"
+  [bench]="python3 python3-numpy python3-scipy python3-meshio python3-matplotlib calculix-ccx"
+)
+
+wanted=()
+for name in "$@"; do
+  read -r -d '' -a packages <<<"${sets[$name]}" || true
+  wanted+=("${packages[@]}")
+done
+
+if ! command -v apt-get >/dev/null; then
+  echo "This is not Debian, so make sure that you have the likes of: ${wanted[*]}" >&2
+  exit 0
+fi
+
+missing=()
+for package in "${wanted[@]}"; do
+  [[ $(dpkg-query --show --showformat '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+done
+((${#missing[@]} > 0)) || exit 0
+
+echo "Installing ${missing[*]}" >&2
+as_root=(env DEBIAN_FRONTEND=noninteractive)
+((EUID == 0)) || as_root=(sudo "${as_root[@]}")
+"${as_root[@]}" apt-get update --quiet
+"${as_root[@]}" apt-get install --quiet --yes --no-install-recommends "${missing[@]}"

@@ -1,0 +1,161 @@
+#include <csignal>
+
+#include "tests/acceptance/output.h"
+#include "tests/support/creep_strip.h"
+
+namespace matident {
+namespace {
+
+using testing::ContainsRegex;
+using testing::HasSubstr;
+using testing::Not;
+
+class CommandLine : public testing::Test {
+ protected:
+  Scratch files_;
+  std::string job_ = CreepStrip{}.Write(files_);
+};
+
+TEST_F(CommandLine, RunPrintsATableAndPlainProgressInAPipe) {
+  const Exit run = Matident({"run", job_});
+  EXPECT_EQ(run.status, 0);
+  EXPECT_THAT(run.out, ContainsRegex("E_inf +(899|900)\\.[0-9]+ +± +0\\.[0-9]+ +MPa"));
+  EXPECT_THAT(run.err, HasSubstr("iteration "));
+  EXPECT_THAT(run.err, Not(HasSubstr("\r")));
+}
+
+TEST_F(CommandLine, OnATerminalProgressIsOneLine) {
+  const Exit run = Process({"script", "--quiet", "--return", "--command",
+                            Program("matident") + " run " + job_, "/dev/null"})
+                       .Wait();
+  EXPECT_EQ(run.status, 0);
+  const std::string progress = run.out.substr(0, run.out.find("strip:"));
+  EXPECT_THAT(progress, HasSubstr("\r\x1b[Kiteration "));
+  EXPECT_THAT(progress, Not(HasSubstr("\n")));
+}
+
+TEST_F(CommandLine, AFitThatDoesNotConvergeExitsWith3AndStillPrints) {
+  const Exit run = Matident({"run", job_, "--set", "solver.max_iterations=1", "--json"});
+  EXPECT_EQ(run.status, 3);
+  EXPECT_EQ(Json::parse(run.out)["stop_reason"], "iteration_limit");
+}
+
+TEST_F(CommandLine, SeveralRanksGiveTheResultOfOne) {
+  const auto run = [&](const char* ranks) {
+    return JsonOf(Matident({"run", job_, "--json", "--ranks", ranks, "--set",
+                            "experiments.0.boundary.2={at: x1, displacement: {x: machine.travel}}", "--set",
+                            "experiments.0.measure=[{displacement: dic, loss: huber}, {reaction: "
+                            "machine.force, at: x1, component: x}]"}));
+  };
+  const Json one = run("1");
+  for (const char* ranks : {"2", "3"}) ExpectSameEstimates(one, run(ranks), 1e-6);
+}
+
+TEST_F(CommandLine, InspectDescribesAFileInItsOwnUnits) {
+  const Json summary = JsonOf(
+      Matident({"inspect", files_.Write("t.csv", "time [s];force [kN]\n0;1,5\n1;\n2;-3\n"), "--json"}));
+  EXPECT_EQ(summary["rows"], 3);
+  EXPECT_EQ(summary["invalid_rows"], 1);
+  EXPECT_EQ(summary["columns"][1],
+            Json({{"name", "force"}, {"unit", "kN"}, {"min", -3}, {"max", 1.5}, {"missing", 1}}));
+}
+
+TEST_F(CommandLine, AnUnreachableDaemonIsAFailureThatNamesIt) {
+  const std::string address = "unix:" + (files_.path() / "nobody").string();
+  const Exit run = Process({Program("matident"), "run", job_}, {"MATIDENT_SERVER=" + address}).Wait();
+  EXPECT_EQ(run.status, 1);
+  EXPECT_THAT(run.err, HasSubstr("cannot reach a daemon at " + address));
+}
+
+TEST_F(CommandLine, MistakesInTheCommandAreBadInput) {
+  for (const std::vector<std::string>& arguments :
+       std::vector<std::vector<std::string>>{{},
+                                             {"runn"},
+                                             {"run"},
+                                             {"run", job_, "--rank", "2"},
+                                             {"run", job_, "--ranks", "0"},
+                                             {"run", job_, "--set", "name"},
+                                             {"list", "--server", "nowhere"}}) {
+    const Exit run = Matident(arguments);
+    EXPECT_EQ(run.status, 2) << run.err;
+    EXPECT_EQ(run.out, "");
+  }
+}
+
+class Interruption : public CommandLine, public testing::WithParamInterface<std::tuple<int, int>> {};
+
+TEST_P(Interruption, LeavesNoProcessAndNoFileBehind) {
+  const auto [signal, ranks] = GetParam();
+  const Scratch temporary;
+  Process run({Program("matident"), "run", job_, "--ranks", std::to_string(ranks), "--set",
+               "solver.max_time_step=1e-5"},
+              {"TMPDIR=" + temporary.path().string()});
+  const auto workers = [&] {
+    return std::ranges::count(run.Descendants(), "matident-worker", &std::pair<int, std::string>::second);
+  };
+  ASSERT_TRUE(Eventually([&, count = ranks] { return workers() == count; }));
+  const auto started = run.Descendants();
+  run.Signal(signal);
+  EXPECT_EQ(run.Wait().status, signal == SIGKILL ? 128 + SIGKILL : 1);
+  const auto all_gone = [&] {
+    return std::ranges::none_of(started, [](const auto& process) { return IsAlive(process.first); });
+  };
+  // A client that is killed cannot wait for them.
+  EXPECT_TRUE(signal == SIGKILL ? Eventually(all_gone) : all_gone());
+  EXPECT_TRUE(std::filesystem::is_empty(temporary.path()));
+}
+
+INSTANTIATE_TEST_SUITE_P(BySignalAndRanks, Interruption,
+                         testing::Combine(testing::Values(SIGINT, SIGKILL), testing::Values(1, 2)));
+
+struct Spoiler {
+  const char *name, *file, *from, *to, *message;
+};
+
+void PrintTo(const Spoiler& spoiler, std::ostream* out) { *out << spoiler.name; }
+
+class BadInput : public CommandLine, public testing::WithParamInterface<Spoiler> {};
+
+TEST_P(BadInput, ExitsWith2AndOneMessageAndLeavesNoJob) {
+  files_.Edit(GetParam().file, GetParam().from, GetParam().to);
+  const TestDaemon daemon;
+  for (const Exit& exit : {Matident({"run", job_, "--json"}), daemon.Client({"submit", job_})}) {
+    EXPECT_EQ(exit.status, 2);
+    EXPECT_EQ(exit.out, "");
+    EXPECT_THAT(exit.err, ContainsRegex(GetParam().message));
+    EXPECT_EQ(std::ranges::count(exit.err, '\n'), 1) << exit.err;
+  }
+  EXPECT_EQ(JsonOf(daemon.Client({"list", "--json"}))["jobs"].size(), 0);
+}
+
+INSTANTIATE_TEST_SUITE_P(
+    Each, BadInput,
+    testing::Values(
+        Spoiler{"MissingFile", "job.yaml", "machine.csv", "gone.csv",
+                "job.yaml:12: .*no file .*gone.csv.*--data-dir"},
+        Spoiler{"UnknownKey", "job.yaml", "boundary", "boundry", "job.yaml:14: .*Did you mean 'boundary'"},
+        Spoiler{"UnknownGroup", "job.yaml", "at: x1", "at: x2",
+                "job.yaml:17: .*mesh.msh has no group 'x2'.*Choose from"},
+        Spoiler{"UnknownColumn", "job.yaml", "machine.force", "machine.forse",
+                "job.yaml:12: .*machine.csv has no column 'forse'. Did you mean 'force'"},
+        Spoiler{"TruncatedMesh", "mesh.msh", "$EndElements\n", "", "mesh.msh:[0-9]+: the file is cut off"},
+        Spoiler{"InvertedMesh", "mesh.msh", "\n1 0 0 0\n", "\n1 30 9 0\n",
+                "mesh.msh:[0-9]+: element 1 .* is inverted.*Mesh again"},
+        Spoiler{"TextInANumberColumn", "machine.csv", "\n2,100,", "\n2,overload,",
+                "machine.csv:22: 'overload' in the column 'force'.*Correct"},
+        Spoiler{"TextInALaterFrame", "dic/frame_7.csv", "sigma [mm]\n", "sigma [mm]\n1,1,err,0,0\n",
+                "frame_7.csv:2: 'err' in the column 'U'"},
+        Spoiler{"TimeRunsBackwards", "machine.csv", "\n2,100,", "\n0.2,100,",
+                "machine.csv:22: time runs backwards.*Sort"},
+        Spoiler{"FrameTimeRunsBackwards", "dic/times.csv", "6.75", "0.75",
+                "times.csv:4: time runs backwards"},
+        Spoiler{"StartOutsideBounds", "job.yaml", "start: 0.2", "start: 0.2, min: 0.25",
+                "job.yaml:9: parameters.nu.start: .*Move the start"},
+        Spoiler{"NothingHoldsTheBody", "job.yaml", "y0, fix: [y]", "x0, fix: [x]",
+                "job.yaml:14: .*mesh.msh, the body can move along y. Add a boundary"},
+        Spoiler{"PointsMissTheMesh", "dic/frame_1.csv", "X [mm]", "X [m]",
+                "frame_1.csv: only 0 % of the points lie on the mesh.*same coordinates"}),
+    testing::PrintToStringParamName());
+
+}  // namespace
+}  // namespace matident

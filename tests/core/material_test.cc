@@ -1,0 +1,129 @@
+#include "core/material/material.h"
+
+#include <gtest/gtest.h>
+
+#include <numbers>
+#include <numeric>
+#include <optional>
+
+#include "core/material/catalog.h"
+
+namespace matident {
+namespace {
+
+using Tensor = std::array<double, kGradientSlots>;
+
+// One material point.
+class Probe {
+ public:
+  Probe(const std::string& law, const LawOptions& options, std::vector<double> parameters)
+      : material_(MakeMaterial(law, options)),
+        parameters_(std::move(parameters)),
+        state_(material_->info().internal_count) {}
+
+  std::optional<Tensor> Try(const Tensor& gradient, double step = 0) {
+    Tensor stress{};
+    const std::vector<double> start = state_;
+    if (!material_->Update(PointBatch<double>{1, parameters_, step, gradient.data(), start.data(),
+                                              state_.data(), stress.data()}))
+      return std::nullopt;
+    return stress;
+  }
+  Tensor Step(const Tensor& gradient, double step = 0) { return Try(gradient, step).value_or(Tensor{NAN}); }
+
+ private:
+  std::unique_ptr<Material> material_;
+  std::vector<double> parameters_, state_;
+};
+
+double Work(const Tensor& stress, const Tensor& gradient) {
+  return std::inner_product(stress.begin(), stress.end(), gradient.begin(), 0.0);
+}
+
+class EachLaw : public testing::TestWithParam<std::string> {
+ protected:
+  static Probe Make(Kinematics kinematics = Kinematics::k3D) {
+    std::vector<double> values;
+    for (const ParameterInfo& info : DescribeLaw(GetParam(), {kinematics, 2}).parameters) {
+      values.push_back(info.typical > 0 ? 0.7 * info.typical : 3 + 0.3 * static_cast<double>(values.size()));
+    }
+    return {GetParam(), {kinematics, 2}, values};
+  }
+
+  const Tensor a_ = {1e-3, 2e-3, -1e-3, 0, -2e-3, 3e-3, 1e-3, 0, 4e-3};
+  const Tensor b_ = {2e-3, -1e-3, 0, 3e-3, 1e-3, 1e-3, -2e-3, 1e-3, -1e-3};
+};
+
+TEST_P(EachLaw, HasNoStressAtRestOrInASmallRotation) {
+  EXPECT_EQ(Make().Step({}, 1), Tensor{});
+  EXPECT_EQ(Make().Step({0, 1e-3, 2e-3, -1e-3, 0, 3e-3, -2e-3, -3e-3, 0}, 1), Tensor{});
+}
+
+TEST_P(EachLaw, DerivesItsStressFromAPositiveEnergy) {
+  EXPECT_NEAR(Work(Make().Step(a_), b_), Work(Make().Step(b_), a_), 1e-18);
+  EXPECT_GT(Work(Make().Step(a_), a_), 0);
+}
+
+TEST_P(EachLaw, GivesBackNoMoreWorkThanItTook) {
+  Probe probe = Make();
+  double work = 0;
+  Tensor last_gradient{};
+  Tensor last_stress{};
+  for (int i = 1; i <= 200; ++i) {
+    Tensor gradient;
+    for (int k = 0; k < kGradientSlots; ++k)
+      gradient[k] =
+          std::sin(i * std::numbers::pi / 100) * a_[k] + std::sin(i * std::numbers::pi / 50) * b_[k];
+    const Tensor stress = probe.Step(gradient, 0.1);
+    for (int k = 0; k < kGradientSlots; ++k)
+      work += (stress[k] + last_stress[k]) / 2 * (gradient[k] - last_gradient[k]);
+    last_gradient = gradient;
+    last_stress = stress;
+  }
+  EXPECT_GT(work, DescribeLaw(GetParam(), {}).internal_count > 0 ? 1e-6 : -1e-15);
+}
+
+TEST_P(EachLaw, HasNoStressAcrossTheThicknessInPlaneStress) {
+  Probe probe = Make(Kinematics::kPlaneStress);
+  for (int step = 0; step < 3; ++step) {
+    const Tensor stress = probe.Step({1e-3, 2e-3, 0, 0, 3e-3}, 0.5);
+    EXPECT_GT(stress[4], 1e-3);
+    EXPECT_NEAR(stress[8], 0, 1e-16);
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Registered, EachLaw, testing::ValuesIn(LawNames()),
+                         [](const auto& test) { return test.param; });
+
+TEST(Orthotropic, InvertsTheEngineeringCompliance) {
+  // E1, E2, nu12, G12, E3, nu13, nu23, G13, G23, angle
+  Probe probe("orthotropic_elastic", {}, {100, 20, 0.3, 7, 10, 0.25, 0.4, 5, 3, 0});
+  const Tensor stress = probe.Step({1 / 100.0 - 2 * 0.3 / 100, 3 / 7.0, 4 / 5.0, 0, -0.3 / 100 + 2 / 20.0,
+                                    5 / 3.0, 0, 0, -0.25 / 100 - 2 * 0.4 / 20});
+  const Tensor expected = {1, 3, 4, 3, 2, 5, 4, 5, 0};
+  for (int k = 0; k < kGradientSlots; ++k) EXPECT_NEAR(stress[k], expected[k], 1e-12) << k;
+}
+
+TEST(Orthotropic, TurnsItsFirstAxisFromXTowardY) {
+  Probe probe("orthotropic_elastic", {Kinematics::kPlaneStress}, {100, 20, 0, 7, 30});
+  const double c = std::sqrt(3.0) / 2;
+  const Tensor along = {c * c, c / 2, 0, c / 2, 0.25};
+  EXPECT_NEAR(Work(probe.Step(along), along), 100, 1e-12);
+}
+
+TEST(Orthotropic, HasNoAnswerForUnstableConstants) {
+  EXPECT_FALSE(Probe("orthotropic_elastic", {Kinematics::kPlaneStress}, {20, 100, 0.5, 7, 0}).Try({1e-3}));
+}
+
+TEST(LinearViscoelastic, RelaxesAsItsPronySeries) {
+  Probe probe("linear_viscoelastic", {Kinematics::kPlaneStress, 3}, {10, 20, 0.1, 30, 1, 40, 10, 0.25});
+  const Tensor uniaxial = {1, 0, 0, 0, -0.25};
+  EXPECT_NEAR(probe.Step(uniaxial)[0], 100, 1e-12);
+  Tensor stress{};
+  for (int i = 0; i < 5000; ++i) stress = probe.Step(uniaxial, 1e-4);
+  EXPECT_NEAR(stress[0], 10 + 20 * std::exp(-5) + 30 * std::exp(-0.5) + 40 * std::exp(-0.05), 2e-3);
+  EXPECT_NEAR(stress[4], 0, 1e-12);
+}
+
+}  // namespace
+}  // namespace matident

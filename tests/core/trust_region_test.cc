@@ -1,0 +1,71 @@
+#include "core/estimate/trust_region.h"
+
+#include <gtest/gtest.h>
+
+#include "core/estimate/dense.h"
+
+namespace matident {
+namespace {
+
+// Rosenbrock's valley, whose minimum is (1, 1). It has no value below the line y = floor.
+struct Valley final : LeastSquaresProblem {
+  double floor = -HUGE_VAL;
+  int failures = 0;
+  std::vector<Vector> visited;
+
+  std::optional<Linearization> Evaluate(const Vector& x) override {
+    visited.push_back(x);
+    if (x[1] < floor) {
+      ++failures;
+      return std::nullopt;
+    }
+    RowReducer reducer(3);
+    reducer.NextRow() << -20 * x[0], 10, 10 * (x[1] - x[0] * x[0]);
+    reducer.NextRow() << -1, 0, 1 - x[0];
+    const Matrix triangle = reducer.Triangle();
+    return Linearization{triangle.col(2).squaredNorm() / 2, triangle.topLeftCorner(2, 2),
+                         triangle.col(2).head(2), 1e-12};
+  }
+};
+
+TrustRegionSummary Solve(Valley& valley, const std::array<Variable, 2>& variables, int max_iterations = 100) {
+  return Minimize(valley, variables, {.max_iterations = max_iterations})
+      .value_or(TrustRegionSummary{Vector::Zero(2)});
+}
+
+TEST(TrustRegion, EndsOnABoundAndNeverLooksBeyondIt) {
+  Valley valley;
+  const TrustRegionSummary summary = Solve(valley, {{{.start = -1.2, .upper = 0.5}, {.start = 1}}});
+  EXPECT_TRUE(Converged(summary.stop));
+  EXPECT_EQ(summary.x[0], 0.5);
+  EXPECT_NEAR(summary.x[1], 0.25, 1e-8);
+  for (const Vector& x : valley.visited) EXPECT_LE(x[0], 0.5);
+}
+
+TEST(TrustRegion, LeavesABoundThatItStartsOn) {
+  Valley valley;
+  const TrustRegionSummary summary =
+      Solve(valley, {{{.start = 3, .upper = 3}, {.start = 0.1, .lower = 0.1, .logarithmic = true}}});
+  EXPECT_TRUE(Converged(summary.stop));
+  EXPECT_LT((summary.x - Vector::Ones(2)).norm(), 1e-7);
+}
+
+TEST(TrustRegion, RejectsPointsWithoutSolutionAndGoesOn) {
+  Valley valley;
+  valley.floor = -0.05;
+  const TrustRegionSummary summary = Solve(valley, {{{.start = -1.2}, {.start = 1}}});
+  ASSERT_GT(valley.failures, 0);
+  EXPECT_TRUE(Converged(summary.stop));
+  EXPECT_LT((summary.x - Vector::Ones(2)).norm(), 1e-7);
+}
+
+TEST(TrustRegion, DoesNotCallAnUnfinishedSearchConverged) {
+  Valley valley;
+  EXPECT_EQ(Solve(valley, {{{.start = -1.2}, {.start = 1}}}, 2).stop, Stop::kIterationLimit);
+  valley.floor = 4;
+  EXPECT_EQ(Solve(valley, {{{.start = 3}, {.start = 9}}}).stop, Stop::kStalled);
+  EXPECT_FALSE(Minimize(valley, std::array<Variable, 2>{{{.start = 1}, {.start = 1}}}, {}));
+}
+
+}  // namespace
+}  // namespace matident
