@@ -78,6 +78,29 @@ bool IsSoundRow(const Cells& cells, const std::vector<bool>& number_columns) {
                                                                        number_columns.end(), true)));
 }
 
+// Such as #DIV/0!, #NAME? and #N/A.
+bool IsSpreadsheetError(std::string_view text) {
+  if (!text.starts_with('#')) return false;
+  const size_t end = text.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ/0", 1);
+  return text.starts_with("#N/A") || (end > 1 && end < text.size() && (text[end] == '!' || text[end] == '?'));
+}
+
+// Whether a line without any number is a row all the same: it marks a failed value, or names a file as `row`
+// does.
+bool IsFailedRow(const Cells& cells, const Cells& row) {
+  const auto letters = [](std::string_view text) {
+    std::string kept(text);
+    std::erase_if(kept, [](char c) { return c >= '0' && c <= '9'; });
+    return kept;
+  };
+  for (size_t c = 0; c < std::min(cells.size(), row.size()); ++c) {
+    const bool failed = IsSpreadsheetError(cells[c]) || (cells[c].size() > 1 && cells[c][1] != '-' &&
+                                                         Cell(cells[c]).kind == Cell::Kind::kEmpty);
+    if (failed || (!cells[c].empty() && letters(cells[c]) == letters(row[c]))) return true;
+  }
+  return false;
+}
+
 bool IsUnitRow(const Cells& cells) {
   const auto is_unit = [](std::string_view text) {
     return !text.empty() && (UnitOfCell(text) != text || ParseUnit(text));
@@ -88,7 +111,8 @@ bool IsUnitRow(const Cells& cells) {
 
 // A header may be written as a comment. Between blanks, a bracketed unit belongs to the name before it.
 Cells HeaderCells(std::string_view line, char delimiter) {
-  if (Trim(line).starts_with('#') && !Trim(line).substr(1).starts_with(delimiter == ' ' ? '\0' : delimiter))
+  if (IsFiller(line) && Trim(line).starts_with('#') &&
+      !Trim(line).substr(1).starts_with(delimiter == ' ' ? '\0' : delimiter))
     line = Trim(line).substr(1);
   Cells cells;
   for (const std::string_view cell : CellsOf(line, delimiter)) {
@@ -107,7 +131,7 @@ Cells HeaderCells(std::string_view line, char delimiter) {
 bool IsFiller(std::string_view line) {
   line = Trim(line);
   return line.find_first_not_of(",;|\t \"") == std::string_view::npos ||
-         (line.starts_with('#') && !line.starts_with("#N/A"));
+         (line.starts_with('#') && !IsSpreadsheetError(line));
 }
 
 TableLayout::TableLayout(std::span<const std::string_view> lines) : delimiter(ChooseDelimiter(lines)) {
@@ -124,13 +148,14 @@ TableLayout::TableLayout(std::span<const std::string_view> lines) : delimiter(Ch
     const Cells cells = HeaderCells(lines[line], delimiter);
     const bool comment = IsFiller(lines[line]);
     if (cells.empty() || (comment && cells.size() != width)) continue;
-    const bool has_number = CountKind(cells, Cell::Kind::kNumber) > 0;
-    if (has_number && !comment && !names) {
+    const bool is_row =
+        CountKind(cells, Cell::Kind::kNumber) > 0 ||
+        (first_row < lines.size() && IsFailedRow(cells, CellsOf(lines[first_row], delimiter)));
+    if (is_row && !comment && !names) {
       first_row = line;
       continue;
     }
-    if (has_number || (names ? cells.size() < names->size() : cells.size() < std::min<size_t>(width, 2)))
-      break;
+    if (is_row || (names ? cells.size() < names->size() : cells.size() < std::min<size_t>(width, 2))) break;
     header_lines.push_back(Trim(lines[line]));
     if (names) units = *names;
     names = cells;

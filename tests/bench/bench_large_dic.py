@@ -35,7 +35,8 @@ def write_mesh(path: Path) -> None:
     for group, edge in enumerate([number[0], number[:, 0], number[-1]], 1):
         elements += [f"1 2 {group} {group} {a} {b}" for a, b in zip(edge, edge[1:])]
     lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$Nodes", str(len(nodes)), *nodes, "$EndNodes",
-             "$Elements", str(len(elements)), *(f"{i} {e}" for i, e in enumerate(elements, 1)), "$EndElements"]
+             "$Elements", str(len(elements)), *(f"{i} {e}" for i, e in enumerate(elements, 1)),
+             "$EndElements"]
     path.write_text("\n".join(lines))
 
 

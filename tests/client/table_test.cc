@@ -55,6 +55,15 @@ TEST(Table, TextInANumberColumnIsNamedEvenInTheFirstRow) {
   EXPECT_EQ(RefusalOfColumn("t,f\n0,oops\n1,2\n2,3\n3,4\n", 0), "accepted");
 }
 
+TEST(Table, AFailedRowIsNeverTakenForATitleOrAComment) {
+  for (const char* text : {"t,f\nNaN,NaN\n1,2\n2,3\n", "t,f\n#DIV/0!,1\n1,2\n2,3\n",
+                           "t,f\n0,1\n#VALUE!,2\n2,3\n", "t,f\na_1.csv,\na_2.csv,2\na_3.csv,3\n"}) {
+    const Table table = ParseTable(text, "t");
+    EXPECT_THAT(table.Names(), ElementsAre("t", "f")) << text;
+    EXPECT_THAT(table.lines, ElementsAre(2, 3, 4)) << text;
+  }
+}
+
 TEST(Table, AnAmbiguousCommaNeedsTheJobToSettleIt) {
   const std::string text = "t\tf\n0\t1,234\n1\t2,500\n";
   EXPECT_THAT(RefusalOfColumn(text, 1), HasSubstr("decimal_mark: comma"));
