@@ -20,15 +20,15 @@ using Stub = v1::JobService::Stub;
 
 class Connection::Caller {
  public:
-  Caller(const std::string& address, const std::atomic<bool>* interrupt)
-      : address_(address), interrupt_(interrupt), stub_(OpenChannel(address)) {
-    if (interrupt == nullptr) return;
+  Caller(const std::string& address, std::function<bool()> interrupted)
+      : address_(address), interrupted_(std::move(interrupted)), stub_(OpenChannel(address)) {
+    if (!interrupted_) return;
     // A signal handler may not cancel a call itself.
     monitor_ = std::jthread([this](const std::stop_token& stop) {
       std::condition_variable_any never;
       std::unique_lock lock(mutex_);
       while (!never.wait_for(lock, stop, 50ms, [&] { return stop.stop_requested(); })) {
-        if (*interrupt_ && active_ != nullptr) active_->TryCancel();
+        if (interrupted_() && active_ != nullptr) active_->TryCancel();
       }
     });
   }
@@ -38,7 +38,7 @@ class Connection::Caller {
     for (last_answer_ = std::chrono::steady_clock::now();; std::this_thread::sleep_for(200ms)) {
       const grpc::Status status = Attempt(attempt);
       if (status.ok()) return Answered();
-      if (interrupt_ != nullptr && *interrupt_) throw Interrupted();
+      if (interrupted_ && interrupted_()) throw Interrupted();
       const std::string message = Printable(status.error_message());
       if (status.error_code() == grpc::INVALID_ARGUMENT || status.error_code() == grpc::NOT_FOUND)
         throw InputError(message);
@@ -50,7 +50,7 @@ class Connection::Caller {
       if (answered_ && retries && std::chrono::steady_clock::now() - last_answer_ < 60s) continue;
       const std::string cause =
           message.substr(message.rfind(": ") == std::string::npos ? 0 : message.rfind(": ") + 2);
-      throw std::runtime_error(
+      throw Unreachable(
           answered_ ? fmt::format("lost the daemon at {} ({}).", address_, cause)
                     : fmt::format("cannot reach a daemon at {} ({}). Start matidentd there, or name another "
                                   "with --server or MATIDENT_SERVER.",
@@ -78,7 +78,7 @@ class Connection::Caller {
 
  private:
   grpc::Status Attempt(const std::function<grpc::Status(Stub&, grpc::ClientContext&)>& attempt) {
-    if (interrupt_ != nullptr && *interrupt_) throw Interrupted();
+    if (interrupted_ && interrupted_()) throw Interrupted();
     const auto set_active = [this](grpc::ClientContext* context) {
       const std::lock_guard lock(mutex_);
       active_ = context;
@@ -91,7 +91,7 @@ class Connection::Caller {
   }
 
   std::string address_;
-  const std::atomic<bool>* interrupt_;
+  std::function<bool()> interrupted_;
   Stub stub_;
   bool answered_ = false;
   std::chrono::steady_clock::time_point last_answer_;
@@ -111,8 +111,8 @@ Request About(const std::string& id) {
 
 }  // namespace
 
-Connection::Connection(const std::string& address, const std::atomic<bool>* interrupt)
-    : caller_(std::make_unique<Caller>(address, interrupt)) {}
+Connection::Connection(const std::string& address, std::function<bool()> interrupted)
+    : caller_(std::make_unique<Caller>(address, std::move(interrupted))) {}
 Connection::~Connection() = default;
 
 void Connection::DisableRetries() { caller_->retries = false; }
@@ -124,8 +124,8 @@ v1::Job Connection::CreateJob(const v1::JobSpec& spec) {
   return caller_->Unary(&Stub::CreateJob, request);
 }
 
-void Connection::Upload(const std::string& id, const std::string& stream, uint64_t first,
-                        std::span<const v1::Chunk> chunks) {
+v1::Stream Connection::Upload(const std::string& id, const std::string& stream, uint64_t first,
+                              std::span<const v1::Chunk> chunks) {
   auto request = About<v1::UploadChunksRequest>(id);
   request.set_stream(stream);
   v1::Stream synced;
@@ -142,6 +142,7 @@ void Connection::Upload(const std::string& id, const std::string& stream, uint64
   });
   if (synced.synced_chunks() < first + chunks.size())
     throw std::runtime_error("the daemon did not take all chunks of " + Quoted(stream) + ".");
+  return synced;
 }
 
 v1::Stream Connection::GetStream(const std::string& id, const std::string& stream) {
@@ -178,6 +179,23 @@ v1::Job Connection::Watch(const std::string& id, const std::function<void(const 
   return job;
 }
 
+void Connection::ReadOutput(const std::string& id, const std::function<void(const v1::OutputPart&)>& take) {
+  size_t taken = 0;
+  caller_->Call([&](Stub& stub, grpc::ClientContext& context) {
+    const auto reader = stub.ReadOutput(&context, About<v1::GetResultRequest>(id));
+    v1::OutputPart part;
+    for (size_t number = 0; reader->Read(&part); ++number) {
+      if (number < taken) continue;
+      take(part);
+      ++taken;
+    }
+    return reader->Finish();
+  });
+}
+
+v1::JobSpec Connection::GetJobSpec(const std::string& id) {
+  return caller_->Unary(&Stub::GetJobSpec, About<v1::GetJobRequest>(id));
+}
 v1::Job Connection::GetJob(const std::string& id) {
   return caller_->Unary(&Stub::GetJob, About<v1::GetJobRequest>(id));
 }

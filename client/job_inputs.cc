@@ -9,10 +9,12 @@
 namespace matident {
 namespace {
 
-bool LoadsVary(const v1::Experiment& experiment) {
+// Whether a load follows a column of this data, or of any.
+bool HoldsLoad(const v1::Experiment& experiment, const std::optional<std::string>& data) {
   for (const v1::Boundary& boundary : experiment.boundary()) {
     for (const KeyedSignal& keyed : SignalsOf(boundary)) {
-      if (keyed.signal->has_column()) return true;
+      if (keyed.signal->has_column() && (!data || ColumnName(keyed.signal->column()).data == data))
+        return true;
     }
   }
   return false;
@@ -27,24 +29,40 @@ void RequireFile(const std::filesystem::path& path, const std::string& key) {
 
 }  // namespace
 
-JobInputs::JobInputs(v1::JobSpec spec, const std::filesystem::path& folder) : spec_(std::move(spec)) {
+SourceReader ReaderOf(const v1::JobSpec& spec, const StreamInfo& stream,
+                      const std::filesystem::path& folder) {
+  const v1::Experiment& experiment = spec.experiments(stream.experiment);
+  return {experiment.data().at(stream.data_key), stream.key, UsedColumns(experiment, stream.data_key),
+          folder};
+}
+
+JobInputs::JobInputs(v1::JobSpec spec, const std::filesystem::path& folder,
+                     const std::set<std::string>& absent)
+    : spec_(std::move(spec)) {
   ValidateJob(spec_);
   for (const StreamInfo& info : StreamsOf(spec_)) {
-    Input& input = inputs_.emplace_back(Input{.stream = info.name});
-    if (info.path.find_first_of("*?") == std::string::npos)
-      RequireFile(ResolvePath(folder, info.path), info.key);
+    Input& input = inputs_.emplace_back(Input{.stream = info.name, .absent = absent.contains(info.name)});
     if (info.kind == v1::STREAM_KIND_FILE) {
+      RequireFile(ResolvePath(folder, info.path), info.key);
       input.chunks = ChunksOfFile(ResolvePath(folder, info.path));
       continue;
     }
-    const v1::Experiment& experiment = spec_.experiments(info.experiment);
-    const v1::DataSource& source = experiment.data().at(info.data_key);
-    if (source.has_times()) RequireFile(ResolvePath(folder, source.times()), info.key + ".times");
-    const SourceReader& reader =
-        input.reader.emplace(source, info.key, UsedColumns(experiment, info.data_key), folder);
+    const SourceReader& reader = input.reader.emplace(ReaderOf(spec_, info, folder));
+    const v1::DataSource& source = reader.source();
+    // A simulation needs the loads, but makes up its own times and points.
+    if (input.absent || (spec_.has_simulation() && reader.MatchFrames().files().empty() &&
+                         !HoldsLoad(spec_.experiments(info.experiment), info.data_key))) {
+      input.chunks = {reader.Outline()};
+      complete_ = false;
+      continue;
+    }
+    if (info.path.find_first_of("*?") == std::string::npos) RequireFile(reader.path(), info.key);
+    if (source.has_times()) RequireFile(reader.times_path(), info.key + ".times");
     if (source.has_frames())
-      input.frames = reader.ListFrames(UnitSystem(spec_.units()), LoadsVary(experiment));
-    input.chunks = source.has_frames() ? reader.ReadFrame(input.frames.front()) : reader.ReadRows();
+      input.frames = reader.ListFrames(UnitSystem(spec_.units()),
+                                       HoldsLoad(spec_.experiments(info.experiment), std::nullopt));
+    input.chunks = source.has_frames() ? reader.ReadFrame(input.frames.front())
+                                       : reader.ReadRows(spec_.has_simulation());
   }
   Check();
 }
@@ -63,15 +81,18 @@ void JobInputs::Check() const {
         data.Append(input.stream, outline);
       }
     }
-    data.Seal(input.stream);
+    if (!input.absent) data.Seal(input.stream);
   }
-  for (int e = 0; e < spec_.experiments_size(); ++e) SetUpExperiment(spec_, e, data);
+  for (int e = 0; e < spec_.experiments_size(); ++e) {
+    const ExperimentSetup setup = SetUpExperiment(spec_, e, data);
+    if (complete_) CheckRecords(setup, e);
+  }
 }
 
 void JobInputs::Read(
     const std::function<void(const std::string&, std::vector<v1::Chunk>, bool)>& take) const {
   for (const Input& input : inputs_) {
-    take(input.stream, input.chunks, input.frames.size() <= 1);
+    if (!input.absent) take(input.stream, input.chunks, input.frames.size() <= 1);
     for (size_t f = 1; f < input.frames.size(); ++f)
       take(input.stream, input.reader->ReadFrame(input.frames[f]), f + 1 == input.frames.size());
   }

@@ -75,6 +75,10 @@ void SetScalar(Message& message, const Field& field, const std::string& text, co
     set(text, &R::SetString, &R::AddString, &R::SetRepeatedString);
   } else if (field.cpp_type() == Field::CPPTYPE_DOUBLE) {
     set(NumberOf(text, key), &R::SetDouble, &R::AddDouble, &R::SetRepeatedDouble);
+  } else if (field.cpp_type() == Field::CPPTYPE_BOOL) {
+    const std::optional<size_t> word = FindName({"false", "true", "no", "yes"}, text);
+    if (!word) RefuseKey(key, "{} is neither true nor false.", Quoted(text));
+    set(*word % 2 == 1, &R::SetBool, &R::AddBool, &R::SetRepeatedBool);
   } else if (field.cpp_type() == Field::CPPTYPE_UINT32) {
     const double number = NumberOf(text, key);
     if (number < 0 || number > 4e9 || number != std::floor(number))
@@ -98,6 +102,14 @@ Message& MapEntry(Message& message, const Field& field, const std::string& name)
   Message& entry = *reflection.AddMessage(&message, &field);
   entry.GetReflection()->SetString(&entry, key, name);
   return entry;
+}
+
+void RemoveEntry(Message& message, const Field& field, const Message& entry) {
+  const google::protobuf::Reflection& reflection = *message.GetReflection();
+  int position = 0;
+  while (&reflection.GetRepeatedMessage(message, &field, position) != &entry) ++position;
+  reflection.SwapElements(&message, &field, position, reflection.FieldSize(message, &field) - 1);
+  reflection.RemoveLast(&message, &field);
 }
 
 }  // namespace
@@ -198,6 +210,7 @@ void YamlMapper::Replace(Message& message, std::span<const std::string> path, co
   path = path.subspan(1);
   if (field->is_map() && !path.empty()) {
     owner = &MapEntry(message, *field, path[0]);
+    if (path.size() == 1 && node.IsNull()) return RemoveEntry(message, *field, *owner);
     field = field->message_type()->map_value();
     inner = Child(inner, path[0]);
     path = path.subspan(1);

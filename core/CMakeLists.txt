@@ -21,7 +21,7 @@ add_library(matident_light STATIC
   fem/support.cc fem/surface_load.cc
   material/catalog.cc
   measure/measure_setup.cc
-  mesh/gmsh_reader.cc mesh/locator.cc mesh/mesh.cc mesh/mesh_builder.cc mesh/quadrature.cc mesh/shape.cc
+  mesh/gmsh_reader.cc mesh/locator.cc mesh/mesh.cc mesh/mesh_builder.cc mesh/primitives.cc mesh/quadrature.cc mesh/shape.cc
   time/signal.cc)
 target_link_libraries(matident_light PUBLIC matident_options fmt::fmt PRIVATE FastFloat::fast_float Iconv::Iconv)
 
@@ -42,8 +42,8 @@ target_compile_definitions(matident_petsc PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MP
 
 add_library(matident_models STATIC
   fem/assembler.cc fem/cell_batch.cc fem/dof_map.cc
-  material/material.cc
-  model/solid.cc
+  material/material.cc material/mixture_material.cc
+  model/continuum.cc
   time/march.cc time/step_plan.cc time/stepper.cc)
 target_include_directories(matident_models SYSTEM PUBLIC ${CERES_INCLUDE_DIR})
 target_link_libraries(matident_models PUBLIC matident_light matident_petsc Eigen3::Eigen)
@@ -51,9 +51,12 @@ target_link_libraries(matident_models PUBLIC matident_light matident_petsc Eigen
 add_library(matident_estimators STATIC
   estimate/bounded_step.cc estimate/channel_sums.cc estimate/dense.cc estimate/experiment.cc
   estimate/least_squares.cc estimate/residual_review.cc estimate/statistics.cc estimate/trust_region.cc
+  estimate/whole_run.cc
+  estimate/belief.cc estimate/channel_memory.cc estimate/recursive.cc estimate/search_space.cc
+  estimate/update_schedule.cc
   measure/dic_displacement.cc measure/point_cloud.cc measure/rigid_motion.cc measure/sensor.cc)
 target_link_libraries(matident_estimators PUBLIC matident_models)
 
-add_library(matident_run STATIC job/result.cc job/run_job.cc job/warnings.cc)
+add_library(matident_run STATIC job/assemble.cc job/result.cc job/run_job.cc job/simulate.cc job/vtk.cc job/warnings.cc)
 target_link_libraries(matident_run PUBLIC matident_job matident_estimators)
 matident_optimize_lightly(matident_run)

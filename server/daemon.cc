@@ -40,7 +40,8 @@ struct Daemon::Parts {
   std::unique_ptr<grpc::Server> server;
   std::optional<Scheduler> scheduler;
 
-  explicit Parts(const DaemonOptions& options) : jobs(options.state_folder, options.max_ranks) {}
+  explicit Parts(const DaemonOptions& options)
+      : jobs(options.state_folder, options.slots, options.max_ranks) {}
 };
 
 Daemon::Daemon(const DaemonOptions& options) {
@@ -73,7 +74,7 @@ Daemon::Daemon(const DaemonOptions& options) {
       listen.is_socket() ? options.listen : fmt::format("{}:{}", any_host ? "127.0.0.1" : listen.host, port);
   if (!listen.is_local())
     spdlog::warn("{} is open to the network, without encryption or authentication", options.listen);
-  parts_->scheduler.emplace(parts_->jobs, WorkerCommand{options.worker_program, address_}, options.slots);
+  parts_->scheduler.emplace(parts_->jobs, WorkerCommand{options.worker_program, address_});
 }
 
 Daemon::~Daemon() {

@@ -37,12 +37,10 @@ void RequireOpen(const v1::Job& job, const v1::Stream& stream) {
                        fmt::format("the stream {} is sealed and takes no more data.", Quoted(stream.name())));
 }
 
-LogPosition PositionOf(const v1::Stream& stream) { return {stream.synced_chunks(), stream.synced_bytes()}; }
-
 }  // namespace
 
-Jobs::Jobs(const std::filesystem::path& state_folder, unsigned max_ranks)
-    : max_ranks_(max_ranks), store_(state_folder) {
+Jobs::Jobs(const std::filesystem::path& state_folder, unsigned slots, unsigned max_ranks)
+    : slots_(slots), max_ranks_(max_ranks), store_(state_folder) {
   while (std::optional<v1::Job> job = store_.FirstInState(v1::JOB_STATE_RUNNING)) {
     job->set_state(v1::JOB_STATE_QUEUED);
     store_.Update(*job);
@@ -62,6 +60,7 @@ void Jobs::Save(const v1::Job& job) {
 
 void Jobs::End(v1::Job& job, v1::JobState state, const v1::Result* result) {
   job.set_state(state);
+  if (job.has_progress()) job.mutable_progress()->clear_waiting_for();
   *job.mutable_end_time() = TimeUtil::GetCurrentTime();
   result != nullptr ? store_.Update(job, *result) : store_.Update(job);
   running_.erase(job.id());
@@ -75,8 +74,18 @@ v1::Job Jobs::Current(v1::Job stored) const {
       running != running_.end() && running->second.latest.has_progress()) {
     *stored.mutable_progress() = running->second.latest.progress();
     *stored.mutable_parameters() = running->second.latest.parameters();
+    if (!stored.progress().waiting_for().empty()) stored.set_state(v1::JOB_STATE_WAITING);
   }
   return stored;
+}
+
+void Jobs::QueueIfReady(v1::Job& job) {
+  if (job.state() != v1::JOB_STATE_WAITING) return;
+  const bool live = IsLive(store_.Spec(job.id()));
+  const auto ready = [&](const v1::Stream& stream) {
+    return stream.sealed() || (live && stream.kind() != v1::STREAM_KIND_FILE && stream.synced_chunks() > 0);
+  };
+  if (std::ranges::all_of(job.streams(), ready)) job.set_state(v1::JOB_STATE_QUEUED);
 }
 
 v1::Job Jobs::Create(const v1::JobSpec& spec, const std::string& request_id) {
@@ -131,7 +140,9 @@ void Jobs::Append(OpenStream& stream, uint64_t number, const v1::Chunk& chunk) {
   if (number > next)
     throw ServiceError(Kind::kOutOfOrder,
                        fmt::format("{} expects chunk {}, not {}.", Quoted(stream.name), next, number));
-  if (number == next) stream.writer->Append(chunk.SerializeAsString());
+  if (number < next) return;
+  stream.writer->Append(chunk.SerializeAsString());
+  if (const std::optional<double> time = LastTimeOf(chunk)) stream.last_time = time;
 }
 
 v1::Stream Jobs::Sync(OpenStream& stream) {
@@ -143,8 +154,9 @@ v1::Stream Jobs::Sync(OpenStream& stream) {
   v1::Stream& record = *job.mutable_streams(StreamIndex(job, stream.name));
   if (position.chunks > record.synced_chunks()) {
     RequireOpen(job, record);
-    record.set_synced_chunks(position.chunks);
-    record.set_synced_bytes(position.bytes);
+    SetPosition(record, position);
+    if (stream.last_time) record.set_last_time(*stream.last_time);
+    QueueIfReady(job);
     Save(job);
   }
   return record;
@@ -168,7 +180,7 @@ v1::Stream Jobs::Seal(const std::string& id, const std::string& stream, uint64_t
   if (chunk_count == 0)
     throw ServiceError(Kind::kWrongState, fmt::format("{} is empty. Upload its data first.", Quoted(stream)));
   record.set_sealed(true);
-  if (std::ranges::all_of(job.streams(), &v1::Stream::sealed)) job.set_state(v1::JOB_STATE_QUEUED);
+  QueueIfReady(job);
   Save(job);
   return record;
 }
@@ -176,6 +188,11 @@ v1::Stream Jobs::Seal(const std::string& id, const std::string& stream, uint64_t
 v1::Job Jobs::Get(const std::string& id) {
   const std::lock_guard lock(mutex_);
   return Current(store_.Get(id));
+}
+
+v1::JobSpec Jobs::GetSpec(const std::string& id) {
+  const std::lock_guard lock(mutex_);
+  return store_.Spec(id);
 }
 
 v1::ListJobsResponse Jobs::List(unsigned page_size, const std::string& page_token) {
@@ -222,84 +239,20 @@ v1::Result Jobs::GetResult(const std::string& id) {
   return store_.Result(id);
 }
 
+std::unique_ptr<ChunkReader> Jobs::ReadOutput(const std::string& id) {
+  const v1::Job job = Get(id);
+  if (!HasResult(job))
+    throw ServiceError(Kind::kWrongState,
+                       fmt::format("job {} has no output: its state is {}.", id, EnumWord(job.state())));
+  if (!job.has_output()) return nullptr;
+  return std::make_unique<ChunkReader>(store_.StreamPath(id, job.streams_size()), PositionOf(job.output()));
+}
+
 uint64_t Jobs::AwaitChange(uint64_t seen, std::chrono::milliseconds timeout) {
   std::unique_lock lock(mutex_);
   changed_.wait_for(lock, timeout, [&] { return changes_ != seen; });
   if (stopping_) throw ServiceError(Kind::kStopping, "the daemon is stopping.");
   return changes_;
-}
-
-std::optional<Jobs::Attempt> Jobs::Claim(std::function<void()> abort) {
-  std::unique_lock lock(mutex_);
-  std::optional<v1::Job> job;
-  changed_.wait(lock, [&] { return stopping_ || (job = store_.FirstInState(v1::JOB_STATE_QUEUED)); });
-  if (!job) return std::nullopt;
-  job->set_state(v1::JOB_STATE_RUNNING);
-  job->set_attempts(job->attempts() + 1);
-  *job->mutable_start_time() = TimeUtil::GetCurrentTime();
-  const Attempt attempt{job->id(), RandomName(32), std::max(store_.Spec(job->id()).ranks(), 1U),
-                        store_.ScratchFolder() / job->id()};
-  Save(*job);
-  running_[job->id()] = {attempt.token, std::move(abort)};
-  spdlog::info("job {}: attempt {} starts on {} rank(s)", job->id(), job->attempts(), attempt.ranks);
-  return attempt;
-}
-
-void Jobs::Release(const Attempt& attempt, const std::string& reason) {
-  const std::lock_guard lock(mutex_);
-  const auto running = running_.find(attempt.job_id);
-  if (running == running_.end()) return;
-  running->second.abort = [] {};
-  if (stopping_) return;
-  v1::Job job = Current(store_.Get(attempt.job_id));
-  job.mutable_failure()->set_message(Printable(reason));
-  End(job, v1::JOB_STATE_FAILED);
-}
-
-void Jobs::Stop() {
-  const std::lock_guard lock(mutex_);
-  stopping_ = true;
-  for (const auto& [id, running] : running_) running.abort();
-  Changed();
-}
-
-const std::string& Jobs::JobOfToken(const std::string& token) const {
-  for (const auto& [id, running] : running_) {
-    if (running.token == token) return id;
-  }
-  throw ServiceError(Kind::kDenied, "this token belongs to no running attempt.");
-}
-
-v1::JobSpec Jobs::Assignment(const std::string& token) {
-  const std::lock_guard lock(mutex_);
-  return store_.Spec(JobOfToken(token));
-}
-
-std::unique_ptr<ChunkReader> Jobs::ReadStream(const std::string& token, const std::string& stream) {
-  const std::lock_guard lock(mutex_);
-  const v1::Job job = store_.Get(JobOfToken(token));
-  const int index = StreamIndex(job, stream);
-  return std::make_unique<ChunkReader>(store_.StreamPath(job.id(), index), PositionOf(job.streams(index)));
-}
-
-void Jobs::Report(const internal::ReportRequest& report) {
-  const std::lock_guard lock(mutex_);
-  running_.at(JobOfToken(report.token())).latest = report;
-  Changed();
-}
-
-void Jobs::Finish(const internal::FinishRequest& request) {
-  const std::lock_guard lock(mutex_);
-  v1::Job job = Current(store_.Get(JobOfToken(request.token())));
-  if (!request.has_result()) {
-    *job.mutable_failure() = request.failure();
-    End(job, v1::JOB_STATE_FAILED);
-    return;
-  }
-  v1::Result result = request.result();
-  result.set_job_id(job.id());
-  *job.mutable_parameters() = result.parameters();
-  End(job, result.converged() ? v1::JOB_STATE_CONVERGED : v1::JOB_STATE_NOT_CONVERGED, &result);
 }
 
 }  // namespace matident

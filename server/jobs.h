@@ -15,6 +15,15 @@
 
 namespace matident {
 
+inline LogPosition PositionOf(const v1::Stream& stream) {
+  return {stream.synced_chunks(), stream.synced_bytes()};
+}
+
+inline void SetPosition(v1::Stream& stream, const LogPosition& position) {
+  stream.set_synced_chunks(position.chunks);
+  stream.set_synced_bytes(position.bytes);
+}
+
 // The life cycle of the jobs, as JobState in service.proto describes it. Thread-safe.
 // A refusal is a ServiceError or an InputError.
 class Jobs {
@@ -24,8 +33,9 @@ class Jobs {
   struct OpenStream {
     std::string job_id, name;
     v1::StreamKind kind;
-    std::mutex mutex;  // Guards `writer`. Taken before Jobs::mutex_.
+    std::mutex mutex;  // Guards the two below. Taken before Jobs::mutex_.
     std::optional<ChunkWriter> writer;
+    std::optional<double> last_time;
   };
 
   struct Attempt {
@@ -36,7 +46,7 @@ class Jobs {
   };
 
   // Puts jobs that were running back in the queue.
-  Jobs(const std::filesystem::path& state_folder, unsigned max_ranks);
+  Jobs(const std::filesystem::path& state_folder, unsigned slots, unsigned max_ranks);
 
   // For clients.
   v1::Job Create(const v1::JobSpec& spec, const std::string& request_id);
@@ -46,15 +56,18 @@ class Jobs {
   v1::Stream GetStream(const std::string& id, const std::string& stream);
   v1::Stream Seal(const std::string& id, const std::string& stream, uint64_t chunk_count);
   v1::Job Get(const std::string& id);
+  v1::JobSpec GetSpec(const std::string& id);
   v1::ListJobsResponse List(unsigned page_size, const std::string& page_token);
   v1::Job Cancel(const std::string& id);
   void Delete(const std::string& id);
   v1::Result GetResult(const std::string& id);
+  // Of OutputParts. Null if the job wrote none.
+  std::unique_ptr<ChunkReader> ReadOutput(const std::string& id);
   // Waits until any job has changed since the call that returned `seen`, or for `timeout`.
   uint64_t AwaitChange(uint64_t seen, std::chrono::milliseconds timeout);
 
-  // For the scheduler. Claim waits for a queued job, and returns nothing after Stop. `abort` must end the
-  // attempt's worker without blocking, and stay callable until Release.
+  // For the scheduler. Claim waits for a queued job and a slot, and returns nothing after Stop. A job whose
+  // data has fallen silent holds no slot. `abort` must end the attempt's worker without blocking.
   std::optional<Attempt> Claim(std::function<void()> abort);
   // The worker is gone. If it had not finished, its job fails with `reason`.
   void Release(const Attempt& attempt, const std::string& reason);
@@ -63,7 +76,8 @@ class Jobs {
 
   // For workers.
   v1::JobSpec Assignment(const std::string& token);
-  std::unique_ptr<ChunkReader> ReadStream(const std::string& token, const std::string& stream);
+  internal::Delivery Fetch(const internal::FetchRequest& request);
+  void WriteOutput(const internal::WriteOutputRequest& request);
   void Report(const internal::ReportRequest& report);
   void Finish(const internal::FinishRequest& request);
 
@@ -72,6 +86,7 @@ class Jobs {
     std::string token;
     std::function<void()> abort;
     internal::ReportRequest latest;  // Progress is not worth a write to disk.
+    std::unique_ptr<ChunkWriter> output;
   };
 
   // These need `mutex_`.
@@ -80,8 +95,10 @@ class Jobs {
   void Save(const v1::Job& job);
   void End(v1::Job& job, v1::JobState state, const v1::Result* result = nullptr);
   void Changed();
+  bool HasFreeSlot() const;
+  void QueueIfReady(v1::Job& job);
 
-  unsigned max_ranks_;
+  unsigned slots_, max_ranks_;
   std::mutex mutex_;  // Guards all below.
   std::condition_variable changed_;
   JobStore store_;

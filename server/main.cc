@@ -67,7 +67,7 @@ void Serve(DaemonOptions options, bool is_private) {
     options.state_folder = temporary.emplace().path();
     options.listen = "unix:" + (options.state_folder / "socket").string();
     options.slots = 1;
-    options.max_ranks = 1024;
+
   } else if (options.state_folder.empty()) {
     options.state_folder = DefaultStateFolder();
   }

@@ -1,6 +1,7 @@
 // Each command returns its exit status, or throws: InputError for status 2, and anything else for 1.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,10 +20,21 @@ struct Arguments {
   std::string ranks;
   std::vector<std::string> settings;
   unsigned limit = 0;  // For `list`. Zero means all.
+
+  bool follow = false;
+  std::optional<double> idle, replay;
+  std::vector<std::string> pushed;   // Data that is left to `push`.
+  std::string channel, file, times;  // For `push`.
+  bool keep_open = false;
+
+  std::string output, noise, seed, samples, until;  // For `simulate`.
 };
 
 int RunCommand(const Arguments& arguments);
 int SubmitCommand(const Arguments& arguments);
+int PushCommand(const Arguments& arguments);
+int SimulateCommand(const Arguments& arguments);
+int WatchCommand(const Arguments& arguments);
 int WaitCommand(const Arguments& arguments);
 int StatusCommand(const Arguments& arguments);
 int ResultCommand(const Arguments& arguments);

@@ -16,9 +16,14 @@ class CommandLine {
     app_.set_version_flag("--version", kVersion);
     app_.require_subcommand(1);
     app_.footer("Exit status: 0 converged, 2 bad input, 3 ended without converging, 1 any other failure.");
-    AddJson(AddJobOptions(AddRemote(
+    AddJson(AddLiveJobOptions(AddRemote(
         "run", "Submit a job, wait, and print its result. Without --server, on this machine.", RunCommand)));
-    AddJobOptions(AddRemote("submit", "Submit a job, and print its id.", SubmitCommand));
+    AddLiveJobOptions(AddRemote("submit", "Submit a job, and print its id.", SubmitCommand));
+    AddPushOptions(AddFeedOptions(
+        AddId(AddRemote("push", "Feed one table or one set of frames to a job.", PushCommand))));
+    AddId(AddRemote("watch", "Show a job's estimates as they change, and then its result.", WatchCommand));
+    AddSimulateOptions(AddJobOptions(AddRemote(
+        "simulate", "Run the model at the job's values, and write its data files.", SimulateCommand)));
     AddJson(AddId(AddRemote("wait", "Wait for a job to end, and print its result.", WaitCommand)));
     AddJson(AddId(AddRemote("status", "Show a job's state and its latest estimates.", StatusCommand)));
     AddJson(AddId(AddRemote("result", "Print the result of a job that has ended.", ResultCommand)));
@@ -72,14 +77,67 @@ class CommandLine {
     command.add_option("JOB", arguments_.subject, "The job file")->required();
     command.add_option("--data-dir", arguments_.data_dir, "Look for the job's files here, and not beside it")
         ->type_name("DIR");
-    command.add_option("--method", arguments_.method, "The estimator, in place of the job's")
-        ->type_name("NAME");
+
     command.add_option("--ranks", arguments_.ranks, "MPI ranks that share the mesh")->type_name("N");
     command
         .add_option("--set", arguments_.settings, "Change a key of the job, as in parameters.E.start=2000")
         ->type_name("PATH=VALUE")
         ->allow_extra_args(false);
     return command;
+  }
+
+  CLI::App& AddFeedOptions(CLI::App& command) {
+    CLI::Option* follow =
+        command.add_flag("--follow", arguments_.follow, "Go on reading files as they grow, until Ctrl-C");
+    command.add_option("--idle", arguments_.idle, "Stop following after this long without new data")
+        ->type_name("SECONDS")
+        ->needs(follow)
+        ->check(CLI::PositiveNumber.description(""));
+    command
+        .add_option("--replay", arguments_.replay,
+                    "Send finished files at this multiple of their recorded pace")
+        ->type_name("SPEED")
+        ->excludes(follow)
+        ->check(CLI::PositiveNumber.description(""));
+    return command;
+  }
+
+  CLI::App& AddLiveJobOptions(CLI::App& command) {
+    AddJobOptions(command)
+        .add_option("--method", arguments_.method, "The estimator, in place of the job's")
+        ->type_name("NAME");
+    command.add_option("--push", arguments_.pushed, "Leave this data to 'matident push'")
+        ->type_name("DATA")
+        ->allow_extra_args(false);
+    return AddFeedOptions(command);
+  }
+
+  void AddPushOptions(CLI::App& command) {
+    command.add_option("DATA", arguments_.channel, "Its name in the job, or EXPERIMENT/NAME")->required();
+    command.add_option("FILE", arguments_.file,
+                       "The table, - for standard input, or the pattern of the frames [the job's]");
+    command.add_option("--times", arguments_.times, "The table of the frames' times, or - [the job's]")
+        ->type_name("FILE");
+    command.add_option("--data-dir", arguments_.data_dir, "Look for the files here")->type_name("DIR");
+    command.add_flag("--keep-open", arguments_.keep_open,
+                     "Do not seal the stream, so that a later push can go on");
+  }
+
+  void AddSimulateOptions(CLI::App& command) {
+    command.add_option("--output", arguments_.output, "A new or empty folder for the files")
+        ->type_name("DIR")
+        ->required();
+    command
+        .add_option("--noise", arguments_.noise,
+                    "A share of each measure's peak, such as 0.01, or 'stated' for the job's own")
+        ->type_name("SHARE");
+    command.add_option("--seed", arguments_.seed, "Of the noise [0]")->type_name("N");
+    command
+        .add_option("--samples", arguments_.samples,
+                    "Rows or frames for data that has no file yet [100 or 10]")
+        ->type_name("N");
+    command.add_option("--until", arguments_.until, "Their last time [the end of the load]")
+        ->type_name("TIME");
   }
 
   CLI::App& AddId(CLI::App& command) {

@@ -1,16 +1,18 @@
 // All that the client needs of the operating system beyond standard C++. A port replaces its one source.
 #pragma once
 
-#include <atomic>
+#include <cstdio>
 #include <string>
 
 namespace matident {
 
-// The width of the terminal on standard error, or 0 if it is none.
-int TerminalWidth();
+// The width of the terminal that `output` goes to, or 0 if it is none.
+int TerminalWidth(std::FILE* output);
 
-// From now on, Ctrl-C and requests to terminate set this flag in place of ending the process.
-std::atomic<bool>& CatchInterrupts();
+// From now on, Ctrl-C and requests to terminate are counted in place of ending the process. The third ends
+// it.
+void CatchInterrupts();
+int InterruptCount();
 
 // A daemon for this process alone, in a temporary folder. It ends with this object, or with this process
 // however that ends, and takes its workers and its folder along.

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <atomic>
 #include <csignal>
 #include <filesystem>
 
@@ -13,7 +14,7 @@
 namespace matident {
 namespace {
 
-std::atomic<bool> interrupt_flag = false;
+std::atomic<int> interrupts = 0;
 
 // Beside this program, or else on the search path.
 std::string DaemonProgram() {
@@ -25,20 +26,22 @@ std::string DaemonProgram() {
 
 }  // namespace
 
-int TerminalWidth() {
+int TerminalWidth(std::FILE* output) {
   winsize size{};
-  if (ioctl(STDERR_FILENO, TIOCGWINSZ, &size) != 0) return 0;
+  if (ioctl(fileno(output), TIOCGWINSZ, &size) != 0) return 0;
   return size.ws_col > 0 ? size.ws_col : 80;
 }
 
-std::atomic<bool>& CatchInterrupts() {
+void CatchInterrupts() {
   struct sigaction action {};
-  action.sa_handler = [](int /*signal*/) { interrupt_flag = true; };
-  // A second Ctrl-C ends the process at once.
-  action.sa_flags = SA_RESTART | SA_RESETHAND;
+  action.sa_handler = [](int /*signal*/) {
+    if (++interrupts == 3) _exit(1);
+  };
+  action.sa_flags = SA_RESTART;
   for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
-  return interrupt_flag;
 }
+
+int InterruptCount() { return interrupts; }
 
 PrivateDaemon::PrivateDaemon() {
   std::array<int, 2> ends{};

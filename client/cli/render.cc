@@ -56,24 +56,27 @@ std::string RenderChannels(const v1::Result& result) {
     return channel.experiment() != result.channels(0).experiment();
   });
   const auto count = [](uint64_t number) { return number == 0 ? "" : std::to_string(number); };
-  Rows rows = {{"experiment", "channel", "residual rms", "noise", "unit", "used", "down-weighted", "empty",
-                "off mesh", "outside load"}};
+  Rows rows = {{"experiment", "channel", "residual rms", "noise", "unit", "used", "down-weighted",
+                "set aside", "empty", "off mesh", "outside load"}};
   for (const v1::ChannelFit& channel : result.channels()) {
     rows.push_back({several ? channel.experiment() : "", channel.name(),
                     fmt::format("{:#.3g}", channel.residual_rms()), fmt::format("{:#.3g}", channel.noise()),
                     channel.unit(), count(channel.used()), count(channel.downweighted()),
-                    count(channel.empty()), count(channel.off_mesh()), count(channel.outside_load())});
+                    count(channel.set_aside()), count(channel.empty()), count(channel.off_mesh()),
+                    count(channel.outside_load())});
   }
-  return "\n" + FormatTable(rows, "llrrlrrrrr");
+  return "\n" + FormatTable(rows, "llrrlrrrrrr");
 }
 
 }  // namespace
 
 std::string RenderResult(const v1::Result& result) {
-  std::string text = fmt::format("{}{} by {}\n", result.name().empty() ? "" : Printable(result.name()) + ": ",
-                                 result.law(), Words(EnumWord(result.method())));
-  text += Wrap(fmt::format("{} after {} iteration{}: {}.", result.converged() ? "Converged" : "NOT CONVERGED",
-                           result.iterations(), result.iterations() == 1 ? "" : "s", result.stop_message()));
+  std::string text = fmt::format(
+      "{}{} by {}\n", result.name().empty() ? "" : Printable(result.name()) + ": ", result.law(),
+      result.method() == v1::METHOD_RECURSIVE ? "the recursive method" : Words(EnumWord(result.method())));
+  text += Wrap(fmt::format("{} after {} {}{}: {}.", result.converged() ? "Converged" : "NOT CONVERGED",
+                           result.iterations(), result.has_history() ? "update" : "iteration",
+                           result.iterations() == 1 ? "" : "s", result.stop_message()));
   Rows rows = EstimateRows(result.parameters());
   for (const v1::FixedParameter& fixed : result.fixed_parameters())
     rows.push_back({fixed.name(), fmt::format("{}", fixed.value()), "", "", fixed.unit(), "fixed"});
@@ -83,13 +86,31 @@ std::string RenderResult(const v1::Result& result) {
   return text;
 }
 
-std::string RenderProgress(const v1::Job& job) {
-  if (job.state() == v1::JOB_STATE_WAITING) return "waiting for data";
+std::string RenderProgress(const v1::Job& job, bool tall) {
+  const v1::Progress& progress = job.progress();
+  std::vector<std::string> silent(progress.waiting_for().begin(), progress.waiting_for().end());
+  for (const v1::Stream& stream : job.streams()) {
+    if (!job.has_progress() && job.state() == v1::JOB_STATE_WAITING && !stream.sealed())
+      silent.push_back(stream.name());
+  }
+  const std::string waiting = "waiting for " + Printable(Join(silent));
   if (job.state() == v1::JOB_STATE_QUEUED) return "queued";
-  if (!job.has_progress()) return "running the model at the start values";
-  std::string line = fmt::format("iteration {}:", job.progress().iteration());
-  for (const v1::Estimate& estimate : job.parameters())
-    line += fmt::format("  {} {:.6g}", Printable(estimate.name()), estimate.value());
+  if (job.parameters().empty()) return silent.empty() ? "running the model at the start values" : waiting;
+  std::string line = progress.has_time() ? fmt::format("time {:g}", progress.time())
+                                         : fmt::format("iteration {}", progress.iteration());
+  if (!silent.empty()) line += ", " + waiting;
+  if (tall && progress.has_time()) {
+    line += fmt::format(", update {}\n\n{}", progress.iteration(),
+                        FormatTable(EstimateRows(job.parameters()), "lrllll"));
+    return line.substr(0, line.size() - 1);
+  }
+  line += ":";
+  for (const v1::Estimate& estimate : job.parameters()) {
+    const Rounded rounded = RoundToUncertainty(estimate.value(), estimate.std_dev());
+    line += "  " + Printable(estimate.name()) + " " +
+            (progress.has_time() ? rounded.value + " ± " + rounded.std_dev
+                                 : fmt::format("{:.6g}", estimate.value()));
+  }
   return line;
 }
 
@@ -101,7 +122,11 @@ std::string RenderStatus(const v1::Job& job) {
                {"created", LocalTime(job.create_time())}};
   if (job.has_start_time()) rows.push_back({"started", LocalTime(job.start_time())});
   if (job.has_end_time()) rows.push_back({"ended", LocalTime(job.end_time())});
-  if (job.has_progress()) rows.push_back({"iteration", std::to_string(job.progress().iteration())});
+  const v1::Progress& progress = job.progress();
+  if (job.has_progress())
+    rows.push_back({progress.has_time() ? "updates" : "iteration", std::to_string(progress.iteration())});
+  if (progress.has_time()) rows.push_back({"data up to", fmt::format("time {:g}", progress.time())});
+  for (const std::string& stream : progress.waiting_for()) rows.push_back({"waiting for", stream});
   for (const v1::Stream& stream : job.streams()) {
     if (!stream.sealed())
       rows.push_back(

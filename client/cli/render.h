@@ -10,8 +10,8 @@ namespace matident {
 
 std::string RenderResult(const v1::Result& result);
 std::string RenderStatus(const v1::Job& job);
-// One line, without its end.
-std::string RenderProgress(const v1::Job& job);
+// Without a line end. `tall` allows a live job a table in place of one line.
+std::string RenderProgress(const v1::Job& job, bool tall);
 std::string RenderList(const v1::ListJobsResponse& list);
 std::string RenderTableSummary(const TableSummary& summary);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "core/base/text.h"
 #include "core/base/units.h"
@@ -51,7 +52,8 @@ Cell::Cell(std::string_view text) {
   size_t position = 0;
   while (position < text.size() && text[position] != '.' && text[position] != ',') ++position;
   const char found = position < text.size() ? text[position] : '\0';
-  if (const std::optional<double> number = ParseNumber(text, found == ',' ? ',' : '.')) {
+  if (const std::optional<double> number = ParseNumber(text, found == ',' ? ',' : '.');
+      number && std::abs(*number) < 1e30) {
     kind = Kind::kNumber;
     value = *number;
     mark = found;

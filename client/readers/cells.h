@@ -13,7 +13,7 @@ void SplitCells(std::string_view line, char delimiter, std::vector<std::string_v
 struct Cell {
   enum class Kind { kEmpty, kText, kNumber };
 
-  Kind kind = Kind::kEmpty;  // Words for "no value", such as NaN, are empty too.
+  Kind kind = Kind::kEmpty;  // NaN and its like are empty, and an overflow mark such as 1e38 is text.
   double value = 0;
   char mark = 0;  // The decimal mark, if the number has one.
   // The mark could as well group thousands, as in "1,234".

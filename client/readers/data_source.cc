@@ -64,38 +64,33 @@ std::optional<double> LastNumberIn(const std::string& name) {
   return ParseNumber(std::string_view(name).substr(begin, end + 1 - begin));
 }
 
-// The file of each row of a table of frame times: by its name, by the number in its name, or by their order.
-std::vector<size_t> FilesOfRows(const Table& table, const std::vector<fs::path>& files) {
-  const TableColumn* names = table.Find({"file", "filename", "image", "frame", "name"});
-  const TableColumn* numbers = names != nullptr ? names : table.Find({"index", "stage", "step"});
-  const bool by_name = names != nullptr && !names->texts.empty();
-  const auto stem = [](const fs::path& path) { return Lowercase(path.stem().string()); };
-  std::map<std::string, size_t> by_label;
-  for (size_t f = 0; f < files.size(); ++f)
-    by_label[by_name ? stem(files[f]) : fmt::format("{}", LastNumberIn(stem(files[f])).value_or(-1))] = f;
-  if (numbers == nullptr && table.lines.size() != files.size()) {
+std::string StemOf(const fs::path& path) { return Lowercase(path.stem().string()); }
+
+const TableColumn* LabelColumn(const Table& times) {
+  const TableColumn* names = times.Find({"file", "filename", "image", "frame", "name"});
+  return names != nullptr ? names : times.Find({"index", "stage", "step"});
+}
+
+std::vector<size_t> FilesOfRows(const Table& table, const FrameIndex& index) {
+  const std::vector<fs::path>& files = index.files();
+  if (LabelColumn(table) == nullptr && table.lines.size() != files.size()) {
     RefuseFile(table.source, 0,
                "there are {} times for {} frames. Give one row for each frame, or add a column 'file'.",
                table.lines.size(), files.size());
   }
-
   std::vector<size_t> rows;
   std::vector<bool> taken(files.size());
   for (size_t row = 0; row < table.lines.size(); ++row) {
-    size_t file = row;
-    if (numbers != nullptr) {
-      const std::string label = by_name ? names->texts[row] : fmt::format("{}", table.Numbers(*numbers)[row]);
-      const auto found = by_label.find(by_name ? stem(ResolvePath({}, label)) : label);
-      if (found == by_label.end())
-        RefuseFile(table.source, table.lines[row],
-                   "there is no file for the frame {}. Add the file, or remove this row.", Quoted(label));
-      file = found->second;
-    }
-    if (taken[file])
+    const std::optional<size_t> file = index.Find(table, row, row);
+    if (!file)
+      RefuseFile(table.source, table.lines[row],
+                 "there is no file for the frame {}. Add the file, or remove this row.",
+                 Quoted(FrameIndex::Label(table, row)));
+    if (taken[*file])
       RefuseFile(table.source, table.lines[row], "the frame {} already has a time. Remove one of its rows.",
-                 Quoted(files[file].filename().string()));
-    taken[file] = true;
-    rows.push_back(file);
+                 Quoted(files[*file].filename().string()));
+    taken[*file] = true;
+    rows.push_back(*file);
   }
   if (const auto missing = std::find(taken.begin(), taken.end(), false); missing != taken.end()) {
     RefuseFile(table.source, 0,
@@ -107,6 +102,29 @@ std::vector<size_t> FilesOfRows(const Table& table, const std::vector<fs::path>&
 
 }  // namespace
 
+FrameIndex::FrameIndex(std::vector<fs::path> files) : files_(std::move(files)) {
+  for (size_t f = 0; f < files_.size(); ++f) {
+    by_name_[StemOf(files_[f])] = f;
+    by_number_[fmt::format("{}", LastNumberIn(StemOf(files_[f])).value_or(-1))] = f;
+  }
+}
+
+std::string FrameIndex::Label(const Table& times, size_t row) {
+  const TableColumn* labels = LabelColumn(times);
+  return labels == nullptr       ? ""
+         : labels->texts.empty() ? fmt::format("{}", times.Numbers(*labels)[row])
+                                 : labels->texts[row];
+}
+
+std::optional<size_t> FrameIndex::Find(const Table& times, size_t row, size_t position) const {
+  const TableColumn* labels = LabelColumn(times);
+  if (labels == nullptr) return position < files_.size() ? std::optional(position) : std::nullopt;
+  const bool named = !labels->texts.empty();
+  const std::map<std::string, size_t>& files = named ? by_name_ : by_number_;
+  const auto found = files.find(named ? StemOf(ResolvePath({}, Label(times, row))) : Label(times, row));
+  return found == files.end() ? std::nullopt : std::optional(found->second);
+}
+
 SourceReader::SourceReader(v1::DataSource source, std::string key, std::vector<std::string> columns,
                            fs::path folder)
     : source_(std::move(source)),
@@ -114,10 +132,16 @@ SourceReader::SourceReader(v1::DataSource source, std::string key, std::vector<s
       columns_(std::move(columns)),
       folder_(std::move(folder)) {}
 
-Table SourceReader::Read(const fs::path& path) const {
+char SourceReader::decimal_mark() const {
   const v1::DecimalMark mark = source_.decimal_mark();
-  return ReadTable(path, mark == v1::DECIMAL_MARK_COMMA ? ',' : mark == v1::DECIMAL_MARK_POINT ? '.' : '\0');
+  return mark == v1::DECIMAL_MARK_COMMA ? ',' : mark == v1::DECIMAL_MARK_POINT ? '.' : '\0';
 }
+
+fs::path SourceReader::path() const {
+  return ResolvePath(folder_, source_.has_frames() ? source_.frames() : source_.table());
+}
+fs::path SourceReader::times_path() const { return ResolvePath(folder_, source_.times()); }
+Table SourceReader::Read(const fs::path& path) const { return ReadTable(path, decimal_mark()); }
 
 const TableColumn* SourceReader::FindRole(const Table& table, const std::string& role, bool required) const {
   if (const auto chosen = source_.columns().find(role); chosen != source_.columns().end()) {
@@ -142,7 +166,7 @@ const TableColumn* SourceReader::FindRole(const Table& table, const std::string&
 }
 
 const TableColumn& SourceReader::CheckedTimes(const Table& table) const {
-  const TableColumn& column = *FindRole(table, "time", true);
+  const TableColumn& column = TimeColumn(table);
   const std::vector<double>& times = table.Numbers(column);
   for (size_t row = 0; row < times.size(); ++row) {
     if (std::isnan(times[row]))
@@ -167,9 +191,40 @@ void SourceReader::SelectNamed(const Table& table, Selection& selection) const {
   }
 }
 
-std::vector<v1::Chunk> SourceReader::ReadRows() const {
-  const Table table = Read(ResolvePath(folder_, source_.table()));
-  Selection selection = {{"time", &CheckedTimes(table)}};
+std::vector<v1::Chunk> SourceReader::ReadRows(bool lenient) const {
+  Table table = Read(path());
+  CheckedTimes(table);
+  for (const std::string& name : columns_) {
+    if (lenient && table.Find({name}) == nullptr)
+      table.columns.push_back({name, "", std::vector<double>(table.lines.size(), NAN)});
+  }
+  return RowsOf(table);
+}
+
+v1::Chunk SourceReader::Outline() const {
+  v1::Chunk chunk;
+  std::vector<std::string> names = {"time"};
+  if (source_.has_frames()) {
+    names = {"x", "y", "z", "ux", "uy", "uz"};
+    chunk.mutable_frame_part()->set_time(source_.time());
+  }
+  for (const std::string& name : columns_) {
+    if (!FindName(names, name)) names.push_back(name);
+  }
+  v1::Rows& rows =
+      source_.has_frames() ? *chunk.mutable_frame_part()->mutable_points() : *chunk.mutable_rows();
+  for (const std::string& name : names) rows.add_columns()->set_name(name);
+  return chunk;
+}
+
+FrameIndex SourceReader::MatchFrames() const {
+  std::vector<fs::path> files = MatchFiles(path());
+  std::erase(files, times_path());
+  return FrameIndex(std::move(files));
+}
+
+std::vector<v1::Chunk> SourceReader::RowsOf(const Table& table) const {
+  Selection selection = {{"time", &TimeColumn(table)}};
   SelectNamed(table, selection);
   std::vector<v1::Chunk> chunks;
   for (v1::Rows& rows : SliceRows(table, selection)) *chunks.emplace_back().mutable_rows() = std::move(rows);
@@ -177,13 +232,11 @@ std::vector<v1::Chunk> SourceReader::ReadRows() const {
 }
 
 std::vector<FrameFile> SourceReader::ListFrames(const UnitSystem& units, bool loads_vary) const {
-  const fs::path pattern = ResolvePath(folder_, source_.frames());
-  const fs::path times_path = ResolvePath(folder_, source_.times());
-  std::vector<fs::path> files = MatchFiles(pattern);
-  std::erase(files, times_path);
+  const FrameIndex index = MatchFrames();
+  const std::vector<fs::path>& files = index.files();
   if (files.empty())
     RefuseKey(key_ + ".frames", "no file matches {}. Check the pattern and its folder.",
-              Printable(pattern.string()));
+              Printable(path().string()));
   if (!source_.has_times()) {
     if (files.size() > 1)
       RefuseKey(key_, "{} frames match, so each needs a time. Name a table of them with 'times'.",
@@ -192,11 +245,11 @@ std::vector<FrameFile> SourceReader::ListFrames(const UnitSystem& units, bool lo
       RefuseKey(key_, "the load changes with time, so the frame needs one. Give it with 'time'.");
     return {{files[0], source_.time()}};
   }
-  const Table table = Read(times_path);
+  const Table table = Read(times_path());
   const TableColumn& times = CheckedTimes(table);
   const double factor = units.Factor(times.unit, kTime, table.source + ": the column " + Quoted(times.name));
   std::vector<FrameFile> frames;
-  for (const size_t file : FilesOfRows(table, files))
+  for (const size_t file : FilesOfRows(table, index))
     frames.push_back({files[file], factor * times.values[frames.size()]});
   return frames;
 }

@@ -63,7 +63,8 @@ fs::path ResolvePath(const fs::path& folder, std::string path) {
 
 std::vector<fs::path> MatchFiles(const fs::path& pattern) {
   const std::string wanted = pattern.filename().string();
-  if (wanted.find_first_of("*?") == std::string::npos) return {pattern};
+  if (wanted.find_first_of("*?") == std::string::npos)
+    return std::vector<fs::path>(fs::exists(pattern) ? 1 : 0, pattern);
   std::vector<std::pair<std::string, fs::path>> matches;
   std::error_code error;
   for (const fs::directory_entry& entry :

@@ -105,8 +105,12 @@ bool IsUnitRow(const Cells& cells) {
   const auto is_unit = [](std::string_view text) {
     return !text.empty() && (UnitOfCell(text) != text || ParseUnit(text));
   };
-  return 2 * std::count_if(cells.begin(), cells.end(), is_unit) >
-         std::count_if(cells.begin(), cells.end(), [](auto text) { return !text.empty(); });
+  const auto is_value = [](std::string_view text) {
+    return text != "1" && Cell(text).kind == Cell::Kind::kNumber;
+  };
+  return CountKind(cells, Cell::Kind::kText) > 0 && std::ranges::none_of(cells, is_value) &&
+         2 * std::ranges::count_if(cells, [&](auto text) { return is_unit(text) && text != "1"; }) >=
+             std::ranges::count_if(cells, [](auto text) { return !text.empty() && text != "1"; });
 }
 
 // A header may be written as a comment. Between blanks, a bracketed unit belongs to the name before it.
@@ -130,7 +134,8 @@ Cells HeaderCells(std::string_view line, char delimiter) {
 
 bool IsFiller(std::string_view line) {
   line = Trim(line);
-  return line.find_first_not_of(",;|\t \"") == std::string_view::npos ||
+  return line.find_first_not_of(line.find("---") == std::string_view::npos ? ",;|\t \"" : ",;|\t \"-+:") ==
+             std::string_view::npos ||
          (line.starts_with('#') && !IsSpreadsheetError(line));
 }
 
@@ -144,22 +149,27 @@ TableLayout::TableLayout(std::span<const std::string_view> lines) : delimiter(Ch
   // Upward from there: faulty rows, which must not vanish as titles, then the units, then the names.
   std::optional<Cells> names;
   Cells units;
-  for (size_t line = first_row; line-- > 0;) {
-    const Cells cells = HeaderCells(lines[line], delimiter);
-    const bool comment = IsFiller(lines[line]);
-    if (cells.empty() || (comment && cells.size() != width)) continue;
-    const bool is_row =
-        CountKind(cells, Cell::Kind::kNumber) > 0 ||
-        (first_row < lines.size() && IsFailedRow(cells, CellsOf(lines[first_row], delimiter)));
-    if (is_row && !comment && !names) {
-      first_row = line;
-      continue;
+  // Only a table without a header of its own has it in a comment.
+  for (const bool in_comments : {false, true}) {
+    for (size_t line = first_row; line-- > 0;) {
+      const Cells cells = HeaderCells(lines[line], delimiter);
+      const bool comment = IsFiller(lines[line]);
+      if (comment && !(in_comments && Trim(lines[line]).starts_with('#') && cells.size() == width)) continue;
+      const bool is_row =
+          !IsUnitRow(cells) &&
+          (CountKind(cells, Cell::Kind::kNumber) > 0 ||
+           (first_row < lines.size() && IsFailedRow(cells, CellsOf(lines[first_row], delimiter))));
+      if (is_row && !comment && !names) {
+        first_row = line;
+        continue;
+      }
+      if (is_row || (names ? cells.size() < names->size() : cells.size() < std::min<size_t>(width, 2))) break;
+      header_lines.emplace_back(Trim(lines[line]));
+      if (names) units = *names;
+      names = cells;
+      if (!units.empty() || !IsUnitRow(cells)) break;
     }
-    if (is_row || (names ? cells.size() < names->size() : cells.size() < std::min<size_t>(width, 2))) break;
-    header_lines.push_back(Trim(lines[line]));
-    if (names) units = *names;
-    names = cells;
-    if (!units.empty() || !IsUnitRow(cells)) break;
+    if (names) break;
   }
 
   for (size_t c = 0; c < (names ? names->size() : width); ++c) {

@@ -40,6 +40,9 @@ struct Parameter {
   bool free = false;
   double lower = -HUGE_VAL;
   double upper = HUGE_VAL;
+  std::optional<double> prior_std_dev;  // Around the start.
+
+  bool logarithmic() const { return info.typical == 0; }
 };
 
 }  // namespace matident

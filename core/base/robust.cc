@@ -1,6 +1,7 @@
 #include "core/base/robust.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace matident {
@@ -12,20 +13,22 @@ double Median(std::span<double> values) {
   return values.size() % 2 == 1 ? *middle : (*middle + *std::max_element(values.begin(), middle)) / 2;
 }
 
-double WhiteNoise(std::span<const double> times, std::span<const double> values) {
+double WhiteNoise(std::span<const double> values) {
   constexpr size_t kLeastCount = 20;
   if (values.size() < kLeastCount) return 0;
-  std::vector<double> gaps;
-  for (size_t i = 1; i + 1 < values.size(); ++i) {
-    const double span = times[i + 1] - times[i - 1];
-    const double share = span > 0 ? (times[i] - times[i - 1]) / span : 0.5;
-    const double gap = values[i] - (1 - share) * values[i - 1] - share * values[i + 1];
-    gaps.push_back(gap / std::sqrt(1 + share * share + (1 - share) * (1 - share)));
+  std::vector<double> differences(values.begin(), values.end());
+  std::array<double, 7> estimates{};
+  double variance = 1;  // Of this difference of unit noise.
+  for (int order = 1; order < std::ssize(estimates); ++order) {
+    for (size_t i = 1; i < differences.size(); ++i) differences[i - 1] = differences[i] - differences[i - 1];
+    differences.pop_back();
+    variance *= (4.0 * order - 2) / order;
+    std::vector<double> magnitudes;
+    for (const double difference : differences) magnitudes.push_back(std::abs(difference));
+    estimates[order] = kDeviationPerMedian * Median(magnitudes) / std::sqrt(variance);
   }
-  // Noise makes neighbouring gaps opposite (correlation -2/3), where a curved signal makes them alike.
-  std::vector<double> changes;
-  for (size_t i = 1; i < gaps.size(); ++i) changes.push_back(std::abs(gaps[i] - gaps[i - 1]));
-  return kDeviationPerMedian * Median(changes) / std::sqrt(10.0 / 3);
+  // Noise gives the same estimate at each order. That of a smooth signal falls, and that of corners rises.
+  return estimates[6] > 0.6 * estimates[3] && estimates[6] < 1.6 * estimates[3] ? estimates[6] : 0;
 }
 
 }  // namespace matident

@@ -38,6 +38,8 @@ class UnitSystem {
   explicit UnitSystem(std::string_view name);
 
   const std::string& name() const { return name_; }
+  // In its unit of time, or 1 if it has none.
+  double Seconds() const { return Size(kTime); }
   // "MPa" for a stress in mm-N-s.
   std::string Label(Dimension dimension) const;
   // What turns a number in `unit` into this system. `what` names the quantity in an InputError.

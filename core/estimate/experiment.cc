@@ -9,72 +9,71 @@
 namespace matident {
 
 Experiment::Experiment(std::string name, std::unique_ptr<Model> model,
-                       std::vector<std::unique_ptr<Measure>> measures, const TimeOptions& options,
-                       size_t memory)
+                       std::vector<std::unique_ptr<Measure>> measures, const TimeOptions& options)
     : name_(std::move(name)),
       model_(std::move(model)),
       measures_(std::move(measures)),
+      options_(options),
+      follows_path_(model_->traits().history),
       stepper_(*model_),
-      memory_(memory) {
-  control_ = {.loads = model_->loads(), .tolerance = options.tolerance, .stages = model_->traits().history};
-  std::vector<double> landings;
+      next_samples_(measures_.size()) {
   for (const auto& measure : measures_) {
-    const std::vector<double>& times = measure->times();
-    landings.insert(landings.end(), measure->is_field() ? times.begin() : times.end() - 1, times.end());
-    if (!measure->is_field()) control_.stages = true;
+    follows_path_ = follows_path_ || !measure->is_field();
+    first_channels_.push_back(residuals_.size());
+    residuals_.resize(residuals_.size() + measure->channels().size());
   }
-  if (control_.stages) {
-    double begin = CommonSpan(control_.loads).begin;
-    if (std::isinf(begin)) {
-      begin = 0;
-      for (const auto& measure : measures_) begin = std::min(begin, measure->times().front());
-    }
-    landings.push_back(begin);
-  }
-  std::sort(landings.begin(), landings.end());
+  Update();
+}
+
+void Experiment::Update() {
+  for (Signal& load : model_->loads()) load.Update();
+  const TimeSpan covered = span();
+  // Until each load has a sample, even the beginning is unknown.
+  if (covered.begin == HUGE_VAL) return;
+  const auto may_extend = [&](const Signal& load) { return load.open_stream() != nullptr; };
+  const auto limits = [&](const Signal& load) {
+    return !load.constant() && !may_extend(load) && load.times().back() == covered.end;
+  };
+  const bool final = std::ranges::none_of(loads(), may_extend) || std::ranges::any_of(loads(), limits);
+  for (const auto& measure : measures_) measure->Update(covered, final);
+}
+
+TimeSpan Experiment::span() const {
+  TimeSpan span = CommonSpan(loads());
+  if (span.begin == -HUGE_VAL && follows_path_) span.begin = 0;
+  return span;
+}
+
+StepControl Experiment::Control(double time) const {
+  return {.loads = follows_path_ ? LoadsUntil(model_->loads(), time) : std::vector<Load>(),
+          .tolerance = options_.tolerance,
+          .stages = follows_path_};
+}
+
+std::vector<double> Experiment::Plan(std::span<const double> landings, const StepControl& control) const {
   // A load's error goes straight into the outputs, where the integrator's is a tenth of its estimate.
-  plan_ = PlanSteps(control_.stages ? control_.loads : std::span<const Signal>(), landings,
-                    options.tolerance / 10, options.max_step);
+  return PlanSteps(control.loads, landings, control.tolerance / 10, options_.max_step);
 }
 
-bool Experiment::Run(std::span<const double> parameters, std::span<const int> free, const Visitor& visit) {
-  if (std::ranges::equal(parameters, kept_parameters_) && std::ranges::equal(free, kept_free_)) {
-    for (const Observation& observation : kept_)
-      visit(observation.measure, observation.sample, observation.selected);
-    return true;
-  }
-  kept_parameters_.clear();
-  kept_.clear();
-  size_t bytes = 0;
-  const bool solved = Solve(parameters, free, [&](size_t measure, size_t sample, const RowMatrix& selected) {
-    bytes += sizeof(Observation) + sizeof(double) * selected.size();
-    if (bytes <= memory_) kept_.push_back({measure, sample, selected});
-    visit(measure, sample, selected);
-  });
-  if (bytes > memory_) memory_ = 0;
-  if (solved && memory_ > 0) {
-    kept_parameters_.assign(parameters.begin(), parameters.end());
-    kept_free_.assign(free.begin(), free.end());
-  }
-  return solved;
+const RowMatrix& Experiment::Outputs() {
+  model_->Outputs(stepper_.state(0), outputs_);
+  return outputs_;
 }
 
-bool Experiment::Solve(std::span<const double> parameters, std::span<const int> free, const Visitor& visit) {
-  ++runs_;
-  if (!stepper_.Start(plan_.front(), parameters, free)) return false;
-  std::vector<size_t> next_samples(measures_.size());
-  const auto observe = [&](const Stepper& stepper) { Observe(stepper, next_samples, visit); };
-  observe(stepper_);
-  std::optional<MarchReport> report = March(stepper_, control_.adapt ? plan_ : steps_, control_, observe);
-  if (!report) return false;
-  report_ = std::move(*report);
-  steps_are_fresh_ = std::exchange(control_.adapt, false);
-  if (steps_are_fresh_) steps_ = report_.times;
+bool Experiment::Start(double time, const Visitor& visit) {
+  next_samples_.assign(measures_.size(), 0);
+  if (!stepper_.Start(time)) return false;
+  Observe(visit);
   return true;
 }
 
-void Experiment::Observe(const Stepper& stepper, std::vector<size_t>& next_samples, const Visitor& visit) {
-  const double length = stepper.end_time() - stepper.time();
+std::optional<MarchReport> Experiment::March(std::span<const double> times, const StepControl& control,
+                                             const Visitor& visit) {
+  return matident::March(stepper_, times, control, [&] { Observe(visit); });
+}
+
+void Experiment::Observe(const Visitor& visit) {
+  const double length = stepper_.end_time() - stepper_.time();
   const int last_node = length > 0 ? 2 : 0;
   // For each measure with a sample in this step, what it selects at the step's three nodes.
   std::vector<std::array<RowMatrix, 3>> selected(measures_.size());
@@ -82,10 +81,10 @@ void Experiment::Observe(const Stepper& stepper, std::vector<size_t>& next_sampl
     bool have_outputs = false;
     for (size_t m = 0; m < measures_.size(); ++m) {
       const std::vector<double>& times = measures_[m]->times();
-      if (next_samples[m] == times.size()) continue;
-      const double time = times[next_samples[m]];
-      if (node == last_node ? time > stepper.end_time() : time >= stepper.end_time()) continue;
-      if (!std::exchange(have_outputs, true)) model_->Outputs(stepper.state(node), outputs_);
+      if (next_samples_[m] == times.size()) continue;
+      const double time = times[next_samples_[m]];
+      if (node == last_node ? time > stepper_.end_time() : time >= stepper_.end_time()) continue;
+      if (!std::exchange(have_outputs, true)) model_->Outputs(stepper_.state(node), outputs_);
       measures_[m]->Select(outputs_, selected[m][node]);
     }
   }
@@ -93,27 +92,41 @@ void Experiment::Observe(const Stepper& stepper, std::vector<size_t>& next_sampl
   RowMatrix between;
   for (size_t m = 0; m < measures_.size(); ++m) {
     const std::vector<double>& times = measures_[m]->times();
-    for (size_t& sample = next_samples[m]; sample < times.size() && times[sample] <= stepper.end_time();
+    for (size_t& sample = next_samples_[m]; sample < times.size() && times[sample] <= stepper_.end_time();
          ++sample) {
-      if (times[sample] == stepper.end_time()) {
+      if (times[sample] == stepper_.end_time()) {
         visit(m, sample, selected[m][last_node]);
         continue;
       }
-      const std::array<double, 3> weights = StepInterpolation((times[sample] - stepper.time()) / length);
+      const std::array<double, 3> weights = StepInterpolation((times[sample] - stepper_.time()) / length);
       between = weights[0] * selected[m][0] + weights[1] * selected[m][1] + weights[2] * selected[m][2];
       visit(m, sample, between);
     }
   }
 }
 
-bool Experiment::ReviseSteps() {
-  const bool too_coarse = report_.worst_error > 2;
-  const bool too_fine = static_cast<double>(steps_.size()) >
-                        2 * (static_cast<double>(plan_.size()) + 1.5 * report_.needed_steps);
-  if (steps_are_fresh_ || !(too_coarse || too_fine)) return false;
-  control_.adapt = true;
-  kept_parameters_.clear();
-  return true;
+Experiment::Visitor Experiment::Comparing(size_t first_channel, std::span<const Weight> weights,
+                                          const ResidualVisitor& visit) {
+  return [this, first_channel, weights, &visit](size_t m, size_t sample, const RowMatrix& selected) {
+    const Measure& measure = *measures_[m];
+    const size_t first = first_channels_[m];
+    const size_t count = measure.channels().size();
+    measure.Compare(sample, selected, weights.subspan(first_channel + first, count),
+                    std::span(residuals_).subspan(first, count));
+    for (size_t c = first; c < first + count; ++c)
+      visit(first_channel + c, measure.times()[sample], residuals_[c]);
+  };
+}
+
+std::vector<ChannelSlot> ChannelsOf(std::span<const Experiment> experiments) {
+  std::vector<ChannelSlot> slots;
+  for (const Experiment& experiment : experiments) {
+    for (const auto& measure : experiment.measures()) {
+      for (const Channel& channel : measure->channels())
+        slots.push_back({&experiment, measure.get(), &channel});
+    }
+  }
+  return slots;
 }
 
 }  // namespace matident

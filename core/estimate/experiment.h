@@ -17,53 +17,67 @@ struct TimeOptions {
   double max_step = HUGE_VAL;
 };
 
-// A model with its measures, and the time steps that serve both.
+// A model with its measures, and a way through time that shows each sample what the model gives for it.
+// Start and March are collective, and fail if the model has no solution.
 class Experiment {
  public:
   // Gets what a measure selected of the outputs, at the time of one of its samples.
   using Visitor = std::function<void(size_t measure, size_t sample, const RowMatrix& selected)>;
+  using ResidualVisitor = std::function<void(size_t channel, double time, const Residuals& residuals)>;
 
-  // Each measure has a sample. `memory` limits the bytes that are kept to repeat a run without solving.
   Experiment(std::string name, std::unique_ptr<Model> model, std::vector<std::unique_ptr<Measure>> measures,
-             const TimeOptions& options, size_t memory);
+             const TimeOptions& options);
 
   const std::string& name() const { return name_; }
   const std::vector<std::unique_ptr<Measure>>& measures() const { return measures_; }
-  // How often the model was solved through the record, and the steps of the last time.
-  int runs() const { return runs_; }
-  size_t steps() const { return report_.times.size() - 1; }
+  size_t channel_count() const { return residuals_.size(); }
+  std::span<const Signal> loads() const { return model_->loads(); }
+  // Where the last Start or March has ended. Collective.
+  const RowMatrix& Outputs();
+  Stepper& stepper() { return stepper_; }
+  // For each measure, the first sample that has not been visited.
+  std::vector<size_t>& next_samples() { return next_samples_; }
 
-  // Visits each sample of each measure. False if the model has no solution. Collective.
-  // The first run chooses the steps, and later ones keep them so that their costs can be compared.
-  bool Run(std::span<const double> parameters, std::span<const int> free, const Visitor& visit);
-  // If the steps no longer suit the parameters of the last run, has the next run choose again and returns
-  // true.
-  bool ReviseSteps();
+  // Takes in the data that has arrived.
+  void Update();
+  // What the loads cover so far. Constant ones act from time 0.
+  TimeSpan span() const;
+  // Whether the way to a sample matters. If not, the model goes straight from frame to frame.
+  bool follows_path() const { return follows_path_; }
+
+  // For loads that are judged up to `time`.
+  StepControl Control(double time = HUGE_VAL) const;
+  std::vector<double> Plan(std::span<const double> landings, const StepControl& control) const;
+  bool Start(double time, const Visitor& visit);
+  std::optional<MarchReport> March(std::span<const double> times, const StepControl& control,
+                                   const Visitor& visit);
+
+  // Compares each sample, and shows its channels to `visit`. They count from `first_channel`, in `weights`
+  // too. The arguments must outlive the visitor.
+  Visitor Comparing(size_t first_channel, std::span<const Weight> weights, const ResidualVisitor& visit);
 
  private:
-  struct Observation {
-    size_t measure, sample;
-    RowMatrix selected;
-  };
-
-  bool Solve(std::span<const double> parameters, std::span<const int> free, const Visitor& visit);
-  void Observe(const Stepper& stepper, std::vector<size_t>& next_samples, const Visitor& visit);
+  void Observe(const Visitor& visit);
 
   std::string name_;
   std::unique_ptr<Model> model_;
   std::vector<std::unique_ptr<Measure>> measures_;
-  StepControl control_;
+  TimeOptions options_;
+  bool follows_path_;
   Stepper stepper_;
-  std::vector<double> plan_, steps_;
-  MarchReport report_;
-  bool steps_are_fresh_ = false;
-  int runs_ = 0;
-
-  size_t memory_;
-  std::vector<double> kept_parameters_;  // Empty unless `kept_` holds a whole run.
-  std::vector<int> kept_free_;
-  std::vector<Observation> kept_;
+  std::vector<size_t> next_samples_;
+  std::vector<size_t> first_channels_;  // Of each measure.
+  std::vector<Residuals> residuals_;
   RowMatrix outputs_;
 };
+
+struct ChannelSlot {
+  const Experiment* experiment;
+  const Measure* measure;
+  const Channel* channel;
+};
+
+// Each channel of each measure of each experiment.
+std::vector<ChannelSlot> ChannelsOf(std::span<const Experiment> experiments);
 
 }  // namespace matident

@@ -6,33 +6,34 @@
 #include "core/estimate/channel_sums.h"
 #include "core/estimate/statistics.h"
 #include "core/estimate/trust_region.h"
+#include "core/estimate/whole_run.h"
 
 namespace matident {
 namespace {
 
-// Noise-free data would otherwise get infinite weight. It is relative to the measure's mean magnitude.
-constexpr double kLeastNoise = 1e-8;
+// For repeating the last run under new weights without solving it again.
+constexpr size_t kReplayMemory = size_t{128} << 20U;
 // A smaller change of an estimated noise does not move the parameters.
 constexpr double kNoiseTolerance = 0.02;
 
 class Fit final : public LeastSquaresProblem {
  public:
   Fit(std::span<Experiment> experiments, std::span<const Parameter> parameters)
-      : experiments_(experiments), parameters_(parameters) {
+      : parameters_(parameters), slots_(ChannelsOf(experiments)) {
     for (int i = 0; i < std::ssize(parameters); ++i) {
       values_.push_back(parameters[i].value);
       if (parameters[i].free) free_.push_back(i);
     }
-    for (const Experiment& experiment : experiments) {
-      for (const auto& measure : experiment.measures()) AddChannels(experiment, *measure);
-    }
+    for (Experiment& experiment : experiments)
+      runs_.emplace_back(experiment, kReplayMemory / experiments.size());
+    for (const ChannelSlot& slot : slots_) AddChannel(slot);
   }
 
   std::vector<Variable> Variables() const {
     std::vector<Variable> variables;
     for (const int i : free_) {
       const Parameter& p = parameters_[i];
-      variables.push_back({p.value, p.lower, p.upper, p.info.typical == 0, p.info.typical});
+      variables.push_back({p.value, p.lower, p.upper, p.logarithmic(), p.info.typical});
     }
     return variables;
   }
@@ -40,7 +41,7 @@ class Fit final : public LeastSquaresProblem {
   std::optional<Linearization> Evaluate(const Vector& x) override {
     const Index count = x.size();
     sums_.clear();
-    for (size_t c = 0; c < slots_.size(); ++c) sums_.emplace_back(count, noise_[c], slots_[c].loss);
+    for (size_t c = 0; c < slots_.size(); ++c) sums_.emplace_back(count, noise_[c], losses_[c]);
     if (!Compare(x, [&](size_t c, double /*time*/, const Residuals& residuals) { sums_[c].Add(residuals); }))
       return std::nullopt;
     evaluated_ = x;
@@ -55,6 +56,9 @@ class Fit final : public LeastSquaresProblem {
       variance_sum += std::max(sums_[c].slope_square(), sums_[c].count() * LeastVariance(c));
       values += sums_[c].count();
     }
+    const Matrix prior = PriorRows(x);
+    stacked.AddRows(prior);
+    model.cost += prior.col(count).squaredNorm() / 2;
     const Matrix triangle = stacked.Triangle();
     model.factor = triangle.topLeftCorner(count, count);
     model.projected = triangle.col(count).head(count);
@@ -70,28 +74,23 @@ class Fit final : public LeastSquaresProblem {
     std::vector<double> noise = noise_;
     for (size_t c = 0; c < slots_.size(); ++c) {
       const ChannelSums& sums = accepted_[c];
-      slots_[c].loss.outlier_share = sums.outliers() / sums.count();
+      losses_[c].outlier_share = sums.outliers() / sums.count();
       if (slots_[c].channel->rule != NoiseRule::kEstimated) continue;
       const double scatter =
           sums.Scatter() * std::sqrt(sums.count() / std::max(uncertainty.degrees_of_freedom[c], 1.0));
-      noise[c] = std::max(noise[c] * scatter, slots_[c].least_noise);
+      noise[c] = std::max(noise[c] * scatter, least_noise_[c]);
       changed = changed || std::abs(noise[c] / noise_[c] - 1) > kNoiseTolerance;
     }
     if (changed) noise_ = noise;
-    for (Experiment& experiment : experiments_) changed = experiment.ReviseSteps() || changed;
+    for (WholeRun& run : runs_) changed = run.ReviseSteps() || changed;
     return changed;
   }
 
   std::vector<Estimate> Estimates(const Uncertainty& uncertainty) const {
     const Vector deviations = uncertainty.StandardDeviations();
-    const Vector sizes = Sizes();
     std::vector<Estimate> estimates;
-    for (Index k = 0; k < accepted_x_.size(); ++k) {
-      const Parameter& p = parameters_[free_[k]];
-      const double value = accepted_x_[k];
-      estimates.push_back({&p, value, deviations[k], IsDetermined(deviations[k], sizes[k]),
-                           value <= p.lower || value >= p.upper});
-    }
+    for (Index k = 0; k < accepted_x_.size(); ++k)
+      estimates.emplace_back(parameters_[free_[k]], accepted_x_[k], deviations[k]);
     return estimates;
   }
 
@@ -102,16 +101,18 @@ class Fit final : public LeastSquaresProblem {
       ChannelSums& sums = accepted_[c];
       // The true Hessian counts only the residuals inside the threshold.
       const double inliers = std::max(sums.count() - sums.outliers(), 1.0);
-      channels.push_back({std::sqrt(inliers / sums.curvature()) * sums.Triangle().topLeftCorner(count, count),
-                          sums.count(), slots_[c].channel->nuisances, sums.slope_square(), inliers,
-                          LeastVariance(c)});
+      channels.push_back(
+          {std::sqrt(inliers / sums.curvature()) * sums.Triangle().topLeftCorner(count, count), sums.count(),
+           slots_[c].measure->nuisances() * static_cast<double>(slots_[c].measure->times().size()),
+           sums.slope_square(), inliers, LeastVariance(c)});
     }
+    channels.push_back(Information::OfPrior(PriorRows(accepted_x_).leftCols(count)));
     return {channels, Sizes()};
   }
 
   Outcome Finish(const TrustRegionSummary& summary) {
     std::vector<ResidualReview> reviews;
-    for (const Slot& slot : slots_) reviews.emplace_back(*slot.measure);
+    for (const ChannelSlot& slot : slots_) reviews.emplace_back(*slot.measure);
     Compare(summary.x,
             [&](size_t c, double time, const Residuals& residuals) { reviews[c].Add(time, residuals); });
 
@@ -131,38 +132,40 @@ class Fit final : public LeastSquaresProblem {
       freedom += uncertainty.degrees_of_freedom[c];
     }
     outcome.reduced_chi_square /= std::max(freedom, 1.0);
-    for (const Experiment& experiment : experiments_)
-      outcome.model_runs = std::max(outcome.model_runs, experiment.runs());
+    for (const WholeRun& run : runs_) outcome.model_runs = std::max(outcome.model_runs, run.count());
     return outcome;
   }
 
  private:
-  struct Slot {
-    const Experiment* experiment;
-    const Measure* measure;
-    const Channel* channel;
-    Huber loss;
-    double least_noise;
-  };
-
-  void AddChannels(const Experiment& experiment, const Measure& measure) {
+  void AddChannel(const ChannelSlot& slot) {
     double magnitude = 0;
-    for (const Channel& channel : measure.channels())
-      magnitude = std::max(magnitude, channel.MeanMagnitude());
+    for (const Channel& sibling : slot.measure->channels())
+      magnitude = std::max(magnitude, sibling.MeanMagnitude());
     if (magnitude == 0) magnitude = 1;
-    for (const Channel& channel : measure.channels()) {
-      slots_.push_back({&experiment, &measure, &channel, {channel.huber}, kLeastNoise * magnitude});
-      // An estimate starts from the size of the data, where no residual is an outlier yet.
-      noise_.push_back(channel.rule == NoiseRule::kGiven ? channel.given_noise
-                       : channel.rule == NoiseRule::kEstimated
-                           ? magnitude
-                           : std::max(channel.MeanMagnitude(), kLeastNoise * magnitude));
+    const Channel& channel = *slot.channel;
+    losses_.push_back({channel.huber});
+    least_noise_.push_back(kLeastNoise * magnitude);
+    // An estimate starts from the size of the data, where no residual is an outlier yet.
+    noise_.push_back(channel.rule == NoiseRule::kGiven ? channel.given_noise
+                     : channel.rule == NoiseRule::kEstimated
+                         ? magnitude
+                         : std::max(channel.MeanMagnitude(), least_noise_.back()));
+  }
+
+  // Derivatives and residual of each prior, which are zero where there is none.
+  Matrix PriorRows(const Vector& x) const {
+    Matrix rows = Matrix::Zero(x.size(), x.size() + 1);
+    for (Index k = 0; k < x.size(); ++k) {
+      const Parameter& p = parameters_[free_[k]];
+      rows(k, k) = 1 / p.prior_std_dev.value_or(HUGE_VAL);
+      rows(k, x.size()) = rows(k, k) * (x[k] - p.value);
     }
+    return rows;
   }
 
   // Error bars never claim less noise than the job states.
   double LeastVariance(size_t c) const {
-    return slots_[c].channel->rule == NoiseRule::kGiven ? 1 : std::pow(slots_[c].least_noise / noise_[c], 2);
+    return slots_[c].channel->rule == NoiseRule::kGiven ? 1 : std::pow(least_noise_[c] / noise_[c], 2);
   }
 
   Vector Sizes() const {
@@ -173,37 +176,26 @@ class Fit final : public LeastSquaresProblem {
   }
 
   // Runs every experiment at `x`, and shows the residuals of each channel at each of its times.
-  bool Compare(const Vector& x,
-               const std::function<void(size_t channel, double time, const Residuals&)>& visit) {
+  bool Compare(const Vector& x, const Experiment::ResidualVisitor& visit) {
     for (Index k = 0; k < x.size(); ++k) values_[free_[k]] = x[k];
-    residuals_.resize(slots_.size());
-    size_t next = 0;
-    for (Experiment& experiment : experiments_) {
-      std::vector<size_t> first_slots;
-      for (const auto& measure : experiment.measures())
-        first_slots.push_back(std::exchange(next, next + measure->channels().size()));
-      const bool solved =
-          experiment.Run(values_, free_, [&](size_t m, size_t sample, const RowMatrix& selected) {
-            const Measure& measure = *experiment.measures()[m];
-            const size_t first = first_slots[m];
-            const size_t count = measure.channels().size();
-            measure.Compare(sample, selected, std::span(noise_).subspan(first, count),
-                            std::span(residuals_).subspan(first, count));
-            for (size_t c = first; c < first + count; ++c) visit(c, measure.times()[sample], residuals_[c]);
-          });
-      if (!solved) return false;
+    std::vector<Weight> weights;
+    for (size_t c = 0; c < slots_.size(); ++c) weights.push_back({noise_[c], losses_[c].threshold});
+    size_t first = 0;
+    for (WholeRun& run : runs_) {
+      if (!run.Run(values_, free_, run.experiment().Comparing(first, weights, visit))) return false;
+      first += run.experiment().channel_count();
     }
     return true;
   }
 
-  std::span<Experiment> experiments_;
+  std::vector<WholeRun> runs_;
   std::span<const Parameter> parameters_;
   std::vector<double> values_;
   std::vector<int> free_;
   // For each channel of each measure of each experiment.
-  std::vector<Slot> slots_;
-  std::vector<double> noise_;
-  std::vector<Residuals> residuals_;
+  std::vector<ChannelSlot> slots_;
+  std::vector<Huber> losses_;
+  std::vector<double> noise_, least_noise_;
   std::vector<ChannelSums> sums_, accepted_;
   Vector evaluated_, accepted_x_;
 };
@@ -217,7 +209,7 @@ std::optional<Outcome> FitLeastSquares(std::span<Experiment> experiments,
   TrustRegionOptions region{options.max_iterations, options.tolerance};
   if (options.progress) {
     region.observe = [&](int iteration, const Vector& /*x*/, double step) {
-      options.progress(iteration, step, fit.Estimates(fit.AcceptedUncertainty()));
+      options.progress({iteration, step, std::nullopt, fit.Estimates(fit.AcceptedUncertainty())});
     };
   }
   const std::optional<TrustRegionSummary> summary = Minimize(fit, fit.Variables(), region);

@@ -14,8 +14,8 @@ struct LeastSquaresOptions {
   ProgressCallback progress;
 };
 
-// Fits the free parameters to all experiments at once. Nothing if the model has no solution at the start
-// values. Collective.
+// Fits the free parameters to all experiments at once, whose records must have ended. Nothing if the model
+// has no solution at the start values. Collective.
 std::optional<Outcome> FitLeastSquares(std::span<Experiment> experiments,
                                        std::span<const Parameter> parameters,
                                        const LeastSquaresOptions& options);

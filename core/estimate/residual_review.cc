@@ -8,7 +8,6 @@
 namespace matident {
 namespace {
 
-constexpr size_t kMaxCurvePoints = 2000;
 // A misfit's pattern is larger than its scatter, and larger than the error of a reasonable mesh.
 constexpr double kLeastStructure = 0.5;
 constexpr double kLeastPattern = 0.01;
@@ -17,8 +16,7 @@ constexpr double kLeastSignificance = 3;
 
 }  // namespace
 
-ResidualReview::ResidualReview(const Measure& measure)
-    : is_field_(measure.is_field()), stride_(1 + (measure.times().size() - 1) / kMaxCurvePoints) {}
+ResidualReview::ResidualReview(const Measure& measure) : is_field_(measure.is_field()) {}
 
 void ResidualReview::Add(double time, const Residuals& residuals) {
   const auto values = residuals.rows.col(0);
@@ -35,10 +33,8 @@ void ResidualReview::Add(double time, const Residuals& residuals) {
     total_square_ += value * value;
     previous_ = value;
   }
-  if (samples_++ % stride_ != 0) return;
-  curve_.times.push_back(time);
-  curve_.measured.push_back(is_field_ ? residuals.measured.norm() / std::sqrt(count) : residuals.measured[0]);
-  curve_.residuals.push_back(is_field_ ? values.norm() / std::sqrt(count) : values[0]);
+  curve_.Add({time, is_field_ ? residuals.measured.norm() / std::sqrt(count) : residuals.measured[0],
+              is_field_ ? values.norm() / std::sqrt(count) : values[0]});
 }
 
 // By medians, so that the gross outliers at a field's edge neither hide a pattern nor make one.
@@ -61,7 +57,12 @@ void ResidualReview::AddPatches(const Residuals& residuals) {
 }
 
 ResidualSummary ResidualReview::Summary() const {
-  ResidualSummary summary = curve_;
+  ResidualSummary summary;
+  for (const auto& [time, measured, residual] : curve_.items()) {
+    summary.times.push_back(time);
+    summary.measured.push_back(measured);
+    summary.residuals.push_back(residual);
+  }
   summary.rms = std::sqrt(square_sum_ / count_);
   summary.spread_rms = std::sqrt(spread_square_ / count_);
   if (pattern_square_ > 0) {

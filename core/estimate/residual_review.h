@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "core/base/thinned.h"
 #include "core/measure/measure.h"
 
 namespace matident {
@@ -29,9 +30,7 @@ class ResidualReview {
   void AddPatches(const Residuals& residuals);
 
   bool is_field_;
-  size_t stride_;
-  size_t samples_ = 0;
-  ResidualSummary curve_;
+  Thinned<std::array<double, 3>> curve_;  // Time, measured and residual.
   double count_ = 0, square_sum_ = 0, spread_square_ = 0;
   // These are in units of each value's spread.
   double signal_square_ = 0, pattern_square_ = 0, total_square_ = 0, previous_ = 0;

@@ -18,7 +18,14 @@ struct Information {
   double square_sum = 0;
   double inliers = 0;
   double least_variance = 0;  // Of a residual.
+
+  static Information OfPrior(Matrix factor) {
+    return {.factor = std::move(factor), .inliers = 1, .least_variance = 1};
+  }
 };
+
+// Noise-free data would get infinite weight without this floor, which is relative to the measure's magnitude.
+inline constexpr double kLeastNoise = 1e-8;
 
 struct Uncertainty {
   Matrix covariance;  // Infinite on the diagonal, and NaN beside it, for a parameter that no data depends on
@@ -32,8 +39,5 @@ struct Uncertainty {
   Vector StandardDeviations() const { return covariance.diagonal().cwiseSqrt(); }
   Matrix Correlation() const;
 };
-
-// Whether the data fixes a parameter: the 95 % interval reaches less than 40 % of `size` to either side.
-inline bool IsDetermined(double std_dev, double size) { return std_dev < 0.2 * size; }
 
 }  // namespace matident

@@ -3,8 +3,8 @@
 namespace matident {
 
 // Why an estimator stopped. result.proto explains each.
-enum class Stop { kWithinTolerance, kPrecisionReached, kIterationLimit, kStalled };
+enum class Stop { kWithinTolerance, kPrecisionReached, kIterationLimit, kStalled, kEndOfData };
 
-inline bool Converged(Stop stop) { return stop == Stop::kWithinTolerance || stop == Stop::kPrecisionReached; }
+inline bool Converged(Stop stop) { return stop != Stop::kIterationLimit && stop != Stop::kStalled; }
 
 }  // namespace matident

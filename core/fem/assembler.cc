@@ -10,14 +10,12 @@ Dual LoadDual(const State& state, Index row, Index lane) {
   return {state.value[row], state.sensitivity.block<1, kLanes>(row, lane).transpose()};
 }
 
-// gradient = B unknowns
+// gradient = B unknowns. Slots without a term stay zero.
 template <typename T>
-[[gnu::flatten]] void Interpolate(const CellBatch& batch, const T* unknowns, T* gradient) {
-  std::fill_n(gradient, batch.cells * batch.points * kGradientSlots, T(0));
+[[gnu::flatten]] void Interpolate(const CellBatch& batch, int slots, const T* unknowns, T* gradient) {
   const double* basis = batch.basis.data();
   for (int cell = 0; cell < batch.cells; ++cell, unknowns += batch.unknowns) {
-    for (int point = 0; point < batch.points;
-         ++point, basis += batch.basis_size, gradient += kGradientSlots) {
+    for (int point = 0; point < batch.points; ++point, basis += batch.basis_size, gradient += slots) {
       for (const Term& term : batch.terms) {
         T sum(0);
         for (int a = 0; a < term.count; ++a)
@@ -30,13 +28,12 @@ template <typename T>
 
 // forces = the sum over the points of volume B' flux
 template <typename T>
-[[gnu::flatten]] void Project(const CellBatch& batch, const T* flux, T* forces) {
+[[gnu::flatten]] void Project(const CellBatch& batch, int slots, const T* flux, T* forces) {
   std::fill_n(forces, batch.rows.size(), T(0));
   const double* basis = batch.basis.data();
   const double* volume = batch.volumes.data();
   for (int cell = 0; cell < batch.cells; ++cell, forces += batch.unknowns) {
-    for (int point = 0; point < batch.points;
-         ++point, ++volume, basis += batch.basis_size, flux += kGradientSlots) {
+    for (int point = 0; point < batch.points; ++point, ++volume, basis += batch.basis_size, flux += slots) {
       for (const Term& term : batch.terms) {
         const T work = *volume * flux[term.slot];
         for (int a = 0; a < term.count; ++a)
@@ -46,12 +43,12 @@ template <typename T>
   }
 }
 
-double StrainSquare(const CellBatch& batch, const double* h) {
+double StrainSquare(const CellBatch& batch, int slots, const double* h) {
   double sum = 0;
   for (const double volume : batch.volumes) {
     const Point shear = {h[1] + h[3], h[5] + h[7], h[2] + h[6]};
     sum += volume * (h[0] * h[0] + h[4] * h[4] + h[8] * h[8] + Dot(shear, shear) / 4);
-    h += kGradientSlots;
+    h += slots;
   }
   return sum;
 }
@@ -62,7 +59,8 @@ Assembler::Assembler(std::vector<CellBatch> batches, int rows, const Material& m
     : batches_(std::move(batches)),
       material_(material),
       rows_(rows),
-      internal_count_(material.info().internal_count) {
+      slots_(material.traits().slots),
+      internal_count_(material.traits().internal_count) {
   size_t most_points = 0;
   size_t most_rows = 0;
   for (const CellBatch& batch : batches_) {
@@ -72,8 +70,8 @@ Assembler::Assembler(std::vector<CellBatch> batches, int rows, const Material& m
   }
   const auto allocate = [&](auto& scratch) {
     scratch.unknowns.resize(most_rows);
-    scratch.gradient.resize(most_points * kGradientSlots);
-    scratch.flux.resize(most_points * kGradientSlots);
+    scratch.gradient.resize(most_points * slots_);
+    scratch.flux.resize(most_points * slots_);
     scratch.start.resize(most_points * internal_count_);
     scratch.internal.resize(most_points * internal_count_);
   };
@@ -95,9 +93,9 @@ void Assembler::SetParameters(std::span<const double> values, std::span<const in
 
 template <typename T>
 bool Assembler::UpdateMaterial(const CellBatch& batch, double step, Scratch<T>& scratch) const {
-  return material_.Update(PointBatch<T>{batch.cells * batch.points, scratch.parameters, step,
-                                        scratch.gradient.data(), scratch.start.data(),
-                                        scratch.internal.data(), scratch.flux.data()});
+  return material_.Update(PointBatch<T>{
+      batch.cells * batch.points, scratch.parameters, step, scratch.gradient.data(), scratch.start.data(),
+      scratch.internal.data(), scratch.flux.data(), slots_, static_cast<int>(internal_count_)});
 }
 
 std::optional<double> Assembler::AddForces(const Stage& stage, Vector& state, Vector& forces) {
@@ -107,12 +105,12 @@ std::optional<double> Assembler::AddForces(const Stage& stage, Vector& state, Ve
     const Index count = std::ssize(batch.volumes) * internal_count_;
     for (size_t i = 0; i < batch.rows.size(); ++i) plain_.unknowns[i] = state[batch.rows[i]];
     std::copy_n(stage.start.value.data() + first, count, plain_.start.begin());
-    Interpolate(batch, plain_.unknowns.data(), plain_.gradient.data());
+    Interpolate(batch, slots_, plain_.unknowns.data(), plain_.gradient.data());
     if (!UpdateMaterial(batch, stage.step, plain_)) return std::nullopt;
     std::copy_n(plain_.internal.begin(), count, state.data() + first);
-    Project(batch, plain_.flux.data(), plain_.unknowns.data());
+    Project(batch, slots_, plain_.flux.data(), plain_.unknowns.data());
     for (size_t i = 0; i < batch.rows.size(); ++i) forces[batch.rows[i]] += plain_.unknowns[i];
-    strain_square += StrainSquare(batch, plain_.gradient.data());
+    strain_square += StrainSquare(batch, slots_, plain_.gradient.data());
     first += count;
   }
   return strain_square;
@@ -128,13 +126,13 @@ bool Assembler::AddForceDerivatives(const Stage& stage, State& state, RowMatrix*
       const Index count = std::ssize(batch.volumes) * internal_count_;
       for (size_t i = 0; i < batch.rows.size(); ++i) dual_.unknowns[i] = LoadDual(state, batch.rows[i], lane);
       for (Index k = 0; k < count; ++k) dual_.start[k] = LoadDual(stage.start, first + k, lane);
-      Interpolate(batch, dual_.unknowns.data(), dual_.gradient.data());
+      Interpolate(batch, slots_, dual_.unknowns.data(), dual_.gradient.data());
       if (!UpdateMaterial(batch, stage.step, dual_)) return false;
       for (Index k = 0; k < count; ++k)
         state.sensitivity.block<1, kLanes>(first + k, lane) = dual_.internal[k].v;
       first += count;
       if (forces == nullptr) continue;
-      Project(batch, dual_.flux.data(), dual_.unknowns.data());
+      Project(batch, slots_, dual_.flux.data(), dual_.unknowns.data());
       for (size_t i = 0; i < batch.rows.size(); ++i)
         forces->block<1, kLanes>(batch.rows[i], lane) += dual_.unknowns[i].v;
     }
@@ -151,19 +149,18 @@ bool Assembler::AddTangent(const Stage& stage, const Vector& state, std::span<do
     const Index count = static_cast<Index>(points) * internal_count_;
     for (size_t i = 0; i < batch.rows.size(); ++i) plain_.unknowns[i] = state[batch.rows[i]];
     for (Index k = 0; k < count; ++k) dual_.start[k] = Dual(stage.start.value[first + k]);
-    Interpolate(batch, plain_.unknowns.data(), plain_.gradient.data());
+    Interpolate(batch, slots_, plain_.unknowns.data(), plain_.gradient.data());
     moduli_.resize(points * terms * terms);
     for (size_t lane = 0; lane < terms; lane += kLanes) {
       const int width = static_cast<int>(std::min<size_t>(kLanes, terms - lane));
-      for (size_t i = 0; i < points * kGradientSlots; ++i) dual_.gradient[i] = Dual(plain_.gradient[i]);
+      for (size_t i = 0; i < points * slots_; ++i) dual_.gradient[i] = Dual(plain_.gradient[i]);
       for (size_t point = 0; point < points; ++point) {
-        for (int k = 0; k < width; ++k)
-          dual_.gradient[point * kGradientSlots + batch.terms[lane + k].slot].v[k] = 1;
+        for (int k = 0; k < width; ++k) dual_.gradient[point * slots_ + batch.terms[lane + k].slot].v[k] = 1;
       }
       if (!UpdateMaterial(batch, stage.step, dual_)) return false;
       for (size_t point = 0; point < points; ++point) {
         for (size_t t = 0; t < terms; ++t) {
-          const Dual& flux = dual_.flux[point * kGradientSlots + batch.terms[t].slot];
+          const Dual& flux = dual_.flux[point * slots_ + batch.terms[t].slot];
           for (int k = 0; k < width; ++k)
             moduli_[(point * terms + t) * terms + lane + k] = batch.volumes[point] * flux.v[k];
         }

@@ -48,6 +48,7 @@ class Assembler {
   const Material& material_;
   Index rows_;
   Index points_ = 0;
+  int slots_;
   Index internal_count_;
   std::vector<int> free_;
   Scratch<double> plain_;

@@ -13,14 +13,17 @@ namespace matident {
 struct Body {
   std::shared_ptr<const Mesh> mesh;
   Kinematics kinematics = Kinematics::k3D;
-  double thickness = 1;
+  double thickness = 1;  // Or the area of a column.
+  bool porous = false;   // It has a pore pressure, which is linear between the corners of each cell.
 
   int dimension() const { return mesh->dimension; }
-  // A slot is one displacement component of one node.
+  int nodes() const { return static_cast<int>(mesh->nodes.size()); }
+  // A slot is one displacement component of one node, or a node's pore pressure.
   int Slot(int node, int axis) const { return node * dimension() + axis; }
-  int slots() const { return static_cast<int>(mesh->nodes.size()) * dimension(); }
+  int PressureSlot(int node) const { return nodes() * dimension() + node; }
+  int slots() const { return nodes() * (dimension() + (porous ? 1 : 0)); }
 
-  // The extent that the mesh leaves out: the thickness, the circumference, or 1 in 3D.
+  // The extent that the mesh leaves out: the thickness or area, the circumference, or 1 in 3D.
   double Depth(const Point& position) const {
     if (kinematics == Kinematics::kAxisymmetric) return 2 * std::numbers::pi * position[0];
     return kinematics == Kinematics::k3D ? 1 : thickness;

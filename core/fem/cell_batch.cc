@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/material/material.h"
+
 namespace matident {
 namespace {
 
@@ -10,12 +12,15 @@ namespace {
 constexpr int kBatchPoints = 48;
 
 const std::vector<QuadraturePoint>& RuleOf(const Body& body, const Shape& shape) {
-  // One point cannot see a linear triangle turn in its own plane, which strains a ring.
-  const bool fine = body.kinematics == Kinematics::kAxisymmetric && shape.quadrature().size() == 1;
+  // One point cannot see a linear triangle turn in its own plane, which strains a ring. The radius also
+  // raises the degree of a mixture's coupling terms.
+  const bool fine =
+      body.kinematics == Kinematics::kAxisymmetric && (shape.quadrature().size() == 1 || body.porous);
   return fine ? shape.fine_quadrature() : shape.quadrature();
 }
 
-// The basis of a point is dN/dx, dN/dy, and then dN/dz, or N/r for the hoop strain.
+// The basis of a point is dN/dx, dN/dy, and then dN/dz, or N/r for the hoop strain. The pressure's
+// functions and their gradients follow.
 CellBatch EmptyBatch(const Body& body, const Shape& shape) {
   const int n = shape.size();
   const int dimension = body.dimension();
@@ -29,34 +34,45 @@ CellBatch EmptyBatch(const Body& body, const Shape& shape) {
     batch.terms.push_back({8, 0, batch.basis_size, n});
     batch.basis_size += n;
   }
+  for (int j = 0; body.porous && j <= dimension; ++j) {
+    batch.terms.push_back({kPressureSlot + j, dimension * n, batch.basis_size, shape.corners()});
+    batch.basis_size += shape.corners();
+  }
+  if (body.porous) batch.unknowns += shape.corners();
   return batch;
 }
 
 struct ReferencePoint {
   double weight;
-  std::array<double, kMaxNodes> values;
-  std::array<Point, kMaxNodes> gradients;
+  std::array<double, kMaxNodes> values, corner_values;
+  std::array<Point, kMaxNodes> gradients, corner_gradients;
 };
 
 void AddCell(const Body& body, const DofMap& dofs, const Element& cell,
              const std::vector<ReferencePoint>& rule, CellBatch& batch) {
   const int n = cell.shape->size();
   ++batch.cells;
-  for (int axis = 0; axis < body.dimension(); ++axis) {
-    for (const int node : cell.nodes) batch.rows.push_back(dofs.Row(body.Slot(node, axis)));
-  }
-  for (const auto& [weight, values, gradients] : rule) {
+  for (const int slot : CellSlots(body, cell)) batch.rows.push_back(dofs.Row(slot));
+  for (const ReferencePoint& point : rule) {
+    const auto& [weight, values, corner_values, gradients, corner_gradients] = point;
     const Jacobian jacobian(body.mesh->nodes, cell, body.dimension(), gradients);
     const std::array<Point, 3> inverse = jacobian.Inverse();
     Point position{};
     for (int a = 0; a < n; ++a) position = position + values[a] * body.mesh->nodes[cell.nodes[a]];
     batch.volumes.push_back(weight * std::abs(jacobian.determinant) * body.Depth(position));
-    for (int j = 0; j < body.dimension(); ++j) {
-      for (int a = 0; a < n; ++a)
-        batch.basis.push_back(Dot(gradients[a], {inverse[0][j], inverse[1][j], inverse[2][j]}));
-    }
+    const auto add_gradients = [&](const std::array<Point, kMaxNodes>& reference, int count) {
+      for (int j = 0; j < body.dimension(); ++j) {
+        for (int a = 0; a < count; ++a)
+          batch.basis.push_back(Dot(reference[a], {inverse[0][j], inverse[1][j], inverse[2][j]}));
+      }
+    };
+    add_gradients(gradients, n);
     for (int a = 0; a < n && body.kinematics == Kinematics::kAxisymmetric; ++a)
       batch.basis.push_back(values[a] / position[0]);
+    if (!body.porous) continue;
+    batch.basis.insert(batch.basis.end(), corner_values.begin(),
+                       corner_values.begin() + cell.shape->corners());
+    add_gradients(corner_gradients, cell.shape->corners());
   }
 }
 
@@ -68,7 +84,8 @@ std::vector<CellBatch> MakeCellBatches(const Body& body, const DofMap& dofs) {
     if (shape.dimension() != body.dimension()) continue;
     std::vector<ReferencePoint> rule;
     for (const auto& [position, weight] : RuleOf(body, shape))
-      rule.push_back({weight, shape.Values(position), shape.Gradients(position)});
+      rule.push_back({weight, shape.Values(position), shape.Linear().Values(position),
+                      shape.Gradients(position), shape.Linear().Gradients(position)});
     bool open = false;
     for (const int cell : dofs.cells()) {
       if (body.mesh->cells[cell].shape != &shape) continue;

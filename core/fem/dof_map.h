@@ -7,20 +7,23 @@
 
 namespace matident {
 
+// A cell's unknowns: each displacement component of its nodes in turn, then the pressures of its corners.
+std::vector<int> CellSlots(const Body& body, const Element& cell);
+
 // Gives each rank its cells, and a row for each slot that they touch: first the free slots, as the RowLayout
 // orders them, then the prescribed ones.
 class DofMap {
  public:
-  // Collective.
+  // The slots of each of `ties` move as one, and share a row. Collective.
   static DofMap Build(const Body& body, const std::vector<bool>& prescribed,
-                      const Communicator& communicator);
+                      const std::vector<std::vector<int>>& ties, const Communicator& communicator);
 
   const std::vector<int>& cells() const { return cells_; }
   const RowLayout& layout() const { return layout_; }
   int rows() const { return rows_; }
   // -1 if no cell of this rank touches the slot.
   int Row(int slot) const { return row_of_slot_[slot]; }
-  // Exactly one of the ranks that touch a slot owns it.
+  // Exactly one of the ranks that touch a slot owns it. The pressure slots between corners have no owner.
   bool Owns(int slot) const { return owner_of_slot_[slot] == layout_.communicator().rank(); }
 
  private:

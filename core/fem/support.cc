@@ -35,20 +35,29 @@ std::vector<std::vector<int>> RigidParts(const Mesh& mesh) {
 // Motions 0 to 2 are shifts along an axis, and 3 to 5 turns about one. A motion is free if, on the held
 // slots, it is a combination of the earlier ones.
 std::optional<int> FirstFreeMotion(const Body& body, const std::vector<int>& nodes, const Box& box,
-                                   const std::vector<bool>& held) {
+                                   const std::vector<bool>& held, const std::vector<std::vector<int>>& ties) {
   std::vector<int> motions = {0, 1, 2, 3, 4, 5};
   if (body.dimension() == 2) motions = {0, 1, 5};
+  if (body.dimension() == 1) motions = {0};
   if (body.kinematics == Kinematics::kAxisymmetric) motions = {1};
   std::vector<std::vector<double>> basis;
   for (const int motion : motions) {
     Point direction{};
     direction[motion % 3] = 1;
+    const auto velocity = [&](int slot) {
+      const Point arm = (1 / box.Diagonal()) * (body.mesh->nodes[slot / body.dimension()] - box.low);
+      return (motion < 3 ? direction : Cross(direction, arm))[slot % body.dimension()];
+    };
     std::vector<double> column;
     for (const int node : nodes) {
-      const Point arm = (1 / box.Diagonal()) * (body.mesh->nodes[node] - box.low);
-      const Point velocity = motion < 3 ? direction : Cross(direction, arm);
       for (int axis = 0; axis < body.dimension(); ++axis) {
-        if (held[body.Slot(node, axis)]) column.push_back(velocity[axis]);
+        if (held[body.Slot(node, axis)]) column.push_back(velocity(body.Slot(node, axis)));
+      }
+    }
+    for (const std::vector<int>& tie : ties) {
+      for (const int slot : tie) {
+        if (std::ranges::binary_search(nodes, slot / body.dimension()))
+          column.push_back(velocity(slot) - velocity(tie.front()));
       }
     }
     const auto dot = [&](const std::vector<double>& other) {
@@ -68,12 +77,13 @@ std::optional<int> FirstFreeMotion(const Body& body, const std::vector<int>& nod
 
 }  // namespace
 
-std::optional<std::string> FindFreeMotion(const Body& body, const std::vector<bool>& held) {
+std::optional<std::string> FindFreeMotion(const Body& body, const std::vector<bool>& held,
+                                          const std::vector<std::vector<int>>& ties) {
   const std::vector<std::vector<int>> parts = RigidParts(*body.mesh);
   for (const std::vector<int>& nodes : parts) {
     Box box;
     for (const int node : nodes) box.Include(body.mesh->nodes[node]);
-    const std::optional<int> motion = FirstFreeMotion(body, nodes, box, held);
+    const std::optional<int> motion = FirstFreeMotion(body, nodes, box, held, ties);
     if (!motion) continue;
     const Point center = 0.5 * (box.low + box.high);
     const std::string subject = parts.size() == 1

@@ -21,7 +21,8 @@ SparseVector Integrate(const Body& body, const Group& group, const Density& dens
     if (element.shape->dimension() != group.dimension) continue;
     for (const auto& [position, weight] : element.shape->fine_quadrature()) {
       const Jacobian jacobian(mesh.nodes, element, mesh.dimension, element.shape->Gradients(position));
-      const double depth = group.dimension == 0 ? 1 : body.Depth(mesh.Position(element, position));
+      const double depth =
+          group.dimension == 0 && mesh.dimension > 1 ? 1 : body.Depth(mesh.Position(element, position));
       const Point load = weight * std::abs(jacobian.determinant) * depth * density(e, jacobian);
       const std::array<double, kMaxNodes> values = element.shape->Values(position);
       for (int a = 0; a < element.shape->size(); ++a) {
@@ -45,7 +46,8 @@ SparseVector Uniform(const Body& body, const Group& group, int axis) {
 void RequireSurface(const Body& body, const Group& group, const std::string& key) {
   if (group.dimension == body.dimension() - 1) return;
   RefuseKey(key, "the group {} of {} is not made of {}. Name such a group, or give a total force.",
-            Quoted(group.name), body.mesh->source, body.dimension() == 2 ? "edges" : "faces");
+            Quoted(group.name), body.mesh->source,
+            std::array{"points", "edges", "faces"}[body.dimension() - 1]);
 }
 
 Point Normal(const Body& body, const Jacobian& jacobian) { return jacobian.tangents[body.dimension() - 1]; }

@@ -19,8 +19,8 @@ void CheckRows(const v1::Rows& rows, const std::vector<std::string>& required, c
     if (column.values_size() != rows.columns(0).values_size())
       RefuseFile(stream, 0, "the columns of a chunk differ in length.");
     if (std::any_of(column.values().begin(), column.values().end(),
-                    [](double value) { return std::isinf(value); })) {
-      RefuseFile(stream, 0, "the column {} has an infinite value. Send NaN for an empty one.",
+                    [](double value) { return std::abs(value) >= 1e30; })) {
+      RefuseFile(stream, 0, "the column {} has a value beyond 1e30. Send NaN for an empty one.",
                  Quoted(column.name()));
     }
   }
@@ -31,6 +31,14 @@ void CheckRows(const v1::Rows& rows, const std::vector<std::string>& required, c
 }
 
 }  // namespace
+
+std::optional<double> LastTimeOf(const v1::Chunk& chunk) {
+  if (chunk.has_frame_part() && !chunk.frame_part().continues()) return chunk.frame_part().time();
+  for (const v1::Column& column : chunk.rows().columns()) {
+    if (column.name() == "time" && !column.values().empty()) return *column.values().rbegin();
+  }
+  return std::nullopt;
+}
 
 void CheckChunk(const v1::Chunk& chunk, v1::StreamKind kind, const std::string& stream) {
   if (kind == v1::STREAM_KIND_TABLE && chunk.has_rows()) {

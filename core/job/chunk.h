@@ -1,10 +1,15 @@
 #pragma once
 
+#include <optional>
+
 #include "matident/v1/data.pb.h"
 
 namespace matident {
 
 // Checks that a chunk, taken alone, is well formed for a stream of this kind. Throws InputError.
 void CheckChunk(const v1::Chunk& chunk, v1::StreamKind kind, const std::string& stream);
+
+// Of a table's last row, or of a frame that the chunk completes.
+std::optional<double> LastTimeOf(const v1::Chunk& chunk);
 
 }  // namespace matident

@@ -18,18 +18,24 @@ class ExperimentContext {
 
   // 0 for x. `key` is where the job names the axis.
   int CheckedAxis(int axis, const std::string& key) const;
-  // The frames, or the times of the table, that `reference` names.
-  const std::vector<Frame>& Frames(const std::string& reference) const;
-  std::vector<double> Times(const std::string& reference) const;
-  // A table's column in the job's units, times `factor`.
-  std::vector<double> Column(const ColumnName& name, Dimension dimension, double factor,
-                             const std::string& key) const;
-
- private:
+  // By the key of the experiment's data.
+  const std::deque<Frame>& Frames(const std::string& data) const {
+    return data_.frames(DataStream(spec_, index_, data));
+  }
   const Series& SeriesOf(const std::string& data) const {
     return data_.series(DataStream(spec_, index_, data));
   }
+  const StreamState& StateOf(const std::string& data) const {
+    return data_.state(DataStream(spec_, index_, data));
+  }
 
+  // A table's column in the job's units, times `factor`.
+  ColumnView Column(const ColumnName& name, Dimension dimension, double factor, const std::string& key,
+                    bool from_first = false) const;
+  // The column that a signal names, over its table's times.
+  Record RecordOf(const v1::Signal& signal, Dimension dimension, const std::string& key) const;
+
+ private:
   const v1::JobSpec& spec_;
   int index_;
   const JobData& data_;

@@ -1,6 +1,7 @@
 #include "core/job/job_data.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "core/base/error.h"
 #include "core/base/text.h"
@@ -31,20 +32,6 @@ void AppendRows(const v1::Rows& rows, Series& series) {
   }
 }
 
-void CheckTimes(const Series& series) {
-  if (series.columns.empty() || series.columns[0].empty())
-    RefuseFile(series.source, 0, "the table has no rows.");
-  const std::vector<double>& times = series.columns[0];
-  for (size_t row = 0; row < times.size(); ++row) {
-    if (std::isnan(times[row]))
-      RefuseFile(series.source, 0, "row {} has no time. Fill it in or remove the row.", row + 1);
-    if (row > 0 && times[row] < times[row - 1]) {
-      RefuseFile(series.source, 0, "time runs backwards in row {}, from {:g} to {:g}. Sort the rows.",
-                 row + 1, times[row - 1], times[row]);
-    }
-  }
-}
-
 // By their bits, so that empty positions are equal.
 bool SamePoints(const std::vector<Point>& a, const std::vector<Point>& b) {
   return std::ranges::equal(std::as_bytes(std::span(a)), std::as_bytes(std::span(b)));
@@ -52,10 +39,12 @@ bool SamePoints(const std::vector<Point>& a, const std::vector<Point>& b) {
 
 }  // namespace
 
-JobData::JobData(const v1::JobSpec& spec) : units_(spec.units()) {
+JobData::JobData(const v1::JobSpec& spec)
+    : units_(spec.units()), live_(IsLive(spec)), simulated_(spec.has_simulation()) {
   for (StreamInfo& info : StreamsOf(spec)) {
     Content& content = streams_[info.name];
     content.series.source = Printable(info.path.empty() ? info.name : info.path);
+    content.state = {info.name, false};
     content.info = std::move(info);
   }
 }
@@ -64,8 +53,33 @@ void JobData::Append(const std::string& stream, const v1::Chunk& chunk) {
   Content& content = streams_.at(stream);
   CheckChunk(chunk, content.info.kind, stream);
   if (chunk.has_file_part()) content.bytes += chunk.file_part();
-  if (chunk.has_rows()) AppendRows(chunk.rows(), content.series);
+  if (chunk.has_rows()) {
+    const size_t before = content.series.columns.empty() ? 0 : content.series.columns[0].size();
+    AppendRows(chunk.rows(), content.series);
+    CheckTimes(content, before);
+  }
   if (chunk.has_frame_part()) AppendFrame(content, chunk.frame_part());
+}
+
+// A live job goes on without the rows that would end another.
+void JobData::CheckTimes(Content& content, size_t first_row) const {
+  Series& series = content.series;
+  const std::vector<double>& times = series.columns[0];
+  size_t kept = first_row;
+  for (size_t row = first_row; row < times.size(); ++row) {
+    if (!std::isnan(times[row]) && (kept == 0 || times[row] >= times[kept - 1])) {
+      for (std::vector<double>& column : series.columns) column[kept] = column[row];
+      ++kept;
+    } else if (live_) {
+      ++content.late;
+    } else if (std::isnan(times[row])) {
+      RefuseFile(series.source, 0, "row {} has no time. Fill it in or remove the row.", row + 1);
+    } else {
+      RefuseFile(series.source, 0, "time runs backwards in row {}, from {:g} to {:g}. Sort the rows.",
+                 row + 1, times[row - 1], times[row]);
+    }
+  }
+  for (std::vector<double>& column : series.columns) column.resize(kept);
 }
 
 void JobData::AppendFrame(Content& content, const v1::FramePart& part) const {
@@ -96,6 +110,10 @@ void JobData::AppendFrame(Content& content, const v1::FramePart& part) const {
   points = {};
 
   const Frame* last = content.frames.empty() ? nullptr : &content.frames.back();
+  if (live_ && last != nullptr && frame.time <= last->time) {
+    ++content.late;
+    return;
+  }
   if (last != nullptr && frame.time < last->time) {
     RefuseFile(frame.source, 0,
                "time runs backwards, from {:g} in {} to {:g}. Send the frames in the order of time.",
@@ -112,13 +130,34 @@ void JobData::AppendFrame(Content& content, const v1::FramePart& part) const {
   content.frames.push_back(std::move(frame));
 }
 
+std::vector<std::string> JobData::Lacking() const {
+  std::vector<std::string> lacking;
+  for (const auto& [name, content] : streams_) {
+    const bool begun = !content.series.names.empty() || !content.frames.empty();
+    if (!content.state.sealed && !(live_ && begun)) lacking.push_back(name);
+  }
+  return lacking;
+}
+
+std::vector<std::string> JobData::Losses() const {
+  std::vector<std::string> losses;
+  for (const auto& [name, content] : streams_) {
+    if (content.late > 0)
+      losses.push_back(fmt::format("{} rows or frames of {} came late or without a time, and were left out.",
+                                   content.late, name));
+  }
+  return losses;
+}
+
 void JobData::Seal(const std::string& stream) {
   Content& content = streams_.at(stream);
+  if (std::exchange(content.state.sealed, true)) return;
   const std::string& source = content.series.source;
   if (content.info.kind == v1::STREAM_KIND_FILE) {
     content.mesh = std::make_shared<const Mesh>(ReadGmsh(std::move(content.bytes), source));
   } else if (content.info.kind == v1::STREAM_KIND_TABLE) {
-    CheckTimes(content.series);
+    if (content.series.columns.empty() || (content.series.columns[0].empty() && !simulated_))
+      RefuseFile(source, 0, "the table has no rows.");
   } else if (!content.open_frame.names.empty()) {
     RefuseFile(content.open_frame.source, 0, "the stream ends inside this frame. Send its last part.");
   } else if (content.frames.empty()) {

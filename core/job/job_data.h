@@ -27,11 +27,17 @@ class JobData {
   void Append(const std::string& stream, const v1::Chunk& chunk);
   // After the stream's last chunk.
   void Seal(const std::string& stream);
+  // The streams that keep the job from being set up: those not sealed, or for a live job not begun.
+  std::vector<std::string> Lacking() const;
+  // A sentence for each stream of a live job that lost rows or frames, because they came too late.
+  std::vector<std::string> Losses() const;
+
+  const StreamState& state(const std::string& stream) const { return streams_.at(stream).state; }
 
   std::shared_ptr<const Mesh> mesh(const std::string& stream) const { return streams_.at(stream).mesh; }
   const Series& series(const std::string& stream) const { return streams_.at(stream).series; }
   // In the job's units.
-  const std::vector<Frame>& frames(const std::string& stream) const { return streams_.at(stream).frames; }
+  const std::deque<Frame>& frames(const std::string& stream) const { return streams_.at(stream).frames; }
 
  private:
   struct Content {
@@ -39,13 +45,17 @@ class JobData {
     std::string bytes;
     std::shared_ptr<const Mesh> mesh;
     Series series;
-    std::vector<Frame> frames;
+    std::deque<Frame> frames;
     Series open_frame;
+    StreamState state;
+    long late = 0;
   };
 
+  void CheckTimes(Content& content, size_t first_row) const;
   void AppendFrame(Content& content, const v1::FramePart& part) const;
 
   UnitSystem units_;
+  bool live_, simulated_;
   std::map<std::string, Content> streams_;
 };
 

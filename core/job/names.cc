@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "core/base/text.h"
 
@@ -20,10 +21,20 @@ std::string ExperimentName(const v1::JobSpec& spec, int experiment) {
 
 std::string ExperimentKey(int experiment) { return fmt::format("experiments[{}]", experiment); }
 
-v1::Solid SpecimenOf(const v1::JobSpec& spec, int experiment) {
-  v1::Solid solid = spec.model().solid();
-  solid.MergeFrom(spec.experiments(experiment).specimen());
-  return solid;
+std::string ModelKey(const v1::JobSpec& spec) {
+  return spec.model().has_mixture() ? "model.mixture" : "model.solid";
+}
+
+bool IsLive(const v1::JobSpec& spec) {
+  return spec.method() == v1::METHOD_RECURSIVE && !spec.has_simulation();
+}
+
+v1::Specimen SpecimenOf(const v1::JobSpec& spec, int experiment) {
+  v1::Specimen specimen = spec.model().has_mixture() ? spec.model().mixture() : spec.model().solid();
+  const v1::Specimen& own = spec.experiments(experiment).specimen();
+  if (own.shape_case() != v1::Specimen::SHAPE_NOT_SET) specimen.clear_shape();
+  specimen.MergeFrom(own);
+  return specimen;
 }
 
 std::string MeshStream(const v1::JobSpec& spec, int experiment) {
@@ -40,12 +51,12 @@ std::vector<StreamInfo> StreamsOf(const v1::JobSpec& spec) {
   bool has_shared_mesh = false;
   for (int e = 0; e < spec.experiments_size(); ++e) {
     const bool shared = spec.experiments(e).specimen().mesh().empty();
-    if (!shared || !has_shared_mesh) {
+    if (SpecimenOf(spec, e).has_mesh() && (!shared || !std::exchange(has_shared_mesh, true))) {
       streams.push_back({MeshStream(spec, e), v1::STREAM_KIND_FILE,
-                         shared ? "model.solid.mesh" : ExperimentKey(e) + ".specimen.mesh",
+                         shared ? ModelKey(spec) + ".mesh" : ExperimentKey(e) + ".specimen.mesh",
                          SpecimenOf(spec, e).mesh(), e});
     }
-    has_shared_mesh = has_shared_mesh || shared;
+
     const auto first = std::ssize(streams);
     for (const auto& [key, source] : spec.experiments(e).data()) {
       streams.push_back({DataStream(spec, e, key),
@@ -81,6 +92,7 @@ std::vector<KeyedSignal> SignalsOf(const v1::Boundary& boundary) {
 }
 
 KeyedSignal QuantityOf(const v1::Measure& measure) {
+  if (measure.has_pore_pressure()) return {"pore_pressure", &measure.pore_pressure()};
   if (measure.has_strain()) return {"strain", &measure.strain()};
   if (measure.has_reaction()) return {"reaction", &measure.reaction()};
   return {"displacement", &measure.displacement()};

@@ -23,8 +23,13 @@ std::string ExperimentName(const v1::JobSpec& spec, int experiment);
 // "experiments[1]"
 std::string ExperimentKey(int experiment);
 
-// The model's solid with the experiment's own values.
-v1::Solid SpecimenOf(const v1::JobSpec& spec, int experiment);
+// "model.solid" or "model.mixture"
+std::string ModelKey(const v1::JobSpec& spec);
+// Whether the job starts before its data has all arrived.
+bool IsLive(const v1::JobSpec& spec);
+
+// The model's specimen with the experiment's own values.
+v1::Specimen SpecimenOf(const v1::JobSpec& spec, int experiment);
 std::string MeshStream(const v1::JobSpec& spec, int experiment);
 std::string DataStream(const v1::JobSpec& spec, int experiment, const std::string& key);
 

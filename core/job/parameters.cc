@@ -33,9 +33,12 @@ Parameter ResolveParameter(const ParameterInfo& info, const v1::Parameter& given
     RefuseKey(value_key, "{:g} is outside the bounds of {}. Give a value that is {}.", parameter.value,
               info.name, DescribeRange(range));
   }
-  if (!parameter.free && (given.has_min() || given.has_max())) {
-    RefuseKey(key, "a fixed value has no bounds. Give a start in place of the value, or drop min and max.");
+  if (!parameter.free && (given.has_min() || given.has_max() || given.has_prior_std_dev())) {
+    RefuseKey(key,
+              "a fixed value has no bounds and no prior. Give a start in place of the value, or drop them.");
   }
+  if (given.has_prior_std_dev()) parameter.prior_std_dev = given.prior_std_dev();
+  if (!(parameter.prior_std_dev.value_or(1) > 0)) RefuseKey(key + ".prior_std_dev", "must be above 0.");
 
   // The law is singular at an open end of its range, so the search stops just short of it.
   const double margin = 1e-4 * info.typical;
@@ -58,7 +61,9 @@ Parameter ResolveParameter(const ParameterInfo& info, const v1::Parameter& given
 
 LawOptions LawOptionsOf(const v1::JobSpec& spec, int experiment) {
   LawOptions options;
-  switch (SpecimenOf(spec, experiment).kinematics()) {
+  const v1::Specimen specimen = SpecimenOf(spec, experiment);
+  if (specimen.has_column()) options.kinematics = Kinematics::kColumn;
+  switch (specimen.has_cylinder() ? v1::KINEMATICS_AXISYMMETRIC : specimen.kinematics()) {
     case v1::KINEMATICS_PLANE_STRESS:
       options.kinematics = Kinematics::kPlaneStress;
       break;
@@ -81,14 +86,26 @@ LawOptions LawOptionsOf(const v1::JobSpec& spec, int experiment) {
   return options;
 }
 
-std::vector<Parameter> ResolveParameters(const v1::JobSpec& spec) {
+Permeability PermeabilityOf(const v1::JobSpec& spec) {
+  const v1::Permeability law = spec.model().permeability();
+  return law == v1::PERMEABILITY_HUYGHE       ? Permeability::kHuyghe
+         : law == v1::PERMEABILITY_HOLMES_MOW ? Permeability::kHolmesMow
+                                              : Permeability::kConstant;
+}
+
+void RequireLaw(const v1::JobSpec& spec) {
   const std::string& law = spec.model().material().law();
   const std::vector<std::string> laws = LawNames();
   if (std::find(laws.begin(), laws.end(), law) == laws.end()) {
     RefuseKey("model.material", "{}. {}",
               law.empty() ? "name a material law" : "there is no law " + Quoted(law), Suggest(law, laws));
   }
-  const std::vector<ParameterInfo> table = DescribeLaw(law, LawOptionsOf(spec, 0)).parameters;
+}
+
+std::vector<Parameter> ResolveParameters(const v1::JobSpec& spec) {
+  RequireLaw(spec);
+  const std::string& law = spec.model().material().law();
+  std::vector<ParameterInfo> table = DescribeLaw(law, LawOptionsOf(spec, 0)).parameters;
   for (int e = 1; e < spec.experiments_size(); ++e) {
     if (DescribeLaw(law, LawOptionsOf(spec, e)).parameters.size() == table.size()) continue;
     RefuseKey(
@@ -97,12 +114,20 @@ std::vector<Parameter> ResolveParameters(const v1::JobSpec& spec) {
         law);
   }
 
+  if (spec.model().has_mixture()) {
+    std::vector<std::string> skeletons = LawNames();
+    std::erase_if(skeletons, [](const std::string& name) { return !DescribeLaw(name, {}).finite; });
+    if (!FindName(skeletons, law))
+      RefuseKey("model.material", "a mixture needs a law for finite strain. Choose from: {}",
+                Join(skeletons));
+    for (const ParameterInfo& info : PermeabilityParameters(PermeabilityOf(spec))) table.push_back(info);
+  }
+
   std::vector<std::string> names;
   for (const ParameterInfo& info : table) names.push_back(info.name);
   for (const auto& [name, given] : spec.parameters()) {
     if (std::find(names.begin(), names.end(), name) != names.end()) continue;
-    RefuseKey("parameters." + name, "{} has no parameter {} here. {}", law, Quoted(name),
-              Suggest(name, names));
+    RefuseKey("parameters." + name, "this model has no parameter {}. {}", Quoted(name), Suggest(name, names));
   }
   std::vector<Parameter> parameters;
   for (const ParameterInfo& info : table) {
@@ -116,7 +141,8 @@ std::vector<Parameter> ResolveParameters(const v1::JobSpec& spec) {
                 Join(names));
     }
   }
-  if (std::none_of(parameters.begin(), parameters.end(), [](const Parameter& p) { return p.free; })) {
+  if (!spec.has_simulation() &&
+      std::none_of(parameters.begin(), parameters.end(), [](const Parameter& p) { return p.free; })) {
     RefuseKey("parameters", "all parameters are fixed. Write {{start: VALUE}} for each one to identify.");
   }
   return parameters;

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "core/material/law.h"
+#include "core/material/permeability.h"
 #include "matident/v1/job.pb.h"
 
 namespace matident {
@@ -10,7 +11,12 @@ namespace matident {
 // For one experiment of a job. One that names no kinematics is 3D.
 LawOptions LawOptionsOf(const v1::JobSpec& spec, int experiment);
 
-// The law's parameters, in the order of its table, as the job sets them. Throws InputError.
+// Throws InputError unless the job names a known law.
+void RequireLaw(const v1::JobSpec& spec);
+Permeability PermeabilityOf(const v1::JobSpec& spec);
+
+// The law's parameters and then the permeability's, in the order of their tables, as the job sets them.
+// Throws InputError.
 std::vector<Parameter> ResolveParameters(const v1::JobSpec& spec);
 
 }  // namespace matident

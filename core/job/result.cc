@@ -12,11 +12,14 @@ std::pair<v1::StopReason, const char*> DescribeStop(Stop stop) {
       return {v1::STOP_REASON_WITHIN_TOLERANCE, "the next step is far inside the error bars"};
     case Stop::kPrecisionReached:
       return {v1::STOP_REASON_PRECISION_REACHED, "what is left to gain is rounding error"};
+    case Stop::kEndOfData:
+      return {v1::STOP_REASON_END_OF_DATA, "the data has ended"};
     case Stop::kIterationLimit:
       return {v1::STOP_REASON_ITERATION_LIMIT,
-              "the iteration limit was reached; raise solver.max_iterations, or start from these values"};
+              "the iteration limit was reached; start again from these values"};
     default:
-      return {v1::STOP_REASON_STALLED, "no step improves the fit; try other start values or tighter bounds"};
+      return {v1::STOP_REASON_STALLED,
+              "the model has no better solution nearby; try other start values or tighter bounds"};
   }
 }
 
@@ -31,11 +34,12 @@ v1::ChannelFit ToMessage(const ChannelOutcome& outcome, const UnitSystem& units)
   fit.set_experiment(outcome.experiment);
   fit.set_name(channel.name);
   fit.set_unit(units.Label(channel.dimension));
-  fit.set_used(channel.used);
+  fit.set_used(channel.used - outcome.set_aside);
   fit.set_empty(channel.empty);
   fit.set_off_mesh(channel.off_mesh);
   fit.set_outside_load(channel.outside_load);
   fit.set_downweighted(outcome.downweighted);
+  fit.set_set_aside(outcome.set_aside);
   fit.set_noise(outcome.noise * residuals.spread_rms);
   fit.set_residual_rms(residuals.rms);
   fit.set_structure(residuals.structure);
@@ -43,6 +47,28 @@ v1::ChannelFit ToMessage(const ChannelOutcome& outcome, const UnitSystem& units)
   fit.mutable_curve()->mutable_measured()->Add(residuals.measured.begin(), residuals.measured.end());
   fit.mutable_curve()->mutable_residual()->Add(residuals.residuals.begin(), residuals.residuals.end());
   return fit;
+}
+
+v1::History HistoryOf(const Outcome& outcome) {
+  v1::History history;
+  for (const Estimate& estimate : outcome.estimates)
+    history.add_parameters()->set_name(estimate.parameter->info.name);
+  for (const ChannelOutcome& channel : outcome.channels) {
+    v1::History::Innovations& innovations = *history.add_innovations();
+    innovations.set_experiment(channel.experiment);
+    innovations.set_name(channel.channel->name);
+  }
+  for (const Update& update : outcome.history) {
+    history.add_time(update.time);
+    history.add_experiment(update.experiment);
+    for (int k = 0; k < history.parameters_size(); ++k) {
+      history.mutable_parameters(k)->add_value(update.values[k]);
+      history.mutable_parameters(k)->add_std_dev(update.std_devs[k]);
+    }
+    for (int c = 0; c < history.innovations_size(); ++c)
+      history.mutable_innovations(c)->add_value(update.innovations[c]);
+  }
+  return history;
 }
 
 }  // namespace
@@ -55,11 +81,12 @@ v1::Estimate ToMessage(const Estimate& estimate, const UnitSystem& units) {
   message.set_determined(estimate.determined);
   message.set_unit(units.Label(estimate.parameter->info.dimension));
   message.set_at_bound(estimate.at_bound);
+  if (estimate.movement) message.set_movement(*estimate.movement);
   return message;
 }
 
 v1::Result MakeResult(const v1::JobSpec& spec, std::span<const Parameter> parameters, const Outcome& outcome,
-                      std::span<const std::string> load_gaps) {
+                      std::span<const std::string> losses) {
   const UnitSystem units(spec.units());
   v1::Result result;
   result.set_name(spec.name());
@@ -84,7 +111,8 @@ v1::Result MakeResult(const v1::JobSpec& spec, std::span<const Parameter> parame
   CopyMatrix(outcome.covariance, *result.mutable_covariance());
   CopyMatrix(outcome.correlation, *result.mutable_correlation());
   for (const ChannelOutcome& channel : outcome.channels) *result.add_channels() = ToMessage(channel, units);
-  AddWarnings(outcome, load_gaps, spec.experiments_size() > 1, result);
+  if (!outcome.history.empty()) *result.mutable_history() = HistoryOf(outcome);
+  AddWarnings(outcome, losses, spec.experiments_size() > 1, result);
   return result;
 }
 

@@ -10,7 +10,8 @@ namespace matident {
 
 v1::Estimate ToMessage(const Estimate& estimate, const UnitSystem& units);
 
+// `losses` say which data was left out before any measure saw it.
 v1::Result MakeResult(const v1::JobSpec& spec, std::span<const Parameter> parameters, const Outcome& outcome,
-                      std::span<const std::string> load_gaps);
+                      std::span<const std::string> losses);
 
 }  // namespace matident

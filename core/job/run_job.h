@@ -1,6 +1,8 @@
 #pragma once
 
 #include <functional>
+#include <string>
+#include <string_view>
 #include <vector>
 
 #include "core/job/job_data.h"
@@ -10,12 +12,20 @@
 
 namespace matident {
 
-using JobObserver =
-    std::function<void(const v1::Progress& progress, const std::vector<v1::Estimate>& estimates)>;
+// What a running job needs of the world outside. Each rank makes each call.
+class JobHost {
+ public:
+  virtual ~JobHost() = default;
 
-// Fits a job whose streams are all sealed. Collective: each rank has all the data, and gets the same result
-// or the same InputError.
+  // Returns after a while, perhaps with more in the JobData. `streams` are those that the job cannot go on
+  // without.
+  virtual void AwaitData(const std::vector<std::string>& streams) = 0;
+  virtual void Report(const v1::Progress& progress, const std::vector<v1::Estimate>& estimates) = 0;
+  virtual void WriteFile(const std::string& path, std::string_view content) = 0;
+};
+
+// Collective: each rank has all the data, and gets the same result or the same InputError.
 v1::Result RunJob(const v1::JobSpec& spec, const JobData& data, const Communicator& communicator,
-                  const JobObserver& observe);
+                  JobHost& host);
 
 }  // namespace matident

@@ -1,13 +1,47 @@
 #include "core/job/setup.h"
 
+#include <algorithm>
+
+#include "core/base/error.h"
+#include "core/base/text.h"
+
 namespace matident {
 
 ExperimentSetup SetUpExperiment(const v1::JobSpec& spec, int index, const JobData& data) {
   const ExperimentContext context(spec, index, data);
-  ExperimentSetup setup{.name = ExperimentName(spec, index), .solid = {.body = context.body()}};
+  ExperimentSetup setup{.name = ExperimentName(spec, index), .model = {.body = context.body()}};
   SetUpBoundary(context, setup);
   SetUpMeasures(context, setup);
   return setup;
+}
+
+void CheckRecords(const ExperimentSetup& setup, int index) {
+  const std::vector<Signal>& signals = setup.model.signals;
+  const std::string key = ExperimentKey(index) + ".boundary";
+  for (size_t s = 0; s < signals.size(); ++s) {
+    if (signals[s].values().empty())
+      RefuseKey(key, "the column {} is empty. Name another.", Quoted(setup.signal_names[s]));
+  }
+  if (std::ranges::all_of(signals, [](const Signal& signal) { return signal.PeakUntil(HUGE_VAL) == 0; })) {
+    RefuseKey(key,
+              "nothing loads the body. Add a force, traction, pressure or displacement that is not zero.");
+  }
+  const TimeSpan span = CommonSpan(signals);
+  if (span.begin > span.end) {
+    RefuseKey(
+        key,
+        "the load records share no time: one ends at {:g} before another starts at {:g}. Check their clocks.",
+        span.end, span.begin);
+  }
+  for (size_t m = 0; m < setup.measures.size(); ++m) {
+    const std::vector<double> times = TimesOf(setup.measures[m]);
+    if (times.empty() || std::ranges::any_of(times, [&](double time) { return span.Contains(time); }))
+      continue;
+    RefuseKey(fmt::format("{}.measure[{}]", ExperimentKey(index), m),
+              "its times, {:g} to {:g}, miss the load record, which runs from {:g} to {:g}. Check the clocks "
+              "and their units.",
+              times.front(), times.back(), span.begin, span.end);
+  }
 }
 
 }  // namespace matident

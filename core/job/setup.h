@@ -4,23 +4,26 @@
 #include <vector>
 
 #include "core/job/experiment_context.h"
-#include "core/model/solid_setup.h"
+#include "core/model/continuum_setup.h"
 
 namespace matident {
 
 // An experiment with every name resolved and checked. It points into the JobData.
 struct ExperimentSetup {
   std::string name;
-  SolidSetup solid;
+  ContinuumSetup model;
   std::vector<MeasureSetup> measures;
-  std::vector<std::string> load_gaps;  // A sentence for each load column that has empty cells.
+  std::vector<std::string> signal_names;  // Of the columns behind the model's signals.
 };
 
 // For a valid job. Throws InputError. A client calls this with a frame or two, to find bad input before it
 // submits.
 ExperimentSetup SetUpExperiment(const v1::JobSpec& spec, int index, const JobData& data);
 
-// Its two halves.
+// Checks what takes whole records: that something loads the body, and that the measures fall within its time.
+void CheckRecords(const ExperimentSetup& setup, int index);
+
+// The two halves of SetUpExperiment.
 void SetUpBoundary(const ExperimentContext& context, ExperimentSetup& setup);
 void SetUpMeasures(const ExperimentContext& context, ExperimentSetup& setup);
 

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <utility>
 
 #include "core/base/error.h"
 #include "core/base/text.h"
@@ -15,7 +16,7 @@ class BoundaryBuilder {
       : context_(context),
         body_(context.body()),
         setup_(setup),
-        solid_(setup.solid),
+        model_(setup.model),
         drivers_(body_.slots(), kFree) {}
 
   void Build() {
@@ -23,60 +24,31 @@ class BoundaryBuilder {
     const auto& boundaries = context_.experiment().boundary();
     for (int i = 0; i < boundaries.size(); ++i) AddConstraints(boundaries[i], fmt::format("{}[{}]", key, i));
     if (body_.kinematics == Kinematics::kAxisymmetric) HoldAxis();
-    solid_.prescribed.resize(body_.slots());
+    model_.prescribed.resize(body_.slots());
     for (int slot = 0; slot < body_.slots(); ++slot) {
-      solid_.prescribed[slot] = drivers_[slot] != kFree;
-      if (drivers_[slot] >= 0) solid_.displacements[drivers_[slot]].pattern.push_back({slot, 1});
+      model_.prescribed[slot] = drivers_[slot] != kFree;
+      if (drivers_[slot] >= 0) model_.displacements[drivers_[slot]].pattern.push_back({slot, 1});
     }
-    if (const std::optional<std::string> motion = FindFreeMotion(body_, solid_.prescribed)) {
+    for (const auto& [tie, tie_key] : ties_) AddTie(tie, tie_key);
+    if (const std::optional<std::string> motion = FindFreeMotion(body_, model_.prescribed, model_.ties)) {
       RefuseKey(key,
                 "nothing holds the body: in {}, {}. Add a boundary that fixes it, such as {{at: GROUP, fix: "
                 "[x, y]}}.",
                 body_.mesh->source, *motion);
     }
     for (int i = 0; i < boundaries.size(); ++i) AddLoads(boundaries[i], fmt::format("{}[{}]", key, i));
-
-    if (std::ranges::all_of(solid_.signals, [](const Signal& signal) { return signal.peak() == 0; })) {
-      RefuseKey(key,
-                "nothing loads the body. Add a force, traction, pressure or displacement that is not zero.");
-    }
-    if (const TimeSpan span = CommonSpan(solid_.signals); span.begin > span.end) {
-      RefuseKey(key,
-                "the load records share no time: one ends at {:g} before another starts at {:g}. Check their "
-                "clocks.",
-                span.end, span.begin);
-    }
   }
 
  private:
-  // Otherwise a slot's driver is its position in SolidSetup::displacements.
+  // Otherwise a slot's driver is its position in ContinuumSetup::displacements.
   static constexpr int kFree = -2;
   static constexpr int kFixed = -1;
 
   int AddSignal(const v1::Signal& signal, Dimension dimension, const std::string& key) {
-    if (signal.has_constant()) {
-      solid_.signals.emplace_back(FactorOf(signal) * signal.constant());
-      return static_cast<int>(solid_.signals.size()) - 1;
-    }
-    std::vector<double> values =
-        context_.Column(ColumnName(signal.column()), dimension, FactorOf(signal), key);
-    std::vector<double> times = context_.Times(signal.column());
-    size_t kept = 0;
-    for (size_t row = 0; row < values.size(); ++row) {
-      if (std::isnan(values[row])) continue;
-      times[kept] = times[row];
-      values[kept++] = values[row];
-    }
-    if (kept == 0) RefuseKey(key, "the column {} is empty. Name another.", Quoted(signal.column()));
-    if (kept < values.size()) {
-      setup_.load_gaps.push_back(
-          fmt::format("{} of the {} cells of {} are empty. The load is interpolated across them.",
-                      values.size() - kept, values.size(), Printable(signal.column())));
-    }
-    times.resize(kept);
-    values.resize(kept);
-    solid_.signals.emplace_back(std::move(times), std::move(values));
-    return static_cast<int>(solid_.signals.size()) - 1;
+    setup_.signal_names.push_back(signal.column());
+    model_.signals.push_back(signal.has_constant() ? Signal(FactorOf(signal) * signal.constant())
+                                                   : Signal(context_.RecordOf(signal, dimension, key)));
+    return static_cast<int>(model_.signals.size()) - 1;
   }
 
   // Where groups meet, the later boundary takes the shared nodes.
@@ -94,12 +66,49 @@ class BoundaryBuilder {
     for (const int node : nodes) drivers_[body_.Slot(node, axis)] = driver;
   }
 
+  // The axis across which a group is flat.
+  int NormalOf(const Group& group, const std::string& key) const {
+    Box box;
+    for (const int node : group.elements.UniqueNodes()) box.Include(body_.mesh->nodes[node]);
+    for (int axis = 0; axis < body_.dimension() && group.dimension == body_.dimension() - 1; ++axis) {
+      if (box.high[axis] - box.low[axis] <= 1e-8 * body_.mesh->Bounds().Diagonal()) return axis;
+    }
+    RefuseKey(key, "a platen needs a flat surface across one of the axes, which {} is not.",
+              Quoted(group.name));
+  }
+
+  void AddPlaten(const v1::Boundary& boundary, const Group& group, const std::string& key) {
+    const int normal = NormalOf(group, key);
+    const std::vector<KeyedSignal> loads = SignalsOf(boundary);
+    if (!loads.empty() && loads[0].axis >= 0 && loads[0].axis != normal)
+      RefuseKey(key, "this platen moves along {}. Give its load there.", "xyz"[normal]);
+    for (int axis = 0; axis < body_.dimension(); ++axis) {
+      if (axis == normal ? loads.empty() : boundary.platen() == v1::PLATEN_BONDED)
+        Prescribe(group, axis, kFixed, key);
+    }
+    if (loads.empty() || boundary.has_displacement()) return;
+    std::vector<int>& tie = ties_.emplace_back(std::vector<int>(), key).first;
+    for (const int node : group.elements.UniqueNodes()) tie.push_back(body_.Slot(node, normal));
+  }
+
+  void AddTie(const std::vector<int>& tie, const std::string& key) {
+    for (const int slot : tie) {
+      if (std::exchange(drivers_[slot], kFixed) != kFree)
+        RefuseKey(key, "another boundary holds a node of this platen along its normal. Let it slide there.");
+    }
+    model_.ties.push_back(tie);
+  }
+
   void AddConstraints(const v1::Boundary& boundary, const std::string& key) {
     const Group& group = body_.mesh->FindGroup(boundary.at(), key + ".at");
+    if (boundary.platen() != v1::PLATEN_UNSPECIFIED) AddPlaten(boundary, group, key + ".platen");
+    if (boundary.fluid() == v1::FLUID_DRAINED) {
+      for (const int node : group.elements.UniqueNodes()) drivers_[body_.PressureSlot(node)] = kFixed;
+    }
     for (const int axis : boundary.fix()) Prescribe(group, axis - v1::AXIS_X, kFixed, key + ".fix");
     for (const KeyedSignal& keyed : ComponentsOf(boundary.displacement(), key + ".displacement")) {
-      Prescribe(group, keyed.axis, static_cast<int>(solid_.displacements.size()), keyed.key);
-      solid_.displacements.push_back({{}, AddSignal(*keyed.signal, kLength, keyed.key)});
+      Prescribe(group, keyed.axis, static_cast<int>(model_.displacements.size()), keyed.key);
+      model_.displacements.push_back({{}, AddSignal(*keyed.signal, kLength, keyed.key)});
     }
   }
 
@@ -113,13 +122,13 @@ class BoundaryBuilder {
   void AddLoad(SparseVector pattern, const KeyedSignal& keyed, Dimension dimension) {
     const int signal = AddSignal(*keyed.signal, dimension, keyed.key);
     const bool held =
-        std::ranges::all_of(pattern, [&](const Entry& entry) { return solid_.prescribed[entry.index]; });
-    if (held && solid_.signals[signal].peak() > 0) {
+        std::ranges::all_of(pattern, [&](const Entry& entry) { return model_.prescribed[entry.index]; });
+    if (held && model_.signals[signal].PeakUntil(HUGE_VAL) > 0) {
       RefuseKey(keyed.key,
                 "this load acts only where the motion is prescribed, so it has no effect. Remove it, or "
                 "measure it as a reaction.");
     }
-    solid_.forces.push_back({std::move(pattern), signal});
+    model_.forces.push_back({std::move(pattern), signal});
   }
 
   void AddLoads(const v1::Boundary& boundary, const std::string& key) {
@@ -140,8 +149,9 @@ class BoundaryBuilder {
   const ExperimentContext& context_;
   const Body& body_;
   ExperimentSetup& setup_;
-  SolidSetup& solid_;
+  ContinuumSetup& model_;
   std::vector<int> drivers_;
+  std::vector<std::pair<std::vector<int>, std::string>> ties_;  // With their keys.
 };
 
 }  // namespace

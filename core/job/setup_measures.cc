@@ -11,6 +11,8 @@ namespace {
 constexpr double kHuberThreshold = 1.345;
 // With a smaller share of its points on the mesh, a frame is in other coordinates.
 constexpr double kLeastShareOnMesh = 0.1;
+// And with a smaller extent, in other units.
+constexpr double kLeastExtent = 0.004;
 
 Weighting WeightingOf(const v1::Measure& measure) {
   const v1::Noise& noise = measure.noise();
@@ -42,8 +44,14 @@ void CheckOnMesh(const Frame& frame, const Mesh& mesh, const Locator& locator) {
     tried += 1;
     found += locator.Find(positions[i]) ? 1 : 0;
   }
-  if (found >= kLeastShareOnMesh * tried) return;
   const int axes = std::min(frame.axes, mesh.dimension);
+  if (found >= 10 && box.Diagonal() < kLeastExtent * mesh.Bounds().Diagonal()) {
+    RefuseFile(
+        frame.source, 0,
+        "the points cover only a speck of the mesh. They have {}, and {} has {}. Check the units of both.",
+        DescribeBox(box, axes), mesh.source, DescribeBox(mesh.Bounds(), axes));
+  }
+  if (found >= kLeastShareOnMesh * tried) return;
   RefuseFile(frame.source, 0,
              "only {:.0f} % of the points lie on the mesh. They have {}, and {} has {}. Bring both into the "
              "same coordinates and units.",
@@ -52,14 +60,17 @@ void CheckOnMesh(const Frame& frame, const Mesh& mesh, const Locator& locator) {
 
 DicSetup SetUpFrames(const ExperimentContext& context, const v1::Measure& measure, const std::string& key) {
   const Body& body = context.body();
+  if (body.dimension() == 1)
+    RefuseKey(key, "a column has no surface for DIC. Use sensors, or mesh the specimen.");
   DicSetup dic{.name = measure.displacement().column(),
                .body = body,
-               .frames = context.Frames(measure.displacement().column()),
+               .frames = &context.Frames(measure.displacement().column()),
+               .stream = &context.StateOf(measure.displacement().column()),
                .factor = FactorOf(measure.displacement()),
                .rigid_motion = measure.rigid_motion() == v1::RIGID_MOTION_FIT,
                .noise_column = measure.noise().column(),
                .weighting = WeightingOf(measure)};
-  const Frame& first = dic.frames.front();
+  const Frame& first = dic.frames->front();
   const int axes = std::min(first.axes, body.dimension());
   dic.components = axes == 3 && FindName(first.names, "uz") ? 3 : 2;
   if (const int given = measure.noise().std_dev_size(); given > 1 && given != dic.components) {
@@ -82,11 +93,8 @@ DicSetup SetUpFrames(const ExperimentContext& context, const v1::Measure& measur
               first.source);
   }
   dic.locator = std::make_shared<const Locator>(*body.mesh, *elements, axes);
-  const std::vector<Point>* checked = nullptr;
-  for (const Frame& frame : dic.frames) {
-    if (frame.positions.get() != checked) CheckOnMesh(frame, *body.mesh, *dic.locator);
-    checked = frame.positions.get();
-  }
+  // A later frame that misses the mesh only loses its points, as it must in a live job.
+  CheckOnMesh(first, *body.mesh, *dic.locator);
   return dic;
 }
 
@@ -105,20 +113,22 @@ Location LocateSensor(const Body& body, const google::protobuf::RepeatedField<do
 }
 
 SparseVector ProbeOf(const ExperimentContext& context, const v1::Measure& measure, const std::string& key,
-                     SolidSetup& solid) {
+                     ContinuumSetup& model) {
   const Body& body = context.body();
+  if (measure.has_pore_pressure())
+    return PressureProbe(body, LocateSensor(body, measure.point(), key + ".point"));
   const int axis = context.CheckedAxis(measure.component() - v1::AXIS_X, key + ".component");
   if (measure.has_reaction()) {
     std::vector<int> slots;
     for (const int node : body.mesh->FindGroup(measure.at(), key + ".at").elements.UniqueNodes())
       slots.push_back(body.Slot(node, axis));
-    if (!std::ranges::all_of(slots, [&](int slot) { return solid.prescribed[slot]; })) {
+    if (!std::ranges::all_of(slots, [&](int slot) { return model.prescribed[slot]; })) {
       RefuseKey(key + ".at",
                 "{} has no reaction along {}, because it is free to move. Fix it or give it a displacement.",
                 Quoted(measure.at()), "xyz"[axis]);
     }
-    solid.reactions.push_back(std::move(slots));
-    return {{solid.ReactionOutput(static_cast<int>(solid.reactions.size()) - 1), 1}};
+    model.reactions.push_back(std::move(slots));
+    return {{model.ReactionOutput(static_cast<int>(model.reactions.size()) - 1), 1}};
   }
   const Location location = LocateSensor(body, measure.point(), key + ".point");
   if (measure.has_strain()) return StrainProbe(body, location, axis);
@@ -133,18 +143,19 @@ SparseVector ProbeOf(const ExperimentContext& context, const v1::Measure& measur
 }
 
 SensorSetup SetUpSensor(const ExperimentContext& context, const v1::Measure& measure, const std::string& key,
-                        SolidSetup& solid) {
+                        ContinuumSetup& model) {
   const KeyedSignal quantity = QuantityOf(measure);
   const v1::Signal& signal = *quantity.signal;
   ColumnName name(signal.column());
   SensorSetup sensor{.name = signal.column(),
-                     .dimension = measure.has_reaction() ? kForce
-                                  : measure.has_strain() ? kDimensionless
-                                                         : kLength,
-                     .probe = ProbeOf(context, measure, key, solid),
-                     .times = context.Times(signal.column()),
+                     .dimension = measure.has_reaction()        ? kForce
+                                  : measure.has_strain()        ? kDimensionless
+                                  : measure.has_pore_pressure() ? kStress
+                                                                : kLength,
+                     .probe = ProbeOf(context, measure, key, model),
+
                      .weighting = WeightingOf(measure)};
-  sensor.values = context.Column(name, sensor.dimension, FactorOf(signal), key + "." + quantity.key);
+  sensor.record = context.RecordOf(signal, sensor.dimension, key + "." + quantity.key);
   if (!measure.noise().column().empty()) {
     name.column = measure.noise().column();
     sensor.noise = context.Column(name, sensor.dimension, std::abs(FactorOf(signal)), key + ".noise");
@@ -158,22 +169,11 @@ void SetUpMeasures(const ExperimentContext& context, ExperimentSetup& setup) {
   for (int i = 0; i < context.experiment().measure_size(); ++i) {
     const v1::Measure& measure = context.experiment().measure(i);
     const std::string key = fmt::format("{}.measure[{}]", context.key(), i);
-    std::vector<double> times;
     if (ColumnName(QuantityOf(measure).signal->column()).column.empty()) {
-      DicSetup dic = SetUpFrames(context, measure, key);
-      for (const Frame& frame : dic.frames) times.push_back(frame.time);
-      setup.measures.emplace_back(std::move(dic));
+      setup.measures.emplace_back(SetUpFrames(context, measure, key));
     } else {
-      SensorSetup sensor = SetUpSensor(context, measure, key, setup.solid);
-      times = sensor.times;
-      setup.measures.emplace_back(std::move(sensor));
+      setup.measures.emplace_back(SetUpSensor(context, measure, key, setup.model));
     }
-    const TimeSpan span = CommonSpan(setup.solid.signals);
-    if (std::ranges::any_of(times, [&](double time) { return span.Contains(time); })) continue;
-    RefuseKey(key,
-              "its times, {:g} to {:g}, miss the load record, which runs from {:g} to {:g}. Check the clocks "
-              "and their units.",
-              times.front(), times.back(), span.begin, span.end);
   }
 }
 

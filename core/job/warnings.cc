@@ -46,6 +46,9 @@ class Warnings {
               "The residuals of {} are {:.1f} times the stated noise. The error bars follow the residuals.",
               Name(outcome), outcome.scatter));
     }
+    if (outcome.set_aside > 0)
+      Add("outliers",
+          fmt::format("{} gross outlier(s) of {} were set aside.", outcome.set_aside, Name(outcome)));
     // A measure's channels lose the same points.
     if (&channel != &outcome.measure->channels().front()) return;
     if (channel.outside_load > 0) {
@@ -77,6 +80,19 @@ class Warnings {
                     name, partners.empty() ? "" : ", which trades against " + Join(partners)));
   }
 
+  // Under a right model, an estimate scatters by less than its standard deviation. A misfit disturbs all
+  // parameters a little, so only those that move nearly as much as the worst are named.
+  void CheckDrift(std::span<const Estimate> estimates) {
+    double worst = 0;
+    for (const Estimate& estimate : estimates) worst = std::max(worst, estimate.movement.value_or(0));
+    for (const Estimate& estimate : estimates) {
+      if (estimate.movement.value_or(0) < std::max(1.2, 0.75 * worst)) continue;
+      Add("parameter_drift", fmt::format("{} keeps moving, by {:.1f} times its standard deviation. The part "
+                                         "of the model that it belongs to does not describe the data.",
+                                         estimate.parameter->info.name, estimate.movement.value_or(0)));
+    }
+  }
+
  private:
   std::string Name(const ChannelOutcome& outcome) const {
     return (name_experiments_ ? outcome.experiment + "/" : "") + outcome.channel->name;
@@ -88,14 +104,15 @@ class Warnings {
 
 }  // namespace
 
-void AddWarnings(const Outcome& outcome, std::span<const std::string> load_gaps, bool name_experiments,
+void AddWarnings(const Outcome& outcome, std::span<const std::string> losses, bool name_experiments,
                  v1::Result& result) {
   Warnings warnings(name_experiments, result);
   // Short of the minimum, any model leaves a pattern.
   if (Converged(outcome.stop)) warnings.CheckMisfit(outcome.channels);
   for (Index k = 0; k < std::ssize(outcome.estimates); ++k) warnings.CheckEstimate(outcome, k);
   for (const ChannelOutcome& channel : outcome.channels) warnings.CheckChannel(channel);
-  for (const std::string& gap : load_gaps) warnings.Add("data_left_out", gap);
+  warnings.CheckDrift(outcome.estimates);
+  for (const std::string& loss : losses) warnings.Add("data_left_out", loss);
 }
 
 }  // namespace matident

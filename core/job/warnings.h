@@ -9,7 +9,7 @@
 namespace matident {
 
 // Says in words what a user must know before trusting an outcome.
-void AddWarnings(const Outcome& outcome, std::span<const std::string> load_gaps, bool name_experiments,
+void AddWarnings(const Outcome& outcome, std::span<const std::string> losses, bool name_experiments,
                  v1::Result& result);
 
 }  // namespace matident

@@ -19,7 +19,8 @@
 
 namespace matident {
 
-enum class Kinematics { kPlaneStress, kPlaneStrain, kAxisymmetric, k3D };
+// A column has one dimension, and cannot strain across it.
+enum class Kinematics { kColumn, kPlaneStress, kPlaneStrain, kAxisymmetric, k3D };
 
 struct LawOptions {
   Kinematics kinematics = Kinematics::k3D;
@@ -30,6 +31,8 @@ struct LawInfo {
   std::vector<ParameterInfo> parameters;
   int internal_count = 0;
   bool linear = false;  // The stress is linear in the strain and the internal variables.
+  // The law maps Green's strain to the second Piola-Kirchhoff stress, and holds at finite strain.
+  bool finite = false;
 };
 
 inline const ParameterInfo kPoissonRatio{"nu", kDimensionless, {-1, 0.5}, 0.3};

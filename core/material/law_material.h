@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/material/finite_strain.h"
 #include "core/material/material.h"
 #include "core/material/plane_stress.h"
 
@@ -12,7 +13,9 @@ class LawMaterial final : public Material {
   explicit LawMaterial(const LawOptions& options)
       : options_(options), info_(Law<double>::Describe(options)) {}
 
-  const LawInfo& info() const override { return info_; }
+  MaterialTraits traits() const override {
+    return {.internal_count = info_.internal_count, .linear = info_.linear && !info_.finite};
+  }
   bool Update(const PointBatch<double>& batch) const override { return Dispatch(batch); }
   bool Update(const PointBatch<Dual>& batch) const override { return Dispatch(batch); }
 
@@ -28,16 +31,19 @@ class LawMaterial final : public Material {
   // Without flattening, the compiler leaves most operations on dual numbers as calls.
   template <typename Point, typename T>
   [[gnu::flatten]] bool UpdatePoints(Point law, const PointBatch<T>& batch) const {
-    constexpr std::array<int, kGradientSlots> kEntry = {kXX, kXY, kXZ, kXY, kYY, kYZ, kXZ, kYZ, kZZ};
     for (std::ptrdiff_t point = 0; point < batch.count; ++point) {
-      const T* h = batch.gradient + point * kGradientSlots;
-      const Symmetric<T> strain = {
-          h[0], h[4], h[8], 0.5 * (h[1] + h[3]), 0.5 * (h[5] + h[7]), 0.5 * (h[2] + h[6])};
-      const std::ptrdiff_t offset = point * info_.internal_count;
+      const T* h = batch.gradient + point * batch.slots;
+      const std::ptrdiff_t offset = point * batch.internal_stride;
+      const bool flat = options_.kinematics != Kinematics::k3D;
       Symmetric<T> stress;
-      if (!law.Stress(strain, batch.start + offset, batch.internal + offset, stress)) return false;
-      for (int slot = 0; slot < kGradientSlots; ++slot)
-        batch.flux[point * kGradientSlots + slot] = stress[kEntry[slot]];
+      if (!law.Stress(info_.finite ? GreenStrain(h, flat) : SmallStrain(h), batch.start + offset,
+                      batch.internal + offset, stress))
+        return false;
+      T* flux = batch.flux + point * batch.slots;
+      for (int slot = 0; slot < kSolidSlots; ++slot) flux[slot] = stress[kEntryOfSlot[slot]];
+      if (!info_.finite) continue;
+      if (!(VolumeRatio(h) > 0)) return false;
+      AddFiniteStress(h, stress, flat, flux);
     }
     return true;
   }

@@ -9,9 +9,18 @@
 
 namespace matident {
 
-// Each point has this many entries of input and of output. Entry 3 i + j is du_i/dX_j, and the nominal stress
-// that does work on it.
-inline constexpr int kGradientSlots = 9;
+// The slots of a point's input and output. Slot 3 i + j is du_i/dX_j, and the nominal stress that does work
+// on it. A mixture adds the pore pressure and its gradient, with the fluid's balance as their outputs.
+inline constexpr int kSolidSlots = 9;
+inline constexpr int kPressureSlot = 9;
+inline constexpr int kMixtureSlots = 13;
+
+struct MaterialTraits {
+  int slots = kSolidSlots;
+  int internal_count = 0;
+  bool linear = false;   // The output is linear in the input and the internal variables.
+  bool definite = true;  // The tangent is symmetric and, where the material is stable, positive definite.
+};
 
 // One implicit stage at many points, whose entries follow each other in each array.
 template <typename T>
@@ -23,6 +32,8 @@ struct PointBatch {
   const T* start;
   T* internal;
   T* flux;
+  int slots = kSolidSlots;  // How far apart the points are in `gradient` and `flux`,
+  int internal_stride = 0;  // and in `start` and `internal`.
 };
 
 // A law under given kinematics, behind an interface that keeps its templates out of the element code.
@@ -30,7 +41,7 @@ class Material {
  public:
   virtual ~Material() = default;
 
-  virtual const LawInfo& info() const = 0;
+  virtual MaterialTraits traits() const = 0;
   // False if the law has no answer at one of the points.
   virtual bool Update(const PointBatch<double>& batch) const = 0;
   virtual bool Update(const PointBatch<Dual>& batch) const = 0;

@@ -15,6 +15,18 @@ T Trace(const Symmetric<T>& a) {
   return a[kXX] + a[kYY] + a[kZZ];
 }
 
+template <typename T>
+Symmetric<T> Cofactors(const Symmetric<T>& a) {
+  return {a[kYY] * a[kZZ] - a[kYZ] * a[kYZ], a[kXX] * a[kZZ] - a[kXZ] * a[kXZ],
+          a[kXX] * a[kYY] - a[kXY] * a[kXY], a[kXZ] * a[kYZ] - a[kXY] * a[kZZ],
+          a[kXY] * a[kXZ] - a[kXX] * a[kYZ], a[kXY] * a[kYZ] - a[kXZ] * a[kYY]};
+}
+
+template <typename T>
+T Determinant(const Symmetric<T>& a, const Symmetric<T>& cofactors) {
+  return a[kXX] * cofactors[kXX] + a[kXY] * cofactors[kXY] + a[kXZ] * cofactors[kXZ];
+}
+
 // Hooke's law for a Young's modulus of 1.
 template <typename T>
 class UnitHooke {

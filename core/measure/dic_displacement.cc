@@ -9,25 +9,37 @@ namespace {
 
 class DicDisplacement final : public Measure {
  public:
-  DicDisplacement(DicSetup setup, const TimeSpan& span) : setup_(std::move(setup)) {
+  explicit DicDisplacement(DicSetup setup) : Measure(setup.stream), setup_(std::move(setup)) {
     for (int c = 0; c < setup_.components; ++c) {
       channels_.emplace_back(setup_.name + "." + kDisplacementColumns[c], kLength, setup_.weighting, c);
     }
-    const std::vector<Point>* located = nullptr;
-    std::shared_ptr<const PointCloud> cloud;
-    for (const Frame& frame : setup_.frames) {
+  }
+
+  void Update(const TimeSpan& span, bool final) override {
+    for (; next_frame_ < setup_.frames->size(); ++next_frame_) {
+      const Frame& frame = (*setup_.frames)[next_frame_];
+      if (frame.time > span.end && !final) {
+        known_until_ = std::nextafter(frame.time, -HUGE_VAL);
+        return;
+      }
+      known_until_ = frame.time;
       if (!span.Contains(frame.time)) {
         for (Channel& channel : channels_) channel.outside_load += std::ssize(*frame.positions);
         continue;
       }
-      if (frame.positions.get() != located)
-        cloud = std::make_shared<PointCloud>(*frame.positions, *setup_.locator);
-      located = frame.positions.get();
-      AddFrame(frame, cloud);
+      if (frame.positions.get() != located_)
+        cloud_ = std::make_shared<PointCloud>(*frame.positions, *setup_.locator);
+      located_ = frame.positions.get();
+      AddFrame(frame, cloud_);
     }
+    if (stream_->sealed) known_until_ = HUGE_VAL;
   }
 
   bool is_field() const override { return true; }
+
+  double nuisances() const override {
+    return setup_.rigid_motion ? 3.0 * (setup_.components - 1) / setup_.components : 0;
+  }
 
   std::string MisfitHint() const override {
     if (setup_.rigid_motion) return {};
@@ -40,7 +52,7 @@ class DicDisplacement final : public Measure {
     selected = outputs.topRows(setup_.body.slots());
   }
 
-  void Compare(size_t index, const RowMatrix& selected, std::span<const double> noise,
+  void Compare(size_t index, const RowMatrix& selected, std::span<const Weight> weights,
                std::span<Residuals> residuals) const override {
     const Sample& sample = samples_[index];
     const Index width = selected.cols();
@@ -57,12 +69,12 @@ class DicDisplacement final : public Measure {
       const Index row = std::ssize(deformed);
       Point& position = deformed.emplace_back((*sample.frame->positions)[point]);
       const Element element = setup_.locator->elements()[location.element];
-      const std::array<double, kMaxNodes> weights = element.shape->Values(location.reference);
+      const std::array<double, kMaxNodes> shares = element.shape->Values(location.reference);
       for (int c = 0; c < setup_.components; ++c) {
         double* sum = &residuals[c].rows(row, 0);
         for (size_t a = 0; a < element.nodes.size(); ++a) {
           const double* nodal = &selected(setup_.body.Slot(element.nodes[a], c), 0);
-          for (Index k = 0; k < width; ++k) sum[k] += weights[a] * nodal[k];
+          for (Index k = 0; k < width; ++k) sum[k] += shares[a] * nodal[k];
         }
         position[c] += sum[0];
         residuals[c].measured[row] = setup_.factor * sample.displacements[c][point];
@@ -71,7 +83,7 @@ class DicDisplacement final : public Measure {
         residuals[c].patches[row] = patch;
       }
     }
-    if (setup_.rigid_motion) RemoveRigidMotion(deformed, noise, setup_.weighting.huber, residuals);
+    if (setup_.rigid_motion) RemoveRigidMotion(deformed, weights, residuals);
   }
 
  private:
@@ -104,15 +116,14 @@ class DicDisplacement final : public Measure {
     }
     // The reference image, which is zero throughout, measures nothing and would lower the noise estimate.
     // Nor do points that a rigid motion alone can fit.
-    const int motions = setup_.rigid_motion ? 3 * (setup_.components - 1) : 0;
-    if (magnitudes == Point{} || sample.used * setup_.components <= motions) sample.used = 0;
+
+    if (magnitudes == Point{} || static_cast<double>(sample.used) <= nuisances()) sample.used = 0;
     for (int c = 0; c < setup_.components; ++c) {
       channels_[c].used += sample.used;
       channels_[c].off_mesh += cloud->off_mesh;
       channels_[c].empty += cloud->unplaced + std::ssize(cloud->members) - sample.used;
       if (sample.used == 0) continue;
       channels_[c].magnitude_sum += magnitudes[c];
-      channels_[c].nuisances += static_cast<double>(motions) / setup_.components;
     }
     if (sample.used == 0) return;
     times_.push_back(frame.time);
@@ -121,12 +132,15 @@ class DicDisplacement final : public Measure {
 
   DicSetup setup_;
   std::vector<Sample> samples_;
+  size_t next_frame_ = 0;
+  const std::vector<Point>* located_ = nullptr;  // The points of `cloud_`.
+  std::shared_ptr<const PointCloud> cloud_;
 };
 
 }  // namespace
 
-std::unique_ptr<Measure> MakeMeasure(DicSetup setup, const TimeSpan& span) {
-  return std::make_unique<DicDisplacement>(std::move(setup), span);
+std::unique_ptr<Measure> MakeMeasure(DicSetup setup) {
+  return std::make_unique<DicDisplacement>(std::move(setup));
 }
 
 }  // namespace matident

@@ -25,7 +25,6 @@ struct Channel {
   long off_mesh = 0;
   long outside_load = 0;
   double magnitude_sum = 0;  // Over the used values.
-  double nuisances = 0;      // Its share of the unknowns that the measure fits by itself.
 
   Channel(std::string channel_name, Dimension channel_dimension, const Weighting& weighting,
           size_t component);
@@ -40,33 +39,51 @@ struct Residuals {
   std::vector<uint8_t> patches;  // For a field: which of a few compact regions each value lies in.
 };
 
+struct Weight {
+  double noise = 1;
+  double huber = HUGE_VAL;
+};
+
 // Compares the outputs of a model with a record.
 class Measure {
  public:
   virtual ~Measure() = default;
+
+  // Takes in what the record has gained, as far as the loads cover it. Samples outside `span` are left out
+  // and counted, but those after it only once it is `final`.
+  virtual void Update(const TimeSpan& span, bool final) = 0;
+  // No further sample will come at or before this time. It is infinite once there will be none at all.
+  double known_until() const { return known_until_; }
+  const StreamState& stream() const { return *stream_; }
 
   const std::vector<Channel>& channels() const { return channels_; }
   // Of the samples, ascending.
   const std::vector<double>& times() const { return times_; }
   // Time steps end on each sample of a field. The many samples of a sensor are interpolated within steps.
   virtual bool is_field() const = 0;
+  // For each sample and channel, its share of the unknowns that the measure fits by itself.
+  virtual double nuisances() const { return 0; }
   // What a user could change in this measure if its residuals show a pattern. May be empty.
   virtual std::string MisfitHint() const { return {}; }
 
   // Reduces a model's outputs to what Compare needs. It is linear, so it commutes with interpolation in time.
   virtual void Select(const RowMatrix& outputs, RowMatrix& selected) const = 0;
-  // `noise` and `residuals` have an entry for each channel.
-  virtual void Compare(size_t sample, const RowMatrix& selected, std::span<const double> noise,
+  // `weights` and `residuals` have an entry for each channel.
+  virtual void Compare(size_t sample, const RowMatrix& selected, std::span<const Weight> weights,
                        std::span<Residuals> residuals) const = 0;
 
  protected:
+  explicit Measure(const StreamState* stream) : stream_(stream) {}
+
+  const StreamState* stream_;
+  double known_until_ = -HUGE_VAL;
   std::vector<Channel> channels_;
   std::vector<double> times_;
 };
 
-// Samples outside `span` are left out and counted.
-std::unique_ptr<Measure> MakeMeasure(DicSetup setup, const TimeSpan& span);
-std::unique_ptr<Measure> MakeMeasure(SensorSetup setup, const TimeSpan& span);
+// They have no samples before their first Update.
+std::unique_ptr<Measure> MakeMeasure(DicSetup setup);
+std::unique_ptr<Measure> MakeMeasure(SensorSetup setup);
 
 inline Channel::Channel(std::string channel_name, Dimension channel_dimension, const Weighting& weighting,
                         size_t component)

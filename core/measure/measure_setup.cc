@@ -9,11 +9,30 @@ std::span<const double> Frame::Column(const std::string& name) const {
   return index ? std::span(columns[*index]) : std::span<const double>();
 }
 
+std::vector<double> TimesOf(const MeasureSetup& measure) {
+  std::vector<double> times;
+  if (const auto* sensor = std::get_if<SensorSetup>(&measure)) {
+    for (size_t row = 0; row < sensor->record.times.size(); ++row) times.push_back(sensor->record.times[row]);
+  } else {
+    for (const Frame& frame : *std::get<DicSetup>(measure).frames) times.push_back(frame.time);
+  }
+  return times;
+}
+
 SparseVector DisplacementProbe(const Body& body, const Location& location, int axis) {
   const Element cell = body.mesh->cells[location.element];
   const std::array<double, kMaxNodes> values = cell.shape->Values(location.reference);
   SparseVector probe;
   for (int a = 0; a < cell.shape->size(); ++a) probe.push_back({body.Slot(cell.nodes[a], axis), values[a]});
+  return probe;
+}
+
+SparseVector PressureProbe(const Body& body, const Location& location) {
+  const Element cell = body.mesh->cells[location.element];
+  const std::array<double, kMaxNodes> values = cell.shape->Linear().Values(location.reference);
+  SparseVector probe;
+  for (int a = 0; a < cell.shape->corners(); ++a)
+    probe.push_back({body.PressureSlot(cell.nodes[a]), values[a]});
   return probe;
 }
 

@@ -1,6 +1,7 @@
-// What is measured, as plain data in the job's units.
+// What is measured, in the job's units. It points into data that may still grow.
 #pragma once
 
+#include <deque>
 #include <memory>
 #include <optional>
 #include <span>
@@ -11,6 +12,7 @@
 #include "core/base/units.h"
 #include "core/fem/body.h"
 #include "core/mesh/locator.h"
+#include "core/time/record.h"
 
 namespace matident {
 
@@ -43,7 +45,8 @@ struct DicSetup {
   std::string name;
   Body body;
   std::shared_ptr<const Locator> locator;
-  std::span<const Frame> frames;
+  const std::deque<Frame>* frames = nullptr;
+  const StreamState* stream = nullptr;
   int components = 2;
   double factor = 1;
   bool rigid_motion = false;
@@ -56,15 +59,19 @@ struct SensorSetup {
   std::string name;
   Dimension dimension;
   SparseVector probe;
-  std::vector<double> times, values;
-  std::vector<double> noise;  // For each value, or empty.
+  Record record;
+  ColumnView noise;  // Unset unless each value has its own.
   Weighting weighting;
 };
 
 using MeasureSetup = std::variant<DicSetup, SensorSetup>;
 
+// Of all its rows or frames so far.
+std::vector<double> TimesOf(const MeasureSetup& measure);
+
 // The displacement along `axis` at a location in the cells, and the normal strain along it.
 SparseVector DisplacementProbe(const Body& body, const Location& location, int axis);
 SparseVector StrainProbe(const Body& body, const Location& location, int axis);
+SparseVector PressureProbe(const Body& body, const Location& location);
 
 }  // namespace matident

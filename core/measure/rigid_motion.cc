@@ -12,7 +12,7 @@ namespace {
 template <int D, int M>
 class RigidFit {
  public:
-  RigidFit(std::span<const Point> deformed, std::span<const double> noise, std::span<Residuals> residuals)
+  RigidFit(std::span<const Point> deformed, std::span<const Weight> weights, std::span<Residuals> residuals)
       : count_(std::ssize(deformed)),
         arms_(D, count_),
         gaps_(D, count_),
@@ -22,7 +22,7 @@ class RigidFit {
       for (int c = 0; c < D; ++c) {
         arms_(c, i) = deformed[i][c];
         gaps_(c, i) = residuals[c].rows(i, 0);
-        weights_(c, i) = 1 / (noise[c] * residuals[c].spread[i]);
+        weights_(c, i) = 1 / (weights[c].noise * residuals[c].spread[i]);
       }
     }
     arms_.colwise() -= Space(arms_.rowwise().mean());
@@ -162,12 +162,12 @@ void FitAndApply(Fit fit, double huber_threshold) {
 
 }  // namespace
 
-void RemoveRigidMotion(std::span<const Point> deformed, std::span<const double> noise, double huber_threshold,
+void RemoveRigidMotion(std::span<const Point> deformed, std::span<const Weight> weights,
                        std::span<Residuals> residuals) {
   if (residuals.size() == 2) {
-    FitAndApply(RigidFit<2, 3>(deformed, noise, residuals), huber_threshold);
+    FitAndApply(RigidFit<2, 3>(deformed, weights, residuals), weights[0].huber);
   } else {
-    FitAndApply(RigidFit<3, 6>(deformed, noise, residuals), huber_threshold);
+    FitAndApply(RigidFit<3, 6>(deformed, weights, residuals), weights[0].huber);
   }
 }
 

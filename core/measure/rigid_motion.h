@@ -10,9 +10,9 @@ namespace matident {
 // `residuals` into those of the moved points. Their derivatives allow for the best motion changing with
 // the parameters.
 //
-// `deformed` holds the model's position of each point. `noise` and `residuals` have an entry for each of two
-// or three components.
-void RemoveRigidMotion(std::span<const Point> deformed, std::span<const double> noise, double huber_threshold,
+// `deformed` holds the model's position of each point. `weights` and `residuals` have an entry for each of
+// two or three components.
+void RemoveRigidMotion(std::span<const Point> deformed, std::span<const Weight> weights,
                        std::span<Residuals> residuals);
 
 }  // namespace matident

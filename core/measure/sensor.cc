@@ -5,32 +5,46 @@ namespace {
 
 class Sensor final : public Measure {
  public:
-  Sensor(SensorSetup setup, const TimeSpan& span) : probe_(std::move(setup.probe)) {
-    Channel& channel = channels_.emplace_back(setup.name, setup.dimension, setup.weighting, 0);
-    for (size_t i = 0; i < setup.times.size(); ++i) {
-      const double spread = setup.noise.empty() ? 1 : setup.noise[i];
-      if (std::isnan(setup.values[i]) || !(spread > 0)) {
+  explicit Sensor(SensorSetup setup) : Measure(setup.record.stream), setup_(std::move(setup)) {
+    channels_.emplace_back(setup_.name, setup_.dimension, setup_.weighting, 0);
+  }
+
+  void Update(const TimeSpan& span, bool final) override {
+    const Record& record = setup_.record;
+    Channel& channel = channels_[0];
+    for (; next_row_ < record.values.size(); ++next_row_) {
+      double time = record.times[next_row_];
+      // The next row may have the same time.
+      known_until_ = std::nextafter(time, -HUGE_VAL);
+      // Such a row belongs after the jump that the load makes there.
+      if (time <= previous_time_) time = previous_time_ + 2 * Instant(record.times[0], previous_time_);
+      if (time > span.end && !final) return;
+      previous_time_ = time;
+      const double value = record.values[next_row_];
+      const double spread = setup_.noise ? setup_.noise[next_row_] : 1;
+      if (std::isnan(value) || !(spread > 0)) {
         ++channel.empty;
-      } else if (!span.Contains(setup.times[i])) {
+      } else if (!span.Contains(time)) {
         ++channel.outside_load;
       } else {
         ++channel.used;
-        channel.magnitude_sum += std::abs(setup.values[i]);
-        times_.push_back(setup.times[i]);
-        values_.push_back(setup.values[i]);
+        channel.magnitude_sum += std::abs(value);
+        times_.push_back(time);
+        values_.push_back(value);
         spreads_.push_back(spread);
       }
     }
+    if (stream_->sealed) known_until_ = HUGE_VAL;
   }
 
   bool is_field() const override { return false; }
 
   void Select(const RowMatrix& outputs, RowMatrix& selected) const override {
     selected.setZero(1, outputs.cols());
-    for (const auto& [output, weight] : probe_) selected += weight * outputs.row(output);
+    for (const auto& [output, weight] : setup_.probe) selected += weight * outputs.row(output);
   }
 
-  void Compare(size_t sample, const RowMatrix& selected, std::span<const double> /*noise*/,
+  void Compare(size_t sample, const RowMatrix& selected, std::span<const Weight> /*weights*/,
                std::span<Residuals> residuals) const override {
     residuals[0].rows = selected;
     residuals[0].rows(0, 0) -= values_[sample];
@@ -39,14 +53,14 @@ class Sensor final : public Measure {
   }
 
  private:
-  SparseVector probe_;
+  SensorSetup setup_;
+  size_t next_row_ = 0;
+  double previous_time_ = -HUGE_VAL;
   std::vector<double> values_, spreads_;
 };
 
 }  // namespace
 
-std::unique_ptr<Measure> MakeMeasure(SensorSetup setup, const TimeSpan& span) {
-  return std::make_unique<Sensor>(std::move(setup), span);
-}
+std::unique_ptr<Measure> MakeMeasure(SensorSetup setup) { return std::make_unique<Sensor>(std::move(setup)); }
 
 }  // namespace matident

@@ -31,14 +31,15 @@ Locator::Locator(const Mesh& mesh, const ElementList& elements, int axes)
     for (const int node : elements[e].nodes) box.Include(positions_[node]);
     sizes_.push_back(box.Diagonal());
     // The margin also holds an edge that bulges past its nodes.
-    const Point margin = sizes_.back() * (axes == 3 ? kDepthSlack * Point{1, 1, 1} : Point{0.05, 0.05, 0});
+    const Point margin =
+        sizes_.back() * (axes == 3 ? kDepthSlack * Point{1, 1, 1} : Point{0.05, axes == 2 ? 0.05 : 0, 0});
     boxes_.push_back({box.low - margin, box.high + margin});
     bounds_.Include(boxes_.back().low);
     bounds_.Include(boxes_.back().high);
   }
 
   const Point extent = bounds_.high - bounds_.low;
-  const double volume = extent[0] * extent[1] * (axes == 3 ? extent[2] : 1);
+  const double volume = extent[0] * (axes > 1 ? extent[1] : 1) * (axes == 3 ? extent[2] : 1);
   bin_size_ = std::max(std::pow(volume / elements.size(), 1.0 / axes), bounds_.Diagonal() / elements.size());
   for (int i = 0; i < 3; ++i) counts_[i] = 1 + (bin_size_ > 0 ? static_cast<int>(extent[i] / bin_size_) : 0);
   bins_.resize(BinIndex(0, 0, counts_[2]));

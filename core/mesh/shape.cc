@@ -122,6 +122,12 @@ const Shape* Shape::FromGmsh(int type) {
   return nullptr;
 }
 
+const Shape& Shape::Linear() const {
+  return *std::ranges::find_if(All(), [&](const Shape& other) {
+    return other.dimension() == dimension_ && other.size() == corners();
+  });
+}
+
 Point Shape::center() const {
   Point sum{};
   for (int a = 0; a < corners(); ++a) sum = sum + nodes_[a];

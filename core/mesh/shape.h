@@ -33,6 +33,8 @@ class Shape {
   int order() const { return size() > corners() ? 2 : 1; }
   const std::vector<Point>& nodes() const { return nodes_; }
   Point center() const;
+  // The element of its corners alone.
+  const Shape& Linear() const;
 
   // Integrates the stiffness of an undistorted element exactly.
   const std::vector<QuadraturePoint>& quadrature() const { return quadrature_; }

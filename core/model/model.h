@@ -12,7 +12,7 @@ namespace matident {
 // measures and estimators are plain serial code, which every rank runs alike.
 class Model : public System {
  public:
-  virtual std::span<const Signal> loads() const = 0;
+  virtual std::span<Signal> loads() = 0;
   // A row for each output: its value, then its derivatives in the free parameters. Collective.
   virtual void Outputs(const State& state, RowMatrix& outputs) const = 0;
 };

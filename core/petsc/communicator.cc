@@ -1,5 +1,7 @@
 #include "core/petsc/communicator.h"
 
+#include <thread>
+
 #include "core/petsc/handle.h"
 
 namespace matident {
@@ -27,7 +29,11 @@ bool Communicator::All(bool holds) const {
 void Communicator::Broadcast(std::string& bytes) const {
   if (size_ == 1) return;
   auto length = static_cast<int>(bytes.size());
-  Broadcast({&length, 1});
+  // A live job may wait here for hours, and a blocking call would spin all that time.
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Ibcast(&length, 1, MPI_INT, 0, petsc::Native(*this), &request);
+  for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE) == MPI_SUCCESS && done == 0;)
+    std::this_thread::sleep_for(std::chrono::microseconds(500));
   bytes.resize(length);
   MPI_Bcast(bytes.data(), length, MPI_BYTE, 0, petsc::Native(*this));
 }

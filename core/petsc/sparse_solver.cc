@@ -1,6 +1,7 @@
 #include "core/petsc/sparse_solver.h"
 
 #include <map>
+#include <string>
 
 #include "core/petsc/handle.h"
 
@@ -15,14 +16,16 @@ struct SparseSolver::Objects {
   };
 
   petsc::MatHandle matrix;
-  petsc::MatHandle factor;
-  std::map<int, Block> blocks;  // By their number of columns.
+  std::map<std::string, petsc::MatHandle> factors;  // By their package.
+  Mat factor = nullptr;                             // The latest.
+  std::map<int, Block> blocks;                      // By their number of columns.
   MatFactorInfo options;
   bool empty = false;  // Every unknown is prescribed.
 };
 
-SparseSolver::SparseSolver(const RowLayout& layout, SparsePattern pattern)
+SparseSolver::SparseSolver(const RowLayout& layout, SparsePattern pattern, bool definite)
     : layout_(layout),
+      definite_(definite),
       pattern_(std::move(pattern)),
       values_(pattern_.columns.size()),
       objects_(std::make_unique<Objects>()) {
@@ -44,37 +47,58 @@ SparseSolver::SparseSolver(const RowLayout& layout, SparsePattern pattern)
     Check(MatSetPreallocationCOO(matrix.get(), static_cast<PetscCount>(rows.size()), rows.data(),
                                  columns.data()));
   }
-  Check(MatSetOption(matrix.get(), MAT_SPD, PETSC_TRUE));
-  Check(MatSetOption(matrix.get(), MAT_SPD_ETERNAL, PETSC_TRUE));
+  if (definite) {
+    Check(MatSetOption(matrix.get(), MAT_SPD, PETSC_TRUE));
+    Check(MatSetOption(matrix.get(), MAT_SPD_ETERNAL, PETSC_TRUE));
+  }
   Check(MatFactorInfoInitialize(&objects_->options));
+  objects_->options.fill = 4;
+  // PETSc's limit is absolute, and so would depend on the units.
+  objects_->options.zeropivot = 0;
+  objects_->options.dtcol = 0.1;
 }
 
 SparseSolver::~SparseSolver() = default;
 
 std::span<double> SparseSolver::values() { return values_; }
 
-bool SparseSolver::Factorize() {
+bool SparseSolver::Factorize(bool pivoting) {
   if (objects_->empty) return true;
   const bool alone = layout_.communicator().size() == 1;
   Mat matrix = objects_->matrix.get();
-  petsc::MatHandle& factor = objects_->factor;
   if (!alone) Check(MatSetValuesCOO(matrix, values_.data(), INSERT_VALUES));
+  // A fit solves far more often than it factorises, and MUMPS has the slowest solves. PETSc's own LU has no
+  // dense kernels, so it is ahead only on small matrices.
+  const bool small = values_.size() < 500000 && values_.size() < size_t{64} * layout_.size();
+  const std::string package = !alone               ? MATSOLVERMUMPS
+                              : definite_          ? MATSOLVERCHOLMOD
+                              : small && !pivoting ? MATSOLVERPETSC
+                                                   : MATSOLVERMUMPS;
+  petsc::MatHandle& factor = objects_->factors[package];
+  const MatFactorInfo* options = &objects_->options;
   if (factor.get() == nullptr) {
-    // A fit solves far more often than it factorises, and CHOLMOD's supernodal solves are the fastest.
     Check(PetscOptionsSetValue(nullptr, "-mat_cholmod_factor", "supernodal"));
-    Check(MatGetFactor(matrix, alone ? MATSOLVERCHOLMOD : MATSOLVERMUMPS, MAT_FACTOR_CHOLESKY,
+    // Room for the fill that pivoting adds, in per cent.
+    Check(PetscOptionsSetValue(nullptr, "-mat_mumps_icntl_14", definite_ ? "30" : "200"));
+    Check(MatGetFactor(matrix, package.c_str(), definite_ ? MAT_FACTOR_CHOLESKY : MAT_FACTOR_LU,
                        factor.Receive()));
-    Check(MatCholeskyFactorSymbolic(factor.get(), matrix, nullptr, &objects_->options));
+    petsc::IndexSetHandle rows, columns;
+    if (package == MATSOLVERPETSC)
+      Check(MatGetOrdering(matrix, MATORDERINGAMD, rows.Receive(), columns.Receive()));
+    Check(definite_ ? MatCholeskyFactorSymbolic(factor.get(), matrix, nullptr, options)
+                    : MatLUFactorSymbolic(factor.get(), matrix, rows.get(), columns.get(), options));
   }
-  const PetscErrorCode code = MatCholeskyFactorNumeric(factor.get(), matrix, &objects_->options);
-  if (code != PETSC_ERR_MAT_CH_ZRPVT) Check(code);
+  objects_->factor = factor.get();
+  const PetscErrorCode code =
+      (definite_ ? MatCholeskyFactorNumeric : MatLUFactorNumeric)(factor.get(), matrix, options);
+  if (code != PETSC_ERR_MAT_CH_ZRPVT && code != PETSC_ERR_MAT_LU_ZRPVT) Check(code);
   MatFactorError error = MAT_FACTOR_NOERROR;
   Check(MatFactorGetError(factor.get(), &error));
   if (error == MAT_FACTOR_OUTMEMORY) throw std::bad_alloc();
   if (layout_.communicator().All(code == 0 && error == MAT_FACTOR_NOERROR)) return true;
   // MUMPS refuses to go on after a failure.
   factor = {};
-  return false;
+  return package == MATSOLVERPETSC && Factorize(true);
 }
 
 void SparseSolver::Solve(double* rows, int width, int count) {
@@ -95,7 +119,7 @@ void SparseSolver::Solve(double* rows, int width, int count) {
     for (int column = 0; column < count; ++column) in[column * owned + row] = rows[row * width + column];
   }
   Check(MatDenseRestoreArrayWrite(block.right_sides.get(), &in));
-  Check(MatMatSolve(objects_->factor.get(), block.right_sides.get(), block.solutions.get()));
+  Check(MatMatSolve(objects_->factor, block.right_sides.get(), block.solutions.get()));
   const double* out = nullptr;
   Check(MatDenseGetArrayRead(block.solutions.get(), &out));
   for (std::ptrdiff_t row = 0; row < owned; ++row) {

@@ -14,18 +14,20 @@ struct SparsePattern {
   std::vector<int> columns;
 };
 
-// A symmetric positive definite matrix, which is the sum of each rank's part, and its factorisation.
+// A matrix, which is the sum of each rank's part, and its factorisation.
 // All calls but values() are collective.
 class SparseSolver {
  public:
-  // `layout` must outlive this.
-  SparseSolver(const RowLayout& layout, SparsePattern pattern);
+  // `layout` must outlive this. A `definite` matrix is symmetric, and should be positive definite.
+  SparseSolver(const RowLayout& layout, SparsePattern pattern, bool definite);
   ~SparseSolver();
 
   // This rank's part, in the order of the pattern.
   std::span<double> values();
-  // False if the matrix is not positive definite.
-  bool Factorize();
+  // False if the matrix is singular, or not definite though it should be. `pivoting` is slower, and needed
+  // where
+  // the diagonal of an indefinite matrix nearly vanishes.
+  bool Factorize(bool pivoting);
   // Solves for the first `count` of the `width` columns of `rows`. It reads owned rows, and fills ghosts too.
   void Solve(double* rows, int width, int count);
 
@@ -33,6 +35,7 @@ class SparseSolver {
   struct Objects;
 
   const RowLayout& layout_;
+  bool definite_;
   SparsePattern pattern_;
   std::vector<double> values_;
   std::unique_ptr<Objects> objects_;

@@ -12,22 +12,32 @@ constexpr int kMaxFailures = 5;
 double AllowedError(const Stepper& stepper, const StepControl& control) {
   double reached = 0;
   double tolerance = control.tolerance;
-  for (const Signal& load : control.loads) {
-    if (load.peak() == 0) continue;
-    reached = std::max(reached, load.PeakUntil(stepper.end_time()) / load.peak());
+  for (const Load& load : control.loads) {
+    if (load.peak == 0) continue;
+    reached = std::max(reached, load.signal->PeakUntil(stepper.end_time()) / load.peak);
     // The estimate sees a load's noise as curvature, which no shorter step removes.
-    tolerance = std::max(tolerance, 3 * load.noise() / load.peak());
+    tolerance = std::max(tolerance, 3 * load.noise / load.peak);
   }
   // Early in a ramp, the strain that counts is the one still to come.
   return tolerance * stepper.strain() / std::max(reached, 1e-6);
 }
 
+// The stages see only two instants of a load. Where its noise matters, they get the trend of all its samples.
+std::optional<double> TrySmoothly(Stepper& stepper, double end, const StepControl& control) {
+  for (const Load& load : control.loads) {
+    if (load.noise > 1e-5 * load.peak) load.signal->SmoothOver(stepper.time(), end);
+  }
+  const std::optional<double> error = stepper.Try(end, control.stages);
+  for (const Load& load : control.loads) load.signal->StopSmoothing();
+  return error;
+}
+
 }  // namespace
 
 std::optional<MarchReport> March(Stepper& stepper, std::span<const double> times, const StepControl& control,
-                                 const std::function<void(const Stepper&)>& visit) {
+                                 const std::function<void()>& visit) {
   MarchReport report{.times = {times.front()}};
-  double wanted = HUGE_VAL;
+  double& wanted = report.next_step = control.first_step;
   for (size_t i = 1; i < times.size(); ++i) {
     const double length = times[i] - times[i - 1];
     int failures = 0;
@@ -35,7 +45,7 @@ std::optional<MarchReport> March(Stepper& stepper, std::span<const double> times
       double share = 1;
       while (share > kShortestShare && (share * length > wanted || std::fmod(done, share) != 0)) share /= 2;
       const double end = done + share == 1 ? times[i] : times[i - 1] + (done + share) * length;
-      const std::optional<double> error = stepper.Try(end, control.stages);
+      const std::optional<double> error = TrySmoothly(stepper, end, control);
       if (!error) {
         if (++failures > kMaxFailures) return std::nullopt;
         wanted = share * length / 2;
@@ -46,7 +56,7 @@ std::optional<MarchReport> March(Stepper& stepper, std::span<const double> times
       const double fitting = share * length / std::sqrt(std::max(ratio, 1e-12));
       wanted = control.adapt ? 0.95 * fitting : HUGE_VAL;
       if (control.adapt && ratio > 1 && share > kShortestShare) continue;
-      visit(stepper);
+      visit();
       stepper.Accept();
       done += share;
       failures = std::max(failures - 1, 0);

@@ -11,23 +11,25 @@
 namespace matident {
 
 struct StepControl {
-  std::span<const Signal> loads;
+  std::vector<Load> loads;
   double tolerance = 1e-3;  // For the error of one step, over the largest strain.
   // Halve steps to meet the tolerance. Otherwise only one that has no solution is cut, so that the outcome
   // is a smooth function of the parameters.
   bool adapt = true;
-  bool stages = true;  // As in Stepper::Try.
+  bool stages = true;            // As in Stepper::Try.
+  double first_step = HUGE_VAL;  // The longest that is tried first.
 };
 
 struct MarchReport {
-  std::vector<double> times;  // The ends of the steps that were taken, after the start.
-  double worst_error = 0;     // Over the tolerance.
-  double needed_steps = 0;    // How many would just meet the tolerance.
+  std::vector<double> times;    // The ends of the steps that were taken, after the start.
+  double worst_error = 0;       // Over the tolerance.
+  double needed_steps = 0;      // How many would just meet the tolerance.
+  double next_step = HUGE_VAL;  // The length that suits a further one.
 };
 
-// Takes a started stepper through `times`, the first of which is its start, and shows each step to `visit`
+// Takes a started stepper through `times`, the first of which is its start, and calls `visit` for each step
 // before it is accepted. Nothing if a step has no solution however short it is. Collective.
 std::optional<MarchReport> March(Stepper& stepper, std::span<const double> times, const StepControl& control,
-                                 const std::function<void(const Stepper&)>& visit);
+                                 const std::function<void()>& visit);
 
 }  // namespace matident

@@ -7,8 +7,8 @@
 namespace matident {
 namespace {
 
-// The rounding error of a record that dwells on a few levels, where differences would show no noise at all.
-double RoundingNoise(std::span<const double> values, double peak) {
+// The rounding error of a record that climbs in stairs, where differences would show no noise at all.
+double RoundingNoise(std::span<const double> values) {
   double resolution = HUGE_VAL;
   size_t repeats = 0;
   for (size_t i = 1; i < values.size(); ++i) {
@@ -16,50 +16,133 @@ double RoundingNoise(std::span<const double> values, double peak) {
     if (change > 0) resolution = std::min(resolution, change);
     repeats += change == 0 ? 1 : 0;
   }
-  // On a ramp followed by a hold, the least change is the ramp's and not the resolution: it never reverses.
-  size_t flickers = 0;
+  // A few steps or ramps between holds are the load itself.
+  size_t stairs = 0;
   for (size_t i = 2; i < values.size(); ++i) {
-    flickers += values[i] == values[i - 2] && values[i] != values[i - 1] ? 1 : 0;
+    const double change = std::abs(values[i] - values[i - 1]);
+    stairs += values[i - 1] == values[i - 2] && change > 0 && change < 1.5 * resolution ? 1 : 0;
   }
-  return 4 * repeats > values.size() && flickers > 2 && resolution < 0.01 * peak
-             ? resolution / std::sqrt(12.0)
-             : 0;
+  return 4 * repeats > values.size() && stairs > 8 ? resolution / std::sqrt(12.0) : 0;
 }
 
 }  // namespace
 
-Signal::Signal(std::vector<double> times, std::vector<double> values)
-    : times_(std::move(times)), values_(std::move(values)) {
-  for (const double value : values_)
-    peaks_.push_back(std::max(std::abs(value), peaks_.empty() ? 0 : peaks_.back()));
-  noise_ = std::max(WhiteNoise(times_, values_), RoundingNoise(values_, peak()));
-  const double instant = 1e-10 * (times_.back() - times_.front());
-  for (size_t i = 1; i < times_.size(); ++i) {
-    if (times_[i] <= times_[i - 1]) times_[i] = std::nextafter(times_[i - 1] + instant, HUGE_VAL);
+Signal::Signal(std::span<const double> times, std::span<const double> values) {
+  for (size_t i = 0; i < times.size(); ++i) Append(times[i], values[i]);
+}
+
+void Signal::Append(double time, double value) {
+  if (!times_.empty() && time <= times_.back()) time = times_.back() + Instant(times_.front(), times_.back());
+  times_.push_back(time);
+  values_.push_back(value);
+  peaks_.push_back(std::max(std::abs(value), peaks_.empty() ? 0 : peaks_.back()));
+}
+
+double Signal::LargestPlausibleChange() const {
+  constexpr size_t kHistory = 20;
+  double largest = 0;
+  for (size_t i = values_.size(); values_.size() > kHistory && i + kHistory > values_.size(); --i) {
+    largest = std::max(largest, std::abs(values_[i - 1] - values_[i - 2]));
+  }
+  // After a hold without any noise, only a value far beyond all earlier ones is suspect.
+  const double limit = largest > 0 ? 30 * largest : values_.size() > kHistory ? 10 * peaks_.back() : 0;
+  return limit > 0 ? std::max(limit, 0.05 * peaks_.back()) : HUGE_VAL;
+}
+
+void Signal::Update() {
+  for (const size_t rows = record_.values.size(); next_row_ < rows; ++next_row_) {
+    const double value = record_.values[next_row_];
+    if (std::isnan(value)) {
+      ++empty_cells_;
+      continue;
+    }
+    if (const double limit = LargestPlausibleChange();
+        !values_.empty() && std::abs(value - values_.back()) > limit) {
+      // The next value tells an outlier, after which the record goes on as before, from a jump.
+      size_t next = next_row_ + 1;
+      while (next < rows && std::isnan(record_.values[next])) ++next;
+      if (next == rows && open_stream() != nullptr) return;
+      if (next < rows && std::abs(record_.values[next] - values_.back()) <
+                             std::min(limit, std::abs(value - values_.back()) / 10)) {
+        ++outliers_;
+        continue;
+      }
+    }
+    Append(record_.times[next_row_], value);
   }
 }
 
 size_t Signal::Next(double time) const {
-  const size_t next = std::upper_bound(times_.begin(), times_.end(), time) - times_.begin();
+  const size_t next = std::lower_bound(times_.begin(), times_.end(), time) - times_.begin();
   return std::min(next, values_.size() - 1);
 }
 
+void Signal::SmoothOver(double begin, double end) {
+  constexpr size_t kLeastSamples = 8;
+  smooth_ = {};
+  const size_t first = Next(begin);
+  const size_t last = std::upper_bound(times_.begin(), times_.end(), end) - times_.begin();
+  if (last < first + kLeastSamples) return;
+  // Least squares in polynomials that are orthogonal over the samples.
+  const auto mean = [&](const auto& function) {
+    double sum = 0;
+    for (size_t i = first; i < last; ++i) sum += function(times_[i] - begin, values_[i]);
+    return sum / static_cast<double>(last - first);
+  };
+  const double center = mean([](double t, double /*value*/) { return t; });
+  const double spread = mean([&](double t, double /*value*/) { return std::pow(t - center, 2); });
+  const double skew = mean([&](double t, double /*value*/) { return std::pow(t - center, 3); }) / spread;
+  const auto bow = [&](double t) { return (t - center) * (t - center - skew) - spread; };
+  const double level = mean([](double /*t*/, double value) { return value; });
+  const double slope = mean([&](double t, double value) { return (t - center) * value; }) / spread;
+  const double curve = mean([&](double t, double value) { return bow(t) * value; }) /
+                       mean([&](double t, double /*value*/) { return bow(t) * bow(t); });
+  if (std::isfinite(curve))
+    smooth_ = Parabola{begin + center, level - curve * spread, slope - curve * skew, curve};
+}
+
+double Signal::operator()(double time) const {
+  if (smooth_)
+    return smooth_->level +
+           (time - smooth_->center) * (smooth_->slope + (time - smooth_->center) * smooth_->curve);
+  const size_t next = Next(time);
+  if (next == 0 || time >= times_[next]) return values_[next];
+  const double share = (time - times_[next - 1]) / (times_[next] - times_[next - 1]);
+  return values_[next - 1] + share * (values_[next] - values_[next - 1]);
+}
+
 double Signal::PeakUntil(double time) const {
+  if (values_.empty()) return 0;
   const size_t next = Next(time);
   return std::max(peaks_[next == 0 ? 0 : next - 1], std::abs((*this)(time)));
 }
 
-double Signal::operator()(double time) const {
-  const size_t next = Next(time);
-  if (next == 0) return values_[0];
-  const double share = std::min((time - times_[next - 1]) / (times_[next] - times_[next - 1]), 1.0);
-  return values_[next - 1] + share * (values_[next] - values_[next - 1]);
+double Signal::NoiseUntil(double time, size_t count) const {
+  if (times_.empty()) return 0;
+  const size_t end = Next(time) + 1;
+  count = std::min(count, end);
+  const std::span<const double> recent = values().subspan(end - count, count);
+  const double noise = std::max(WhiteNoise(recent), RoundingNoise(recent));
+  // Any more is a table that lists only the corners of its load.
+  return noise < 0.03 * PeakUntil(time) ? noise : 0;
+}
+
+std::vector<Load> LoadsUntil(std::span<Signal> signals, double time) {
+  // Enough for a steady estimate, at a cost that does not grow with the record.
+  constexpr size_t kRecentSamples = 400;
+  std::vector<Load> loads;
+  for (Signal& signal : signals) {
+    loads.push_back({&signal, signal.PeakUntil(time),
+                     signal.NoiseUntil(time, std::isinf(time) ? signal.times().size() : kRecentSamples)});
+  }
+  return loads;
 }
 
 TimeSpan CommonSpan(std::span<const Signal> signals) {
   TimeSpan span;
   for (const Signal& signal : signals) {
     if (signal.constant()) continue;
+    if (signal.times().empty()) return {HUGE_VAL, -HUGE_VAL};
     span.begin = std::max(span.begin, signal.times().front());
     span.end = std::min(span.end, signal.times().back());
   }

@@ -1,36 +1,75 @@
 #pragma once
 
 #include <cmath>
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "core/time/record.h"
+
 namespace matident {
 
-// A load over time: a constant, or a record that is linear between its samples.
+// A load over time: a constant, or samples between which it is linear. Two samples at one time make a jump.
+// What it says of a time never changes once its samples cover that time.
 class Signal {
  public:
-  explicit Signal(double constant = 0) : values_{constant}, peaks_{std::abs(constant)} {}
-  // `times` never decrease, and there is at least one. Two samples at one time make a jump.
-  Signal(std::vector<double> times, std::vector<double> values);
+  explicit Signal(double constant = 0) : values_{constant}, peaks_{std::abs(constant)}, constant_(true) {}
+  Signal(std::span<const double> times, std::span<const double> values);
+  // Follows a record, whose empty cells and gross outliers it leaves out.
+  explicit Signal(const Record& record) : record_(record) { Update(); }
 
-  bool constant() const { return times_.empty(); }
+  // Takes in the rows that the record has gained.
+  void Update();
+
+  bool constant() const { return constant_; }
+  // Null once no more samples will come.
+  const StreamState* open_stream() const {
+    return record_.stream != nullptr && !record_.stream->sealed ? record_.stream : nullptr;
+  }
   std::span<const double> times() const { return times_; }
   std::span<const double> values() const { return values_; }
-  // The standard deviation of the record's noise.
-  double noise() const { return noise_; }
-  // The largest magnitude, in all and up to `time`.
-  double peak() const { return peaks_.back(); }
-  double PeakUntil(double time) const;
+  long empty_cells() const { return empty_cells_; }
+  long outliers() const { return outliers_; }
 
   double operator()(double time) const;
+  // Until StopSmoothing, the signal is the parabola that fits its samples of this time best, if it has
+  // enough.
+  void SmoothOver(double begin, double end);
+  void StopSmoothing() { smooth_.reset(); }
+  // The largest magnitude up to `time`.
+  double PeakUntil(double time) const;
+  // The standard deviation of the noise, from the last `count` samples up to `time`.
+  double NoiseUntil(double time, size_t count) const;
 
  private:
-  // The first sample after `time`, or the last one.
+  struct Parabola {
+    double center, level, slope, curve;
+  };
+
+  void Append(double time, double value);
+  // The first sample at or after `time`, or the last one.
   size_t Next(double time) const;
+  // A change beyond this is a jump or an outlier.
+  double LargestPlausibleChange() const;
 
   std::vector<double> times_, values_, peaks_;
-  double noise_ = 0;
+  bool constant_ = false;
+  std::optional<Parabola> smooth_;
+  Record record_;
+  size_t next_row_ = 0;
+  long empty_cells_ = 0;
+  long outliers_ = 0;
 };
+
+// A signal with its size and its noise, as far as they are known.
+struct Load {
+  Signal* signal;
+  double peak;
+  double noise;
+};
+
+// Judged by the samples up to `time`, or by whole records.
+std::vector<Load> LoadsUntil(std::span<Signal> signals, double time = HUGE_VAL);
 
 struct TimeSpan {
   double begin = -HUGE_VAL;
@@ -39,7 +78,7 @@ struct TimeSpan {
   bool Contains(double time) const { return time >= begin && time <= end; }
 };
 
-// The times that all the signals cover.
+// The times that all the signals cover so far.
 TimeSpan CommonSpan(std::span<const Signal> signals);
 
 }  // namespace matident

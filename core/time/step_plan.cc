@@ -13,7 +13,7 @@ constexpr double kNoiseAllowance = 8;
 
 // Where to split a step that does not follow the load: at the sample farthest from the chord, which is a
 // corner if there is one.
-std::optional<double> FindSplit(const Signal& load, double begin, double end, double tolerance) {
+std::optional<double> FindSplit(const Signal& load, double begin, double end, double allowed) {
   const std::span<const double> times = load.times();
   const std::array<double, 3> seen = {load(begin), load(begin + kStageShare * (end - begin)), load(end)};
   double worst = 0;
@@ -32,21 +32,23 @@ std::optional<double> FindSplit(const Signal& load, double begin, double end, do
       split = times[i];
     }
   }
-  if (worst <= std::max(tolerance * load.peak(), kNoiseAllowance * load.noise())) return std::nullopt;
+  if (worst <= allowed) return std::nullopt;
   return split;
 }
 
 }  // namespace
 
-std::vector<double> PlanSteps(std::span<const Signal> loads, std::span<const double> landings,
-                              double tolerance, double max_step) {
+std::vector<double> PlanSteps(std::span<const Load> loads, std::span<const double> landings, double tolerance,
+                              double max_step) {
   std::vector<double> times = {landings.front()};
   for (std::vector<double> ends(landings.rbegin(), landings.rend()); !ends.empty();) {
     const double begin = times.back();
     const double end = ends.back();
     std::optional<double> split;
-    for (const Signal& load : loads) {
-      if (!split && end > begin) split = FindSplit(load, begin, end, tolerance);
+    for (const Load& load : loads) {
+      if (!split && end > begin)
+        split = FindSplit(*load.signal, begin, end,
+                          std::max(tolerance * load.peak, kNoiseAllowance * load.noise));
     }
     if (split) {
       ends.push_back(*split);

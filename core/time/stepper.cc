@@ -6,85 +6,117 @@
 namespace matident {
 namespace {
 
-constexpr int kMaxNewtonIterations = 20;
-constexpr double kNewtonTolerance = 1e-10;
+constexpr int kMaxNewtonIterations = 25;
+constexpr double kNewtonTolerance = 1e-9;
 // Above this, a residual that has stopped falling is a failure and not rounding error.
 constexpr double kRoundingTolerance = 1e-7;
+// A factorisation costs as much as ten iterations. It is kept while each shrinks the residual to this share.
+constexpr double kSlowestContraction = 0.05;
 
 }  // namespace
 
-bool Stepper::Start(double time, std::span<const double> parameters, std::span<const int> free) {
-  system_.SetParameters(parameters, free);
+void Stepper::SetParameters(std::span<const double> values, std::span<const int> free) {
+  system_.SetParameters(values, free);
   free_count_ = static_cast<int>(free.size());
+  if (traits_.linear) factorized_step_.reset();
+}
+
+bool Stepper::Start(double time) {
   factorized_step_.reset();
-  peak_ = tried_peak_ = {};
-  for (State& state : states_) {
-    state.value.setZero(traits_.state_size);
-    state.sensitivity.setZero(traits_.state_size, PadToLanes(free_count_));
+  for (State* state : {&position_.state, &middle_, &end_}) {
+    state->value.setZero(traits_.state_size);
+    state->sensitivity.setZero(traits_.state_size, PadToLanes(free_count_));
   }
-  end_time_ = time;
-  if (!SolveStage({time, 0, states_[0]}, states_[2])) return false;
+  tried_rate_.setZero(traits_.unknowns);
+  tried_peak_ = {};
+  position_.time = end_time_ = time;
+  if (!SolveStage({time, 0, position_.state}, end_)) return false;
   Accept();
   return true;
 }
 
 std::optional<double> Stepper::Try(double time, bool stages) {
-  auto& [begin, middle, end] = states_;
+  const State& begin = position_.state;
   end_time_ = time;
-  tried_peak_ = {};
+  tried_peak_ = position_.peak;
   if (!traits_.history && !stages) {
-    end.value = begin.value;
-    return SolveStage({time, 0, begin}, end) ? std::optional(0.0) : std::nullopt;
+    end_.value = begin.value;
+    return SolveStage({time, 0, begin}, end_) ? std::optional(0.0) : std::nullopt;
   }
 
-  const double step = kStageShare * (time - time_);
-  middle.value = begin.value;
-  if (!SolveStage({time_ + step, step, begin}, middle)) return std::nullopt;
+  const double step = kStageShare * (time - position_.time);
+  middle_.value = begin.value;
+  // The rate of a much shorter step, such as a jump, says nothing of this one.
+  if (!traits_.linear && step < 5 * position_.stage_length)
+    middle_.value.head(traits_.unknowns) += step * position_.rate;
+  if (!SolveStage({position_.time + step, step, begin}, middle_)) return std::nullopt;
   // The second stage starts from the first one's rate, kept up over the rest of the step.
   constexpr double kRest = (1 - kStageShare) / kStageShare;
-  second_start_.value = begin.value + kRest * (middle.value - begin.value);
-  second_start_.sensitivity = begin.sensitivity + kRest * (middle.sensitivity - begin.sensitivity);
-  end.value = second_start_.value + (middle.value - begin.value);
-  if (!SolveStage({time, step, second_start_}, end)) return std::nullopt;
+  second_start_.value = begin.value + kRest * (middle_.value - begin.value);
+  second_start_.sensitivity = begin.sensitivity + kRest * (middle_.sensitivity - begin.sensitivity);
+  end_.value = second_start_.value + (middle_.value - begin.value);
+  if (!SolveStage({time, step, second_start_}, end_)) return std::nullopt;
+  tried_rate_ = (end_.value - second_start_.value).head(traits_.unknowns) / step;
   // The difference from the embedded method of first order.
-  return traits_.history ? system_.HistoryNorm(end.value - second_start_.value - middle.value + begin.value)
+  return traits_.history ? system_.HistoryNorm(end_.value - second_start_.value - middle_.value + begin.value)
                          : 0;
 }
 
 void Stepper::Accept() {
-  std::swap(states_[0], states_[2]);
-  time_ = end_time_;
-  peak_ = {0, std::max(peak_.force, tried_peak_.force), strain()};
+  std::swap(position_.state, end_);
+  position_.stage_length = kStageShare * (end_time_ - position_.time);
+  position_.time = end_time_;
+  position_.rate = tried_rate_;
+  position_.peak = tried_peak_;
 }
 
 bool Stepper::SolveStage(const Stage& stage, State& state) {
-  return SolveValues(stage, state.value) && (free_count_ == 0 || SolveSensitivities(stage, state));
+  // Without time to flow, a mixture is incompressible and its tangent has zeros on the diagonal.
+  careful_ = stage.step == 0;
+  if (!SolveValues(stage, state.value, careful_)) {
+    if (traits_.linear || careful_) return false;
+    // After a corner of the load, the extrapolated guess can be the worst one.
+    state.value = position_.state.value;
+    factorized_step_.reset();
+    careful_ = true;
+    if (!SolveValues(stage, state.value, careful_)) return false;
+  }
+  return free_count_ == 0 || SolveSensitivities(stage, state);
 }
 
-bool Stepper::Factorize(const Stage& stage, const Vector& state) {
-  const double step = traits_.history ? stage.step : 0;
-  if (factorized_step_ && std::abs(step - *factorized_step_) <= 1e-11 * step) return true;
+bool Stepper::HasFactorFor(const Stage& stage, double tolerance) const {
+  return factorized_step_ &&
+         (!traits_.history || std::abs(stage.step - *factorized_step_) <= tolerance * stage.step);
+}
+
+bool Stepper::Factorize(const Stage& stage, const Vector& state, bool careful) {
+  if (traits_.linear && HasFactorFor(stage, 1e-11)) return true;
   factorized_step_.reset();
-  if (!system_.Factorize(stage, state)) return false;
-  if (traits_.linear) factorized_step_ = step;
+  if (!system_.Factorize(stage, state, careful)) return false;
+  factorized_step_ = stage.step;
   return true;
 }
 
-bool Stepper::SolveValues(const Stage& stage, Vector& state) {
+bool Stepper::SolveValues(const Stage& stage, Vector& state, bool careful) {
   double previous = HUGE_VAL;
+  bool fresh = false;
   for (int iteration = 0; iteration <= kMaxNewtonIterations; ++iteration) {
     const std::optional<Balance> balance = system_.Residual(stage, state, residual_);
-    if (!balance || !std::isfinite(balance->residual)) return false;
-    const double force = std::max(peak_.force, balance->force);
-    const bool stagnant = balance->residual > previous / 2;
-    if (traits_.linear ? iteration > 0
-                       : balance->residual <= (stagnant ? kRoundingTolerance : kNewtonTolerance) * force) {
-      tried_peak_ = {0, std::max(tried_peak_.force, balance->force),
-                     std::max(tried_peak_.strain, balance->strain)};
+    if (!balance || !std::isfinite(balance->force_error + balance->strain_error)) return false;
+    const Balance peak{.force = std::max(tried_peak_.force, balance->force),
+                       .strain = std::max(tried_peak_.strain, balance->strain)};
+    const auto share = [](double part, double whole) { return part == 0 ? 0 : part / whole; };
+    // An undrained column does not strain at all.
+    const double error =
+        std::max(share(balance->force_error, peak.force), share(balance->strain_error, peak.strain + 1e-12));
+    if (traits_.linear ? iteration > 0 || error == 0
+                       : error <= (fresh && error > previous / 2 ? kRoundingTolerance : kNewtonTolerance)) {
+      tried_peak_ = peak;
       return true;
     }
-    previous = balance->residual;
-    if (!Factorize(stage, state)) return false;
+    fresh = traits_.linear || careful || !HasFactorFor(stage, 0.05) || error > kSlowestContraction * previous;
+    if (fresh && !Factorize(stage, state, careful)) return false;
+    previous = error;
     system_.Solve(residual_.data(), 1, 1);
     state.head(traits_.unknowns) -= residual_.head(traits_.unknowns);
   }
@@ -94,8 +126,13 @@ bool Stepper::SolveValues(const Stage& stage, Vector& state) {
 // The converged equations, differentiated: tangent * d unknowns = -(d residual at fixed unknowns).
 bool Stepper::SolveSensitivities(const Stage& stage, State& state) {
   state.sensitivity.topRows(traits_.unknowns).setZero();
-  if (!system_.Differentiate(stage, state, &residual_derivative_) || !Factorize(stage, state.value))
-    return false;
+  // A body that has never been loaded depends on no parameter.
+  if (tried_peak_.force == 0 && tried_peak_.strain == 0) {
+    state.sensitivity.setZero();
+    return true;
+  }
+  if (!system_.Differentiate(stage, state, &residual_derivative_)) return false;
+  if (!(rough_ && HasFactorFor(stage, 0.05)) && !Factorize(stage, state.value, careful_)) return false;
   system_.Solve(residual_derivative_.data(), static_cast<int>(residual_derivative_.cols()), free_count_);
   state.sensitivity.topRows(traits_.unknowns) = -residual_derivative_.topRows(traits_.unknowns);
   return system_.Differentiate(stage, state, nullptr);

@@ -4,6 +4,7 @@
 #include <array>
 #include <optional>
 #include <span>
+#include <vector>
 
 #include "core/time/system.h"
 
@@ -13,42 +14,61 @@ namespace matident {
 // All calls but the accessors are collective.
 class Stepper {
  public:
+  // All that the stepper needs to go on from one time.
+  struct Position {
+    double time = 0;
+    State state;
+    Vector rate;  // Of the unknowns, for the next first guess.
+    double stage_length = 0;
+    Balance peak;
+  };
+
   explicit Stepper(System& system) : system_(system), traits_(system.traits()) {}
 
+  // They hold for the steps that follow.
+  void SetParameters(std::span<const double> values, std::span<const int> free);
+  // Sensitivities from the factorisation at hand, which may be some steps old. They are off by a few per
+  // cent.
+  void AllowRoughSensitivities() { rough_ = true; }
+
   // Puts the loads of `time` on the system at rest. False if it has no solution.
-  bool Start(double time, std::span<const double> parameters, std::span<const int> free);
+  bool Start(double time);
   // Computes the step to `time`, and returns its estimated error in the units of strain(). Nothing if it has
   // no solution. Without `stages`, a system that has no history goes straight to the end.
   std::optional<double> Try(double time, bool stages = true);
   // Makes the end of the tried step the beginning of the next.
   void Accept();
 
-  double time() const { return time_; }
+  // A caller may keep it and put it back, or shift its state.
+  Position& position() { return position_; }
+  double time() const { return position_.time; }
   double end_time() const { return end_time_; }
   // At the beginning, the stage and the end of the tried step. After Start or Accept, only the first is
   // valid.
-  const State& state(int node) const { return states_[node]; }
+  const State& state(int node) const { return node == 0 ? position_.state : node == 1 ? middle_ : end_; }
   // The largest strain so far, with the tried step.
-  double strain() const { return std::max(peak_.strain, tried_peak_.strain); }
+  double strain() const { return tried_peak_.strain; }
 
  private:
   // `state` comes with a guess of its unknowns.
   bool SolveStage(const Stage& stage, State& state);
-  bool SolveValues(const Stage& stage, Vector& state);
+  bool SolveValues(const Stage& stage, Vector& state, bool careful);
   bool SolveSensitivities(const Stage& stage, State& state);
-  bool Factorize(const Stage& stage, const Vector& state);
+  bool Factorize(const Stage& stage, const Vector& state, bool careful);
+  bool HasFactorFor(const Stage& stage, double tolerance) const;
 
   System& system_;
   System::Traits traits_;
   int free_count_ = 0;
-  double time_ = 0;
+  bool rough_ = false;
+  Position position_;
   double end_time_ = 0;
-  std::array<State, 3> states_;
-  State second_start_;
-  Vector residual_;
+  State middle_, second_start_, end_;
+  Vector residual_, tried_rate_;
   RowMatrix residual_derivative_;
-  Balance peak_{}, tried_peak_{};
-  std::optional<double> factorized_step_;  // Of a linear system.
+  Balance tried_peak_;
+  std::optional<double> factorized_step_;
+  bool careful_ = false;  // The last stage needed it.
 };
 
 }  // namespace matident

@@ -8,9 +8,10 @@
 namespace matident {
 
 struct Balance {
-  double residual;  // The norm of the residual.
-  double force;     // The norm of the forces that cancel in it.
-  double strain;    // The root mean square strain.
+  double force_error = 0;   // The norm of the residual's forces.
+  double force = 0;         // The norm of the loads and reactions.
+  double strain_error = 0;  // The residual's other rows, as a strain.
+  double strain = 0;        // The root mean square strain.
 };
 
 // The equations R(t, y, dy/dt, parameters) = 0 after discretisation in space, as a time stepper needs them.
@@ -36,8 +37,8 @@ class System {
   // Completes the sensitivity of `state` from that of its unknowns. Gives the residual's too, unless it is
   // null.
   virtual bool Differentiate(const Stage& stage, State& state, RowMatrix* residual) = 0;
-  // Prepares Solve with the tangent d residual / d unknowns.
-  virtual bool Factorize(const Stage& stage, const Vector& state) = 0;
+  // Prepares Solve with the tangent d residual / d unknowns. `careful` asks for accuracy before speed.
+  virtual bool Factorize(const Stage& stage, const Vector& state, bool careful) = 0;
   // Turns residuals into changes of the unknowns, for the first `count` of the `width` numbers in each row.
   virtual void Solve(double* rows, int width, int count) = 0;
 

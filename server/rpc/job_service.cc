@@ -71,6 +71,21 @@ class JobService final : public v1::JobService::Service {
     return Handle([&] { *job = jobs_.Get(request->job_id()); });
   }
 
+  grpc::Status GetJobSpec(Context* /*context*/, const v1::GetJobRequest* request,
+                          v1::JobSpec* spec) override {
+    return Handle([&] { *spec = jobs_.GetSpec(request->job_id()); });
+  }
+
+  grpc::Status ReadOutput(Context* /*context*/, const v1::GetResultRequest* request,
+                          grpc::ServerWriter<v1::OutputPart>* writer) override {
+    return Handle([&] {
+      const StreamingCall call(open_calls_);
+      const std::unique_ptr<ChunkReader> reader = jobs_.ReadOutput(request->job_id());
+      for (v1::OutputPart part; reader && reader->Next(part) && writer->Write(part);) {
+      }
+    });
+  }
+
   grpc::Status ListJobs(Context* /*context*/, const v1::ListJobsRequest* request,
                         v1::ListJobsResponse* page) override {
     return Handle([&] { *page = jobs_.List(request->page_size(), request->page_token()); });

@@ -1,7 +1,6 @@
 #include "matident/internal/worker.grpc.pb.h"
 #include "server/rpc/services.h"
 #include "server/rpc/status.h"
-#include "server/service_error.h"
 
 namespace matident {
 namespace {
@@ -17,17 +16,14 @@ class WorkerService final : public internal::WorkerService::Service {
     return Handle([&] { *spec = jobs_.Assignment(request->token()); });
   }
 
-  grpc::Status ReadChunks(Context* /*context*/, const internal::ReadChunksRequest* request,
-                          grpc::ServerWriter<v1::Chunk>* writer) override {
-    return Handle([&] {
-      const std::unique_ptr<ChunkReader> reader = jobs_.ReadStream(request->token(), request->stream());
-      v1::Chunk chunk;
-      for (std::string record; reader->Next(record);) {
-        if (!chunk.ParseFromString(record))
-          throw ServiceError(ServiceError::Kind::kDataLoss, "a stored chunk cannot be read.");
-        if (!writer->Write(chunk)) return;
-      }
-    });
+  grpc::Status Fetch(Context* /*context*/, const internal::FetchRequest* request,
+                     internal::Delivery* delivery) override {
+    return Handle([&] { *delivery = jobs_.Fetch(*request); });
+  }
+
+  grpc::Status WriteOutput(Context* /*context*/, const internal::WriteOutputRequest* request,
+                           internal::Acknowledgement* /*reply*/) override {
+    return Handle([&] { jobs_.WriteOutput(*request); });
   }
 
   grpc::Status Report(Context* /*context*/, const internal::ReportRequest* request,

@@ -1,26 +1,26 @@
 #pragma once
 
 #include <thread>
-#include <vector>
 
 #include "server/jobs.h"
 #include "server/scheduler/worker_process.h"
 
 namespace matident {
 
-// Runs queued jobs, oldest first, one in each slot.
+// Starts a worker for each job that gets a slot.
 class Scheduler {
  public:
-  Scheduler(Jobs& jobs, WorkerCommand command, unsigned slots);
+  Scheduler(Jobs& jobs, WorkerCommand command);
   // Stops the jobs, and returns when no worker is left.
   ~Scheduler();
 
  private:
-  bool RunNext();
+  void Dispatch();
+  void Attend(WorkerProcess& process, const Jobs::Attempt& attempt);
 
   Jobs& jobs_;
   WorkerCommand command_;
-  std::vector<std::jthread> slots_;
+  std::jthread dispatcher_;
 };
 
 }  // namespace matident

@@ -54,6 +54,13 @@ void ChunkWriter::Sync() {
   synced_ = written_ = target;
 }
 
+bool ChunkReader::Next(google::protobuf::MessageLite& message) {
+  std::string record;
+  if (!Next(record)) return false;
+  if (!message.ParseFromString(record)) ReportDamage(file_, position_.chunks - 1);
+  return true;
+}
+
 bool ChunkReader::Next(std::string& record) {
   if (position_.chunks == end_.chunks) return false;
   HeaderBytes bytes{};

@@ -3,6 +3,8 @@
 // lies beyond is the debris of a crash, and damage before that is data loss.
 #pragma once
 
+#include <google/protobuf/message_lite.h>
+
 #include <cstdint>
 #include <filesystem>
 #include <string>
@@ -33,11 +35,14 @@ class ChunkWriter {
 
 class ChunkReader {
  public:
-  ChunkReader(const std::filesystem::path& path, LogPosition end)
-      : file_(path, File::Mode::kRead), end_(end) {}
+  ChunkReader(const std::filesystem::path& path, LogPosition end, LogPosition begin = {})
+      : file_(path, File::Mode::kRead), position_(begin), end_(end) {}
+
+  const LogPosition& position() const { return position_; }
 
   // False at the end. Throws ServiceError for a damaged record.
   bool Next(std::string& record);
+  bool Next(google::protobuf::MessageLite& message);
 
  private:
   File file_;

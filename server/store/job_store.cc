@@ -101,7 +101,7 @@ void JobStore::Update(const v1::Job& job, const v1::Result& result) {
 void JobStore::Remove(const std::string& id) {
   const v1::Job job = Get(id);
   database_.Run("DELETE FROM jobs WHERE id = ?", {id});
-  for (int stream = 0; stream < job.streams_size(); ++stream) fs::remove(StreamPath(id, stream));
+  for (int stream = 0; stream <= job.streams_size(); ++stream) fs::remove(StreamPath(id, stream));
 }
 
 template <typename Message>

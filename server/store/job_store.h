@@ -32,7 +32,8 @@ class JobStore {
   // Up to `count` jobs, newest first, that are older than the position `before`; each with its position.
   std::vector<std::pair<int64_t, v1::Job>> List(int64_t before, int64_t count);
 
-  // By the stream's position in its job, so that no name from a client becomes a path.
+  // By the stream's position in its job, so that no name from a client becomes a path. The output follows the
+  // last.
   std::filesystem::path StreamPath(const std::string& id, int stream) const;
   // Holds what running workers leave about. It is emptied at the start.
   std::filesystem::path ScratchFolder() const { return folder_ / "scratch"; }

@@ -86,8 +86,8 @@ TEST(WhiteNoise, SeesThroughASmoothSignal) {
     clean.push_back(10 * std::sin(times.back()));
     noisy.push_back(clean.back() + noise(random));
   }
-  EXPECT_NEAR(WhiteNoise(times, noisy), 0.01, 0.0007);
-  EXPECT_LT(WhiteNoise(times, clean), 1e-5);
+  EXPECT_NEAR(WhiteNoise(noisy), 0.01, 0.0007);
+  EXPECT_LT(WhiteNoise(clean), 1e-5);
 }
 
 }  // namespace

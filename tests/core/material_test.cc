@@ -11,7 +11,7 @@
 namespace matident {
 namespace {
 
-using Tensor = std::array<double, kGradientSlots>;
+using Tensor = std::array<double, kSolidSlots>;
 
 // One material point.
 class Probe {
@@ -71,11 +71,11 @@ TEST_P(EachLaw, GivesBackNoMoreWorkThanItTook) {
   Tensor last_stress{};
   for (int i = 1; i <= 200; ++i) {
     Tensor gradient;
-    for (int k = 0; k < kGradientSlots; ++k)
+    for (int k = 0; k < kSolidSlots; ++k)
       gradient[k] =
           std::sin(i * std::numbers::pi / 100) * a_[k] + std::sin(i * std::numbers::pi / 50) * b_[k];
     const Tensor stress = probe.Step(gradient, 0.1);
-    for (int k = 0; k < kGradientSlots; ++k)
+    for (int k = 0; k < kSolidSlots; ++k)
       work += (stress[k] + last_stress[k]) / 2 * (gradient[k] - last_gradient[k]);
     last_gradient = gradient;
     last_stress = stress;
@@ -101,7 +101,7 @@ TEST(Orthotropic, InvertsTheEngineeringCompliance) {
   const Tensor stress = probe.Step({1 / 100.0 - 2 * 0.3 / 100, 3 / 7.0, 4 / 5.0, 0, -0.3 / 100 + 2 / 20.0,
                                     5 / 3.0, 0, 0, -0.25 / 100 - 2 * 0.4 / 20});
   const Tensor expected = {1, 3, 4, 3, 2, 5, 4, 5, 0};
-  for (int k = 0; k < kGradientSlots; ++k) EXPECT_NEAR(stress[k], expected[k], 1e-12) << k;
+  for (int k = 0; k < kSolidSlots; ++k) EXPECT_NEAR(stress[k], expected[k], 1e-12) << k;
 }
 
 TEST(Orthotropic, TurnsItsFirstAxisFromXTowardY) {

@@ -1,10 +1,9 @@
-#include "core/model/solid.h"
-
 #include <fmt/core.h>
 #include <gtest/gtest.h>
 
 #include <numbers>
 
+#include "core/model/continuum.h"
 #include "core/time/stepper.h"
 #include "tests/core/local_job.h"
 #include "tests/support/grid_mesh.h"
@@ -40,7 +39,7 @@ class Elements : public testing::TestWithParam<ElementCase> {
   static bool Is(const char* kinematics) { return GetParam().kinematics == kinematics; }
 
   // `boundary` gets the side z0 held in 3D. The reaction along y on the side y0 is the last output.
-  SolidSetup Load(const GridMesh& grid, const std::string& boundary) {
+  ContinuumSetup Load(const GridMesh& grid, const std::string& boundary) {
     folder_.Write("mesh.msh", grid.Msh22());
     folder_.Write("log.csv", "time,force\n0,0\n1,0\n");
     return LocalJob(
@@ -58,9 +57,9 @@ experiments:
         .solid;
   }
 
-  static Vector Solve(const SolidSetup& setup) {
-    const auto model =
-        MakeSolid(setup, MakeMaterial("isotropic_elastic", {setup.body.kinematics}), Communicator::Self());
+  static Vector Solve(const ContinuumSetup& setup) {
+    const auto model = MakeContinuum(setup, MakeMaterial("isotropic_elastic", {setup.body.kinematics}),
+                                     Communicator::Self());
     Stepper stepper(*model);
     EXPECT_TRUE(stepper.Start(0, std::array{kYoung, kNu}, {}));
     RowMatrix outputs;
@@ -69,7 +68,7 @@ experiments:
   }
 
   // The root mean square over the nodes, relative to that of the exact displacement.
-  static double Error(const SolidSetup& setup, const Vector& outputs,
+  static double Error(const ContinuumSetup& setup, const Vector& outputs,
                       const std::function<Point(const Point&)>& exact) {
     Vector expected(setup.body.slots());
     for (int slot = 0; slot < expected.size(); ++slot) {
@@ -88,7 +87,7 @@ experiments:
 };
 
 TEST_P(Elements, PatchCarriesUniformStressFromPressureForceAndTraction) {
-  const SolidSetup setup = Load(
+  const ContinuumSetup setup = Load(
       Patch(),
       std::string("{at: x0, fix: x}, {at: y0, fix: y}, {at: x1, pressure: 4}, {at: y1, force: {y: 60}}") +
           (Is("3d") ? ", {at: z1, traction: {z: 7}}" : ""));
@@ -106,7 +105,7 @@ TEST_P(Elements, PatchCarriesUniformStressFromPressureForceAndTraction) {
 }
 
 TEST_P(Elements, PatchFollowsAnyLinearFieldOnItsBoundary) {
-  SolidSetup setup = Load(
+  ContinuumSetup setup = Load(
       Patch(),
       std::string(
           "{at: x0, fix: [x, y]}, {at: y0, fix: [x, y]}, {at: x1, fix: [x, y]}, {at: y1, fix: [x, y]}, ") +
@@ -144,7 +143,7 @@ TEST_P(Elements, ConvergeWithTheirOrder) {
     return Point{(1 + p[0]) * std::cos(angle), (1 + p[0]) * std::sin(angle), p[2]};
   };
   const auto error = [&](int cells) {
-    const SolidSetup setup =
+    const ContinuumSetup setup =
         Load({GetParam().shape, cells, ring}, "{at: y0, fix: y}, {at: y1, fix: x}, {at: x0, pressure: 1}");
     return Error(setup, Solve(setup), exact);
   };

@@ -5,7 +5,7 @@
 
 #include "core/estimate/experiment.h"
 #include "core/material/law_material.h"
-#include "core/model/solid.h"
+#include "core/model/continuum.h"
 #include "core/time/step_plan.h"
 #include "tests/core/local_job.h"
 #include "tests/core/stiffening_law.h"
@@ -25,8 +25,8 @@ Experiment ExperimentOf(const LocalJob& job, std::unique_ptr<Material> material,
   const ExperimentSetup setup = job.Setup();
   std::vector<std::unique_ptr<Measure>> measures;
   measures.push_back(std::visit([](const auto& kind) { return MakeMeasure(kind, {}); }, setup.measures[0]));
-  return {"", MakeSolid(setup.solid, std::move(material), Communicator::Self()), std::move(measures), options,
-          0};
+  return {"", MakeContinuum(setup.model, std::move(material), Communicator::Self()), std::move(measures),
+          options, 0};
 }
 
 // All residuals, each with its derivatives. Empty if the run fails.

@@ -81,9 +81,7 @@ class GridWriter {
   }
 
   void AddElement(const Shape& shape, const std::vector<Point>& corners) {
-    const Shape& linear = FindShape([&](const Shape& other) {
-      return other.dimension() == shape.dimension() && other.size() == shape.corners();
-    });
+    const Shape& linear = shape.Linear();
     elements_ += fmt::format("{} {} 2 {} 1", ++element_count_, shape.gmsh_type(), groups_);
     for (const Point& reference : shape.nodes()) {
       Point place{};

@@ -28,12 +28,15 @@ class OrthotropicElastic {
     using std::cos, std::sin;
     const bool thin = options.kinematics == Kinematics::kPlaneStress;
     const bool solid = options.kinematics == Kinematics::k3D;
-    // The compliance of the normal components, and its inverse by cofactors.
-    const T s11 = 1.0 / p[0], s22 = 1.0 / p[1], s33 = 1.0 / p[thin ? 1 : 4];
-    const T s12 = -p[2] * s11, s13 = thin ? T(0) : -p[5] * s11, s23 = thin ? T(0) : -p[6] * s22;
-    normal_ = {s22 * s33 - s23 * s23, s11 * s33 - s13 * s13, s11 * s22 - s12 * s12,
-               s13 * s23 - s12 * s33, s12 * s13 - s11 * s23, s12 * s23 - s13 * s22};
-    const T determinant = s11 * normal_[kXX] + s12 * normal_[kXY] + s13 * normal_[kXZ];
+    // The compliance of the normal components, as a symmetric matrix.
+    const Symmetric<T> compliance = {1.0 / p[0],
+                                     1.0 / p[1],
+                                     1.0 / p[thin ? 1 : 4],
+                                     -p[2] / p[0],
+                                     thin ? T(0) : -p[6] / p[1],
+                                     thin ? T(0) : -p[5] / p[0]};
+    normal_ = Cofactors(compliance);
+    const T determinant = Determinant(compliance, normal_);
     stable_ = normal_[kZZ] > 0.0 && determinant > 0.0;
     for (T& entry : normal_) entry /= determinant;
     shear_ = {2.0 * p[3], 2.0 * p[solid ? 8 : 3], 2.0 * p[solid ? 7 : 3]};

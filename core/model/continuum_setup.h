@@ -7,8 +7,9 @@
 
 namespace matident {
 
-// A solid under its loads, as plain data. Its outputs are the displacement of each slot, then the reactions.
-struct SolidSetup {
+// A solid or a mixture under its loads, as plain data. Its outputs are the value of each slot, then the
+// reactions.
+struct ContinuumSetup {
   // A pattern over the slots, times a signal.
   struct Action {
     SparseVector pattern;
@@ -20,6 +21,7 @@ struct SolidSetup {
   std::vector<bool> prescribed;  // For each slot. It stays at zero unless one of `displacements` moves it.
   std::vector<Action> displacements;  // No two share a slot.
   std::vector<Action> forces;
+  std::vector<std::vector<int>> ties;       // Free slots that move as one. No two share a slot.
   std::vector<std::vector<int>> reactions;  // The prescribed slots that each one sums.
 
   int ReactionOutput(int reaction) const { return body.slots() + reaction; }

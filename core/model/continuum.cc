@@ -1,4 +1,4 @@
-#include "core/model/solid.h"
+#include "core/model/continuum.h"
 
 #include <algorithm>
 
@@ -9,26 +9,30 @@ namespace matident {
 namespace {
 
 // A state is what the Assembler uses, then this rank's share of each reaction.
-class Solid final : public Model {
+class Continuum final : public Model {
  public:
-  Solid(SolidSetup setup, std::unique_ptr<Material> material, const Communicator& communicator)
+  Continuum(ContinuumSetup setup, std::unique_ptr<Material> material, const Communicator& communicator)
       : setup_(std::move(setup)),
         material_(std::move(material)),
         communicator_(communicator),
-        dofs_(DofMap::Build(setup_.body, setup_.prescribed, communicator)),
+        dofs_(DofMap::Build(setup_.body, setup_.prescribed, setup_.ties, communicator)),
         batches_(MakeCellBatches(setup_.body, dofs_)),
-        solver_(dofs_.layout(), MakePattern(batches_, dofs_.layout().size())),
+        solver_(dofs_.layout(), MakePattern(batches_, dofs_.layout().size()), material_->traits().definite),
         assembler_(std::move(batches_), dofs_.rows(), *material_),
         volume_(assembler_.volume()) {
     communicator_.Sum({&volume_, 1});
+    is_volume_.setZero(dofs_.layout().owned());
+    for (int slot = setup_.body.PressureSlot(0); slot < setup_.body.slots(); ++slot) {
+      if (dofs_.Owns(slot) && !setup_.prescribed[slot]) is_volume_[dofs_.Row(slot)] = 1;
+    }
   }
 
   Traits traits() const override {
     return {assembler_.state_size() + std::ssize(setup_.reactions), dofs_.layout().size(),
-            material_->info().linear, material_->info().internal_count > 0};
+            material_->traits().linear, material_->traits().internal_count > 0};
   }
 
-  std::span<const Signal> loads() const override { return setup_.signals; }
+  std::span<Signal> loads() override { return setup_.signals; }
 
   void SetParameters(std::span<const double> values, std::span<const int> free) override {
     assembler_.SetParameters(values, free);
@@ -36,7 +40,7 @@ class Solid final : public Model {
   }
 
   std::optional<Balance> Residual(const Stage& stage, Vector& state, Vector& residual) override {
-    for (const SolidSetup::Action& action : setup_.displacements) {
+    for (const ContinuumSetup::Action& action : setup_.displacements) {
       const double size = setup_.signals[action.signal](stage.time);
       for (const auto& [slot, value] : action.pattern) {
         if (dofs_.Row(slot) >= 0) state[dofs_.Row(slot)] = size * value;
@@ -45,7 +49,7 @@ class Solid final : public Model {
     residual.setZero(dofs_.rows());
     const std::optional<double> strain_square = assembler_.AddForces(stage, state, residual);
     double force_square = 0;
-    for (const SolidSetup::Action& action : setup_.forces) {
+    for (const ContinuumSetup::Action& action : setup_.forces) {
       const double size = setup_.signals[action.signal](stage.time);
       for (const auto& [slot, value] : action.pattern) {
         if (!dofs_.Owns(slot)) continue;
@@ -56,12 +60,19 @@ class Solid final : public Model {
     SumReactions(residual, state);
     const RowLayout& layout = dofs_.layout();
     layout.AddGhostsToOwners(residual.data(), 1);
-    std::array<double, 4> sums = {residual.head(layout.owned()).squaredNorm(),
-                                  force_square + residual.tail(dofs_.rows() - layout.size()).squaredNorm(),
+    const auto owned = residual.head(layout.owned()).array();
+    std::array<double, 5> sums = {(owned * (1 - is_volume_)).square().sum(),
+                                  (owned * is_volume_).square().sum(), force_square,
                                   strain_square.value_or(0), strain_square ? 0.0 : 1.0};
+    for (int slot = 0; slot < setup_.body.PressureSlot(0); ++slot) {
+      if (setup_.prescribed[slot] && dofs_.Row(slot) >= 0) sums[2] += std::pow(residual[dofs_.Row(slot)], 2);
+    }
     communicator_.Sum(sums);
-    if (sums[3] > 0) return std::nullopt;
-    return Balance{std::sqrt(sums[0]), std::sqrt(sums[1]), std::sqrt(sums[2] / volume_)};
+    if (sums[4] > 0) return std::nullopt;
+    // Each node stands for an equal share of the volume.
+    const double volume_scale = volume_ / std::sqrt(setup_.body.nodes());
+    return Balance{std::sqrt(sums[0]), std::sqrt(sums[2]), std::sqrt(sums[1]) / volume_scale,
+                   std::sqrt(sums[3] / volume_)};
   }
 
   bool Differentiate(const Stage& stage, State& state, RowMatrix* residual) override {
@@ -75,10 +86,10 @@ class Solid final : public Model {
     return true;
   }
 
-  bool Factorize(const Stage& stage, const Vector& state) override {
+  bool Factorize(const Stage& stage, const Vector& state, bool careful) override {
     const std::span<double> values = solver_.values();
     std::fill(values.begin(), values.end(), 0);
-    return communicator_.All(assembler_.AddTangent(stage, state, values)) && solver_.Factorize();
+    return communicator_.All(assembler_.AddTangent(stage, state, values)) && solver_.Factorize(careful);
   }
 
   void Solve(double* rows, int width, int count) override { solver_.Solve(rows, width, count); }
@@ -116,7 +127,7 @@ class Solid final : public Model {
     }
   }
 
-  SolidSetup setup_;
+  ContinuumSetup setup_;
   std::unique_ptr<Material> material_;
   Communicator communicator_;
   DofMap dofs_;
@@ -124,15 +135,16 @@ class Solid final : public Model {
   SparseSolver solver_;
   Assembler assembler_;
   double volume_;
+  Eigen::ArrayXd is_volume_;  // 1 for an owned row that balances volumes and not forces.
   Index free_count_ = 0;
   RowMatrix force_derivatives_;
 };
 
 }  // namespace
 
-std::unique_ptr<Model> MakeSolid(SolidSetup setup, std::unique_ptr<Material> material,
-                                 const Communicator& communicator) {
-  return std::make_unique<Solid>(std::move(setup), std::move(material), communicator);
+std::unique_ptr<Model> MakeContinuum(ContinuumSetup setup, std::unique_ptr<Material> material,
+                                     const Communicator& communicator) {
+  return std::make_unique<Continuum>(std::move(setup), std::move(material), communicator);
 }
 
 }  // namespace matident

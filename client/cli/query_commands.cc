@@ -1,0 +1,78 @@
+// The commands that send no data.
+#include <climits>
+
+#include "client/cli/platform.h"
+#include "client/cli/render.h"
+#include "client/cli/session.h"
+#include "client/json.h"
+#include "core/base/error.h"
+#include "core/job/names.h"
+
+namespace matident {
+namespace {
+
+int AwaitOutcome(const Arguments& arguments, std::FILE* progress_output) {
+  CatchInterrupts();
+  Connection connection(ServerOf(arguments), [] { return InterruptCount() > 0; });
+  try {
+    const v1::Job job = [&] {
+      ProgressLine line(progress_output);
+      return FollowJob(connection, arguments.subject, line);
+    }();
+    return PrintOutcome(connection, job, arguments.json);
+  } catch (const Interrupted&) {
+    throw std::runtime_error(
+        fmt::format("stopped waiting. The job goes on; 'matident cancel {}' ends it.", arguments.subject));
+  }
+}
+
+}  // namespace
+
+int WaitCommand(const Arguments& arguments) { return AwaitOutcome(arguments, stderr); }
+int WatchCommand(const Arguments& arguments) { return AwaitOutcome(arguments, stdout); }
+
+int StatusCommand(const Arguments& arguments) {
+  const v1::Job job = Connection(ServerOf(arguments)).GetJob(arguments.subject);
+  Print(arguments.json ? ToJson(job) : RenderStatus(job));
+  return 0;
+}
+
+int ResultCommand(const Arguments& arguments) {
+  Connection connection(ServerOf(arguments));
+  return PrintOutcome(connection, connection.GetJob(arguments.subject), arguments.json);
+}
+
+int ListCommand(const Arguments& arguments) {
+  Connection connection(ServerOf(arguments));
+  v1::ListJobsResponse all;
+  const auto wanted = [&] { return arguments.limit == 0 ? UINT_MAX : arguments.limit - all.jobs_size(); };
+  do {
+    const v1::ListJobsResponse page = connection.ListJobs(wanted(), all.next_page_token());
+    all.mutable_jobs()->MergeFrom(page.jobs());
+    all.set_next_page_token(page.next_page_token());
+  } while (!all.next_page_token().empty() && wanted() > 0);
+  Print(arguments.json ? ToJson(all) : RenderList(all));
+  return 0;
+}
+
+int CancelCommand(const Arguments& arguments) {
+  const v1::Job job = Connection(ServerOf(arguments)).CancelJob(arguments.subject);
+  Print(job.state() == v1::JOB_STATE_CANCELLED
+            ? fmt::format("Job {} is cancelled.\n", job.id())
+            : fmt::format("Job {} had already ended ({}).\n", job.id(), EnumWord(job.state())));
+  return 0;
+}
+
+int DeleteCommand(const Arguments& arguments) {
+  Connection(ServerOf(arguments)).DeleteJob(arguments.subject);
+  Print(fmt::format("Job {} is deleted.\n", arguments.subject));
+  return 0;
+}
+
+int InspectCommand(const Arguments& arguments) {
+  const TableSummary summary(ReadTable(arguments.subject));
+  Print(arguments.json ? ToJson(summary) : RenderTableSummary(summary));
+  return 0;
+}
+
+}  // namespace matident

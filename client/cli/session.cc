@@ -1,0 +1,45 @@
+#include "client/cli/session.h"
+
+#include "client/cli/render.h"
+#include "client/json.h"
+#include "core/base/error.h"
+#include "core/job/names.h"
+#include "core/job/state.h"
+#include "proto/transport.h"
+
+namespace matident {
+
+std::string ServerOf(const Arguments& arguments) {
+  return arguments.server.empty() ? kDefaultAddress : arguments.server;
+}
+
+void Print(const std::string& text) {
+  if (std::fputs(text.c_str(), stdout) == EOF || std::fflush(stdout) == EOF)
+    throw std::system_error(errno, std::generic_category(), "cannot write the output");
+}
+
+v1::Job FollowJob(Connection& connection, const std::string& id, ProgressLine& line) {
+  return connection.Watch(id, [&](const v1::Job& job) {
+    if (!HasEnded(job)) line.Show(RenderProgress(job, line.on_terminal()));
+  });
+}
+
+void RequireResult(const v1::Job& job) {
+  if (job.failure().bad_input()) throw InputError(job.failure().message(), job.failure().key());
+  if (job.state() == v1::JOB_STATE_FAILED)
+    throw std::runtime_error(fmt::format("job {} failed: {}", job.id(), job.failure().message()));
+  if (job.state() == v1::JOB_STATE_CANCELLED)
+    throw std::runtime_error(fmt::format("job {} was cancelled.", job.id()));
+  if (!HasResult(job))
+    throw std::runtime_error(fmt::format("job {0} is still {1}. 'matident wait {0}' waits for its result.",
+                                         job.id(), EnumWord(job.state())));
+}
+
+int PrintOutcome(Connection& connection, const v1::Job& job, bool json) {
+  RequireResult(job);
+  const v1::Result result = connection.GetResult(job.id());
+  Print(json ? ToJson(result) : RenderResult(result));
+  return result.converged() ? 0 : kExitNotConverged;
+}
+
+}  // namespace matident

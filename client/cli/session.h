@@ -1,0 +1,23 @@
+// What the commands share.
+#pragma once
+
+#include <string>
+
+#include "client/cli/commands.h"
+#include "client/cli/progress_line.h"
+#include "client/connection.h"
+
+namespace matident {
+
+std::string ServerOf(const Arguments& arguments);
+// To standard output. Throws if that fails.
+void Print(const std::string& text);
+
+// Shows a job's progress until it has ended.
+v1::Job FollowJob(Connection& connection, const std::string& id, ProgressLine& line);
+// Throws unless the job has a result.
+void RequireResult(const v1::Job& job);
+// Prints the result, and returns the exit status.
+int PrintOutcome(Connection& connection, const v1::Job& job, bool json);
+
+}  // namespace matident

@@ -1,0 +1,227 @@
+#include "client/live/feeds.h"
+
+#include <chrono>
+#include <cmath>
+
+#include "client/readers/files.h"
+#include "core/base/error.h"
+#include "core/base/text.h"
+
+namespace matident {
+namespace {
+
+namespace fs = std::filesystem;
+using Clock = std::chrono::steady_clock;
+
+// The rows of a growing table that have a time, in the order of time.
+class TimedRows {
+ public:
+  struct Row {
+    Table table;
+    double raw_time, time;  // In the file's unit, and in the job's.
+    size_t position;        // Among all rows, the faulty ones too.
+  };
+
+  TimedRows(const SourceReader& reader, const fs::path& path, const UnitSystem& units,
+            const FeedOptions& options, std::function<void(const Table&)> check)
+      : reader_(reader),
+        units_(units),
+        notify_(options.notify),
+        check_(std::move(check)),
+        table_(path, options.grows, reader.decimal_mark(), check_, options.notify) {}
+
+  GrowingTable& table() { return table_; }
+  const GrowingTable& table() const { return table_; }
+
+  std::optional<Row> Next() {
+    while (std::optional<Table> row = table_.NextRow()) {
+      const TableColumn& column = reader_.TimeColumn(*row);
+      const double factor =
+          units_.Factor(column.unit, kTime, row->source + ": the column " + Quoted(column.name));
+      const size_t position = count_++;
+      try {
+        const double time = row->Numbers(column)[0];
+        check_(*row);
+        std::string cells;
+        for (const TableColumn& cell : row->columns)
+          cells += fmt::format("{}|{}|", cell.values[0], Join(cell.texts));
+        if (std::isnan(time)) RefuseFile(row->source, row->lines[0], "the row has no time.");
+        if (time < last_time_)
+          RefuseFile(row->source, row->lines[0], "the time {} comes late, after {}.", time, last_time_);
+        if (cells == last_cells_) RefuseFile(row->source, row->lines[0], "the row repeats the one before.");
+        last_time_ = time;
+        last_cells_ = std::move(cells);
+        return Row{std::move(*row), time, factor * time, position};
+      } catch (const InputError& error) {
+        notify_(std::string(error.what()) + " The row is left out.");
+      }
+    }
+    return std::nullopt;
+  }
+
+ private:
+  const SourceReader& reader_;
+  UnitSystem units_;
+  Notify notify_;
+  std::function<void(const Table&)> check_;
+  GrowingTable table_;
+  size_t count_ = 0;
+  double last_time_ = -HUGE_VAL;
+  std::string last_cells_;
+};
+
+class TableFeed final : public Feed {
+ public:
+  TableFeed(SourceReader reader, const UnitSystem& units, FeedOptions options)
+      : reader_(std::move(reader)),
+        options_(std::move(options)),
+        rows_(reader_, reader_.source().table() == "-" ? "-" : reader_.path(), units, options_,
+              [this](const Table& table) { chunks_ = reader_.RowsOf(table); }) {}
+
+  std::optional<double> NextTime() override {
+    while (!next_ && (next_ = rows_.Next())) {
+      if (next_->raw_time <= options_.sent_until.value_or(-HUGE_VAL)) next_.reset();
+    }
+    return next_ ? std::optional(next_->time) : std::nullopt;
+  }
+
+  void Take(std::vector<v1::Chunk>& chunks) override {
+    constexpr int kMostValues = 100000;
+    next_.reset();
+    const v1::Rows& row = chunks_[0].rows();
+    if (chunks.empty() || chunks.back().rows().columns(0).values_size() * row.columns_size() > kMostValues)
+      return chunks.push_back(chunks_[0]);
+    for (int c = 0; c < row.columns_size(); ++c)
+      chunks.back().mutable_rows()->mutable_columns(c)->add_values(row.columns(c).values(0));
+  }
+
+  void StopGrowing() override { rows_.table().StopGrowing(); }
+  bool Ended() const override { return !next_ && rows_.table().Ended(); }
+  size_t activity() const override { return rows_.table().bytes(); }
+
+ private:
+  SourceReader reader_;
+  FeedOptions options_;
+  std::vector<v1::Chunk> chunks_;  // Of the row that was checked last.
+  TimedRows rows_;
+  std::optional<TimedRows::Row> next_;
+};
+
+class FrameFeed final : public Feed {
+ public:
+  FrameFeed(SourceReader reader, const UnitSystem& units, FeedOptions options)
+      : reader_(std::move(reader)),
+        options_(std::move(options)),
+        grows_(options_.grows || reader_.source().times() == "-") {
+    if (!reader_.source().has_times()) {
+      pending_.push_back({{}, 0, reader_.source().time(), 0});
+      return;
+    }
+    rows_.emplace(reader_, reader_.source().times() == "-" ? "-" : reader_.times_path(), units, options_,
+                  [this](const Table& table) {
+                    reader_.TimeColumn(table);
+                    if (!table.lines.empty()) FrameIndex::Label(table, 0);
+                  });
+  }
+
+  std::optional<double> NextTime() override {
+    while (std::optional<TimedRows::Row> row = rows_ ? rows_->Next() : std::nullopt)
+      pending_.push_back(std::move(*row));
+    if (rows_ && rows_->table().Ended()) grows_ = false;
+    while (frame_.empty() && !pending_.empty()) {
+      try {
+        if (pending_.front().time > options_.sent_until.value_or(-HUGE_VAL) && !ReadFrame(pending_.front()))
+          return std::nullopt;
+      } catch (const InputError& error) {
+        // A fault of the job, such as an unknown column, would cost each frame.
+        if (!error.key().empty() && most_rows_ == 0) throw;
+        options_.notify(std::string(error.what()) + " The frame is left out.");
+      }
+      pending_.pop_front();
+      seen_ = {};
+    }
+    return frame_.empty() ? std::nullopt : std::optional(frame_[0].frame_part().time());
+  }
+
+  void Take(std::vector<v1::Chunk>& chunks) override {
+    for (v1::Chunk& chunk : frame_) chunks.push_back(std::move(chunk));
+    frame_.clear();
+  }
+
+  void StopGrowing() override {
+    if (rows_) rows_->table().StopGrowing();
+    grows_ = false;
+    stopped_ = true;
+  }
+
+  bool Ended() const override {
+    return frame_.empty() && pending_.empty() && (!rows_ || rows_->table().Ended());
+  }
+  size_t activity() const override { return changes_ + (rows_ ? rows_->table().bytes() : 0); }
+
+ private:
+  // How long the file has had this size.
+  std::chrono::duration<double> QuietTime(std::uintmax_t size) {
+    if (!seen_ || seen_->first != size) {
+      seen_ = {size, Clock::now()};
+      ++changes_;
+    }
+    return Clock::now() - seen_->second;
+  }
+
+  // Nothing marks the end of a frame. It counts as whole once it rests and has as many points as the earlier
+  // ones, or once the next has been begun, or else after a long rest.
+  bool ReadFrame(const TimedRows::Row& row) {
+    using std::chrono_literals::operator""ms;
+    const auto find = [&](const TimedRows::Row& which) {
+      return index_.Find(which.table, 0, which.position);
+    };
+    if (grows_ || stopped_ || !find(row)) index_ = reader_.MatchFrames();
+    const std::optional<size_t> file = find(row);
+    if (!file) {
+      const bool overtaken = pending_.size() > 1 && find(pending_.back()) && QuietTime(0) > 5000ms;
+      if (grows_ && !overtaken) return false;
+      RefuseFile(rows_ ? row.table.source : Printable(reader_.path().string()),
+                 rows_ ? row.table.lines[0] : 0, "there is no file for this frame.");
+    }
+    const fs::path& path = index_.files()[*file];
+    std::error_code error;
+    const auto quiet = QuietTime(fs::file_size(path, error));
+    const bool has_next = *file + 1 < index_.files().size();
+    const bool settled = !grows_ || quiet > 10000ms || (has_next && quiet > 1000ms);
+    if (!settled && quiet < 40ms) return false;
+    const std::string bytes = ReadFileBytes(path);
+    const bool ends_line = bytes.find_last_of("\r\n") != std::string::npos &&
+                           bytes.find_last_of("\r\n") + 2 >= bytes.size() &&
+                           Trim(bytes.substr(bytes.size() - 1)).empty();
+    const size_t rows = std::ranges::count(bytes, bytes.find('\n') == std::string::npos ? '\r' : '\n');
+    const bool full = ends_line && (most_rows_ > 0 ? rows >= most_rows_ : has_next);
+    if (!settled && !full) return false;
+    if (stopped_ && !has_next && !ends_line && rows + 1 < most_rows_)
+      RefuseFile(Printable(path.string()), 0, "the file is half written.");
+    frame_ = reader_.ReadFrame({path, row.time});
+    most_rows_ = std::max(most_rows_, rows);
+    return true;
+  }
+
+  SourceReader reader_;
+  FeedOptions options_;
+  bool grows_;
+  bool stopped_ = false;
+  std::optional<TimedRows> rows_;
+  std::deque<TimedRows::Row> pending_;
+  FrameIndex index_{{}};
+  std::optional<std::pair<std::uintmax_t, Clock::time_point>> seen_;
+  size_t changes_ = 0, most_rows_ = 0;
+  std::vector<v1::Chunk> frame_;
+};
+
+}  // namespace
+
+std::unique_ptr<Feed> MakeFeed(SourceReader reader, const UnitSystem& units, FeedOptions options) {
+  if (reader.source().has_frames())
+    return std::make_unique<FrameFeed>(std::move(reader), units, std::move(options));
+  return std::make_unique<TableFeed>(std::move(reader), units, std::move(options));
+}
+
+}  // namespace matident

@@ -1,0 +1,78 @@
+#include "core/estimate/belief.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/estimate/bounded_step.h"
+
+namespace matident {
+
+Belief::Belief(const SearchSpace& space, std::span<const ChannelSlot> slots)
+    : space_(space), prior_std_devs_(space.size()), prior_mean_(Vector::Zero(space.size())) {
+  const Vector slopes = space.Slopes(prior_mean_);
+  // Without a prior of the job's, a parameter is known to a factor of e, or to its typical size.
+  for (Index k = 0; k < space.size(); ++k)
+    prior_std_devs_[k] = space.parameter(k).prior_std_dev.value_or(slopes[k]) / slopes[k];
+  prior_factor_ = prior_std_devs_.cwiseInverse().asDiagonal();
+  for (const ChannelSlot& slot : slots) channels_.emplace_back(*slot.measure, *slot.channel, space.size());
+}
+
+Uncertainty Belief::UncertaintyAt(const Vector& z) const {
+  std::vector<Information> sources;
+  for (const ChannelMemory& channel : channels_) sources.push_back(channel.InformationAt(z));
+  sources.push_back(Information::OfPrior(prior_factor_));
+  // In these units the prior keeps each direction above rounding error.
+  RowReducer stacked(z.size());
+  for (const Information& source : sources) stacked.AddRows(source.factor);
+  return {sources, stacked.Triangle().colwise().norm().cwiseInverse().transpose()};
+}
+
+Vector Belief::Solve(const Vector& from, double radius) {
+  const Index count = from.size();
+  Vector z = from;
+  for (int round = 0; round < 20; ++round) {
+    RowReducer stacked(count + 1);
+    stacked.AddRows(
+        (Matrix(count, count + 1) << prior_factor_, prior_factor_ * (from - prior_mean_)).finished());
+    for (ChannelMemory& channel : channels_) {
+      channel.Weigh(z);
+      stacked.AddRows(channel.Rows(from));
+    }
+    const Matrix triangle = stacked.Triangle();
+    const Matrix factor = triangle.topLeftCorner(count, count);
+    const Vector before =
+        std::exchange(z, from + BoundedStep(factor, triangle.col(count).head(count), space_.lower() - from,
+                                            space_.upper() - from, radius));
+    z = z.cwiseMax(space_.lower()).cwiseMin(space_.upper());
+
+    const Uncertainty uncertainty = UncertaintyAt(z);
+    double change = 0;
+    for (size_t c = 0; c < channels_.size(); ++c)
+      change = std::max(change, channels_[c].RenewNoise(z, uncertainty.degrees_of_freedom[c]));
+    if (change < 0.02 && (factor * (z - before)).norm() < 0.1) break;
+  }
+  return z;
+}
+
+Matrix Belief::Widen(const Vector& z, const Vector& variances) {
+  const Matrix covariance = UncertaintyAt(z).covariance;
+  const Svd widened(covariance + Matrix(variances.asDiagonal()));
+  prior_mean_ = z;
+  prior_factor_ = widened.values.cwiseSqrt().cwiseInverse().asDiagonal() * widened.v.transpose();
+  for (ChannelMemory& channel : channels_) channel.Forget();
+  return covariance * prior_factor_.transpose() * prior_factor_;
+}
+
+double Belief::CommittedError(const Vector& z) const {
+  double square = 0;
+  for (const ChannelMemory& channel : channels_) square += channel.CommittedError(z);
+  return std::sqrt(square);
+}
+
+double Belief::CurrentError(const Vector& z) const {
+  double square = 0;
+  for (const ChannelMemory& channel : channels_) square += channel.CurrentError(z);
+  return std::sqrt(square);
+}
+
+}  // namespace matident

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/estimate/channel_memory.h"
+#include "core/estimate/experiment.h"
+#include "core/estimate/search_space.h"
+
+namespace matident {
+
+// What a recursive estimator knows of the parameters: a prior and the memory of each channel, in the
+// variables z of a SearchSpace.
+class Belief {
+ public:
+  Belief(const SearchSpace& space, std::span<const ChannelSlot> slots);
+
+  std::vector<ChannelMemory>& channels() { return channels_; }
+  const std::vector<ChannelMemory>& channels() const { return channels_; }
+  const Vector& prior_std_devs() const { return prior_std_devs_; }
+  Uncertainty UncertaintyAt(const Vector& z) const;
+
+  // The most probable z within the bounds and within `radius` of `from`. Renews the noise and the losses'
+  // weights.
+  Vector Solve(const Vector& from, double radius);
+  // Makes all that is known a prior around `z`, and adds `variances` to it. Returns how an error of the old
+  // parameters depends on that of the new ones.
+  Matrix Widen(const Vector& z, const Vector& variances);
+
+  // How far the linearisations are off at `z`, in standard deviations.
+  double CommittedError(const Vector& z) const;
+  double CurrentError(const Vector& z) const;
+
+ private:
+  const SearchSpace& space_;
+  Vector prior_std_devs_;
+  Vector prior_mean_;
+  Matrix prior_factor_;
+  std::vector<ChannelMemory> channels_;
+};
+
+}  // namespace matident

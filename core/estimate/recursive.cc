@@ -1,0 +1,295 @@
+#include "core/estimate/recursive.h"
+
+#include <algorithm>
+
+#include "core/base/thinned.h"
+#include "core/estimate/belief.h"
+#include "core/estimate/update_schedule.h"
+
+namespace matident {
+namespace {
+
+// An update is linearised again while a parameter moves by more than this share, and that matters beside the
+// noise.
+constexpr int kMostLinearizations = 5;
+constexpr double kLeastMove = 0.01;
+constexpr double kLeastCurrentError = 0.3;
+constexpr double kUpdateRadius = 0.7;
+// The record must grow by this factor between replays, so that together they cost at most 1.5 runs.
+constexpr int kReplayGrowth = 3;
+
+// The thesis adds this share of the prior's variance at each sample.
+constexpr double kThesisWidening = 0.01;
+
+class Filter {
+ public:
+  Filter(std::span<Experiment> experiments, std::span<const Parameter> parameters,
+         const RecursiveOptions& options)
+      : experiments_(experiments),
+        options_(options),
+        space_(parameters),
+        slots_(ChannelsOf(experiments)),
+        belief_(space_, slots_),
+        z_(Vector::Zero(space_.size())),
+        solved_z_(z_) {
+    for (size_t e = 0; e < experiments.size() && options.thesis; ++e)
+      experiments[e].stepper().AllowRoughSensitivities();
+  }
+
+  std::optional<Outcome> Run() {
+    for (size_t e = 0; e < experiments_.size(); ++e) {
+      place_ = {.experiment = e, .next_samples = std::vector<size_t>(experiments_[e].measures().size())};
+      while (const std::optional<double> time = AwaitUpdate()) {
+        if (!Assimilate(*time)) return updates_ == 0 ? std::nullopt : std::optional(Finish(Stop::kStalled));
+        if (!Forgets() && updates_ >= next_replay_ &&
+            (belief_.CommittedError(z_) > options_.tolerance || Tainted())) {
+          next_replay_ = kReplayGrowth * updates_;
+          Replay();
+        }
+        Record();
+      }
+    }
+    if (Forgets() || updates_ == 0) return Finish(Stop::kEndOfData);
+    for (int replay = 0; belief_.CommittedError(z_) > options_.tolerance || (replay == 0 && Tainted());
+         ++replay) {
+      if (replay == options_.max_iterations) return Finish(Stop::kIterationLimit);
+      if (!Replay()) return Finish(Stop::kStalled);
+      Record();
+    }
+    return Finish(Stop::kEndOfData);
+  }
+
+ private:
+  // How far the model has been taken.
+  struct Place {
+    size_t experiment = 0;
+    double time = -HUGE_VAL;  // Until it has started.
+    std::vector<size_t> next_samples;
+    double next_step = HUGE_VAL;
+    Stepper::Position position;
+    Vector z;  // The parameters that the state belongs to.
+  };
+
+  bool Forgets() const { return options_.thesis || options_.drift > 0; }
+  bool Tainted() const { return std::ranges::any_of(belief_.channels(), &ChannelMemory::Tainted); }
+
+  std::optional<double> AwaitUpdate() {
+    Experiment& experiment = experiments_[place_.experiment];
+    while (true) {
+      const NextUpdate next(experiment, place_.time, place_.next_samples);
+      if (next.waiting_for.empty()) return next.time;
+      options_.await_data(next.waiting_for);
+      experiment.Update();
+    }
+  }
+
+  // Takes the model from `from` to `time` with the parameters `z`, and gives the samples on the way to the
+  // channels.
+  std::optional<Place> Advance(const Place& from, double time, const Vector& z) {
+    Experiment& experiment = experiments_[from.experiment];
+    const Vector slopes = space_.Slopes(z);
+    std::vector<Weight> weights;
+    StepControl control = experiment.Control(time);
+    double precision = 0.1;
+    for (ChannelMemory& channel : belief_.channels()) {
+      channel.BeginUpdate();
+      weights.push_back(channel.weight());
+      precision = std::min(precision, channel.Precision());
+    }
+    // Early in a record the strain is tiny beside the noise, and not worth resolving.
+    control.tolerance = std::max(control.tolerance, precision);
+    control.first_step = from.next_step;
+    const Experiment::ResidualVisitor add = [&](size_t c, double at, const Residuals& residuals) {
+      belief_.channels()[c].Add(at, residuals, slopes);
+    };
+    const auto first = std::ranges::find(slots_, &experiment, &ChannelSlot::experiment) - slots_.begin();
+    const Experiment::Visitor visit = experiment.Comparing(first, weights, add);
+
+    Stepper& stepper = experiment.stepper();
+    stepper.SetParameters(space_.AllValues(z), space_.free());
+    if (std::isinf(from.time)) {
+      if (!experiment.Start(experiment.follows_path() ? experiment.span().begin : time, visit))
+        return std::nullopt;
+    } else {
+      // To first order, this is the state that these parameters would have led to.
+      State& state = (stepper.position() = from.position).state;
+      state.value += state.sensitivity.leftCols(z.size()) * space_.Slopes(from.z).cwiseProduct(z - from.z);
+      state.sensitivity.leftCols(z.size()) *= space_.Slopes(from.z).cwiseQuotient(slopes).asDiagonal();
+      experiment.next_samples() = from.next_samples;
+    }
+    const std::optional<MarchReport> report =
+        experiment.March(experiment.Plan(std::array{stepper.time(), time}, control), control, visit);
+    if (!report) return std::nullopt;
+    return Place{from.experiment, time, experiment.next_samples(), report->next_step, stepper.position(), z};
+  }
+
+  // Where the model has no solution, `z` retreats toward the last parameters that had one.
+  template <typename Attempt>
+  bool Retreating(Vector& z, const Attempt& attempt) {
+    for (int retreat = 0; !attempt(); ++retreat) {
+      if (retreat == 5 || z == solved_z_) return false;
+      z = retreat == 4 ? solved_z_ : Vector((z + solved_z_) / 2);
+    }
+    solved_z_ = z;
+    return true;
+  }
+
+  void Widen(double time) {
+    const Vector variances =
+        options_.thesis ? Vector(kThesisWidening * belief_.prior_std_devs().cwiseAbs2())
+                        : Vector::Constant(z_.size(), options_.drift * options_.drift * (time - place_.time));
+    const Matrix regression = belief_.Widen(z_, variances);
+    // The state has felt the old parameters. The thesis takes it as exact.
+    const Vector slopes = space_.Slopes(place_.z);
+    State& state = place_.position.state;
+    auto sensitivity = state.sensitivity.leftCols(z_.size());
+    if (options_.thesis) {
+      sensitivity.setZero();
+    } else {
+      state.value += sensitivity * slopes.cwiseProduct(z_ - place_.z);
+      sensitivity *= Matrix(slopes.asDiagonal() * regression * space_.Slopes(z_).cwiseInverse().asDiagonal());
+    }
+    place_.z = z_;
+  }
+
+  bool Assimilate(double time) {
+    if (Forgets() && !std::isinf(place_.time)) Widen(time);
+    const Matrix covariance = belief_.UncertaintyAt(z_).covariance;
+    std::optional<Place> reached;
+    Vector z = z_;
+    for (int round = 1;; ++round) {
+      if (!Retreating(z, [&] { return (reached = Advance(place_, time, z)).has_value(); })) return false;
+      for (ChannelMemory& channel : belief_.channels()) channel.Screen(z, z_, covariance);
+      const Vector at = std::exchange(z, belief_.Solve(z, kUpdateRadius));
+      const bool settled =
+          (z - at).lpNorm<Eigen::Infinity>() <= kLeastMove || belief_.CurrentError(z) <= kLeastCurrentError;
+      if (settled || round == (options_.thesis ? 1 : kMostLinearizations)) break;
+    }
+    for (ChannelMemory& channel : belief_.channels()) channel.Commit(z);
+    z_ = z;
+    place_ = std::move(reached).value_or(Place{});
+    ++updates_;
+    innovations_.resize(std::ssize(slots_));
+    for (Index c = 0; c < innovations_.size(); ++c) innovations_[c] = belief_.channels()[c].innovation();
+    return true;
+  }
+
+  // Linearises all samples so far at `z`. That is one step of Gauss and Newton.
+  bool ReadAgain(const Vector& z, const Matrix& covariance) {
+    for (ChannelMemory& channel : belief_.channels()) channel.Restart();
+    Place place;
+    for (size_t e = 0; e <= place_.experiment; ++e) {
+      place = {.experiment = e, .next_samples = std::vector<size_t>(experiments_[e].measures().size())};
+      while (e < place_.experiment || place.next_samples != place_.next_samples) {
+        const std::optional<double> time = NextUpdate(experiments_[e], place.time, place.next_samples).time;
+        if (!time) break;
+        std::optional<Place> reached = Advance(place, *time, z);
+        if (!reached) return false;
+        place = std::move(*reached);
+        for (ChannelMemory& channel : belief_.channels()) {
+          channel.Screen(z, z, covariance);
+          channel.Weigh(z);
+          channel.Commit(z);
+        }
+      }
+    }
+    place_ = std::move(place);
+    return true;
+  }
+
+  // If the model cannot follow the record at the current estimate, all stays as it was.
+  bool Replay() {
+    const std::vector<ChannelMemory> before = belief_.channels();
+    ++replays_;
+    if (!ReadAgain(z_, belief_.UncertaintyAt(z_).covariance)) {
+      belief_.channels() = before;
+      return false;
+    }
+    solved_z_ = z_;
+    z_ = belief_.Solve(z_, kUpdateRadius);
+    return true;
+  }
+
+  Uncertainty CurrentUncertainty() const {
+    Uncertainty uncertainty = belief_.UncertaintyAt(z_);
+    const Vector slopes = space_.Slopes(z_);
+    uncertainty.covariance = slopes.asDiagonal() * uncertainty.covariance * slopes.asDiagonal();
+    return uncertainty;
+  }
+
+  std::vector<Estimate> Estimates(const Vector& std_devs) const {
+    const Vector values = space_.FreeValues(z_);
+    std::vector<Estimate> estimates;
+    for (Index k = 0; k < values.size(); ++k)
+      estimates.emplace_back(space_.parameter(k), values[k], std_devs[k]);
+    return estimates;
+  }
+
+  void Record() {
+    const Vector std_devs = CurrentUncertainty().StandardDeviations();
+    history_.Add({place_.experiment, place_.time, space_.FreeValues(z_), std_devs, innovations_});
+    innovations_.setConstant(NAN);
+    if (options_.progress) options_.progress({updates_, 0, place_.time, Estimates(std_devs)});
+  }
+
+  // The scatter of an estimate about its weighted mean, in its own standard deviations. The first quarter of
+  // the record, in which it leaves its start, does not count.
+  double Movement(Index k) const {
+    const std::span<const Update> later = std::span(history_.items()).subspan(history_.items().size() / 4);
+    double weight_sum = 0, mean = 0, square_sum = 0;
+    for (const Update& update : later) {
+      weight_sum += std::pow(update.std_devs[k], -2);
+      mean += std::pow(update.std_devs[k], -2) * update.values[k];
+    }
+    for (const Update& update : later)
+      square_sum += std::pow((update.values[k] - mean / weight_sum) / update.std_devs[k], 2);
+    return std::sqrt(square_sum / static_cast<double>(later.size()));
+  }
+
+  Outcome Finish(Stop stop) const {
+    const Uncertainty uncertainty = CurrentUncertainty();
+    Outcome outcome{.stop = stop,
+                    .iterations = updates_,
+                    .model_runs = 1 + replays_,
+                    .estimates = Estimates(uncertainty.StandardDeviations()),
+                    .covariance = uncertainty.covariance,
+                    .correlation = uncertainty.Correlation(),
+                    .history = history_.items()};
+    for (Index k = 0; k < z_.size() && options_.drift > 0; ++k) outcome.estimates[k].movement = Movement(k);
+    double count = 0;
+    for (size_t c = 0; c < slots_.size(); ++c) {
+      const ChannelMemory& memory = belief_.channels()[c];
+      const ResidualSummary summary = memory.Summary();
+      const double scatter = summary.rms / summary.spread_rms / memory.noise();
+      outcome.channels.push_back({slots_[c].experiment->name(), slots_[c].measure, slots_[c].channel,
+                                  memory.noise(), memory.downweighted(), scatter, summary,
+                                  memory.set_aside()});
+      if (summary.times.empty()) continue;
+      outcome.reduced_chi_square += scatter * scatter * static_cast<double>(slots_[c].channel->used);
+      count += static_cast<double>(slots_[c].channel->used);
+    }
+    outcome.reduced_chi_square /= std::max(count, 1.0);
+    return outcome;
+  }
+
+  std::span<Experiment> experiments_;
+  const RecursiveOptions& options_;
+  SearchSpace space_;
+  std::vector<ChannelSlot> slots_;
+  Belief belief_;
+  Vector z_, solved_z_;
+  Place place_;
+  int updates_ = 0, replays_ = 0, next_replay_ = 2;
+  Vector innovations_;
+  Thinned<Update> history_;
+};
+
+}  // namespace
+
+std::optional<Outcome> EstimateRecursively(std::span<Experiment> experiments,
+                                           std::span<const Parameter> parameters,
+                                           const RecursiveOptions& options) {
+  return Filter(experiments, parameters, options).Run();
+}
+
+}  // namespace matident

@@ -1,0 +1,47 @@
+#include "core/estimate/search_space.h"
+
+namespace matident {
+
+SearchSpace::SearchSpace(std::span<const Parameter> parameters) : parameters_(parameters) {
+  for (int i = 0; i < std::ssize(parameters); ++i) {
+    if (parameters[i].free) free_.push_back(i);
+  }
+  lower_.resize(size());
+  upper_.resize(size());
+  for (Index k = 0; k < size(); ++k) {
+    const Parameter& p = parameter(k);
+    const auto change_to = [&](double value) {
+      return p.logarithmic() ? std::log(value / p.value) : (value - p.value) / p.info.typical;
+    };
+    lower_[k] = change_to(p.lower);
+    upper_[k] = change_to(p.upper);
+  }
+}
+
+Vector SearchSpace::FreeValues(const Vector& z) const {
+  Vector values(size());
+  for (Index k = 0; k < size(); ++k) {
+    const Parameter& p = parameter(k);
+    const double inside = p.logarithmic() ? p.value * std::exp(z[k]) : p.value + p.info.typical * z[k];
+    values[k] = z[k] <= lower_[k] + 1e-12 ? p.lower : z[k] >= upper_[k] - 1e-12 ? p.upper : inside;
+  }
+  return values;
+}
+
+std::vector<double> SearchSpace::AllValues(const Vector& z) const {
+  std::vector<double> values;
+  for (const Parameter& p : parameters_) values.push_back(p.value);
+  const Vector free_values = FreeValues(z);
+  for (Index k = 0; k < size(); ++k) values[free_[k]] = free_values[k];
+  return values;
+}
+
+Vector SearchSpace::Slopes(const Vector& z) const {
+  Vector slopes = FreeValues(z);
+  for (Index k = 0; k < size(); ++k) {
+    if (!parameter(k).logarithmic()) slopes[k] = parameter(k).info.typical;
+  }
+  return slopes;
+}
+
+}  // namespace matident

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/estimate/experiment.h"
+
+namespace matident {
+
+// Runs an experiment through its whole record, again and again, on time steps that it keeps.
+class WholeRun {
+ public:
+  // The record has ended, and each measure has a sample. `memory` limits the bytes that are kept to repeat a
+  // run without solving.
+  WholeRun(Experiment& experiment, size_t memory);
+
+  Experiment& experiment() { return *experiment_; }
+  // How often the model was solved, and the steps of the last time.
+  int count() const { return count_; }
+  size_t steps() const { return report_.times.size() - 1; }
+
+  // Visits each sample of each measure. False if the model has no solution. Collective.
+  // The first run chooses the steps, and later ones keep them so that their costs can be compared.
+  bool Run(std::span<const double> parameters, std::span<const int> free, const Experiment::Visitor& visit);
+  // If the steps no longer suit the parameters of the last run, has the next run choose again and returns
+  // true.
+  bool ReviseSteps();
+
+ private:
+  struct Observation {
+    size_t measure, sample;
+    RowMatrix selected;
+  };
+
+  bool Solve(const Experiment::Visitor& visit);
+
+  Experiment* experiment_;
+  StepControl control_;
+  std::vector<double> plan_, steps_;
+  MarchReport report_;
+  bool steps_are_fresh_ = false;
+  int count_ = 0;
+
+  size_t memory_;
+  std::vector<double> kept_parameters_;  // Empty unless `kept_` holds a whole run.
+  std::vector<int> kept_free_;
+  std::vector<Observation> kept_;
+};
+
+}  // namespace matident

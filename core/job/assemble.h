@@ -1,0 +1,15 @@
+#pragma once
+
+#include "core/estimate/experiment.h"
+#include "core/job/setup.h"
+#include "core/petsc/communicator.h"
+
+namespace matident {
+
+// Builds the model and the measures of one experiment. Collective. Throws InputError.
+Experiment AssembleExperiment(const v1::JobSpec& spec, int index, const ExperimentSetup& setup,
+                              const Communicator& communicator);
+
+[[noreturn]] void RefuseStartValues();
+
+}  // namespace matident

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <span>
+
+#include "core/base/parameter.h"
+#include "core/job/run_job.h"
+
+namespace matident {
+
+// Runs the model once, and writes the job's data files as its measures would have recorded them, at the same
+// times and points. Data that came empty gets times and points of our choosing. Collective.
+v1::Result Simulate(const v1::JobSpec& spec, const JobData& data, std::span<const Parameter> parameters,
+                    const Communicator& communicator, JobHost& host);
+
+}  // namespace matident

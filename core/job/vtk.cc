@@ -1,0 +1,97 @@
+#include "core/job/vtk.h"
+
+#include <fmt/format.h>
+
+#include <map>
+
+namespace matident {
+namespace {
+
+struct VtkCell {
+  int type;
+  std::vector<int> order;  // Gmsh's number of each node. Empty if the two agree.
+};
+
+const VtkCell& VtkCellOf(const Shape& shape) {
+  static const std::map<std::string, VtkCell> cells = {
+      {"line3", {21}},
+      {"triangle3", {5}},
+      {"triangle6", {22}},
+      {"quadrilateral4", {9}},
+      {"quadrilateral8", {23}},
+      {"quadrilateral9", {28}},
+      {"tetrahedron4", {10}},
+      {"hexahedron8", {12}},
+      {"tetrahedron10", {24, {0, 1, 2, 3, 4, 5, 6, 7, 9, 8}}},
+      {"hexahedron20", {25, {0, 1, 2, 3, 4, 5, 6, 7, 8, 11, 13, 9, 16, 18, 19, 17, 10, 12, 14, 15}}},
+      {"hexahedron27", {29, {0,  1,  2,  3,  4,  5,  6,  7,  8,  11, 13, 9,  16, 18,
+                             19, 17, 10, 12, 14, 15, 22, 23, 21, 24, 20, 25, 26}}}};
+  return cells.at(shape.name());
+}
+
+template <typename Number>
+std::string DataArray(const char* name, int components, const std::vector<Number>& values) {
+  return fmt::format(
+      "<DataArray type=\"{}\" Name=\"{}\" NumberOfComponents=\"{}\" format=\"ascii\">\n{}\n</DataArray>\n",
+      std::is_same_v<Number, double> ? "Float64" : "Int32", name, components, fmt::join(values, " "));
+}
+
+// Only the corners carry the pressure.
+std::vector<double> NodalPressures(const Body& body, std::span<const double> slots) {
+  std::vector<double> pressures(body.nodes());
+  for (int c = 0; c < body.mesh->cells.size(); ++c) {
+    const Element cell = body.mesh->cells[c];
+    for (int a = 0; a < cell.shape->size(); ++a) {
+      const std::array<double, kMaxNodes> shares = cell.shape->Linear().Values(cell.shape->nodes()[a]);
+      pressures[cell.nodes[a]] = 0;
+      for (int b = 0; b < cell.shape->corners(); ++b)
+        pressures[cell.nodes[a]] += shares[b] * slots[body.PressureSlot(cell.nodes[b])];
+    }
+  }
+  return pressures;
+}
+
+std::string VtkFile(const char* type, const std::string& content) {
+  return fmt::format(
+      "<?xml version=\"1.0\"?>\n<VTKFile type=\"{0}\" version=\"0.1\">\n<{0}>\n{1}</{0}>\n</VTKFile>\n", type,
+      content);
+}
+
+}  // namespace
+
+std::string VtkGrid(const Body& body, std::span<const double> slots) {
+  const Mesh& mesh = *body.mesh;
+  std::vector<double> positions, displacements;
+  for (int node = 0; node < body.nodes(); ++node) {
+    for (int axis = 0; axis < 3; ++axis) {
+      positions.push_back(mesh.nodes[node][axis]);
+      displacements.push_back(axis < body.dimension() ? slots[body.Slot(node, axis)] : 0);
+    }
+  }
+  std::vector<int> nodes, ends, types;
+  for (int c = 0; c < mesh.cells.size(); ++c) {
+    const Element cell = mesh.cells[c];
+    const VtkCell& vtk = VtkCellOf(*cell.shape);
+    for (int a = 0; a < cell.shape->size(); ++a)
+      nodes.push_back(cell.nodes[vtk.order.empty() ? a : vtk.order[a]]);
+    ends.push_back(static_cast<int>(nodes.size()));
+    types.push_back(vtk.type);
+  }
+  return VtkFile("UnstructuredGrid",
+                 fmt::format("<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<PointData "
+                             "Vectors=\"displacement\">\n{}{}</PointData>\n"
+                             "<Points>\n{}</Points>\n<Cells>\n{}{}{}</Cells>\n</Piece>\n",
+                             body.nodes(), mesh.cells.size(), DataArray("displacement", 3, displacements),
+                             body.porous ? DataArray("pore_pressure", 1, NodalPressures(body, slots)) : "",
+                             DataArray("Points", 3, positions), DataArray("connectivity", 1, nodes),
+                             DataArray("offsets", 1, ends), DataArray("types", 1, types)));
+}
+
+std::string VtkCollection(const std::vector<std::pair<double, std::string>>& files) {
+  std::string entries;
+  for (const auto& [time, file] : files)
+    entries += fmt::format("<DataSet timestep=\"{}\" file=\"{}\"/>\n", time, file);
+  return VtkFile("Collection", entries);
+}
+
+}  // namespace matident

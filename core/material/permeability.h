@@ -1,0 +1,25 @@
+#pragma once
+
+#include <vector>
+
+#include "core/base/parameter.h"
+
+namespace matident {
+
+// Darcy's flux through the reference area is -K Grad p, where, with the porosity n0 at rest,
+//   constant:    K = K0
+//   Huyghe:      K = K0 ((J - 1) / n0 + 1)^2
+//   Holmes-Mow:  K = J C^-1 K0 ((J - 1) / n0 + 1)^alpha exp(M (J^2 - 1) / 2), which is isotropic in space
+enum class Permeability { kConstant, kHuyghe, kHolmesMow };
+
+inline std::vector<ParameterInfo> PermeabilityParameters(Permeability law) {
+  std::vector<ParameterInfo> table = {{"K0", {.length = 4, .force = -1, .time = -1}, kPositive},
+                                      // A fit may pass 1 where the data hardly feels n0.
+                                      {"n0", kDimensionless, kPositive},
+                                      {"M", kDimensionless, kNotNegative, 1},
+                                      {"alpha", kDimensionless, kNotNegative, 1, 2.0}};
+  table.resize(law == Permeability::kConstant ? 1 : law == Permeability::kHuyghe ? 2 : 4);
+  return table;
+}
+
+}  // namespace matident

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <memory>
+
+#include "core/material/material.h"
+#include "core/model/continuum_setup.h"
+#include "core/model/model.h"
+#include "core/petsc/communicator.h"
+
+namespace matident {
+
+// A quasi-static solid or mixture, with its mesh partitioned over the ranks. Collective.
+std::unique_ptr<Model> MakeContinuum(ContinuumSetup setup, std::unique_ptr<Material> material,
+                                     const Communicator& communicator);
+
+}  // namespace matident
