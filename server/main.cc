@@ -28,6 +28,16 @@ fs::path DefaultStateFolder() {
   return fs::path(home) / ".local/state/matident";
 }
 
+fs::path DefaultWorker() {
+  const fs::path folder = fs::read_symlink("/proc/self/exe").parent_path();
+#if defined(__x86_64__)
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
+      fs::exists(folder / "matident-worker-avx2"))
+    return folder / "matident-worker-avx2";
+#endif
+  return folder / "matident-worker";
+}
+
 class TemporaryFolder {
  public:
   TemporaryFolder() {
@@ -83,11 +93,10 @@ void Serve(DaemonOptions options, bool is_private) {
 
 int Main(int argc, char** argv) {
   const unsigned cores = std::max(std::thread::hardware_concurrency(), 1U);
-  DaemonOptions options{
-      .listen = kDefaultAddress,
-      .worker_program = fs::read_symlink("/proc/self/exe").parent_path() / "matident-worker",
-      .slots = cores,
-      .max_ranks = std::max(cores, 8U)};
+  DaemonOptions options{.listen = kDefaultAddress,
+                        .worker_program = DefaultWorker(),
+                        .slots = cores,
+                        .max_ranks = std::max(cores, 8U)};
   std::string level = "info";
   bool is_private = false;
 

@@ -18,7 +18,7 @@ function(matident_tests name folder)
                        PROPERTIES ENVIRONMENT OPENBLAS_NUM_THREADS=1 ENVIRONMENT_MODIFICATION OMP_THREAD_LIMIT=set:1)
 endfunction()
 
-matident_tests(core_tests core matident_run)
+matident_tests(core_tests core matident_numerics matident_run)
 matident_tests(client_tests client GTest::gtest_main)
 matident_tests(server_tests server matident_daemon GTest::gtest_main)
 matident_tests(acceptance_tests acceptance nlohmann_json::nlohmann_json GTest::gtest_main)

@@ -30,7 +30,7 @@ std::vector<std::string> UsualNames(const std::string& role) {
             axis + " position",
             "position " + axis};
   return {role,
-          std::string(1, "uvw"[axis[0] - 'x']),
+          std::string{"uvw"[axis[0] - 'x']},
           "d" + axis,
           axis + " displacement",
           "displacement " + axis,

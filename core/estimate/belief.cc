@@ -69,6 +69,14 @@ double Belief::CommittedError(const Vector& z) const {
   return std::sqrt(square);
 }
 
+double Belief::ExpectedError(const Vector& z) const {
+  const Vector variances = UncertaintyAt(z).covariance.diagonal();
+  double square = 0;
+  for (const ChannelMemory& channel : channels_)
+    square += (channel.Rows(z).leftCols(z.size()) * variances.asDiagonal()).squaredNorm() / 4;
+  return std::sqrt(square);
+}
+
 double Belief::CurrentError(const Vector& z) const {
   double square = 0;
   for (const ChannelMemory& channel : channels_) square += channel.CurrentError(z);

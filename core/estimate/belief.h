@@ -30,6 +30,9 @@ class Belief {
   // How far the linearisations are off at `z`, in standard deviations.
   double CommittedError(const Vector& z) const;
   double CurrentError(const Vector& z) const;
+  // And how far off they would be if all were at `z`, and each parameter then moved by its standard
+  // deviation.
+  double ExpectedError(const Vector& z) const;
 
  private:
   const SearchSpace& space_;

@@ -1,6 +1,7 @@
 #include "core/estimate/recursive.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "core/base/thinned.h"
 #include "core/estimate/belief.h"
@@ -10,14 +11,19 @@ namespace matident {
 namespace {
 
 // An update is linearised again while a parameter moves by more than this share, and that matters beside the
-// noise.
+// noise and beside the error of the earlier updates.
 constexpr int kMostLinearizations = 5;
 constexpr double kLeastMove = 0.01;
 constexpr double kLeastCurrentError = 0.3;
 constexpr double kUpdateRadius = 0.7;
-// The record must grow by this factor between replays, so that together they cost at most 1.5 runs.
-constexpr int kReplayGrowth = 3;
+// The record must grow by this factor between replays, so that together they cost at most 4/3 runs.
+constexpr int kReplayGrowth = 4;
 
+// While a replay is certain to come, the time steps need only meet this tolerance.
+constexpr double kCoarseTolerance = 0.03;
+// A replay that mends a larger error, in standard deviations, moves the parameters so far that another
+// follows.
+constexpr double kLastingError = 10;
 // The thesis adds this share of the prior's variance at each sample.
 constexpr double kThesisWidening = 0.01;
 
@@ -31,29 +37,24 @@ class Filter {
         slots_(ChannelsOf(experiments)),
         belief_(space_, slots_),
         z_(Vector::Zero(space_.size())),
-        solved_z_(z_) {
-    for (size_t e = 0; e < experiments.size() && options.thesis; ++e)
-      experiments[e].stepper().AllowRoughSensitivities();
-  }
+        solved_z_(z_) {}
 
   std::optional<Outcome> Run() {
     for (size_t e = 0; e < experiments_.size(); ++e) {
       place_ = {.experiment = e, .next_samples = std::vector<size_t>(experiments_[e].measures().size())};
       while (const std::optional<double> time = AwaitUpdate()) {
         if (!Assimilate(*time)) return updates_ == 0 ? std::nullopt : std::optional(Finish(Stop::kStalled));
-        if (!Forgets() && updates_ >= next_replay_ &&
-            (belief_.CommittedError(z_) > options_.tolerance || Tainted())) {
-          next_replay_ = kReplayGrowth * updates_;
-          Replay();
-        }
         Record();
+        if (Forgets()) continue;
+        if (updates_ < next_replay_ || !(NeedsReplay() || Tainted())) continue;
+        next_replay_ = kReplayGrowth * updates_;
+        if (Replay(Unsettled() || belief_.CommittedError(z_) > kLastingError)) Record();
       }
     }
     if (Forgets() || updates_ == 0) return Finish(Stop::kEndOfData);
-    for (int replay = 0; belief_.CommittedError(z_) > options_.tolerance || (replay == 0 && Tainted());
-         ++replay) {
+    for (int replay = 0; NeedsReplay() || (replay == 0 && Tainted()); ++replay) {
       if (replay == options_.max_iterations) return Finish(Stop::kIterationLimit);
-      if (!Replay()) return Finish(Stop::kStalled);
+      if (!Replay(false)) return Finish(Stop::kStalled);
       Record();
     }
     return Finish(Stop::kEndOfData);
@@ -73,6 +74,10 @@ class Filter {
   bool Forgets() const { return options_.thesis || options_.drift > 0; }
   bool Tainted() const { return std::ranges::any_of(belief_.channels(), &ChannelMemory::Tainted); }
 
+  bool NeedsReplay() const { return crude_ || belief_.CommittedError(z_) > options_.tolerance; }
+  // The parameters have yet to move so far that a linearisation here will not last.
+  bool Unsettled() const { return belief_.ExpectedError(z_) > options_.tolerance; }
+
   std::optional<double> AwaitUpdate() {
     Experiment& experiment = experiments_[place_.experiment];
     while (true) {
@@ -89,7 +94,8 @@ class Filter {
     Experiment& experiment = experiments_[from.experiment];
     const Vector slopes = space_.Slopes(z);
     std::vector<Weight> weights;
-    StepControl control = experiment.Control(time);
+    StepControl control =
+        experiment.Control(from.experiment < place_.experiment ? HUGE_VAL : std::max(time, place_.time));
     double precision = 0.1;
     for (ChannelMemory& channel : belief_.channels()) {
       channel.BeginUpdate();
@@ -97,7 +103,10 @@ class Filter {
       precision = std::min(precision, channel.Precision());
     }
     // Early in a record the strain is tiny beside the noise, and not worth resolving.
-    control.tolerance = std::max(control.tolerance, precision);
+    const double fine = std::max(control.tolerance, precision);
+    control.tolerance = std::max(fine, coarse_ ? kCoarseTolerance : 0);
+    // The error estimate also sees the shift below, which no shorter step removes.
+    if (!std::isinf(from.time) && from.z != z) control.shortest_share = 1.0 / 64;
     control.first_step = from.next_step;
     const Experiment::ResidualVisitor add = [&](size_t c, double at, const Residuals& residuals) {
       belief_.channels()[c].Add(at, residuals, slopes);
@@ -107,6 +116,9 @@ class Filter {
 
     Stepper& stepper = experiment.stepper();
     stepper.SetParameters(space_.AllValues(z), space_.free());
+    // No costs are compared here, so the solves need only stay well inside the error of the steps.
+    stepper.SetTolerances({.residual = control.tolerance * (options_.thesis ? 1e-2 : 1e-3),
+                           .sensitivity = options_.thesis ? HUGE_VAL : std::min(control.tolerance, 1e-2)});
     if (std::isinf(from.time)) {
       if (!experiment.Start(experiment.follows_path() ? experiment.span().begin : time, visit))
         return std::nullopt;
@@ -120,6 +132,7 @@ class Filter {
     const std::optional<MarchReport> report =
         experiment.March(experiment.Plan(std::array{stepper.time(), time}, control), control, visit);
     if (!report) return std::nullopt;
+    crude_ = crude_ || (coarse_ && report->worst_error * control.tolerance > 2 * fine);
     return Place{from.experiment, time, experiment.next_samples(), report->next_step, stepper.position(), z};
   }
 
@@ -155,14 +168,15 @@ class Filter {
   bool Assimilate(double time) {
     if (Forgets() && !std::isinf(place_.time)) Widen(time);
     const Matrix covariance = belief_.UncertaintyAt(z_).covariance;
+    coarse_ = Forgets() ? options_.thesis : updates_ == 0 || NeedsReplay() || Unsettled();
     std::optional<Place> reached;
     Vector z = z_;
     for (int round = 1;; ++round) {
       if (!Retreating(z, [&] { return (reached = Advance(place_, time, z)).has_value(); })) return false;
       for (ChannelMemory& channel : belief_.channels()) channel.Screen(z, z_, covariance);
       const Vector at = std::exchange(z, belief_.Solve(z, kUpdateRadius));
-      const bool settled =
-          (z - at).lpNorm<Eigen::Infinity>() <= kLeastMove || belief_.CurrentError(z) <= kLeastCurrentError;
+      const bool settled = (z - at).lpNorm<Eigen::Infinity>() <= kLeastMove ||
+                           belief_.CurrentError(z) <= std::max(kLeastCurrentError, belief_.CommittedError(z));
       if (settled || round == (options_.thesis ? 1 : kMostLinearizations)) break;
     }
     for (ChannelMemory& channel : belief_.channels()) channel.Commit(z);
@@ -198,11 +212,14 @@ class Filter {
   }
 
   // If the model cannot follow the record at the current estimate, all stays as it was.
-  bool Replay() {
+  bool Replay(bool coarse) {
+    const bool was_crude = std::exchange(crude_, false);
+    coarse_ = coarse;
     const std::vector<ChannelMemory> before = belief_.channels();
     ++replays_;
     if (!ReadAgain(z_, belief_.UncertaintyAt(z_).covariance)) {
       belief_.channels() = before;
+      crude_ = was_crude;
       return false;
     }
     solved_z_ = z_;
@@ -279,6 +296,8 @@ class Filter {
   Belief belief_;
   Vector z_, solved_z_;
   Place place_;
+  bool coarse_ = false;  // Steps may be coarse now.
+  bool crude_ = false;   // Some of those so far were.
   int updates_ = 0, replays_ = 0, next_replay_ = 2;
   Vector innovations_;
   Thinned<Update> history_;

@@ -3,44 +3,13 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/fem/kernels.h"
+
 namespace matident {
 namespace {
 
 Dual LoadDual(const State& state, Index row, Index lane) {
   return {state.value[row], state.sensitivity.block<1, kLanes>(row, lane).transpose()};
-}
-
-// gradient = B unknowns. Slots without a term stay zero.
-template <typename T>
-[[gnu::flatten]] void Interpolate(const CellBatch& batch, int slots, const T* unknowns, T* gradient) {
-  const double* basis = batch.basis.data();
-  for (int cell = 0; cell < batch.cells; ++cell, unknowns += batch.unknowns) {
-    for (int point = 0; point < batch.points; ++point, basis += batch.basis_size, gradient += slots) {
-      for (const Term& term : batch.terms) {
-        T sum(0);
-        for (int a = 0; a < term.count; ++a)
-          sum += basis[term.first_basis + a] * unknowns[term.first_unknown + a];
-        gradient[term.slot] = sum;
-      }
-    }
-  }
-}
-
-// forces = the sum over the points of volume B' flux
-template <typename T>
-[[gnu::flatten]] void Project(const CellBatch& batch, int slots, const T* flux, T* forces) {
-  std::fill_n(forces, batch.rows.size(), T(0));
-  const double* basis = batch.basis.data();
-  const double* volume = batch.volumes.data();
-  for (int cell = 0; cell < batch.cells; ++cell, forces += batch.unknowns) {
-    for (int point = 0; point < batch.points; ++point, ++volume, basis += batch.basis_size, flux += slots) {
-      for (const Term& term : batch.terms) {
-        const T work = *volume * flux[term.slot];
-        for (int a = 0; a < term.count; ++a)
-          forces[term.first_unknown + a] += basis[term.first_basis + a] * work;
-      }
-    }
-  }
 }
 
 double StrainSquare(const CellBatch& batch, int slots, const double* h) {
@@ -116,7 +85,8 @@ std::optional<double> Assembler::AddForces(const Stage& stage, Vector& state, Ve
   return strain_square;
 }
 
-bool Assembler::AddForceDerivatives(const Stage& stage, State& state, RowMatrix* forces) {
+[[gnu::flatten]] bool Assembler::AddForceDerivatives(const Stage& stage, State& state, RowMatrix* forces,
+                                                     bool complete) {
   for (int lane = 0; lane < std::ssize(free_); lane += kLanes) {
     dual_.parameters = std::vector<Dual>(plain_.parameters.begin(), plain_.parameters.end());
     for (int k = 0; k < kLanes && lane + k < std::ssize(free_); ++k)
@@ -128,7 +98,7 @@ bool Assembler::AddForceDerivatives(const Stage& stage, State& state, RowMatrix*
       for (Index k = 0; k < count; ++k) dual_.start[k] = LoadDual(stage.start, first + k, lane);
       Interpolate(batch, slots_, dual_.unknowns.data(), dual_.gradient.data());
       if (!UpdateMaterial(batch, stage.step, dual_)) return false;
-      for (Index k = 0; k < count; ++k)
+      for (Index k = 0; k < count && complete; ++k)
         state.sensitivity.block<1, kLanes>(first + k, lane) = dual_.internal[k].v;
       first += count;
       if (forces == nullptr) continue;
@@ -153,8 +123,9 @@ bool Assembler::AddTangent(const Stage& stage, const Vector& state, std::span<do
     moduli_.resize(points * terms * terms);
     for (size_t lane = 0; lane < terms; lane += kLanes) {
       const int width = static_cast<int>(std::min<size_t>(kLanes, terms - lane));
-      for (size_t i = 0; i < points * slots_; ++i) dual_.gradient[i] = Dual(plain_.gradient[i]);
       for (size_t point = 0; point < points; ++point) {
+        for (const Term& term : batch.terms)
+          dual_.gradient[point * slots_ + term.slot] = Dual(plain_.gradient[point * slots_ + term.slot]);
         for (int k = 0; k < width; ++k) dual_.gradient[point * slots_ + batch.terms[lane + k].slot].v[k] = 1;
       }
       if (!UpdateMaterial(batch, stage.step, dual_)) return false;
@@ -166,41 +137,10 @@ bool Assembler::AddTangent(const Stage& stage, const Vector& state, std::span<do
         }
       }
     }
-    AddCellTangents(batch, values);
+    AddCellTangents(batch, moduli_.data(), values, work_);
     first += count;
   }
   return true;
-}
-
-// tangent = the sum over the points of B' moduli B
-void Assembler::AddCellTangents(const CellBatch& batch, std::span<double> values) {
-  const std::ptrdiff_t n = batch.unknowns;
-  const double* basis = batch.basis.data();
-  const double* modulus = moduli_.data();
-  const int* position = batch.positions.data();
-  for (int cell = 0; cell < batch.cells; ++cell) {
-    cell_tangent_.assign(n * n, 0);
-    for (int point = 0; point < batch.points; ++point, basis += batch.basis_size) {
-      for (const Term& row : batch.terms) {
-        stressed_.assign(n, 0);
-        for (const Term& column : batch.terms) {
-          const double factor = *modulus++;
-          if (factor == 0) continue;
-          for (int b = 0; b < column.count; ++b)
-            stressed_[column.first_unknown + b] += factor * basis[column.first_basis + b];
-        }
-        for (int a = 0; a < row.count; ++a) {
-          const double factor = basis[row.first_basis + a];
-          double* out = &cell_tangent_[(row.first_unknown + a) * n];
-          for (int b = 0; b < n; ++b) out[b] += factor * stressed_[b];
-        }
-      }
-    }
-    for (const double entry : cell_tangent_) {
-      if (*position >= 0) values[*position] += entry;
-      ++position;
-    }
-  }
 }
 
 double Assembler::InternalSquare(const Vector& state) const {

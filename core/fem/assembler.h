@@ -26,8 +26,10 @@ class Assembler {
   // Adds the internal forces to `forces`, and updates the internal variables of `state`. Returns the integral
   // of the squared strain.
   std::optional<double> AddForces(const Stage& stage, Vector& state, Vector& forces);
-  // The same for the derivatives in the free parameters, given those of the start and of the rows.
-  bool AddForceDerivatives(const Stage& stage, State& state, RowMatrix* forces);
+  // The same for the derivatives in the free parameters, given those of the start and of the rows. `forces`
+  // may
+  // be null, and those of the internal variables are updated only if asked to `complete` the state.
+  bool AddForceDerivatives(const Stage& stage, State& state, RowMatrix* forces, bool complete);
   // Adds d forces / d rows, at the batches' positions.
   bool AddTangent(const Stage& stage, const Vector& state, std::span<double> values);
 
@@ -42,7 +44,6 @@ class Assembler {
 
   template <typename T>
   bool UpdateMaterial(const CellBatch& batch, double step, Scratch<T>& scratch) const;
-  void AddCellTangents(const CellBatch& batch, std::span<double> values);
 
   std::vector<CellBatch> batches_;
   const Material& material_;
@@ -54,7 +55,7 @@ class Assembler {
   Scratch<double> plain_;
   Scratch<Dual> dual_;
   std::vector<double> moduli_;  // [point][term][term], times the point's volume.
-  std::vector<double> cell_tangent_, stressed_;
+  std::vector<double> work_;
 };
 
 }  // namespace matident

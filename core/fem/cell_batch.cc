@@ -9,7 +9,7 @@ namespace matident {
 namespace {
 
 // Enough to make the call of the material cheap, and few enough to stay in the first-level cache.
-constexpr int kBatchPoints = 48;
+constexpr int kBatchPoints = 24;
 
 const std::vector<QuadraturePoint>& RuleOf(const Body& body, const Shape& shape) {
   // One point cannot see a linear triangle turn in its own plane, which strains a ring. The radius also

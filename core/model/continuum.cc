@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/fem/assembler.h"
+#include "core/material/tabulated_material.h"
 #include "core/petsc/sparse_solver.h"
 
 namespace matident {
@@ -79,7 +80,8 @@ class Continuum final : public Model {
     if (residual == nullptr && traits().state_size == dofs_.rows()) return true;
     RowMatrix* forces = residual == nullptr && !setup_.reactions.empty() ? &force_derivatives_ : residual;
     if (forces != nullptr) forces->setZero(dofs_.rows(), state.sensitivity.cols());
-    if (!communicator_.All(assembler_.AddForceDerivatives(stage, state, forces))) return false;
+    if (!communicator_.All(assembler_.AddForceDerivatives(stage, state, forces, residual == nullptr)))
+      return false;
     if (forces != nullptr) SumReactions(*forces, state.sensitivity);
     if (residual != nullptr)
       dofs_.layout().AddGhostsToOwners(residual->data(), static_cast<int>(residual->cols()));
@@ -93,6 +95,8 @@ class Continuum final : public Model {
   }
 
   void Solve(double* rows, int width, int count) override { solver_.Solve(rows, width, count); }
+
+  void Sum(std::span<double> values) const override { communicator_.Sum(values); }
 
   double HistoryNorm(const Vector& change) const override {
     double square = assembler_.InternalSquare(change);
@@ -144,6 +148,7 @@ class Continuum final : public Model {
 
 std::unique_ptr<Model> MakeContinuum(ContinuumSetup setup, std::unique_ptr<Material> material,
                                      const Communicator& communicator) {
+  if (material->traits().linear) material = Tabulate(std::move(material), setup.body.kinematics);
   return std::make_unique<Continuum>(std::move(setup), std::move(material), communicator);
 }
 

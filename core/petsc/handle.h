@@ -5,6 +5,7 @@
 #include <petscsf.h>
 
 #include <utility>
+#include <vector>
 
 #include "core/petsc/communicator.h"
 
@@ -43,5 +44,15 @@ using MatHandle = Handle<Mat, MatDestroy>;
 using IndexSetHandle = Handle<IS, ISDestroy>;
 using StarForestHandle = Handle<PetscSF, PetscSFDestroy>;
 using PartitionerHandle = Handle<MatPartitioning, MatPartitioningDestroy>;
+
+inline std::vector<int> Indices(const IndexSetHandle& set) {
+  PetscInt count = 0;
+  const PetscInt* indices = nullptr;
+  Check(ISGetLocalSize(set.get(), &count));
+  Check(ISGetIndices(set.get(), &indices));
+  std::vector<int> copy(indices, indices + count);
+  Check(ISRestoreIndices(set.get(), &indices));
+  return copy;
+}
 
 }  // namespace matident::petsc

@@ -34,10 +34,7 @@ std::vector<int> PartitionGraph(const std::vector<std::vector<int>>& neighbors,
     Check(MatPartitioningSetNParts(partitioner.get(), communicator.size()));
     Check(MatPartitioningSetType(partitioner.get(), MATPARTITIONINGPTSCOTCH));
     Check(MatPartitioningApply(partitioner.get(), parts.Receive()));
-    const PetscInt* indices = nullptr;
-    Check(ISGetIndices(parts.get(), &indices));
-    std::copy_n(indices, count, ranks.begin());
-    Check(ISRestoreIndices(parts.get(), &indices));
+    ranks = petsc::Indices(parts);
   }
   communicator.Broadcast(ranks);
   return ranks;

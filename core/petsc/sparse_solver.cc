@@ -1,8 +1,9 @@
 #include "core/petsc/sparse_solver.h"
 
 #include <map>
-#include <string>
+#include <optional>
 
+#include "core/petsc/frontal_solver.h"
 #include "core/petsc/handle.h"
 
 namespace matident {
@@ -16,9 +17,10 @@ struct SparseSolver::Objects {
   };
 
   petsc::MatHandle matrix;
-  std::map<std::string, petsc::MatHandle> factors;  // By their package.
-  Mat factor = nullptr;                             // The latest.
-  std::map<int, Block> blocks;                      // By their number of columns.
+  petsc::MatHandle factor;
+  std::optional<FrontalSolver> frontal;
+  bool frontal_is_latest = false;
+  std::map<int, Block> blocks;  // By their number of columns.
   MatFactorInfo options;
   bool empty = false;  // Every unknown is prescribed.
 };
@@ -52,10 +54,13 @@ SparseSolver::SparseSolver(const RowLayout& layout, SparsePattern pattern, bool 
     Check(MatSetOption(matrix.get(), MAT_SPD_ETERNAL, PETSC_TRUE));
   }
   Check(MatFactorInfoInitialize(&objects_->options));
-  objects_->options.fill = 4;
-  // PETSc's limit is absolute, and so would depend on the units.
-  objects_->options.zeropivot = 0;
-  objects_->options.dtcol = 0.1;
+  // Longer rows are those of a 3D mesh, whose large fronts suit the packages.
+  if (layout.communicator().size() > 1 || layout.size() > 100000 ||
+      values_.size() > size_t{50} * layout.size())
+    return;
+  petsc::IndexSetHandle rows, columns;
+  Check(MatGetOrdering(matrix.get(), MATORDERINGAMD, rows.Receive(), columns.Receive()));
+  objects_->frontal.emplace(pattern_, petsc::Indices(rows), definite);
 }
 
 SparseSolver::~SparseSolver() = default;
@@ -64,31 +69,26 @@ std::span<double> SparseSolver::values() { return values_; }
 
 bool SparseSolver::Factorize(bool pivoting) {
   if (objects_->empty) return true;
+  if (objects_->frontal && (definite_ || !pivoting)) {
+    objects_->frontal_is_latest = objects_->frontal->Factorize(values_);
+    if (objects_->frontal_is_latest || definite_) return objects_->frontal_is_latest;
+  }
+  objects_->frontal_is_latest = false;
   const bool alone = layout_.communicator().size() == 1;
   Mat matrix = objects_->matrix.get();
   if (!alone) Check(MatSetValuesCOO(matrix, values_.data(), INSERT_VALUES));
-  // A fit solves far more often than it factorises, and MUMPS has the slowest solves. PETSc's own LU has no
-  // dense kernels, so it is ahead only on small matrices.
-  const bool small = values_.size() < 500000 && values_.size() < size_t{64} * layout_.size();
-  const std::string package = !alone               ? MATSOLVERMUMPS
-                              : definite_          ? MATSOLVERCHOLMOD
-                              : small && !pivoting ? MATSOLVERPETSC
-                                                   : MATSOLVERMUMPS;
-  petsc::MatHandle& factor = objects_->factors[package];
+  petsc::MatHandle& factor = objects_->factor;
   const MatFactorInfo* options = &objects_->options;
   if (factor.get() == nullptr) {
+    // A fit solves far more often than it factorises, and CHOLMOD's supernodal solves are ahead of MUMPS's.
     Check(PetscOptionsSetValue(nullptr, "-mat_cholmod_factor", "supernodal"));
     // Room for the fill that pivoting adds, in per cent.
     Check(PetscOptionsSetValue(nullptr, "-mat_mumps_icntl_14", definite_ ? "30" : "200"));
-    Check(MatGetFactor(matrix, package.c_str(), definite_ ? MAT_FACTOR_CHOLESKY : MAT_FACTOR_LU,
-                       factor.Receive()));
-    petsc::IndexSetHandle rows, columns;
-    if (package == MATSOLVERPETSC)
-      Check(MatGetOrdering(matrix, MATORDERINGAMD, rows.Receive(), columns.Receive()));
+    Check(MatGetFactor(matrix, alone && definite_ ? MATSOLVERCHOLMOD : MATSOLVERMUMPS,
+                       definite_ ? MAT_FACTOR_CHOLESKY : MAT_FACTOR_LU, factor.Receive()));
     Check(definite_ ? MatCholeskyFactorSymbolic(factor.get(), matrix, nullptr, options)
-                    : MatLUFactorSymbolic(factor.get(), matrix, rows.get(), columns.get(), options));
+                    : MatLUFactorSymbolic(factor.get(), matrix, nullptr, nullptr, options));
   }
-  objects_->factor = factor.get();
   const PetscErrorCode code =
       (definite_ ? MatCholeskyFactorNumeric : MatLUFactorNumeric)(factor.get(), matrix, options);
   if (code != PETSC_ERR_MAT_CH_ZRPVT && code != PETSC_ERR_MAT_LU_ZRPVT) Check(code);
@@ -98,11 +98,12 @@ bool SparseSolver::Factorize(bool pivoting) {
   if (layout_.communicator().All(code == 0 && error == MAT_FACTOR_NOERROR)) return true;
   // MUMPS refuses to go on after a failure.
   factor = {};
-  return package == MATSOLVERPETSC && Factorize(true);
+  return false;
 }
 
 void SparseSolver::Solve(double* rows, int width, int count) {
   if (objects_->empty) return;
+  if (objects_->frontal_is_latest) return objects_->frontal->Solve(rows, width, count);
   const std::ptrdiff_t owned = layout_.owned();
   Objects::Block& block = objects_->blocks[count];
   if (block.right_sides.get() == nullptr) {
@@ -119,7 +120,7 @@ void SparseSolver::Solve(double* rows, int width, int count) {
     for (int column = 0; column < count; ++column) in[column * owned + row] = rows[row * width + column];
   }
   Check(MatDenseRestoreArrayWrite(block.right_sides.get(), &in));
-  Check(MatMatSolve(objects_->factor, block.right_sides.get(), block.solutions.get()));
+  Check(MatMatSolve(objects_->factor.get(), block.right_sides.get(), block.solutions.get()));
   const double* out = nullptr;
   Check(MatDenseGetArrayRead(block.solutions.get(), &out));
   for (std::ptrdiff_t row = 0; row < owned; ++row) {

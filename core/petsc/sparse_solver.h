@@ -28,7 +28,8 @@ class SparseSolver {
   // where
   // the diagonal of an indefinite matrix nearly vanishes.
   bool Factorize(bool pivoting);
-  // Solves for the first `count` of the `width` columns of `rows`. It reads owned rows, and fills ghosts too.
+  // Solves for the first `count` of the `width` columns of `rows`, where `width` is 1 or a multiple of 4.
+  // It reads owned rows, and fills ghosts too.
   void Solve(double* rows, int width, int count);
 
  private:

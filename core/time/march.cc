@@ -4,8 +4,8 @@ namespace matident {
 namespace {
 
 // Steps are halves of halves of an interval, so that a linear system meets few lengths and keeps its
-// factorisation. These limit the halving, for accuracy and for a step without solution.
-constexpr double kShortestShare = 1.0 / (1 << 20);
+// factorisation. This limits the halving of a step without solution.
+
 constexpr int kMaxFailures = 5;
 
 // What the error of the tried step may be.
@@ -43,7 +43,8 @@ std::optional<MarchReport> March(Stepper& stepper, std::span<const double> times
     int failures = 0;
     for (double done = 0; done < 1;) {
       double share = 1;
-      while (share > kShortestShare && (share * length > wanted || std::fmod(done, share) != 0)) share /= 2;
+      while ((share > control.shortest_share && share * length > wanted) || std::fmod(done, share) != 0)
+        share /= 2;
       const double end = done + share == 1 ? times[i] : times[i - 1] + (done + share) * length;
       const std::optional<double> error = TrySmoothly(stepper, end, control);
       if (!error) {
@@ -55,7 +56,7 @@ std::optional<MarchReport> March(Stepper& stepper, std::span<const double> times
       // The estimate grows with the square of the step.
       const double fitting = share * length / std::sqrt(std::max(ratio, 1e-12));
       wanted = control.adapt ? 0.95 * fitting : HUGE_VAL;
-      if (control.adapt && ratio > 1 && share > kShortestShare) continue;
+      if (control.adapt && ratio > 1 && share > control.shortest_share) continue;
       visit();
       stepper.Accept();
       done += share;

@@ -16,8 +16,9 @@ struct StepControl {
   // Halve steps to meet the tolerance. Otherwise only one that has no solution is cut, so that the outcome
   // is a smooth function of the parameters.
   bool adapt = true;
-  bool stages = true;            // As in Stepper::Try.
-  double first_step = HUGE_VAL;  // The longest that is tried first.
+  bool stages = true;                       // As in Stepper::Try.
+  double shortest_share = 1.0 / (1 << 20);  // Of an interval.
+  double first_step = HUGE_VAL;             // The longest that is tried first.
 };
 
 struct MarchReport {

@@ -7,11 +7,11 @@ namespace matident {
 namespace {
 
 constexpr int kMaxNewtonIterations = 25;
-constexpr double kNewtonTolerance = 1e-9;
+
 // Above this, a residual that has stopped falling is a failure and not rounding error.
-constexpr double kRoundingTolerance = 1e-7;
+constexpr double kRoundingTolerance = 1e-6;
 // A factorisation costs as much as ten iterations. It is kept while each shrinks the residual to this share.
-constexpr double kSlowestContraction = 0.05;
+constexpr double kSlowestContraction = 0.1;
 
 }  // namespace
 
@@ -27,7 +27,7 @@ bool Stepper::Start(double time) {
     state->value.setZero(traits_.state_size);
     state->sensitivity.setZero(traits_.state_size, PadToLanes(free_count_));
   }
-  tried_rate_.setZero(traits_.unknowns);
+  tried_rate_ = {};
   tried_peak_ = {};
   position_.time = end_time_ = time;
   if (!SolveStage({time, 0, position_.state}, end_)) return false;
@@ -45,18 +45,27 @@ std::optional<double> Stepper::Try(double time, bool stages) {
   }
 
   const double step = kStageShare * (time - position_.time);
-  middle_.value = begin.value;
-  // The rate of a much shorter step, such as a jump, says nothing of this one.
-  if (!traits_.linear && step < 5 * position_.stage_length)
-    middle_.value.head(traits_.unknowns) += step * position_.rate;
+  const Index unknowns = traits_.unknowns;
+  // A linear system needs no guess, and the rate of a much shorter step, such as a jump, gives a poor one.
+  middle_.value.head(unknowns) = begin.value.head(unknowns);
+  if (!traits_.linear) middle_.sensitivity.topRows(unknowns) = begin.sensitivity.topRows(unknowns);
+  if (position_.rate.value.size() > 0 && step < 5 * position_.stage_length) {
+    middle_.value.head(unknowns) += step * position_.rate.value;
+    middle_.sensitivity.topRows(unknowns) += step * position_.rate.sensitivity;
+  }
   if (!SolveStage({position_.time + step, step, begin}, middle_)) return std::nullopt;
   // The second stage starts from the first one's rate, kept up over the rest of the step.
   constexpr double kRest = (1 - kStageShare) / kStageShare;
   second_start_.value = begin.value + kRest * (middle_.value - begin.value);
   second_start_.sensitivity = begin.sensitivity + kRest * (middle_.sensitivity - begin.sensitivity);
-  end_.value = second_start_.value + (middle_.value - begin.value);
+  end_.value.head(unknowns) = (second_start_.value + middle_.value - begin.value).head(unknowns);
+  if (!traits_.linear)
+    end_.sensitivity.topRows(unknowns) =
+        (second_start_.sensitivity + middle_.sensitivity - begin.sensitivity).topRows(unknowns);
   if (!SolveStage({time, step, second_start_}, end_)) return std::nullopt;
-  tried_rate_ = (end_.value - second_start_.value).head(traits_.unknowns) / step;
+  if (!traits_.linear)
+    tried_rate_ = {(end_.value - second_start_.value).head(unknowns) / step,
+                   (end_.sensitivity - second_start_.sensitivity).topRows(unknowns) / step};
   // The difference from the embedded method of first order.
   return traits_.history ? system_.HistoryNorm(end_.value - second_start_.value - middle_.value + begin.value)
                          : 0;
@@ -100,6 +109,7 @@ bool Stepper::Factorize(const Stage& stage, const Vector& state, bool careful) {
 bool Stepper::SolveValues(const Stage& stage, Vector& state, bool careful) {
   double previous = HUGE_VAL;
   bool fresh = false;
+  contraction_ = kSlowestContraction;
   for (int iteration = 0; iteration <= kMaxNewtonIterations; ++iteration) {
     const std::optional<Balance> balance = system_.Residual(stage, state, residual_);
     if (!balance || !std::isfinite(balance->force_error + balance->strain_error)) return false;
@@ -109,8 +119,10 @@ bool Stepper::SolveValues(const Stage& stage, Vector& state, bool careful) {
     // An undrained column does not strain at all.
     const double error =
         std::max(share(balance->force_error, peak.force), share(balance->strain_error, peak.strain + 1e-12));
+    if (iteration > 0) contraction_ = error / previous;
     if (traits_.linear ? iteration > 0 || error == 0
-                       : error <= (fresh && error > previous / 2 ? kRoundingTolerance : kNewtonTolerance)) {
+                       : error <= std::max(fresh && error > previous / 2 ? kRoundingTolerance : 0,
+                                           tolerances_.residual)) {
       tried_peak_ = peak;
       return true;
     }
@@ -123,18 +135,32 @@ bool Stepper::SolveValues(const Stage& stage, Vector& state, bool careful) {
   return false;
 }
 
-// The converged equations, differentiated: tangent * d unknowns = -(d residual at fixed unknowns).
+// The converged equations, differentiated, are linear in the sensitivities and have the same tangent.
 bool Stepper::SolveSensitivities(const Stage& stage, State& state) {
-  state.sensitivity.topRows(traits_.unknowns).setZero();
   // A body that has never been loaded depends on no parameter.
   if (tried_peak_.force == 0 && tried_peak_.strain == 0) {
     state.sensitivity.setZero();
     return true;
   }
-  if (!system_.Differentiate(stage, state, &residual_derivative_)) return false;
-  if (!(rough_ && HasFactorFor(stage, 0.05)) && !Factorize(stage, state.value, careful_)) return false;
-  system_.Solve(residual_derivative_.data(), static_cast<int>(residual_derivative_.cols()), free_count_);
-  state.sensitivity.topRows(traits_.unknowns) = -residual_derivative_.topRows(traits_.unknowns);
+  constexpr int kMostCorrections = 3;
+  auto unknowns = state.sensitivity.topRows(traits_.unknowns);
+  if (traits_.linear) unknowns.setZero();
+  for (int correction = 0;; ++correction) {
+    const bool exact =
+        traits_.linear || careful_ || !HasFactorFor(stage, 0.05) || correction == kMostCorrections;
+    if (!system_.Differentiate(stage, state, &residual_derivative_) ||
+        (exact && !Factorize(stage, state.value, careful_)))
+      return false;
+    system_.Solve(residual_derivative_.data(), static_cast<int>(residual_derivative_.cols()), free_count_);
+    unknowns -= residual_derivative_.topRows(traits_.unknowns);
+    if (exact) break;
+    Matrix squares(2, unknowns.cols());
+    squares << residual_derivative_.topRows(traits_.unknowns).colwise().squaredNorm(),
+        unknowns.colwise().squaredNorm();
+    system_.Sum({squares.data(), static_cast<size_t>(squares.size())});
+    const double share = tolerances_.sensitivity / std::max(contraction_, 1e-3);
+    if ((squares.row(0).array() <= share * share * squares.row(1).array()).all()) break;
+  }
   return system_.Differentiate(stage, state, nullptr);
 }
 

@@ -18,18 +18,23 @@ class Stepper {
   struct Position {
     double time = 0;
     State state;
-    Vector rate;  // Of the unknowns, for the next first guess.
+    State rate;  // Of the unknowns, for the next first guess.
     double stage_length = 0;
     Balance peak;
+  };
+
+  // A nonlinear system keeps its factorisation over many stages, and corrects values and sensitivities with
+  // it until their relative errors are below these.
+  struct Tolerances {
+    double residual = 1e-8;
+    double sensitivity = 1e-4;
   };
 
   explicit Stepper(System& system) : system_(system), traits_(system.traits()) {}
 
   // They hold for the steps that follow.
   void SetParameters(std::span<const double> values, std::span<const int> free);
-  // Sensitivities from the factorisation at hand, which may be some steps old. They are off by a few per
-  // cent.
-  void AllowRoughSensitivities() { rough_ = true; }
+  void SetTolerances(const Tolerances& tolerances) { tolerances_ = tolerances; }
 
   // Puts the loads of `time` on the system at rest. False if it has no solution.
   bool Start(double time);
@@ -60,11 +65,13 @@ class Stepper {
   System& system_;
   System::Traits traits_;
   int free_count_ = 0;
-  bool rough_ = false;
+  Tolerances tolerances_;
+  double contraction_ = 0;  // Of the error in an iteration with the present factorisation.
   Position position_;
   double end_time_ = 0;
   State middle_, second_start_, end_;
-  Vector residual_, tried_rate_;
+  State tried_rate_;
+  Vector residual_;
   RowMatrix residual_derivative_;
   Balance tried_peak_;
   std::optional<double> factorized_step_;

@@ -34,14 +34,16 @@ class System {
 
   // Completes `state` from its unknowns, and gives the residual there.
   virtual std::optional<Balance> Residual(const Stage& stage, Vector& state, Vector& residual) = 0;
-  // Completes the sensitivity of `state` from that of its unknowns. Gives the residual's too, unless it is
-  // null.
+  // From the sensitivity of the unknowns, gives that of the residual or, if that is null, completes that of
+  // `state`.
   virtual bool Differentiate(const Stage& stage, State& state, RowMatrix* residual) = 0;
   // Prepares Solve with the tangent d residual / d unknowns. `careful` asks for accuracy before speed.
   virtual bool Factorize(const Stage& stage, const Vector& state, bool careful) = 0;
   // Turns residuals into changes of the unknowns, for the first `count` of the `width` numbers in each row.
   virtual void Solve(double* rows, int width, int count) = 0;
 
+  // Over the ranks.
+  virtual void Sum(std::span<double> values) const = 0;
   // The size of a change of the state's history, comparable to Balance::strain.
   virtual double HistoryNorm(const Vector& change) const = 0;
 };

@@ -41,11 +41,13 @@ TEST_F(CommandLine, AFitThatDoesNotConvergeExitsWith3AndStillPrints) {
 }
 
 TEST_F(CommandLine, SeveralRanksGiveTheResultOfOne) {
+  const std::string measures =
+      "experiments.0.measure=[{displacement: dic, loss: huber}, {reaction: machine.force, at: x1, component: "
+      "x}]";
   const auto run = [&](const char* ranks) {
     return JsonOf(Matident({"run", job_, "--json", "--ranks", ranks, "--set",
                             "experiments.0.boundary.2={at: x1, displacement: {x: machine.travel}}", "--set",
-                            "experiments.0.measure=[{displacement: dic, loss: huber}, {reaction: "
-                            "machine.force, at: x1, component: x}]"}));
+                            measures}));
   };
   const Json one = run("1");
   for (const char* ranks : {"2", "3"}) ExpectSameEstimates(one, run(ranks), 1e-6);

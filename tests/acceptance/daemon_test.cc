@@ -96,16 +96,16 @@ TEST_F(Daemon, ACrashedWorkerFailsOnlyItsOwnJob) {
 TEST_F(Daemon, JobsAndResultsSurviveARestart) {
   const std::string done = Submit();
   const Json result = JsonOf(daemon_.Client({"wait", done, "--json"}));
-  const std::string running = SubmitEndless();
+  const std::string running = SubmitEndless("2");
   int attempts = 1;
   for (const int signal : {SIGTERM, SIGKILL}) {
     ASSERT_TRUE(Eventually([&] { return StateOf(running) == "running"; }));
-    const int worker = Workers(1)[0];
+    const int worker = Workers(2)[0];
     EXPECT_EQ(daemon_.Stop(signal).status, signal == SIGTERM ? 0 : 128 + SIGKILL);
     EXPECT_TRUE(Eventually([&] { return !IsAlive(worker); }));
     daemon_.Start();
     EXPECT_EQ(JsonOf(daemon_.Client({"result", done, "--json"})), result);
-    Workers(1);
+    Workers(2);
     EXPECT_EQ(JsonOf(daemon_.Client({"status", running, "--json"}))["attempts"], ++attempts);
   }
 }

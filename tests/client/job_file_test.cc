@@ -64,6 +64,9 @@ TEST(JobFile, SetReplacesWhatItsPathLeadsTo) {
   file.Set("parameters.nu", "0.3", "--set");
   file.Set("experiments[0].data.m", "b.csv", "--set");
   file.Set("ranks", "", "--set");
+  file.Set("parameters.gone", "1", "--set");
+  file.Set("parameters.gone", "", "--set");
+  EXPECT_EQ(file.spec().parameters_size(), 2);
   EXPECT_EQ(file.spec().parameters().at("E").start(), 5);
   EXPECT_EQ(file.spec().parameters().at("E").max(), 9);
   EXPECT_FALSE(file.spec().parameters().at("nu").has_max());
@@ -92,6 +95,13 @@ const std::array<const char*, 3> kRefusals[] = {
     {"model.solid", "{mesh: mesh.msh}", "mesh.msh is a 2D mesh. Set kinematics"},
     {"model.solid.thickness", "", "needs the specimen's thickness"},
     {"model.solid.thickness", "-1", "must be above 0"},
+    {"solver.drift", "0.1", "needs 'method: recursive'"},
+    {"experiments.0.boundary.0.fluid", "drained", "a solid holds no fluid"},
+    {"experiments.0.boundary.2", "{at: x1, platen: bonded, force: {y: machine.force}}",
+     "this platen moves along x"},
+    {"model",
+     "{mixture: {mesh: mesh.msh, kinematics: plane_strain, thickness: 2}, material: linear_viscoelastic}",
+     "needs a law for finite strain"},
     {"method", "mcre", "Methods that work: least_squares"},
     {"parameters.E2.start", "5", "tau2 is missing"},
     {"parameters.Einf.start", "5", "Did you mean 'E_inf'?"},

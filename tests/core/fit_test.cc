@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include <numbers>
+#include <random>
 
 #include "core/measure/rigid_motion.h"
 #include "tests/core/local_job.h"
@@ -209,6 +210,40 @@ TEST_F(Strip, ASecondExperimentWithItsOwnSpecimenAddsItsInformation) {
   EXPECT_NEAR(single / EstimateOf(result, "E_inf").std_dev(), std::numbers::sqrt2, 0.01);
 }
 
+TEST_F(Strip, ANoisyLoadIsAveragedAndNotSampled) {
+  const std::string job = CreepStrip{}.Write(folder_);
+  std::mt19937 random(1);
+  std::normal_distribution<double> noise(0, 2);
+  for (int draw = 0; draw < 5; ++draw) {
+    std::string machine = "time,force\n";
+    for (int row = 0; row <= 6000; ++row)
+      machine += std::to_string(row / 200.0) + "," +
+                 std::to_string(CreepStrip::Force(row / 200.0) + noise(random)) + "\n";
+    folder_.Write("machine.csv", machine);
+    EXPECT_NEAR(EstimateOf(LocalJob(job).Fit(), "E_inf").value() / CreepStrip::kLongTerm, 1, 0.002);
+  }
+}
+
+TEST_F(Strip, RowsAtAJumpAreComparedOnTheirOwnSides) {
+  const std::string job = CreepStrip{}.Write(folder_);
+  std::string machine = "time,force,travel\n0,0,0\n";
+  for (int time = 0; time <= 30; ++time) {
+    machine += std::to_string(time) + ",0," + std::to_string(0.4) + "\n";
+    machine.replace(machine.rfind(",0,"), 3,
+                    "," +
+                        std::to_string(0.2 * (CreepStrip::kLongTerm +
+                                              CreepStrip::kBranch * std::exp(-time / CreepStrip::kTau))) +
+                        ",");
+  }
+  folder_.Write("machine.csv", machine);
+  const v1::Result result =
+      LocalJob(job, {"experiments.0.data={machine: machine.csv}", "parameters.nu=0.35",
+                     "experiments.0.boundary.2={at: x1, displacement: {x: machine.travel}}",
+                     "experiments.0.measure={reaction: machine.force, at: x1, component: x}"})
+          .Fit();
+  EXPECT_LT(result.channels(0).residual_rms(), 0.05);
+}
+
 TEST_F(Strip, UnstableStartValuesAreBadInput) {
   EXPECT_THAT(Refusal([&] {
                 Fit({}, {"model.material=orthotropic_elastic",
@@ -226,7 +261,7 @@ TEST(RigidMotion, RemovesAFiniteMotionInSpaceFromValuesAndDerivatives) {
     const Point turned = {x[0], 0.8 * x[1] - 0.6 * x[2], 0.6 * x[1] + 0.8 * x[2]};
     for (int c = 0; c < 3; ++c) residuals[c].rows.row(i) << x[c] - turned[c] - c, Cross({1, 2, 3}, x)[c] + 1;
   }
-  RemoveRigidMotion(points, std::array{1e-3, 1e-3, 3e-3}, HUGE_VAL, residuals);
+  RemoveRigidMotion(points, std::array<Weight, 3>{{{1e-3}, {1e-3}, {3e-3}}}, residuals);
   for (const Residuals& channel : residuals) EXPECT_LT(channel.rows.cwiseAbs().maxCoeff(), 1e-9);
 }
 

@@ -1,5 +1,7 @@
 #include "tests/core/local_job.h"
 
+#include <random>
+
 #include "client/job_file.h"
 #include "client/job_inputs.h"
 
@@ -15,13 +17,44 @@ v1::JobSpec LoadSpec(const std::string& path, const std::vector<std::string>& se
 
 }  // namespace
 
-LocalJob::LocalJob(const std::string& path, const std::vector<std::string>& settings)
+LocalJob::LocalJob(const std::string& path, const std::vector<std::string>& settings,
+                   const std::string& data_folder)
     : spec_(LoadSpec(path, settings)), data_(spec_) {
-  JobInputs(spec_, std::filesystem::path(path).parent_path())
-      .Read([&](const std::string& stream, const std::vector<v1::Chunk>& chunks, bool last) {
-        for (const v1::Chunk& chunk : chunks) data_.Append(stream, chunk);
-        if (last) data_.Seal(stream);
-      });
+  const JobInputs inputs(spec_, data_folder.empty() ? std::filesystem::path(path).parent_path()
+                                                    : std::filesystem::path(data_folder));
+  inputs.Read([&](const std::string& stream, const std::vector<v1::Chunk>& chunks, bool last) {
+    for (const v1::Chunk& chunk : chunks) data_.Append(stream, chunks_[stream].emplace_back(chunk));
+    if (last) data_.Seal(stream);
+  });
+}
+
+v1::Result LocalJob::Fit() { return RunJob(spec_, data_, Communicator::Self(), *this); }
+
+v1::Result LocalJob::FitLive(int rows, unsigned seed) {
+  std::mt19937 random(seed);
+  std::map<std::string, std::deque<v1::Chunk>> left = chunks_;
+  JobData data(spec_);
+  deliver_ = [&] {
+    if (left.empty()) throw std::logic_error("the job waits for data that has ended");
+    const auto stream = std::next(left.begin(), static_cast<long>(random() % left.size()));
+    if (stream->second.empty()) {
+      data.Seal(stream->first);
+      left.erase(stream);
+      return;
+    }
+    v1::Chunk piece = stream->second.front();
+    stream->second.pop_front();
+    const int count = 1 + static_cast<int>(random() % rows);
+    if (piece.has_rows() && piece.rows().columns(0).values_size() > count) {
+      v1::Chunk& rest = stream->second.emplace_front(piece);
+      for (v1::Column& column : *rest.mutable_rows()->mutable_columns())
+        column.mutable_values()->erase(column.values().begin(), column.values().begin() + count);
+      for (v1::Column& column : *piece.mutable_rows()->mutable_columns())
+        column.mutable_values()->Truncate(count);
+    }
+    data.Append(stream->first, piece);
+  };
+  return RunJob(spec_, data, Communicator::Self(), *this);
 }
 
 const v1::Estimate& EstimateOf(const v1::Result& result, const std::string& name) {

@@ -9,17 +9,29 @@
 namespace matident {
 
 // A job file with its data, in this process. Each of `settings` is PATH=VALUE.
-class LocalJob {
+class LocalJob final : JobHost {
  public:
-  explicit LocalJob(const std::string& path, const std::vector<std::string>& settings = {});
+  explicit LocalJob(const std::string& path, const std::vector<std::string>& settings = {},
+                    const std::string& data_folder = {});
 
   const v1::JobSpec& spec() const { return spec_; }
   ExperimentSetup Setup() const { return SetUpExperiment(spec_, 0, data_); }
-  v1::Result Fit() const { return RunJob(spec_, data_, Communicator::Self(), {}); }
+  v1::Result Fit();
+  // The data arrives only when the job asks for it, in pieces of up to `rows` rows that `seed` chooses.
+  v1::Result FitLive(int rows, unsigned seed);
+  // What a simulation has written, by path.
+  const std::map<std::string, std::string>& files() const { return files_; }
 
  private:
+  void AwaitData(const std::vector<std::string>& /*streams*/) override { deliver_(); }
+  void Report(const v1::Progress& /*progress*/, const std::vector<v1::Estimate>& /*estimates*/) override {}
+  void WriteFile(const std::string& path, std::string_view content) override { files_[path] = content; }
+
   v1::JobSpec spec_;
   JobData data_;
+  std::map<std::string, std::deque<v1::Chunk>> chunks_;
+  std::function<void()> deliver_;
+  std::map<std::string, std::string> files_;
 };
 
 const v1::Estimate& EstimateOf(const v1::Result& result, const std::string& name);

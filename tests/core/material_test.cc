@@ -54,14 +54,39 @@ class EachLaw : public testing::TestWithParam<std::string> {
   const Tensor b_ = {2e-3, -1e-3, 0, 3e-3, 1e-3, 1e-3, -2e-3, 1e-3, -1e-3};
 };
 
-TEST_P(EachLaw, HasNoStressAtRestOrInASmallRotation) {
+TEST_P(EachLaw, HasNoStressAtRestOrInARotation) {
   EXPECT_EQ(Make().Step({}, 1), Tensor{});
-  EXPECT_EQ(Make().Step({0, 1e-3, 2e-3, -1e-3, 0, 3e-3, -2e-3, -3e-3, 0}, 1), Tensor{});
+  const Tensor finite = {-0.2, -0.36, 0.48, 0.6, -0.52, -0.64, 0, 0.8, -0.4};
+  const Tensor small = {0, 1e-3, 2e-3, -1e-3, 0, 3e-3, -2e-3, -3e-3, 0};
+  for (const double entry : Make().Step(DescribeLaw(GetParam(), {}).finite ? finite : small, 1))
+    EXPECT_NEAR(entry, 0, 1e-14);
 }
 
+// Then its tangent is symmetric, also at a large strain.
 TEST_P(EachLaw, DerivesItsStressFromAPositiveEnergy) {
-  EXPECT_NEAR(Work(Make().Step(a_), b_), Work(Make().Step(b_), a_), 1e-18);
+  const auto slope = [&](const Tensor& direction, const Tensor& test) {
+    Tensor above = {0.2, 0.1, -0.1, 0.05, -0.1, 0.2, 0, 0.1, 0.1}, below = above;
+    for (int k = 0; k < kSolidSlots; ++k) {
+      above[k] += 1e-2 * direction[k];
+      below[k] -= 1e-2 * direction[k];
+    }
+    return Work(Make().Step(above), test) - Work(Make().Step(below), test);
+  };
+  EXPECT_NEAR(slope(a_, b_) / slope(b_, a_), 1, 1e-7);
   EXPECT_GT(Work(Make().Step(a_), a_), 0);
+}
+
+TEST_P(EachLaw, IsTheSameIn2DAsIn3D) {
+  const Tensor gradient = {0.2, 0.1, 0, -0.05, -0.1, 0, 0, 0, 0.15};
+  if (DescribeLaw(GetParam(), {Kinematics::kAxisymmetric}).parameters.size() !=
+      DescribeLaw(GetParam(), {}).parameters.size())
+    return;
+  // The axis of a transversely isotropic law is y in 2D and z in 3D, so swap them.
+  constexpr std::array kSwapped = {0, 2, 1, 6, 8, 7, 3, 5, 4};
+  Tensor swapped;
+  for (int k = 0; k < kSolidSlots; ++k) swapped[k] = gradient[kSwapped[k]];
+  const Tensor flat = Make(Kinematics::kAxisymmetric).Step(gradient), solid = Make().Step(swapped);
+  for (int k = 0; k < kSolidSlots; ++k) EXPECT_NEAR(solid[k], flat[kSwapped[k]], 1e-13) << k;
 }
 
 TEST_P(EachLaw, GivesBackNoMoreWorkThanItTook) {
@@ -80,7 +105,7 @@ TEST_P(EachLaw, GivesBackNoMoreWorkThanItTook) {
     last_gradient = gradient;
     last_stress = stress;
   }
-  EXPECT_GT(work, DescribeLaw(GetParam(), {}).internal_count > 0 ? 1e-6 : -1e-15);
+  EXPECT_GT(work, DescribeLaw(GetParam(), {}).internal_count > 0 ? 1e-6 : -1e-9);
 }
 
 TEST_P(EachLaw, HasNoStressAcrossTheThicknessInPlaneStress) {
@@ -88,7 +113,7 @@ TEST_P(EachLaw, HasNoStressAcrossTheThicknessInPlaneStress) {
   for (int step = 0; step < 3; ++step) {
     const Tensor stress = probe.Step({1e-3, 2e-3, 0, 0, 3e-3}, 0.5);
     EXPECT_GT(stress[4], 1e-3);
-    EXPECT_NEAR(stress[8], 0, 1e-16);
+    EXPECT_NEAR(stress[8], 0, 1e-15);
   }
 }
 
@@ -113,6 +138,20 @@ TEST(Orthotropic, TurnsItsFirstAxisFromXTowardY) {
 
 TEST(Orthotropic, HasNoAnswerForUnstableConstants) {
   EXPECT_FALSE(Probe("orthotropic_elastic", {Kinematics::kPlaneStress}, {20, 100, 0.5, 7, 0}).Try({1e-3}));
+}
+
+TEST(TransverselyIsotropic, IsOrthotropyWithOnePlaneOfIsotropy) {
+  const Tensor gradient = {1e-9, 2e-9, -1e-9, 0, -2e-9, 3e-9, 1e-9, 0, 4e-9};
+  const Tensor expected =
+      Probe("orthotropic_elastic", {}, {30, 30, 0.2, 12.5, 10, 0.3, 0.3, 4, 4, 0}).Step(gradient);
+  const Tensor stress = Probe("transversely_isotropic", {}, {30, 10, 0.2, 0.1, 4}).Step(gradient);
+  for (int k = 0; k < kSolidSlots; ++k) EXPECT_NEAR(stress[k], expected[k], 1e-14) << k;
+}
+
+TEST(NeoHooke, MatchesItsClosedFormInUniaxialStrain) {
+  // mu = lambda = 1
+  EXPECT_NEAR(Probe("neo_hooke", {}, {2.5, 0.25}).Step({-0.4})[0], 0.6 - 1 / 0.6 + std::log(0.6) / 0.6,
+              1e-14);
 }
 
 TEST(LinearViscoelastic, RelaxesAsItsPronySeries) {

@@ -54,14 +54,15 @@ experiments:
                                                      Is("3d") || Is("axisymmetric") ? "" : ", thickness: 2",
                                                      boundary, Is("3d") ? ", {at: z0, fix: z}" : "")))
         .Setup()
-        .solid;
+        .model;
   }
 
   static Vector Solve(const ContinuumSetup& setup) {
     const auto model = MakeContinuum(setup, MakeMaterial("isotropic_elastic", {setup.body.kinematics}),
                                      Communicator::Self());
     Stepper stepper(*model);
-    EXPECT_TRUE(stepper.Start(0, std::array{kYoung, kNu}, {}));
+    stepper.SetParameters(std::array{kYoung, kNu}, {});
+    EXPECT_TRUE(stepper.Start(0));
     RowMatrix outputs;
     model->Outputs(stepper.state(0), outputs);
     return outputs;

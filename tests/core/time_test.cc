@@ -1,10 +1,12 @@
 #include <gmock/gmock.h>
 
+#include <numbers>
 #include <numeric>
 #include <random>
 
-#include "core/estimate/experiment.h"
+#include "core/estimate/whole_run.h"
 #include "core/material/law_material.h"
+#include "core/material/mixture_material.h"
 #include "core/model/continuum.h"
 #include "core/time/step_plan.h"
 #include "tests/core/local_job.h"
@@ -21,23 +23,31 @@ const std::vector<double> kStripValues = {CreepStrip::kLongTerm, CreepStrip::kBr
                                           CreepStrip::kPoisson};
 
 // The first measure of a job, with its model.
-Experiment ExperimentOf(const LocalJob& job, std::unique_ptr<Material> material, const TimeOptions& options) {
-  const ExperimentSetup setup = job.Setup();
-  std::vector<std::unique_ptr<Measure>> measures;
-  measures.push_back(std::visit([](const auto& kind) { return MakeMeasure(kind, {}); }, setup.measures[0]));
-  return {"", MakeContinuum(setup.model, std::move(material), Communicator::Self()), std::move(measures),
-          options, 0};
-}
+struct Rig {
+  Experiment experiment;
+  WholeRun run{experiment, 0};
+
+  Rig(const ExperimentSetup& setup, std::unique_ptr<Material> material, const TimeOptions& options)
+      : experiment("", MakeContinuum(setup.model, std::move(material), Communicator::Self()),
+                   FirstMeasure(setup), options) {
+    experiment.stepper().SetTolerances({1e-11, 1e-10});
+  }
+
+  static std::vector<std::unique_ptr<Measure>> FirstMeasure(const ExperimentSetup& setup) {
+    std::vector<std::unique_ptr<Measure>> measures;
+    measures.push_back(std::visit([](const auto& kind) { return MakeMeasure(kind); }, setup.measures[0]));
+    return measures;
+  }
+};
 
 // All residuals, each with its derivatives. Empty if the run fails.
-Matrix ResidualsOf(Experiment& experiment, const std::vector<double>& values,
-                   const std::vector<int>& free = {}) {
-  const Measure& measure = *experiment.measures()[0];
+Matrix ResidualsOf(Rig& rig, const std::vector<double>& values, const std::vector<int>& free = {}) {
+  const Measure& measure = *rig.experiment.measures()[0];
   Matrix all(0, 1 + free.size());
   std::vector<Residuals> residuals(measure.channels().size());
   const bool solved =
-      experiment.Run(values, free, [&](size_t /*measure*/, size_t sample, const RowMatrix& selected) {
-        measure.Compare(sample, selected, std::array{1.0, 1.0, 1.0}, residuals);
+      rig.run.Run(values, free, [&](size_t /*measure*/, size_t sample, const RowMatrix& selected) {
+        measure.Compare(sample, selected, std::array<Weight, 3>{}, residuals);
         for (const Residuals& channel : residuals) {
           all.conservativeResize(all.rows() + channel.rows.rows(), Eigen::NoChange);
           all.bottomRows(channel.rows.rows()) = channel.rows;
@@ -53,11 +63,9 @@ double StripError(const std::string& measure, const TimeOptions& options, size_t
   if (measure.find("dic") == std::string::npos)
     settings.emplace_back("experiments.0.data={machine: machine.csv}");
   const LocalJob job(CreepStrip{.noise = 0, .cells = 1}.Write(folder), settings);
-  Experiment experiment =
-      ExperimentOf(job, MakeMaterial("linear_viscoelastic", {Kinematics::kPlaneStress}), options);
-  const double error =
-      ResidualsOf(experiment, kStripValues).cwiseAbs().maxCoeff() / (40 * CreepStrip::Strain(30));
-  if (steps != nullptr) *steps = experiment.steps();
+  Rig rig(job.Setup(), MakeMaterial("linear_viscoelastic", {Kinematics::kPlaneStress}), options);
+  const double error = ResidualsOf(rig, kStripValues).cwiseAbs().maxCoeff() / (40 * CreepStrip::Strain(30));
+  if (steps != nullptr) *steps = rig.run.steps();
   return error;
 }
 
@@ -88,13 +96,24 @@ TEST(StepPlan, LandsOnTheCornersOfANoisyLoad) {
     values.push_back(60 * (std::min(times.back(), 5.0) - std::clamp(times.back() - 40, 0.0, 5.0)) +
                      noise(random));
   }
-  EXPECT_THAT(PlanSteps(std::array{Signal(times, values)}, std::array{0.0, 20.0, 80.0}, 1e-4, HUGE_VAL),
+  Signal load(times, values);
+  EXPECT_THAT(PlanSteps(LoadsUntil({&load, 1}), std::array{0.0, 20.0, 80.0}, 1e-4, HUGE_VAL),
               ElementsAre(0, 5, 20, 40, 45, 80));
 }
 
+TEST(StepPlan, DoesNotTakeACoarseTableForNoise) {
+  for (const int period : {2, 4, 8, 20}) {
+    std::vector<double> times(81), values;
+    std::iota(times.begin(), times.end(), 0);
+    for (const double time : times) values.push_back(1 - std::cos(2 * std::numbers::pi * time / period));
+    Signal load(times, values);
+    EXPECT_EQ(LoadsUntil({&load, 1})[0].noise, 0) << period;
+  }
+}
+
 TEST(StepPlan, TakesAJumpInOneShortStep) {
-  const Signal load({0, 10, 10, 20}, {5, 5, 0, 0});
-  EXPECT_THAT(PlanSteps(std::array{load}, std::array{0.0, 20.0}, 1e-4, HUGE_VAL),
+  Signal load(std::array{0.0, 10.0, 10.0, 20.0}, std::array{5.0, 5.0, 0.0, 0.0});
+  EXPECT_THAT(PlanSteps(LoadsUntil({&load, 1}), std::array{0.0, 20.0}, 1e-4, HUGE_VAL),
               ElementsAre(0, 10, testing::DoubleNear(10, 1e-8), 20));
   EXPECT_EQ(load(9.99), 5);
   EXPECT_EQ(load(10.01), 0);
@@ -104,6 +123,7 @@ struct DerivativeCase {
   std::string name, kinematics, shape, law;
   std::vector<double> values;
   std::string measure;
+  std::optional<Permeability> permeability;
 };
 
 void PrintTo(const DerivativeCase& test, std::ostream* out) { *out << test.name; }
@@ -111,7 +131,7 @@ void PrintTo(const DerivativeCase& test, std::ostream* out) { *out << test.name;
 // A block that is held at one end, sheared by a force, and pulled by a displacement at the other.
 class Block : public testing::TestWithParam<DerivativeCase> {
  protected:
-  Experiment Make(const DerivativeCase& test) {
+  Rig Make(const DerivativeCase& test) {
     const bool solid = test.kinematics == "3d";
     folder_.Write("mesh.msh", GridMesh{test.shape, 2,
                                        [](const Point& p) {
@@ -128,17 +148,22 @@ class Block : public testing::TestWithParam<DerivativeCase> {
     folder_.Write("frame.csv", frame);
     const bool frames = test.measure.find("dic") != std::string::npos;
     job_.emplace(folder_.Write(
-        "job.yaml", "model: {material: isotropic_elastic, solid: {mesh: mesh.msh, kinematics: " +
-                        test.kinematics + (test.kinematics.starts_with("plane") ? ", thickness: 1" : "") +
-                        "}}\nparameters: {E: {start: 1}, nu: 0}\nexperiments:\n- data: {log: log.csv" +
+        "job.yaml", std::string("model: {material: neo_hooke, ") + (test.permeability ? "mixture" : "solid") +
+                        ": {mesh: mesh.msh, kinematics: " + test.kinematics +
+                        (test.kinematics.starts_with("plane") ? ", thickness: 1" : "") +
+                        "}}\nparameters: {E: {start: 1}, nu: 0" + (test.permeability ? ", K0: 1" : "") +
+                        "}\nexperiments:\n- data: {log: log.csv" +
                         (frames ? ", dic: {frames: frame.csv, time: 2.5}" : "") + "}\n  measure: " +
                         test.measure + "\n  boundary: [{at: x0, fix: [x, y" + (solid ? ", z" : "") +
-                        "]}, {at: x1, displacement: {x: log.pull}, force: {y: log.force}}]\n"));
-    const LawOptions options{job_->Setup().solid.body.kinematics, 2};
-    return ExperimentOf(*job_,
-                        test.law.empty() ? std::make_unique<LawMaterial<StiffeningLaw>>(options)
-                                         : MakeMaterial(test.law, options),
-                        {.tolerance = 0.02});
+                        "]}, {at: x1, displacement: {x: log.pull}, force: {y: log.force}" +
+                        (test.permeability ? ", fluid: drained" : "") + "}]\n"));
+    const LawOptions options{job_->Setup().model.body.kinematics, 2};
+    std::unique_ptr<Material> material = test.law.empty()
+                                             ? std::make_unique<LawMaterial<StiffeningLaw>>(options)
+                                             : MakeMaterial(test.law, options);
+    if (test.permeability)
+      material = MakeMixtureMaterial(std::move(material), *test.permeability, options.kinematics);
+    return {job_->Setup(), std::move(material), {.tolerance = 0.02}};
   }
 
  private:
@@ -148,19 +173,18 @@ class Block : public testing::TestWithParam<DerivativeCase> {
 
 // The error of central differences falls with the square of their step only if the derivative is right.
 TEST_P(Block, SensitivitiesAreTheLimitOfFiniteDifferences) {
-  Experiment experiment = Make(GetParam());
+  Rig rig = Make(GetParam());
   const std::vector<double>& values = GetParam().values;
   std::vector<int> free(values.size());
   std::iota(free.begin(), free.end(), 0);
-  const Matrix exact = ResidualsOf(experiment, values, free);
+  const Matrix exact = ResidualsOf(rig, values, free);
   ASSERT_GT(exact.rows(), 0);
   for (const int k : free) {
     const auto error = [&](double share) {
       std::vector<double> above = values, below = values;
       above[k] *= 1 + share;
       below[k] *= 1 - share;
-      const Vector difference =
-          (ResidualsOf(experiment, above) - ResidualsOf(experiment, below)) / (above[k] - below[k]);
+      const Vector difference = (ResidualsOf(rig, above) - ResidualsOf(rig, below)) / (above[k] - below[k]);
       return (difference - exact.col(1 + k)).norm() / exact.col(1 + k).norm();
     };
     const double fine = error(0.01);
@@ -195,17 +219,31 @@ INSTANTIATE_TEST_SUITE_P(Derivatives, Block,
                                                         "orthotropic_elastic",
                                                         {900, 300, 0.3, 150, 200, 0.25, 0.35, 120, 90, 25},
                                                         "{displacement: dic, at: z1}"},
+                                         DerivativeCase{"MixturePressure",
+                                                        "axisymmetric",
+                                                        "triangle6",
+                                                        "st_venant_kirchhoff",
+                                                        {300, 0.3, 0.01, 0.4},
+                                                        "{pore_pressure: log.zero, point: [1.4, 0.3]}",
+                                                        Permeability::kHuyghe},
+                                         DerivativeCase{"MixtureIn3D",
+                                                        "3d",
+                                                        "hexahedron20",
+                                                        "neo_hooke",
+                                                        {300, 0.3, 0.01, 0.6, 3, 2},
+                                                        kReaction,
+                                                        Permeability::kHolmesMow},
                                          kNonlinear),
                          testing::PrintToStringParamName());
 
 TEST_F(Block, ATrialWithoutSolutionFailsAndLeavesTheModelUsable) {
-  Experiment experiment = Make(kNonlinear);
-  const Matrix before = ResidualsOf(experiment, kNonlinear.values);
-  ASSERT_GT((before - ResidualsOf(experiment, {300, 0.3, 0})).norm(), 0.1 * before.norm())
+  Rig rig = Make(kNonlinear);
+  const Matrix before = ResidualsOf(rig, kNonlinear.values);
+  ASSERT_GT((before - ResidualsOf(rig, {300, 0.3, 0})).norm(), 0.1 * before.norm())
       << "the law is not in its nonlinear range";
-  EXPECT_EQ(ResidualsOf(experiment, {0.3, 0.3, 0.1}).size(), 0) << "strained beyond the law's range";
-  EXPECT_EQ(ResidualsOf(experiment, {300, 0.9, 0}).size(), 0) << "unstable";
-  EXPECT_LT((ResidualsOf(experiment, kNonlinear.values) - before).norm(), 1e-8 * before.norm());
+  EXPECT_EQ(ResidualsOf(rig, {0.3, 0.3, 0.1}).size(), 0) << "strained beyond the law's range";
+  EXPECT_EQ(ResidualsOf(rig, {300, 0.9, 0}).size(), 0) << "unstable";
+  EXPECT_LT((ResidualsOf(rig, kNonlinear.values) - before).norm(), 1e-8 * before.norm());
 }
 
 }  // namespace

@@ -1,0 +1,129 @@
+#include "core/fem/kernels.h"
+
+#include <algorithm>
+
+#include "core/base/matrix.h"
+#include "core/material/dual.h"
+
+namespace matident {
+namespace {
+
+// Calls `kernel` with a term's number of nodes as a constant, so that its loops unroll into registers.
+template <typename Kernel>
+void WithCount(int count, const Kernel& kernel) {
+  [&]<int... kCounts>(std::integer_sequence<int, kCounts...>) {
+    ((count == kCounts ? kernel(std::integral_constant<int, kCounts>()) : void()), ...);
+  }
+  (std::integer_sequence<int, 2, 3, 4, 6, 8, 9, 10, 20, 27>());
+}
+
+}  // namespace
+
+template <typename T>
+[[gnu::flatten]] void Interpolate(const CellBatch& batch, int slots, const T* unknowns, T* gradient) {
+  const Index cells = batch.cells, points = batch.points, basis_size = batch.basis_size,
+              stride = batch.unknowns;
+  for (const Term& term : batch.terms) {
+    WithCount(term.count, [&](auto count) {
+      const double* basis = batch.basis.data() + term.first_basis;
+      T* out = gradient + term.slot;
+      for (Index cell = 0; cell < cells; ++cell) {
+        const T* nodal = unknowns + cell * stride + term.first_unknown;
+        for (Index point = 0; point < points; ++point, basis += basis_size, out += slots) {
+          T sum = basis[0] * nodal[0];
+          for (int a = 1; a < count; ++a) sum += basis[a] * nodal[a];
+          *out = sum;
+        }
+      }
+    });
+  }
+}
+
+template <typename T>
+[[gnu::flatten]] void Project(const CellBatch& batch, int slots, const T* flux, T* forces) {
+  const Index cells = batch.cells, points = batch.points, basis_size = batch.basis_size,
+              stride = batch.unknowns;
+  std::fill_n(forces, batch.rows.size(), T(0));
+  for (const Term& term : batch.terms) {
+    WithCount(term.count, [&]<int kCount>(std::integral_constant<int, kCount>) {
+      constexpr bool kPlain = std::is_same_v<T, double>;
+      const double* basis = batch.basis.data() + term.first_basis;
+      const double* volume = batch.volumes.data();
+      const T* in = flux + term.slot;
+      for (Index cell = 0; cell < cells; ++cell) {
+        using Sums = Eigen::Matrix<double, kPlain ? kCount : kLanes, kPlain ? 1 : kCount>;
+        Sums sums = Sums::Zero();
+        for (Index point = 0; point < points; ++point, ++volume, basis += basis_size, in += slots) {
+          if constexpr (kPlain) {
+            sums += *volume * *in * Eigen::Map<const Sums>(basis);
+          } else {
+            const Eigen::Vector4d work = *volume * in->v;
+            for (int a = 0; a < kCount; ++a) sums.col(a) += basis[a] * work;
+          }
+        }
+        T* nodal = forces + cell * stride + term.first_unknown;
+        for (int a = 0; a < kCount; ++a) {
+          if constexpr (kPlain) {
+            nodal[a] += sums[a];
+          } else {
+            nodal[a].v += sums.col(a);
+          }
+        }
+      }
+    });
+  }
+}
+
+template void Interpolate(const CellBatch&, int, const double*, double*);
+template void Interpolate(const CellBatch&, int, const Dual*, Dual*);
+template void Project(const CellBatch&, int, const double*, double*);
+template void Project(const CellBatch&, int, const Dual*, Dual*);
+
+[[gnu::flatten]] void AddCellTangents(const CellBatch& batch, const double* moduli, std::span<double> values,
+                                      std::vector<double>& work) {
+  const Index n = batch.unknowns, width = PadToLanes(batch.unknowns), points = batch.points,
+              terms = std::ssize(batch.terms);
+  const Index basis_size = batch.basis_size;
+  work.resize((points * terms + n) * width);
+  double* const tangent = work.data();
+  double* const stressed = tangent + n * width;  // moduli B, as [point][term][unknown]
+  const int* position = batch.positions.data();
+  for (Index cell = 0; cell < batch.cells; ++cell, moduli += points * terms * terms) {
+    const double* basis = batch.basis.data() + cell * points * basis_size;
+    std::fill(work.begin(), work.end(), 0);
+    for (Index u = 0; u < terms; ++u) {
+      const Term& column = batch.terms[u];
+      WithCount(column.count, [&]<int kCount>(std::integral_constant<int, kCount>) {
+        using Nodal = Eigen::Matrix<double, kCount, 1>;
+        for (Index point = 0; point < points; ++point) {
+          const Nodal shape = Eigen::Map<const Nodal>(basis + point * basis_size + column.first_basis);
+          for (Index t = point * terms; t < (point + 1) * terms; ++t)
+            Eigen::Map<Nodal>(stressed + t * width + column.first_unknown) += moduli[t * terms + u] * shape;
+        }
+      });
+    }
+    for (Index t = 0; t < terms; ++t) {
+      const Term& row = batch.terms[t];
+      WithCount(row.count, [&]<int kCount>(std::integral_constant<int, kCount>) {
+        for (Index lane = 0; lane < width; lane += kLanes) {
+          Eigen::Matrix<double, kLanes, kCount> sums = decltype(sums)::Zero();
+          for (Index point = 0; point < points; ++point) {
+            const Eigen::Vector4d part =
+                Eigen::Map<const Eigen::Vector4d>(stressed + (point * terms + t) * width + lane);
+            const double* shape = basis + point * basis_size + row.first_basis;
+            for (int a = 0; a < kCount; ++a) sums.col(a) += shape[a] * part;
+          }
+          for (int a = 0; a < kCount; ++a)
+            Eigen::Map<Eigen::Vector4d>(tangent + (row.first_unknown + a) * width + lane) += sums.col(a);
+        }
+      });
+    }
+    for (Index i = 0; i < n; ++i) {
+      for (Index j = 0; j < n; ++j, ++position) {
+        if (*position >= 0) values[*position] += tangent[i * width + j];
+      }
+    }
+  }
+}
+
+}  // namespace matident

@@ -1,0 +1,24 @@
+// The products with a batch's operator B, which gives the inputs of the material from a cell's unknowns.
+// The points are `slots` apart in `gradient` and `flux`.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/fem/cell_batch.h"
+
+namespace matident {
+
+// gradient = B unknowns. Slots without a term are not written. T is double or Dual.
+template <typename T>
+void Interpolate(const CellBatch& batch, int slots, const T* unknowns, T* gradient);
+
+// forces = the sum over the points of volume B' flux. Of dual forces, only the derivatives are set.
+template <typename T>
+void Project(const CellBatch& batch, int slots, const T* flux, T* forces);
+
+// Adds the sum over the points of B' moduli B at the batch's positions. `moduli` is [point][term][term].
+void AddCellTangents(const CellBatch& batch, const double* moduli, std::span<double> values,
+                     std::vector<double>& work);
+
+}  // namespace matident
