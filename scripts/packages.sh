@@ -9,7 +9,7 @@ declare -A sets=(
             libsqlite3-dev zlib1g-dev"
   [tests]="libgtest-dev libgmock-dev python3 bsdutils dpkg-dev file"
   [lint]="git clang-format clang-tidy shellcheck flake8 mypy"
-  [bench]="python3 python3-numpy python3-scipy python3-meshio python3-matplotlib calculix-ccx"
+  [bench]="python3 python3-numpy python3-scipy python3-meshio python3-matplotlib python3-dolfinx calculix-ccx"
 )
 
 wanted=()

@@ -170,7 +170,7 @@ class FrameFeed final : public Feed {
   }
 
   // Nothing marks the end of a frame. It counts as whole once it rests and has as many points as the earlier
-  // ones, or once the next has been begun, or else after a long rest.
+  // ones or had its time logged afterwards, once the next has been begun, or else after a long rest.
   bool ReadFrame(const TimedRows::Row& row) {
     using std::chrono_literals::operator""ms;
     const auto find = [&](const TimedRows::Row& which) {
@@ -195,7 +195,10 @@ class FrameFeed final : public Feed {
                            bytes.find_last_of("\r\n") + 2 >= bytes.size() &&
                            Trim(bytes.substr(bytes.size() - 1)).empty();
     const size_t rows = std::ranges::count(bytes, bytes.find('\n') == std::string::npos ? '\r' : '\n');
-    const bool full = ends_line && (most_rows_ > 0 ? rows >= most_rows_ : has_next);
+    const bool logged_after =
+        rows_ && pending_.size() == 1 &&
+        fs::last_write_time(reader_.times_path(), error) > fs::last_write_time(path, error);
+    const bool full = ends_line && (logged_after || (most_rows_ > 0 ? rows >= most_rows_ : has_next));
     if (!settled && !full) return false;
     if (stopped_ && !has_next && !ends_line && rows + 1 < most_rows_)
       RefuseFile(Printable(path.string()), 0, "the file is half written.");

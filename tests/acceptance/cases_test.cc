@@ -43,6 +43,60 @@ TEST_F(Case, CreepPlate) {
     EXPECT_NEAR(result["parameters"][k]["std_dev"].get<double>() / deviations[k], 1, 0.1);
 }
 
+class CaseByMethod : public Case, public testing::WithParamInterface<const char*> {};
+
+TEST_P(CaseByMethod, BulgeCompression) {
+  // The mesh error lifts chi-square to 1.27, which is no misfit.
+  EXPECT_EQ(Check("bulge-compression", "job.yaml", "expected.json", {"--method", GetParam()})["warnings"],
+            Json::array());
+  Check("bulge-compression", "job.yaml", "expected-1pct.json",
+        {"--method", GetParam(), "--set", "experiments[0].data.sensors=data-1pct.csv"});
+}
+
+TEST_P(CaseByMethod, ConfinedCompression) {
+  const Json one = Check("confined-compression", "job.yaml", "expected.json", {"--method", GetParam()});
+  EXPECT_EQ(one["warnings"], Json::array());
+  ExpectSameEstimates(
+      one,
+      Check("confined-compression", "job.yaml", "expected.json", {"--method", GetParam(), "--ranks", "2"}),
+      1e-6);
+}
+
+TEST_P(CaseByMethod, Cartilage) { Check("cartilage", "job.yaml", "expected.json", {"--method", GetParam()}); }
+
+INSTANTIATE_TEST_SUITE_P(Each, CaseByMethod, testing::Values("least_squares", "recursive"),
+                         [](const auto& test) { return test.param; });
+
+TEST_F(Case, CreepPlateRecursively) {
+  EXPECT_EQ(Check("creep-plate", "job.yaml", "expected.json", {"--method", "recursive"})["warnings"],
+            Json::array());
+}
+
+TEST_F(Case, IsotropicCartilageIsAMisfit) {
+  const Json result = JsonOf(Matident({"run", ProjectFile("examples/cartilage/isotropic.yaml"), "--data-dir",
+                                       SharedFolder("cases/cartilage"), "--json"}));
+  EXPECT_EQ(result["warnings"][0]["code"], "model_misfit");
+}
+
+TEST(Example, DriftNamesThePermeabilityOfAWrongModelOnly) {
+  const Json wrong =
+      JsonOf(Matident({"run", ProjectFile("examples/confined-compression/drift.yaml"), "--json"}));
+  ASSERT_EQ(wrong["warnings"].size(), 1);
+  EXPECT_EQ(wrong["warnings"][0]["code"], "parameter_drift");
+  EXPECT_THAT(wrong["warnings"][0]["message"].get<std::string>(), testing::StartsWith("K0 keeps moving"));
+  const Json right = JsonOf(Matident(
+      {"run", ProjectFile("examples/confined-compression/job.yaml"), "--set", "solver.drift=0.2", "--json"}));
+  EXPECT_EQ(right["warnings"], Json::array());
+}
+
+TEST(Example, TheThesisRecursionMissesByAFewPerCent) {
+  const Json result =
+      JsonOf(Matident({"run", ProjectFile("examples/bulge-compression/thesis.yaml"), "--json"}));
+  EXPECT_EQ(result["model_runs"], 1);
+  // The same recursion in DOLFINx gives 0.969 +- 0.016.
+  EXPECT_NEAR(result["parameters"][0]["value"].get<double>(), 0.969, 0.016);
+}
+
 TEST_F(Case, SteelPlate) { EXPECT_EQ(CheckOnOneAndTwoRanks("steel-plate")["warnings"], Json::array()); }
 
 TEST_F(Case, SteelPlateAsPublishedIsAMisfit) {

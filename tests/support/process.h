@@ -23,6 +23,7 @@ class Process {
   Process& operator=(const Process&) = delete;
   ~Process();
 
+  std::string out() const { return output_.Read("out"); }
   std::string err() const { return output_.Read("err"); }
   void Signal(int signal) const;
   Exit Wait();

@@ -23,6 +23,11 @@ std::string Scratch::Write(const std::string& name, const std::string& content) 
   return path_ / name;
 }
 
+void Scratch::Append(const std::string& name, const std::string& content) const {
+  std::filesystem::create_directories((path_ / name).parent_path());
+  std::ofstream(path_ / name, std::ios::binary | std::ios::app) << content;
+}
+
 std::string Scratch::Read(const std::string& name) const { return ReadFileBytes(path_ / name); }
 
 void Scratch::Edit(const std::string& name, const std::string& from, const std::string& to) const {

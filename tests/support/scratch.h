@@ -17,6 +17,7 @@ class Scratch {
   const std::filesystem::path& path() const { return path_; }
   // Returns the file's path.
   std::string Write(const std::string& name, const std::string& content) const;
+  void Append(const std::string& name, const std::string& content) const;
   std::string Read(const std::string& name) const;
   // Replaces a text in a file, which must hold it.
   void Edit(const std::string& name, const std::string& from, const std::string& to) const;
