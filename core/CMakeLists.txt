@@ -75,6 +75,6 @@ add_library(matident_estimators STATIC
   measure/dic_displacement.cc measure/point_cloud.cc measure/rigid_motion.cc measure/sensor.cc)
 target_link_libraries(matident_estimators PUBLIC matident_models)
 
-add_library(matident_run STATIC job/assemble.cc job/result.cc job/run_job.cc job/simulate.cc job/vtk.cc job/warnings.cc)
+add_library(matident_run STATIC job/assemble.cc job/csv.cc job/result.cc job/run_job.cc job/simulate.cc job/vtk.cc job/warnings.cc)
 target_link_libraries(matident_run PUBLIC matident_job matident_estimators)
 matident_optimize_lightly(matident_run)

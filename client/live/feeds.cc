@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <cmath>
+#include <utility>
 
 #include "client/readers/files.h"
 #include "core/base/error.h"
@@ -33,7 +34,28 @@ class TimedRows {
   GrowingTable& table() { return table_; }
   const GrowingTable& table() const { return table_; }
 
+  // A row whose time leaps ahead would make all later ones late, so it waits for the next to confirm it.
   std::optional<Row> Next() {
+    while (held_ || (held_ = Parse())) {
+      const bool leaps = widest_gap_ > 0 && held_->raw_time - last_time_ > 30 * widest_gap_;
+      if (leaps && !(next_ = Parse()) && !table_.Ended()) return std::nullopt;
+      std::optional<Row> row = std::exchange(held_, std::exchange(next_, std::nullopt));
+      if (row && held_ && held_->raw_time < row->raw_time) {
+        notify_(fmt::format("{}:{}: the time {} lies ahead of the next row's. The row is left out.",
+                            row->table.source, row->table.lines[0], row->raw_time));
+      } else if (row) {
+        if (std::isfinite(last_time_)) widest_gap_ = std::max(widest_gap_, row->raw_time - last_time_);
+        last_time_ = row->raw_time;
+        return row;
+      }
+    }
+    return std::nullopt;
+  }
+
+  bool Ended() const { return !held_ && table_.Ended(); }
+
+ private:
+  std::optional<Row> Parse() {
     while (std::optional<Table> row = table_.NextRow()) {
       const TableColumn& column = reader_.TimeColumn(*row);
       const double factor =
@@ -49,7 +71,6 @@ class TimedRows {
         if (time < last_time_)
           RefuseFile(row->source, row->lines[0], "the time {} comes late, after {}.", time, last_time_);
         if (cells == last_cells_) RefuseFile(row->source, row->lines[0], "the row repeats the one before.");
-        last_time_ = time;
         last_cells_ = std::move(cells);
         return Row{std::move(*row), time, factor * time, position};
       } catch (const InputError& error) {
@@ -59,14 +80,14 @@ class TimedRows {
     return std::nullopt;
   }
 
- private:
   const SourceReader& reader_;
   UnitSystem units_;
   Notify notify_;
   std::function<void(const Table&)> check_;
   GrowingTable table_;
   size_t count_ = 0;
-  double last_time_ = -HUGE_VAL;
+  std::optional<Row> held_, next_;
+  double last_time_ = -HUGE_VAL, widest_gap_ = 0;
   std::string last_cells_;
 };
 
@@ -76,7 +97,7 @@ class TableFeed final : public Feed {
       : reader_(std::move(reader)),
         options_(std::move(options)),
         rows_(reader_, reader_.source().table() == "-" ? "-" : reader_.path(), units, options_,
-              [this](const Table& table) { chunks_ = reader_.RowsOf(table); }) {}
+              [this](const Table& table) { reader_.RowsOf(table); }) {}
 
   std::optional<double> NextTime() override {
     while (!next_ && (next_ = rows_.Next())) {
@@ -87,22 +108,24 @@ class TableFeed final : public Feed {
 
   void Take(std::vector<v1::Chunk>& chunks) override {
     constexpr int kMostValues = 100000;
+    if (!next_) return;
+    const v1::Chunk single = reader_.RowsOf(next_->table)[0];
     next_.reset();
-    const v1::Rows& row = chunks_[0].rows();
+    const v1::Rows& row = single.rows();
     if (chunks.empty() || chunks.back().rows().columns(0).values_size() * row.columns_size() > kMostValues)
-      return chunks.push_back(chunks_[0]);
+      return chunks.push_back(single);
     for (int c = 0; c < row.columns_size(); ++c)
       chunks.back().mutable_rows()->mutable_columns(c)->add_values(row.columns(c).values(0));
   }
 
   void StopGrowing() override { rows_.table().StopGrowing(); }
-  bool Ended() const override { return !next_ && rows_.table().Ended(); }
+  bool Ended() const override { return !next_ && rows_.Ended(); }
   size_t activity() const override { return rows_.table().bytes(); }
 
  private:
   SourceReader reader_;
   FeedOptions options_;
-  std::vector<v1::Chunk> chunks_;  // Of the row that was checked last.
+
   TimedRows rows_;
   std::optional<TimedRows::Row> next_;
 };
@@ -127,7 +150,7 @@ class FrameFeed final : public Feed {
   std::optional<double> NextTime() override {
     while (std::optional<TimedRows::Row> row = rows_ ? rows_->Next() : std::nullopt)
       pending_.push_back(std::move(*row));
-    if (rows_ && rows_->table().Ended()) grows_ = false;
+    if (rows_ && rows_->Ended()) grows_ = false;
     while (frame_.empty() && !pending_.empty()) {
       try {
         if (pending_.front().time > options_.sent_until.value_or(-HUGE_VAL) && !ReadFrame(pending_.front()))
@@ -154,9 +177,7 @@ class FrameFeed final : public Feed {
     stopped_ = true;
   }
 
-  bool Ended() const override {
-    return frame_.empty() && pending_.empty() && (!rows_ || rows_->table().Ended());
-  }
+  bool Ended() const override { return frame_.empty() && pending_.empty() && (!rows_ || rows_->Ended()); }
   size_t activity() const override { return changes_ + (rows_ ? rows_->table().bytes() : 0); }
 
  private:

@@ -80,7 +80,7 @@ void GrowingTable::SplitLines() {
     end = end < unfinished_.size() && unfinished_[end] == '\0' ? end + 1
           : end == unfinished_.size()                          ? 0
                                                                : end;
-  const bool complete = at_end_ && !stopped_;
+  const bool complete = at_end_ && !stopped_ && !input_;
   if (complete) end = unfinished_.size();
   const std::string text = DecodeText(unfinished_.substr(0, end), name_);
   unfinished_.erase(0, end);
@@ -126,8 +126,18 @@ std::optional<Table> GrowingTable::NextRow() {
     const std::string line = std::move(lines_.front());
     lines_.pop_front();
     try {
+      // A row may omit empty cells at its end, but not those that the first row had.
+      std::vector<std::string_view> cells;
+      SplitCells(line, parser_->delimiter(), cells);
+      if (!IsFiller(line) && cells.size() < fewest_cells_.value_or(0)) {
+        RefuseFile(name_, next_line_++, "the row has only {} of {} cells.", cells.size(),
+                   fewest_cells_.value_or(0));
+      }
       parser_->AddLine(line, next_line_++, lines_.empty() && last_is_unfinished_);
-      if (Table row = parser_->Take(); !row.lines.empty()) return row;
+      Table row = parser_->Take();
+      if (row.lines.empty()) continue;
+      if (!fewest_cells_) fewest_cells_ = std::min(cells.size(), row.columns.size());
+      return row;
     } catch (const InputError& error) {
       notify_(std::string(error.what()) + " The row is left out.");
     }

@@ -51,6 +51,7 @@ class GrowingTable {
   std::deque<std::string> lines_;
   long next_line_ = 1;  // The number of the first of `lines_`.
   std::optional<TableParser> parser_;
+  std::optional<size_t> fewest_cells_;
 };
 
 }  // namespace matident

@@ -17,6 +17,7 @@ class TableParser {
   // Throws InputError for a row of the wrong length, and is then as before. `unfinished` says that no line
   // end follows.
   void AddLine(std::string_view line, long number, bool unfinished);
+  char delimiter() const { return layout_.delimiter; }
   // The rows since the last call.
   Table Take();
 

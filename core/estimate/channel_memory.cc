@@ -14,6 +14,7 @@ constexpr double kOutlierDeviations = 8;
 constexpr double kOutlierShare = 0.01;
 // More in a row than this are the specimen's doing.
 constexpr int kMostOutliersInARow = 3;
+constexpr double kAbsurdPeaks = 10;
 constexpr size_t kRecentCount = 51;
 constexpr size_t kLeastRecent = 7;
 
@@ -34,7 +35,7 @@ ChannelMemory::ChannelMemory(const Measure& measure, const Channel& channel, Ind
 void ChannelMemory::Restart() {
   triangle_.setZero(parameters_ + 1, parameters_ + 1);
   moments_.setZero(parameters_, 5);
-  count_ = samples_ = magnitude_sum_ = magnitude_count_ = 0;
+  kept_peak_ = count_ = samples_ = magnitude_sum_ = magnitude_count_ = 0;
   set_aside_ = downweighted_ = outliers_in_a_row_ = 0;
   review_ = ResidualReview(*measure_);
   BeginUpdate();
@@ -75,7 +76,8 @@ void ChannelMemory::Screen(const Vector& at, const Vector& z, const Matrix& cova
   current_in_a_row_ = outliers_in_a_row_;
   double square_sum = 0;
   double count = 0;
-  const double recent_scatter = recent_.size() >= kLeastRecent ? RecentScatter() : HUGE_VAL;
+  const double usual = RecentScatter();
+  const double recent_scatter = recent_.size() >= kLeastRecent ? usual : HUGE_VAL;
   for (Sample& sample : current_) {
     const Vector innovations = ResidualsAt(sample, z);
     const RowMatrix slopes =
@@ -91,10 +93,18 @@ void ChannelMemory::Screen(const Vector& at, const Vector& z, const Matrix& cova
       const double allowed = kOutlierDeviations * std::sqrt(scatter * scatter + (field ? 0 : variances[i]));
       bool outlier = misses[i] > std::max(allowed, kOutlierShare * peak_);
       current_in_a_row_ = outlier ? current_in_a_row_ + 1 : 0;
-      outlier = outlier && (field || current_in_a_row_ <= kMostOutliersInARow);
+      // A dropout, or a whole frame gone wrong, lies far beyond anything that the record or the model allow.
+      const bool absurd =
+          magnitude_count_ > 0 && recent_.size() >= (field ? 3 : kLeastRecent) &&
+          std::abs(innovations[i]) > kOutlierShare * peak_ &&
+          std::abs(sample.residuals.measured[i] / sample.residuals.spread[i]) > kAbsurdPeaks * kept_peak_ &&
+          std::abs(innovations[i]) >
+              kAbsurdPeaks * std::max(kept_peak_, usual) + kOutlierDeviations * std::sqrt(variances[i]);
+      outlier = absurd || (outlier && (field || current_in_a_row_ <= kMostOutliersInARow));
       sample.weights[i] = outlier ? 0 : 1;
       if (outlier) continue;
-      peak_ = std::max(peak_, std::abs(sample.residuals.measured[i] / sample.residuals.spread[i]));
+      kept_peak_ = std::max(kept_peak_, std::abs(sample.residuals.measured[i] / sample.residuals.spread[i]));
+      peak_ = std::max(peak_, kept_peak_);
       largest_residual_ = std::max(largest_residual_, misses[i]);
       if (channel_->rule != NoiseRule::kGiven && count_ == 0 && recent_.empty())
         noise_ = std::max(peak_, largest_residual_);

@@ -89,6 +89,7 @@ class ChannelMemory {
 
   std::deque<double> recent_;  // Magnitudes of innovations: each of a sensor, or the median of a frame.
   std::vector<double> current_recent_;
+  double kept_peak_ = 0;  // Since the last Restart, so without the outliers that only a replay could tell.
   double peak_ = 0, magnitude_sum_ = 0, magnitude_count_ = 0, largest_residual_ = 0;
   int outliers_in_a_row_ = 0, current_in_a_row_ = 0;
 };

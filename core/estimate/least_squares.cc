@@ -200,6 +200,26 @@ class Fit final : public LeastSquaresProblem {
   Vector evaluated_, accepted_x_;
 };
 
+// A search stalls where one parameter has made up for the others' poor start, until the model has no solution
+// beyond. So it goes on with each in turn put back to its start.
+TrustRegionSummary Escape(Fit& fit, std::vector<Variable> variables, TrustRegionSummary stalled,
+                          TrustRegionOptions options) {
+  const std::vector<Variable> original = variables;
+  for (size_t k = 0; k < variables.size(); ++k) variables[k].start = stalled.x[static_cast<Index>(k)];
+  for (size_t k = variables.size(); k-- > 0;) {
+    std::vector<Variable> restart = variables;
+    restart[k] = original[k];
+    std::optional<TrustRegionSummary> summary = Minimize(fit, restart, options);
+    if (!summary) continue;
+    summary->iterations = stalled.iterations += summary->iterations;
+    if (Converged(summary->stop)) return *summary;
+  }
+  // The fit reports on the point that it accepted last.
+  options.max_iterations = 0;
+  Minimize(fit, variables, options);
+  return stalled;
+}
+
 }  // namespace
 
 std::optional<Outcome> FitLeastSquares(std::span<Experiment> experiments,
@@ -212,8 +232,10 @@ std::optional<Outcome> FitLeastSquares(std::span<Experiment> experiments,
       options.progress({iteration, step, std::nullopt, fit.Estimates(fit.AcceptedUncertainty())});
     };
   }
-  const std::optional<TrustRegionSummary> summary = Minimize(fit, fit.Variables(), region);
+  const std::vector<Variable> variables = fit.Variables();
+  std::optional<TrustRegionSummary> summary = Minimize(fit, variables, region);
   if (!summary) return std::nullopt;
+  if (summary->stop == Stop::kStalled) summary = Escape(fit, variables, *summary, region);
   return fit.Finish(*summary);
 }
 

@@ -23,6 +23,7 @@ void ResidualReview::Add(double time, const Residuals& residuals) {
   const auto count = static_cast<double>(values.size());
   count_ += count;
   square_sum_ += values.squaredNorm();
+  if (residuals.spread.isOnes(0)) largest_square_ = std::max(largest_square_, values.cwiseAbs2().maxCoeff());
   spread_square_ += residuals.spread.squaredNorm();
   signal_square_ += residuals.measured.cwiseQuotient(residuals.spread).squaredNorm();
   if (is_field_) {
@@ -71,6 +72,7 @@ ResidualSummary ResidualReview::Summary() const {
   }
   summary.misfit = summary.structure > std::max(kLeastStructure, kLeastSignificance / std::sqrt(count_)) &&
                    summary.pattern > kLeastPattern;
+  summary.spiked = largest_square_ > std::max(0.15, 30 / count_) * square_sum_;
   return summary;
 }
 

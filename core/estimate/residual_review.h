@@ -13,6 +13,7 @@ struct ResidualSummary {
   double structure = 0;  // The share of the variance that is a pattern and not scatter.
   double pattern = 0;    // The pattern's size over the signal's.
   bool misfit = false;   // The pattern is beyond chance, and large enough to matter.
+  bool spiked = false;   // A single value makes up a large part of the squares.
   std::vector<double> times, measured, residuals;  // As Curve in result.proto.
 };
 
@@ -31,6 +32,7 @@ class ResidualReview {
 
   bool is_field_;
   Thinned<std::array<double, 3>> curve_;  // Time, measured and residual.
+  double largest_square_ = 0;
   double count_ = 0, square_sum_ = 0, spread_square_ = 0;
   // These are in units of each value's spread.
   double signal_square_ = 0, pattern_square_ = 0, total_square_ = 0, previous_ = 0;

@@ -33,7 +33,7 @@ Experiment AssembleExperiment(const v1::JobSpec& spec, int index, const Experime
 void RefuseStartValues() {
   RefuseKey("parameters",
             "the model has no solution at the start values. Check that they describe a stable material that "
-            "can carry the load.");
+            "can carry the load, and that the load record has no spikes.");
 }
 
 }  // namespace matident

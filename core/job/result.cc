@@ -19,7 +19,8 @@ std::pair<v1::StopReason, const char*> DescribeStop(Stop stop) {
               "the iteration limit was reached; start again from these values"};
     default:
       return {v1::STOP_REASON_STALLED,
-              "the model has no better solution nearby; try other start values or tighter bounds"};
+              "the model has no better solution nearby; check the load record, or try other start values or "
+              "tighter bounds"};
   }
 }
 

@@ -1,13 +1,13 @@
 #include "core/job/simulate.h"
 
 #include <algorithm>
-#include <numbers>
-#include <random>
 #include <set>
 
 #include "core/base/error.h"
+#include "core/base/normal_noise.h"
 #include "core/base/text.h"
 #include "core/job/assemble.h"
+#include "core/job/csv.h"
 #include "core/job/result.h"
 #include "core/job/vtk.h"
 #include "core/measure/point_cloud.h"
@@ -16,47 +16,6 @@ namespace matident {
 namespace {
 
 constexpr size_t kFieldsWithoutFrames = 10;
-
-// The standard library's normal distribution differs between its versions, and a seed should not.
-class NormalNoise {
- public:
-  explicit NormalNoise(uint32_t seed) : engine_(seed) {}
-  double operator()() {
-    const double radius = std::sqrt(-2 * std::log(Uniform()));
-    return radius * std::cos(2 * std::numbers::pi * Uniform());
-  }
-
- private:
-  double Uniform() { return (static_cast<double>(engine_() >> 11U) + 0.5) * 0x1p-53; }
-
-  std::mt19937_64 engine_;
-};
-
-// In the names and the decimal mark that `source` expects.
-std::string CsvOf(const Series& table, const v1::DataSource& source,
-                  const std::vector<std::string>& files = {}) {
-  const bool comma = source.decimal_mark() == v1::DECIMAL_MARK_COMMA;
-  const auto text_cell = [](const std::string& text) {
-    return text.find_first_of(",;") == std::string::npos ? text : '"' + text + '"';
-  };
-  std::vector<std::string> cells(files.empty() ? 0 : 1, "file");
-  for (size_t c = 0; c < table.names.size(); ++c) {
-    const auto chosen = source.columns().find(table.names[c]);
-    cells.push_back(text_cell((chosen == source.columns().end() ? table.names[c] : chosen->second) +
-                              (table.units[c].empty() ? "" : " [" + table.units[c] + "]")));
-  }
-  std::string text = Join(cells, comma ? ";" : ",") + "\n";
-  for (size_t row = 0; row < table.columns[0].size(); ++row) {
-    cells.assign(files.empty() ? 0 : 1, files.empty() ? "" : text_cell(files[row]));
-    for (const std::vector<double>& column : table.columns) {
-      std::string& cell =
-          cells.emplace_back(std::isnan(column[row]) ? "" : fmt::format("{:.15g}", column[row]));
-      if (comma) std::replace(cell.begin(), cell.end(), '.', ',');
-    }
-    text += Join(cells, comma ? ";" : ",") + "\n";
-  }
-  return text;
-}
 
 size_t FileNameStart(const std::string& path) { return path.find_last_of("/\\") + 1; }
 

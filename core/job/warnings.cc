@@ -46,6 +46,11 @@ class Warnings {
               "The residuals of {} are {:.1f} times the stated noise. The error bars follow the residuals.",
               Name(outcome), outcome.scatter));
     }
+    if (outcome.residuals.spiked && std::isinf(channel.huber)) {
+      Add("outliers",
+          fmt::format("Gross outliers dominate the residuals of {}. Remove them, or fit with 'loss: huber'.",
+                      Name(outcome)));
+    }
     if (outcome.set_aside > 0)
       Add("outliers",
           fmt::format("{} gross outlier(s) of {} were set aside.", outcome.set_aside, Name(outcome)));

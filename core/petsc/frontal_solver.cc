@@ -154,13 +154,13 @@ bool FrontalSolver::Factorize(std::span<const double> values) {
 template <typename Number>
 [[gnu::flatten]] void FrontalSolver::Substitute(double* rows, int width) {
   constexpr Index kCount = Number::SizeAtCompileTime;
-  using Entry = Eigen::Map<Number>;
+  using View = Eigen::Map<Number>;
   const Index size = std::ssize(order_);
   work_.resize(2 * kCount * size);
-  const auto x = [&](Index row) { return Entry(work_.data() + kCount * row); };
+  const auto x = [&](Index row) { return View(work_.data() + kCount * row); };
   double* const gathered = work_.data() + kCount * size;
-  const auto local = [&](Index j) { return Entry(gathered + kCount * j); };
-  for (Index i = 0; i < size; ++i) x(i) = Entry(rows + Index{order_[i]} * width);
+  const auto local = [&](Index j) { return View(gathered + kCount * j); };
+  for (Index i = 0; i < size; ++i) x(i) = View(rows + Index{order_[i]} * width);
 
   for (const Front& front : fronts_) {
     const Index count = std::ssize(front.rows);
@@ -198,7 +198,7 @@ template <typename Number>
           inverse_pivots_[front->rows[p]] * (sums[0] + sums[1] + (sums[2] + sums[3]));
     }
   }
-  for (Index i = 0; i < size; ++i) Entry(rows + Index{order_[i]} * width) = x(i);
+  for (Index i = 0; i < size; ++i) View(rows + Index{order_[i]} * width) = x(i);
 }
 
 void FrontalSolver::Solve(double* rows, int width, int count) {

@@ -15,8 +15,11 @@ double AllowedError(const Stepper& stepper, const StepControl& control) {
   for (const Load& load : control.loads) {
     if (load.peak == 0) continue;
     reached = std::max(reached, load.signal->PeakUntil(stepper.end_time()) / load.peak);
-    // The estimate sees a load's noise as curvature, which no shorter step removes.
-    tolerance = std::max(tolerance, 3 * load.noise / load.peak);
+    // The estimate sees what smoothing leaves of a load's noise as curvature, which no shorter step removes.
+    const std::span<const double> times = load.signal->times();
+    const auto samples =
+        std::ranges::upper_bound(times, stepper.end_time()) - std::ranges::lower_bound(times, stepper.time());
+    tolerance = std::max(tolerance, 3 * load.noise / load.peak / std::sqrt(samples < 8 ? 1 : samples));
   }
   // Early in a ramp, the strain that counts is the one still to come.
   return tolerance * stepper.strain() / std::max(reached, 1e-6);
@@ -25,7 +28,7 @@ double AllowedError(const Stepper& stepper, const StepControl& control) {
 // The stages see only two instants of a load. Where its noise matters, they get the trend of all its samples.
 std::optional<double> TrySmoothly(Stepper& stepper, double end, const StepControl& control) {
   for (const Load& load : control.loads) {
-    if (load.noise > 1e-5 * load.peak) load.signal->SmoothOver(stepper.time(), end);
+    if (load.noise > 1e-5 * load.peak) load.signal->SmoothOver(stepper.time(), end, load.noise);
   }
   const std::optional<double> error = stepper.Try(end, control.stages);
   for (const Load& load : control.loads) load.signal->StopSmoothing();

@@ -58,12 +58,20 @@ void Signal::Update() {
     }
     if (const double limit = LargestPlausibleChange();
         !values_.empty() && std::abs(value - values_.back()) > limit) {
-      // The next value tells an outlier, after which the record goes on as before, from a jump.
+      // After an outlier the record goes on as before, and after a jump it does not. Values far beyond all
+      // earlier ones may come three in a row, or last.
+      const double jump = std::abs(value - values_.back());
+      const bool absurd = jump > 10 * peaks_.back();
+      int ahead = absurd ? 3 : 1;
+      bool returns = false;
       size_t next = next_row_ + 1;
-      while (next < rows && std::isnan(record_.values[next])) ++next;
-      if (next == rows && open_stream() != nullptr) return;
-      if (next < rows && std::abs(record_.values[next] - values_.back()) <
-                             std::min(limit, std::abs(value - values_.back()) / 10)) {
+      for (; next < rows && ahead > 0 && !returns; ++next) {
+        if (std::isnan(record_.values[next])) continue;
+        returns = std::abs(record_.values[next] - values_.back()) < std::min(limit, jump / 10);
+        --ahead;
+      }
+      if (!returns && ahead > 0 && open_stream() != nullptr) return;
+      if (returns || (absurd && ahead == 3)) {
         ++outliers_;
         continue;
       }
@@ -77,7 +85,7 @@ size_t Signal::Next(double time) const {
   return std::min(next, values_.size() - 1);
 }
 
-void Signal::SmoothOver(double begin, double end) {
+void Signal::SmoothOver(double begin, double end, double noise) {
   constexpr size_t kLeastSamples = 8;
   smooth_ = {};
   const size_t first = Next(begin);
@@ -94,9 +102,14 @@ void Signal::SmoothOver(double begin, double end) {
   const double skew = mean([&](double t, double /*value*/) { return std::pow(t - center, 3); }) / spread;
   const auto bow = [&](double t) { return (t - center) * (t - center - skew) - spread; };
   const double level = mean([](double /*t*/, double value) { return value; });
-  const double slope = mean([&](double t, double value) { return (t - center) * value; }) / spread;
-  const double curve = mean([&](double t, double value) { return bow(t) * value; }) /
-                       mean([&](double t, double /*value*/) { return bow(t) * bow(t); });
+  // A slope or a curvature that the noise explains would only add error.
+  const auto coefficient = [&](const auto& shape) {
+    const double square = mean([&](double t, double /*value*/) { return shape(t) * shape(t); });
+    const double found = mean([&](double t, double value) { return shape(t) * value; }) / square;
+    return found * found * square * static_cast<double>(last - first) < 9 * noise * noise ? 0 : found;
+  };
+  const double slope = coefficient([&](double t) { return t - center; });
+  const double curve = coefficient(bow);
   if (std::isfinite(curve))
     smooth_ = Parabola{begin + center, level - curve * spread, slope - curve * skew, curve};
 }

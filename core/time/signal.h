@@ -34,7 +34,7 @@ class Signal {
   double operator()(double time) const;
   // Until StopSmoothing, the signal is the parabola that fits its samples of this time best, if it has
   // enough.
-  void SmoothOver(double begin, double end);
+  void SmoothOver(double begin, double end, double noise);
   void StopSmoothing() { smooth_.reset(); }
   // The largest magnitude up to `time`.
   double PeakUntil(double time) const;

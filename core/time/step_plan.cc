@@ -11,19 +11,39 @@ namespace {
 // Noise alone rarely takes a sample this many standard deviations from a parabola through three others.
 constexpr double kNoiseAllowance = 8;
 
+// The mean of a block of samples shows a corner that the noise hides in each one.
+bool DepartsOnAverage(const Load& load, size_t first, size_t last, double allowed) {
+  const size_t block = (last - first) / 12;
+  if (block < 3 || load.noise <= allowed / kNoiseAllowance) return false;
+  Signal& signal = *load.signal;
+  signal.SmoothOver(signal.times()[first], signal.times()[last - 1], 0);
+  double worst = 0;
+  double sum = 0;
+  const auto gap = [&](size_t i) { return signal.values()[i] - signal(signal.times()[i]); };
+  for (size_t i = first; i < last; ++i) {
+    sum += gap(i) - (i >= first + block ? gap(i - block) : 0);
+    worst = std::max(worst, std::abs(sum) / static_cast<double>(block));
+  }
+  signal.StopSmoothing();
+  return worst > std::max(allowed, 5 * load.noise / std::sqrt(block));
+}
+
 // Where to split a step that does not follow the load: at the sample farthest from the chord, which is a
 // corner if there is one.
-std::optional<double> FindSplit(const Signal& load, double begin, double end, double allowed) {
-  const std::span<const double> times = load.times();
-  const std::array<double, 3> seen = {load(begin), load(begin + kStageShare * (end - begin)), load(end)};
+std::optional<double> FindSplit(const Load& load, double begin, double end, double allowed) {
+  const Signal& signal = *load.signal;
+  const std::span<const double> times = signal.times();
+  const std::array<double, 3> seen = {signal(begin), signal(begin + kStageShare * (end - begin)),
+                                      signal(end)};
   double worst = 0;
   double farthest = -1;
   double split = begin;
-  for (size_t i = std::upper_bound(times.begin(), times.end(), begin) - times.begin();
-       i < times.size() && times[i] < end; ++i) {
+  const size_t first = std::upper_bound(times.begin(), times.end(), begin) - times.begin();
+  size_t i = first;
+  for (; i < times.size() && times[i] < end; ++i) {
     const double share = (times[i] - begin) / (end - begin);
     const std::array<double, 3> weights = StepInterpolation(share);
-    const double value = load.values()[i];
+    const double value = signal.values()[i];
     worst =
         std::max(worst, std::abs(value - weights[0] * seen[0] - weights[1] * seen[1] - weights[2] * seen[2]));
     const double distance = std::abs(value - seen[0] - share * (seen[2] - seen[0]));
@@ -32,7 +52,8 @@ std::optional<double> FindSplit(const Signal& load, double begin, double end, do
       split = times[i];
     }
   }
-  if (worst <= allowed) return std::nullopt;
+  if (worst <= std::max(allowed, kNoiseAllowance * load.noise) && !DepartsOnAverage(load, first, i, allowed))
+    return std::nullopt;
   return split;
 }
 
@@ -46,9 +67,7 @@ std::vector<double> PlanSteps(std::span<const Load> loads, std::span<const doubl
     const double end = ends.back();
     std::optional<double> split;
     for (const Load& load : loads) {
-      if (!split && end > begin)
-        split = FindSplit(*load.signal, begin, end,
-                          std::max(tolerance * load.peak, kNoiseAllowance * load.noise));
+      if (!split && end > begin) split = FindSplit(load, begin, end, tolerance * load.peak);
     }
     if (split) {
       ends.push_back(*split);

@@ -4,6 +4,7 @@
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
+#include <optional>
 
 #include "core/base/error.h"
 #include "core/base/text.h"
@@ -59,13 +60,14 @@ int main(int argc, char** argv) {
   }
   // A worker does not outlive the daemon or the launcher that started it.
   prctl(PR_SET_PDEATHSIG, SIGKILL);
+  std::optional<matident::petsc::Runtime> runtime;
   try {
-    const matident::petsc::Runtime runtime;
-
+    runtime.emplace();
     matident::Work(arguments[1], token);
     return 0;
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s\n", error.what());
-    return 1;
+    // An orderly end of MPI would wait for ranks that wait for this one.
+    std::_Exit(1);
   }
 }

@@ -89,6 +89,16 @@ TEST(Example, DriftNamesThePermeabilityOfAWrongModelOnly) {
   EXPECT_EQ(right["warnings"], Json::array());
 }
 
+TEST(Example, LeastSquaresEscapesTheFalseMinimumOfAFarStart) {
+  const Scratch data;
+  const std::string job = ProjectFile("examples/confined-compression/job.yaml");
+  Matident({"simulate", job, "--output", data.path(), "--noise", "0.01", "--seed", "32", "--set",
+            "parameters={C: 2.14, K0: 0.2, n0: 0.8}"});
+  const Json result =
+      JsonOf(Matident({"run", job, "--data-dir", data.path(), "--method", "least_squares", "--json"}));
+  EXPECT_NEAR(result["parameters"][1]["value"].get<double>(), 0.2, 0.01);
+}
+
 TEST(Example, TheThesisRecursionMissesByAFewPerCent) {
   const Json result =
       JsonOf(Matident({"run", ProjectFile("examples/bulge-compression/thesis.yaml"), "--json"}));

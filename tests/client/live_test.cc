@@ -63,13 +63,16 @@ TEST_F(Feeds, ATableThatComesByteByByteGivesWholeRowsOnly) {
 }
 
 TEST_F(Feeds, FaultyRowsAreReportedWithTheirLinesAndTheRestGoesOn) {
-  folder_.Write("t.csv", "time,force\n0,1\n1,2\n1,2\n0.5,3\n2,oops\n2,4,4\n,5\n3,6\n3,7\n");
+  folder_.Write("t.csv",
+                "time,force\n0,1\n1,2\n1,2\n0.5,3\n2,oops\n2,4,4\n,5\n300,9\n3,6\n3,7\n3.5\n400,8\n401,9\n");
   FollowTable();
-  EXPECT_THAT(Forces(), ElementsAre(1, 2, 6, 7));
-  EXPECT_THAT(notes_, ElementsAre(HasSubstr("t.csv:4: the row repeats"),
-                                  HasSubstr("t.csv:5: the time 0.5 comes late"), HasSubstr("t.csv:6: 'oops'"),
-                                  HasSubstr("t.csv:7: the row has 3 cells"),
-                                  HasSubstr("t.csv:8: the row has no time")));
+  EXPECT_THAT(Forces(), ElementsAre(1, 2, 6, 7, 8, 9));
+  EXPECT_THAT(
+      notes_,
+      ElementsAre(HasSubstr("t.csv:4: the row repeats"), HasSubstr("t.csv:5: the time 0.5 comes late"),
+                  HasSubstr("t.csv:6: 'oops'"), HasSubstr("t.csv:7: the row has 3 cells"),
+                  HasSubstr("t.csv:8: the row has no time"), HasSubstr("t.csv:9: the time 300 lies ahead"),
+                  HasSubstr("t.csv:12: the row has only 1 of 2")));
 }
 
 TEST_F(Feeds, AFrameWaitsForItsTimeAndItsLastPoint) {

@@ -19,7 +19,7 @@ class Probe {
   Probe(const std::string& law, const LawOptions& options, std::vector<double> parameters)
       : material_(MakeMaterial(law, options)),
         parameters_(std::move(parameters)),
-        state_(material_->info().internal_count) {}
+        state_(material_->traits().internal_count) {}
 
   std::optional<Tensor> Try(const Tensor& gradient, double step = 0) {
     Tensor stress{};

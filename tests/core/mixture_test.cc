@@ -58,13 +58,13 @@ simulation: {{until: 0.8, samples: {}}})",
 TEST(Mixture, AColumnConsolidatesAsTerzaghisSeriesToSecondOrderInTime) {
   const Scratch folder;
   const auto error = [&](const char* solver) {
-    return ConsolidationError(folder, "{column: {height: 1, area: 2, elements: 400}}",
+    return ConsolidationError(folder, "{column: {height: 1, area: 2, elements: 1000}}",
                               "{at: bottom, fix: x}, {at: top, fluid: drained, force: {x: -2e-7}}",
                               "point: 1, component: x", solver);
   };
   EXPECT_LT(error("{}"), 2e-4);
-  EXPECT_NEAR(std::log2(error("{time_tolerance: 1, max_time_step: 0.1}") /
-                        error("{time_tolerance: 1, max_time_step: 0.05}")),
+  EXPECT_NEAR(std::log2(error("{time_tolerance: 1, max_time_step: 0.05}") /
+                        error("{time_tolerance: 1, max_time_step: 0.025}")),
               2, 0.15);
 }
 
@@ -160,7 +160,8 @@ TEST_F(ExactRecord, ConfinedCompression) {
 }
 
 TEST_F(ExactRecord, BulgeCompression) {
-  Simulate("bulge-compression", "data.csv", {"parameters={E: 1, nu: 0.4, K0: 1, n0: 0.8}"});
+  Simulate("bulge-compression", "data.csv",
+           {"parameters={E: 1, nu: 0.4, K0: 1, n0: 0.8}", "solver.time_tolerance=1e-4"});
   EXPECT_LT(Error({"p1", "p2", "p3"}), 0.275);
   EXPECT_LT(Error({"ur4", "ur5", "ur6"}), 0.075);
   EXPECT_LT(Error({"uz4", "uz5", "uz6", "uz7"}), 0.025);

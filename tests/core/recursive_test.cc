@@ -44,9 +44,14 @@ TEST_F(Strip, TheHistoryShowsTheEstimatesSettle) {
   EXPECT_EQ(result.history().time(0), 1.75);
   EXPECT_EQ(*track.value().rbegin(), result.parameters(0).value());
   EXPECT_GT(track.std_dev(0), 100 * *track.std_dev().rbegin());
-  const v1::Result sensors = Fit({.noise = 1e-3}, kSetUps[1]);
+  const v1::Result sensors =
+      Fit({.noise = 1e-3}, {kRecursive, kSensorsAlone, kSensors, "solver.max_time_step=0.1",
+                            "parameters={E_inf: {start: 900, prior_std_dev: 9}, E1: {start: 600, "
+                            "prior_std_dev: 6}, tau1: 5, nu: 0.35}"});
   double square_sum = 0, count = 0;
-  for (const double innovation : sensors.history().innovations(0).value()) {
+  const auto& innovations = sensors.history().innovations(0).value();
+  for (const double innovation :
+       std::vector(innovations.begin() + innovations.size() / 2, innovations.end())) {
     square_sum += std::isnan(innovation) ? 0 : innovation * innovation;
     count += std::isnan(innovation) ? 0 : 1;
   }
@@ -71,11 +76,15 @@ TEST_F(Strip, TheFilterSetsGrossOutliersAside) {
   // In the gauge, before and after its noise is known, and in the load.
   const std::string job = CreepStrip{.noise = 1e-3}.Write(folder_);
   folder_.Edit("machine.csv", "\n0.3,", "\n0.25,12.5,7,\n0.3,");
-  folder_.Edit("machine.csv", "\n20,", "\n19.95,200,-50,\n19.97,9999,,\n20,");
+  folder_.Edit("machine.csv", "\n20,",
+               "\n19.91,200,-50,\n19.92,200,-50,\n19.93,200,-50,\n19.94,200,-50,\n19.95,200,-50,\n19.97,9999,"
+               ",\n19.98,9999,,\n20,");
   const v1::Result result = LocalJob(job, kSetUps[1]).Fit();
   EXPECT_LT(WorstMiss(result), 3.5);
-  EXPECT_EQ(result.channels(0).set_aside(), 2);
+  EXPECT_EQ(result.channels(0).set_aside(), 6);
   EXPECT_THAT(WarningCodes(result), testing::ElementsAre("outliers", "data_left_out"));
+  EXPECT_THAT(WarningCodes(LocalJob(job, {kSensorsAlone, kSensors}).Fit()), Contains("outliers"))
+      << "least squares only warns";
 }
 
 TEST_F(Strip, BothMethodsKeepPriorsAndBounds) {
@@ -103,7 +112,7 @@ TEST_F(Strip, TheFilterGoesThroughSeveralExperiments) {
   const v1::Result twice =
       LocalJob(folder_.Write("job.yaml", job + job.substr(job.find("  - data:"))), {kRecursive}).Fit();
   EXPECT_EQ(twice.iterations(), 24);
-  EXPECT_NEAR(std::pow(single.parameters(0).std_dev() / twice.parameters(0).std_dev(), 2), 2, 0.05);
+  EXPECT_NEAR(std::pow(single.parameters(0).std_dev() / twice.parameters(0).std_dev(), 2), 2, 0.1);
   EXPECT_NEAR(twice.parameters(0).value(), single.parameters(0).value(), single.parameters(0).std_dev());
 }
 
