@@ -43,7 +43,8 @@ class Filter {
     for (size_t e = 0; e < experiments_.size(); ++e) {
       place_ = {.experiment = e, .next_samples = std::vector<size_t>(experiments_[e].measures().size())};
       while (const std::optional<double> time = AwaitUpdate()) {
-        if (!Assimilate(*time)) return updates_ == 0 ? std::nullopt : std::optional(Finish(Stop::kStalled));
+        if (!Assimilate(*time) && !(Rescue() && Assimilate(*time)))
+          return updates_ == 0 ? std::nullopt : std::optional(Finish(Stop::kStalled));
         Record();
         if (Forgets()) continue;
         if (updates_ < next_replay_ || !(NeedsReplay() || Tainted())) continue;
@@ -54,7 +55,7 @@ class Filter {
     if (Forgets() || updates_ == 0) return Finish(Stop::kEndOfData);
     for (int replay = 0; NeedsReplay() || (replay == 0 && Tainted()); ++replay) {
       if (replay == options_.max_iterations) return Finish(Stop::kIterationLimit);
-      if (!Replay(false)) return Finish(Stop::kStalled);
+      if (!Replay(false) && !Rescue()) return Finish(Stop::kStalled);
       Record();
     }
     return Finish(Stop::kEndOfData);
@@ -225,6 +226,18 @@ class Filter {
     solved_z_ = z_;
     z_ = belief_.Solve(z_, kUpdateRadius);
     return true;
+  }
+
+  // The bias of early samples can drive a weakly determined parameter to where the model has no solution. So
+  // the weakest goes back to its start, and the record is read again.
+  bool Rescue() {
+    if (updates_ == 0 || Forgets()) return false;
+    Index weakest = 0;
+    belief_.UncertaintyAt(z_).StandardDeviations().maxCoeff(&weakest);
+    const double before = std::exchange(z_[weakest], 0);
+    if (Replay(false)) return true;
+    z_[weakest] = before;
+    return false;
   }
 
   Uncertainty CurrentUncertainty() const {

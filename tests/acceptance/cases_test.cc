@@ -99,6 +99,16 @@ TEST(Example, LeastSquaresEscapesTheFalseMinimumOfAFarStart) {
   EXPECT_NEAR(result["parameters"][1]["value"].get<double>(), 0.2, 0.01);
 }
 
+TEST(Example, TheFilterRecoversFromAPorosityThatEarlySamplesDroveTooLow) {
+  const Scratch data;
+  const std::string job = ProjectFile("examples/bulge-compression/job.yaml");
+  Matident({"simulate", job, "--output", data.path(), "--noise", "0.001", "--seed", "2", "--set",
+            "parameters={E: 0.7, nu: 0.44, K0: 1.8, n0: 0.9}"});
+  EXPECT_NEAR(JsonOf(Matident({"run", job, "--data-dir", data.path(), "--json"}))["parameters"][3]["value"]
+                  .get<double>(),
+              0.9, 0.15);
+}
+
 TEST(Example, TheThesisRecursionMissesByAFewPerCent) {
   const Json result =
       JsonOf(Matident({"run", ProjectFile("examples/bulge-compression/thesis.yaml"), "--json"}));

@@ -46,7 +46,8 @@ def write_in_real_time(folder: Path) -> dict[float, float]:
 
 
 def lags(due: dict[float, float], seen: dict[float, float]) -> list[float]:
-    return sorted(min(shown for at, shown in seen.items() if at >= frame) - when for frame, when in due.items())
+    return sorted(min(shown for at, shown in seen.items() if at >= frame) - when
+                  for frame, when in due.items())
 
 
 verdicts = Verdicts()
@@ -58,7 +59,8 @@ print(f"at 20 times real time: all done after {time.perf_counter() - started:.2f
       f"median lag {late[len(late) // 2]:.2f} s, largest {late[-1]:.2f} s")
 last = float(FRAMES[-1][1])
 # It keeps up if the last frame's estimate comes within a tenth of the replay's own length.
-verdicts.at_most("time to the last frame's estimate over the replay's", (seen[last] - started) / (last / 20), 1.1)
+verdicts.at_most("time to the last frame's estimate over the replay's",
+                 (seen[last] - started) / (last / 20), 1.1)
 
 with tempfile.TemporaryDirectory() as name:
     Path(name, "dic").mkdir()

@@ -44,10 +44,11 @@ TEST_F(Strip, TheHistoryShowsTheEstimatesSettle) {
   EXPECT_EQ(result.history().time(0), 1.75);
   EXPECT_EQ(*track.value().rbegin(), result.parameters(0).value());
   EXPECT_GT(track.std_dev(0), 100 * *track.std_dev().rbegin());
+  const std::string known =
+      "parameters={E_inf: {start: 900, prior_std_dev: 9}, E1: {start: 600, prior_std_dev: 6}, tau1: 5, nu: "
+      "0.35}";
   const v1::Result sensors =
-      Fit({.noise = 1e-3}, {kRecursive, kSensorsAlone, kSensors, "solver.max_time_step=0.1",
-                            "parameters={E_inf: {start: 900, prior_std_dev: 9}, E1: {start: 600, "
-                            "prior_std_dev: 6}, tau1: 5, nu: 0.35}"});
+      Fit({.noise = 1e-3}, {kRecursive, kSensorsAlone, kSensors, "solver.max_time_step=0.1", known});
   double square_sum = 0, count = 0;
   const auto& innovations = sensors.history().innovations(0).value();
   for (const double innovation :
