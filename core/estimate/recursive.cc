@@ -256,7 +256,10 @@ class Filter {
   }
 
   void Record() {
-    const Vector std_devs = CurrentUncertainty().StandardDeviations();
+    // Until a replay has mended them, the linearisations' errors can move an estimate by that many
+    // deviations.
+    const Vector std_devs = CurrentUncertainty().StandardDeviations() *
+                            (Forgets() ? 1 : std::max(belief_.CommittedError(z_), 1.0));
     history_.Add({place_.experiment, place_.time, space_.FreeValues(z_), std_devs, innovations_});
     innovations_.setConstant(NAN);
     if (options_.progress) options_.progress({updates_, 0, place_.time, Estimates(std_devs)});

@@ -12,6 +12,8 @@ ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
 MATIDENT = os.environ.get("MATIDENT", str(ROOT / "build/bin/matident"))
 ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "MATIDENT_SERVER"}
+# One core for each side. Threads only slow the baselines' small solves.
+ENVIRONMENT |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 Command = list[str | Path]
 
