@@ -52,7 +52,7 @@ class Filter {
         Record();
         if (!Forgets() && updates_ >= next_replay_ && (NeedsReplay() || Tainted())) {
           // Between rare replays, a start that is far off can drive a parameter to where it is lost.
-          const bool eager = options_.eager || experiments_[e].model().traits().small;
+          const bool eager = options_.watched || experiments_[e].model().traits().small;
           next_replay_ = eager ? updates_ + 1 + updates_ / 4 : kReplayGrowth * updates_;
           for (int left = eager ? kEagerReplays : 1;
                left > 0 && Replay(Unsettled() || belief_.CommittedError(z_) > kLastingError); --left) {

@@ -16,7 +16,7 @@ struct RecursiveOptions {
   double drift = 0;         // The standard deviation of each relative change over one unit of time.
   int max_iterations = 20;  // Replays after the end of the data.
   double tolerance = 1;  // The error of the linearisations, in standard deviations, that calls for a replay.
-  bool eager = false;    // Someone waits for the live error bars, so replays come sooner.
+  bool watched = false;  // The live error bars decide when the test ends.
   ProgressCallback progress;
   // Returns after a while, perhaps with more data in the streams. The argument names those that lack some.
   std::function<void(const std::vector<std::string>&)> await_data;

@@ -103,6 +103,15 @@ void SizeByData(const ExperimentSetup& setup, std::vector<Parameter>& parameters
   }
 }
 
+Solving SolvingOf(v1::LinearSolver wanted, const Body& body, const Material& material) {
+  // Below this, a factorisation soon pays for itself over the many solves of a fit.
+  constexpr int kLeastSlotsForMultigrid = 200000;
+  if (wanted == v1::LINEAR_SOLVER_MULTIGRID) return Solving::kMultigrid;
+  const bool suits =
+      body.dimension() == 3 && !material.traits().finite && body.slots() >= kLeastSlotsForMultigrid;
+  return wanted == v1::LINEAR_SOLVER_UNSPECIFIED && suits ? Solving::kMultigridOrDirect : Solving::kDirect;
+}
+
 std::unique_ptr<Model> AssembleModel(const v1::JobSpec& spec, int index, const ExperimentSetup& setup,
                                      std::span<const Parameter> parameters,
                                      const Communicator& communicator) {
@@ -118,16 +127,10 @@ std::unique_ptr<Model> AssembleModel(const v1::JobSpec& spec, int index, const E
   const Body& body = setup.continuum().body;
   if (communicator.size() > body.mesh->cells.size())
     RefuseKey("ranks", "the mesh has fewer cells than that. Use fewer ranks.");
-  // Below this, a factorisation soon pays for itself over the many solves of a fit.
-  constexpr int kLeastSlotsForMultigrid = 200000;
-  const v1::LinearSolver linear = spec.solver().linear();
-  auto& continuum = std::get<ContinuumSetup>(model);
-  continuum.only_multigrid = linear == v1::LINEAR_SOLVER_MULTIGRID;
-  continuum.multigrid =
-      continuum.only_multigrid || (linear == v1::LINEAR_SOLVER_UNSPECIFIED && body.dimension() == 3 &&
-                                   !material->traits().finite && body.slots() >= kLeastSlotsForMultigrid);
+  const Solving solving = SolvingOf(spec.solver().linear(), body, *material);
   if (body.porous) material = MakeMixtureMaterial(std::move(material), PermeabilityOf(spec), body.kinematics);
-  return MakeContinuum(std::move(continuum), std::move(material), communicator);
+  return MakeContinuum(std::move(std::get<ContinuumSetup>(model)), std::move(material), communicator,
+                       solving);
 }
 
 std::unique_ptr<Measure> AssembleMeasure(const MeasureSetup& measure) {

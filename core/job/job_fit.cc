@@ -187,8 +187,8 @@ std::optional<Outcome> JobFit::Run(JobHost& host, Checkpoints* checkpoints) {
       with_limits(RecursiveOptions{
           .thesis = solver.filter() == v1::FILTER_THESIS,
           .drift = solver.drift(),
-          .eager = std::ranges::any_of(spec_.parameters(),
-                                       [](const auto& entry) { return entry.second.has_precision(); }),
+          .watched = std::ranges::any_of(spec_.parameters(),
+                                         [](const auto& entry) { return entry.second.has_precision(); }),
           .await_data = [&](const std::vector<std::string>& streams) { host.AwaitData(streams); }}));
 }
 

@@ -37,14 +37,15 @@ RowModes RigidMotions(const Body& body, const DofMap& dofs) {
 // A state is what the Assembler uses, then this rank's share of each reaction.
 class Continuum final : public Model {
  public:
-  Continuum(ContinuumSetup setup, std::unique_ptr<Material> material, const Communicator& communicator)
+  Continuum(ContinuumSetup setup, std::unique_ptr<Material> material, const Communicator& communicator,
+            Solving solving)
       : setup_(std::move(setup)),
         material_(std::move(material)),
         communicator_(communicator),
         dofs_(DofMap::Build(setup_.body, setup_.prescribed, setup_.ties, communicator)),
         batches_(MakeCellBatches(setup_.body, dofs_)),
         solver_(dofs_.layout(), MakePattern(batches_, dofs_.layout().size()), material_->traits().definite,
-                setup_.multigrid ? RigidMotions(setup_.body, dofs_) : RowModes(), setup_.only_multigrid),
+                solving, solving == Solving::kDirect ? RowModes() : RigidMotions(setup_.body, dofs_)),
         assembler_(std::move(batches_), *setup_.body.mesh, dofs_, *material_, setup_.layout),
         volume_(assembler_.volume()) {
     communicator_.Sum({&volume_, 1});
@@ -346,11 +347,11 @@ class Continuum final : public Model {
 }  // namespace
 
 std::unique_ptr<Model> MakeContinuum(ContinuumSetup setup, std::unique_ptr<Material> material,
-                                     const Communicator& communicator) {
+                                     const Communicator& communicator, Solving solving) {
   if (material->traits().linear && setup.layout.varying.empty())
     material = Tabulate(std::move(material), setup.body.kinematics);
   if (setup.body.three_field) material = MakeThreeFieldMaterial(std::move(material), setup.body.kinematics);
-  return std::make_unique<Continuum>(std::move(setup), std::move(material), communicator);
+  return std::make_unique<Continuum>(std::move(setup), std::move(material), communicator, solving);
 }
 
 }  // namespace matident

@@ -5,12 +5,12 @@
 #include "core/material/material.h"
 #include "core/model/continuum_setup.h"
 #include "core/model/model.h"
-#include "core/petsc/communicator.h"
+#include "core/petsc/sparse_solver.h"
 
 namespace matident {
 
 // A quasi-static solid or mixture, with its mesh partitioned over the ranks. Collective.
 std::unique_ptr<Model> MakeContinuum(ContinuumSetup setup, std::unique_ptr<Material> material,
-                                     const Communicator& communicator);
+                                     const Communicator& communicator, Solving solving = Solving::kDirect);
 
 }  // namespace matident

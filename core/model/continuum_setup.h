@@ -28,9 +28,6 @@ struct ContinuumSetup {
   std::vector<std::vector<int>> ties;       // Free slots that move as one. No two share a slot.
   std::vector<std::vector<int>> reactions;  // The prescribed slots that each one sums.
 
-  bool multigrid = false;
-  bool only_multigrid = false;  // No factorisation may take over.
-
   int ReactionOutput(int reaction) const { return body.slots() + reaction; }
 };
 

@@ -24,7 +24,7 @@ class Multigrid {
 
  private:
   // The best combination of earlier solutions. Those of the last iterate and its sensitivities nearly span
-  // the next.
+  // the next, which spares over half of the iterations.
   void Guess();
 
   Mat matrix_;

@@ -32,17 +32,17 @@ struct SparseSolver::Objects {
   bool empty = false;  // Every unknown is prescribed.
 };
 
-SparseSolver::SparseSolver(const RowLayout& layout, SparsePattern pattern, bool definite,
-                           const RowModes& soft_modes, bool only_multigrid)
+SparseSolver::SparseSolver(const RowLayout& layout, SparsePattern pattern, bool definite, Solving solving,
+                           const RowModes& soft_modes)
     : layout_(layout),
       definite_(definite),
-      only_multigrid_(only_multigrid),
+      solving_(solving),
       pattern_(std::move(pattern)),
       values_(pattern_.columns.size()),
       objects_(std::make_unique<Objects>()) {
   objects_->empty = layout.communicator().All(layout.owned() == 0);
   if (objects_->empty) return;
-  const bool iterates = definite && !soft_modes.empty();
+  const bool iterates = definite && solving != Solving::kDirect;
   // Longer rows are those of a 3D mesh, whose large fronts suit the packages.
   const bool small = layout.communicator().size() == 1 && layout.size() <= 100000 &&
                      values_.size() <= size_t{50} * layout.size();
@@ -136,7 +136,7 @@ void SparseSolver::Solve(double* rows, int width, int count) {
   const std::ptrdiff_t owned = layout_.owned();
   if (objects_->multigrid) {
     if (objects_->multigrid->Solve(rows, width, count)) return layout_.CopyOwnersToGhosts(rows, width);
-    if (only_multigrid_) {
+    if (solving_ == Solving::kMultigrid) {
       RefuseKey("solver.linear",
                 "multigrid does not converge, as on a very slender, nearly incompressible or unstable body. "
                 "Use 'direct'.");

@@ -17,15 +17,16 @@ struct SparsePattern {
 // Each has a value for each owned row.
 using RowModes = std::vector<std::vector<double>>;
 
+enum class Solving { kDirect, kMultigridOrDirect, kMultigrid };
+
 // A matrix, which is the sum of each rank's part, and its factorisation.
 // All calls but values() are collective.
 class SparseSolver {
  public:
-  // `layout` must outlive this. A `definite` matrix is symmetric, and should be positive definite. Given the
-  // motions that cost it next to nothing, it is solved by multigrid. Where that fails it is factorised, or
-  // with `only_multigrid` the job is refused.
-  SparseSolver(const RowLayout& layout, SparsePattern pattern, bool definite, const RowModes& soft_modes = {},
-               bool only_multigrid = false);
+  // `layout` must outlive this. A `definite` matrix is symmetric, and should be positive definite. Multigrid
+  // takes only those, and needs their `soft_modes`: the motions that cost next to nothing.
+  SparseSolver(const RowLayout& layout, SparsePattern pattern, bool definite,
+               Solving solving = Solving::kDirect, const RowModes& soft_modes = {});
   ~SparseSolver();
 
   // This rank's part, in the order of the pattern.
@@ -44,7 +45,8 @@ class SparseSolver {
   bool FactorizeByPackage();
 
   const RowLayout& layout_;
-  bool definite_, only_multigrid_;
+  bool definite_;
+  Solving solving_;
   SparsePattern pattern_;
   std::vector<double> values_;
   std::unique_ptr<Objects> objects_;

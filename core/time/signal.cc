@@ -146,16 +146,20 @@ double Signal::operator()(double time) const {
   if (smooth_)
     return smooth_->level +
            (time - smooth_->center) * (smooth_->slope + (time - smooth_->center) * smooth_->curve);
-  const size_t next = Next(time);
+  return Chord(Next(time), time);
+}
+
+double Signal::Chord(size_t next, double time) const {
   if (next == 0 || time >= times_[next]) return values_[next];
   const double share = (time - times_[next - 1]) / (times_[next] - times_[next - 1]);
   return values_[next - 1] + share * (values_[next] - values_[next - 1]);
 }
 
 double Signal::Curved(double time) const {
+  if (smooth_) return (*this)(time);
   const size_t next = Next(time);
-  const double straight = (*this)(time);
-  if (smooth_ || next < 3 || time >= times_[next]) return straight;
+  const double straight = Chord(next, time);
+  if (next < 3 || time >= times_[next]) return straight;
   const auto gap = [&](size_t i) { return times_[i] - times_[i - 1]; };
   const auto bend = [&](size_t i) {
     return ((values_[i] - values_[i - 1]) / gap(i) - (values_[i - 1] - values_[i - 2]) / gap(i - 1)) /

@@ -57,6 +57,7 @@ class Signal {
   void Append(double time, double value);
   // The first sample at or after `time`, or the last one.
   size_t Next(double time) const;
+  double Chord(size_t next, double time) const;
   // A change beyond this is a jump or an outlier.
   double LargestPlausibleChange() const;
 
