@@ -9,6 +9,10 @@
 #include <cmath>
 #include <stdexcept>
 
+// PETSc does not declare it.
+extern "C" void TimesItsTranspose(const char* triangle, const int* size, double* matrix, const int* stride,
+                                  int* failure) __asm__("dlauum_");
+
 namespace matident {
 
 struct CholeskySolver::Cholmod {
@@ -111,7 +115,7 @@ void CholeskySolver::OrderInnerRows(const SparsePattern& pattern) {
   common.supernodal = CHOLMOD_SIMPLICIAL;
   common.nmethods = 2;
   common.method[0].ordering = CHOLMOD_AMD;
-  common.method[1].ordering = CHOLMOD_METIS;
+  common.method[1].ordering = CHOLMOD_NESDIS;
   cholmod_->Analyze(pattern, order_);
   const std::vector<int> rows = order_;
   for (int i = 0; i < inner_; ++i)
@@ -152,9 +156,11 @@ bool CholeskySolver::FactorizeSeams(double shift) {
         corner_[(column - inner_) * own + rows[k] - inner_] = entries[k];
     }
   }
-  const double one = 1, zero = 0;
-  std::vector<double> product(corner_.size());
-  if (own > 0) BLASsyrk_("L", "N", &own, &own, &one, corner_.data(), &own, &zero, product.data(), &own);
+  // LAPACK multiplies only an upper triangle by its transpose, and the reversed corner is one.
+  std::vector<double> product(corner_.rbegin(), corner_.rend());
+  int failure = 0;
+  if (own > 0) TimesItsTranspose("U", &own, product.data(), &own, &failure);
+  std::ranges::reverse(product);
   summed_.assign(static_cast<size_t>(seams_) * seams_, 0);
   for (size_t j = 0; j < places_.size(); ++j) {
     for (size_t i = j; i < places_.size(); ++i) {
@@ -163,7 +169,6 @@ bool CholeskySolver::FactorizeSeams(double shift) {
     }
   }
   layout_.communicator().Sum(summed_);
-  int failure = 0;
   LAPACKpotrf_("L", &seams_, summed_.data(), &seams_, &failure);
   return layout_.communicator().All(failure == 0);
 }

@@ -62,6 +62,8 @@ Runtime::Runtime() {
   // A result must not depend on options that happen to lie around.
   unsetenv("PETSC_OPTIONS");
   unsetenv("PETSC_OPTIONS_YAML");
+  // With threads, Scotch splits a mesh differently each time.
+  setenv("SCOTCH_PTHREAD_NUMBER", "1", /*replace=*/1);
   static std::array<std::string, 3> words = {"matident", "-skip_petscrc", "-no_signal_handler"};
   static std::array<char*, 4> pointers = {words[0].data(), words[1].data(), words[2].data(), nullptr};
   int count = words.size();

@@ -26,7 +26,9 @@ Command LocalCommand(const WorkerOptions& options, const Jobs::Attempt& attempt)
         {"OMPI_MCA_plm=isolated", "OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self,vader", "OMPI_MCA_osc=pt2pt",
          "OMPI_MCA_mpi_yield_when_idle=1", "OMPI_MCA_oob_tcp_if_include=lo",
          "OMPI_MCA_btl_vader_single_copy_mechanism=none", "OMPI_MCA_odls_base_sigkill_timeout=0",
-         "OMPI_MCA_btl_vader_backing_directory=" + attempt.scratch.string()});
+         "OMPI_MCA_btl_vader_backing_directory=" + attempt.scratch.string(),
+         // Ranks that are bound to no core need no survey of the hardware.
+         "HWLOC_PLUGINS_PATH=", fmt::format("HWLOC_SYNTHETIC=core:{} pu:1", attempt.ranks)});
   }
   arguments.insert(arguments.end(), {options.program.string(), "--daemon", options.local.address});
   return command;

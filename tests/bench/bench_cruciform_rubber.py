@@ -2,10 +2,12 @@
 
 import shutil
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
+from statistics import median
 
-from harness import (MATIDENT, ROOT, SHARED, Command, Verdicts, baseline, median_time, require_shared,
-                     run_case, timed, values_of)
+from harness import (MATIDENT, ROOT, SHARED, Command, Verdicts, baseline, require_shared, run_case, timed,
+                     values_of)
 from shares import print_shares
 
 
@@ -24,33 +26,30 @@ def prepare_ramp(folder: Path) -> Command:
     return [MATIDENT, "simulate", ROOT / "tests/bench/cruciform_ramp.yaml", "--data-dir", folder]
 
 
-def time_ramp(command: Command, ranks: int) -> float:
-    with tempfile.TemporaryDirectory() as name:
-        seconds = sorted(timed([*command, "--ranks", str(ranks), "--output", Path(name, str(run))])[0]
-                         for run in range(3))[1]
-        last = Path(name, "0/ramp.csv").read_text().split()[-1]
-    print(f"matident, the fine ramp on {ranks} rank(s): {seconds:.2f} s, ending at {last}", flush=True)
-    return seconds
-
-
-def time_fit(how: str, repeats: int, *flags: str) -> float:
-    seconds, printed = median_time(run_case("cruciform-rubber", *flags), repeats)
-    print(f"matident, the whole fit {how}: {seconds:.1f} s, {values_of(printed)}", flush=True)
-    return seconds
+def on_one_and_two_ranks(what: str, command: Callable[[], Command], repeats: int) -> float:
+    """The time on one rank. The two take turns, since a machine's speed drifts."""
+    pairs = [[timed([*command(), "--ranks", ranks])[0] for ranks in "12"] for _ in range(repeats)]
+    print(f"matident, {what}:", ", ".join(f"{one:.2f} and {two:.2f} s" for one, two in pairs), flush=True)
+    verdicts.at_least(f"{what} on two ranks, times as fast", median(one / two for one, two in pairs), 1.6)
+    return median(one for one, _ in pairs)
 
 
 require_shared()
 verdicts = Verdicts()
-exact = time_fit("on one rank", 3)
-verdicts.at_least("the fit on two ranks, times as fast", exact / time_fit("on two", 3, "--ranks", "2"), 1.6)
+fit = run_case("cruciform-rubber")
 with tempfile.TemporaryDirectory() as scratch:
-    ramp = prepare_ramp(Path(scratch))
-    fine = time_ramp(ramp, 1)
-    verdicts.at_least("the fine ramp on two ranks, times as fast", fine / time_ramp(ramp, 2), 1.6)
-    print_shares([*ramp, "--output", Path(scratch, "out")])
-print_shares(run_case("cruciform-rubber"))
+    simulate = prepare_ramp(Path(scratch))
+
+    def ramp() -> Command:
+        return [*simulate, "--output", tempfile.mkdtemp(dir=scratch)]
+
+    fine = on_one_and_two_ranks("the fine ramp", ramp, 7)
+    print_shares(ramp())
+exact = on_one_and_two_ranks("the whole fit", lambda: fit, 3)
+print_shares(fit)
 verdicts.at_most("the fit over one ramp", exact / calculix("mesh.msh"), 5)
-differences = time_fit("by finite differences", 1, "--set", "solver.sensitivities=finite_differences")
+differences, printed = timed([*fit, "--set", "solver.sensitivities=finite_differences"])
+print(f"matident, by finite differences: {differences:.1f} s, {values_of(printed)}", flush=True)
 verdicts.at_least("exact sensitivities, times as fast", differences / exact, 3.4)
 verdicts.at_least("the fine ramp, times as fast", calculix("mesh-fine.msh") / fine, 20)
 verdicts.exit()
