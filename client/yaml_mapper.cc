@@ -1,5 +1,7 @@
 #include "client/yaml_mapper.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -218,11 +220,15 @@ void YamlMapper::Replace(Message& message, std::span<const std::string> path, co
   int position = -1;
   path = path.subspan(1);
   if (field->is_map() && !path.empty()) {
-    owner = &MapEntry(message, *field, path[0]);
-    if (path.size() == 1 && node.IsNull()) return RemoveEntry(message, *field, *owner);
-    field = field->message_type()->map_value();
-    inner = Child(inner, path[0]);
-    path = path.subspan(1);
+    const Field* value = field->message_type()->map_value();
+    // A plain value has no keys, so further dots belong to its name, as in uncertainty.machine.force.
+    const size_t parts = value->cpp_type() == Field::CPPTYPE_MESSAGE ? 1 : path.size();
+    const std::string name = fmt::to_string(fmt::join(path.first(parts), "."));
+    owner = &MapEntry(message, *field, name);
+    path = path.subspan(parts);
+    if (path.empty() && node.IsNull()) return RemoveEntry(message, *field, *owner);
+    field = value;
+    inner = Child(inner, name);
   } else if (field->is_repeated() && !path.empty()) {
     const int size = message.GetReflection()->FieldSize(message, field);
     const double number = ParseNumber(path[0]).value_or(-1);

@@ -154,6 +154,7 @@ class DaemonCommandLine {
   int Run(int argc, char** argv) {
     try {
       app_.parse(argc, argv);
+      RefuseServingFlags();
       if (options_.state_folder.empty() && !private_) options_.state_folder = DefaultStateFolder();
       if (const fs::path settings = options_.state_folder / kSettingsFile;
           !private_ && app_.count("--config") == 0 && fs::exists(settings)) {
@@ -179,6 +180,19 @@ class DaemonCommandLine {
   }
 
  private:
+  // `setup` and `health` serve nothing, and would lose such flags.
+  void RefuseServingFlags() const {
+    if (app_.get_subcommands().empty()) return;
+    for (const CLI::Option* option : app_.get_options()) {
+      if (option->empty() || option->check_lname("state-dir") ||
+          (option == listen_ && app_.got_subcommand("setup")))
+        continue;
+      throw InputError(
+          fmt::format("'{}' takes no {}. Give it when you start the daemon, or in the state folder's {}.",
+                      app_.get_subcommands()[0]->get_name(), option->get_name(), kSettingsFile));
+    }
+  }
+
   template <typename Number>
   CLI::Option* Amount(const char* name, Number& value, const char* help, double least) {
     return app_.add_option(name, value, help)

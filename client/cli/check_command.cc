@@ -170,7 +170,7 @@ int CheckCommand(const Arguments& arguments) {
     ValidateJob(file.spec());
     const std::string review = JobReview(file.spec(), DataFolder(arguments)).Text();
     Print(review + Guesses(arguments.subject) +
-          fmt::format("\nThe job can run: {} parameter(s) by {}, in {}.\n",
+          fmt::format("\nThe keys and files are in order: {} parameter(s) by {}, in {}.\n",
                       FreeOf(ResolveParameters(file.spec())).size(), EnumWord(MethodOf(file.spec())),
                       UnitSystem(file.spec().units()).name()));
   } catch (const InputError& error) {

@@ -126,6 +126,15 @@ void Export(Connection& connection, const v1::Job& job, const ExportFormat& form
 
 }  // namespace
 
+void CheckAssumptions(const Arguments& arguments) {
+  const auto is_card = [](const std::string& text) {
+    return FindFormat(SplitExport(text).first).card != nullptr;
+  };
+  if (arguments.assumptions.empty() || std::ranges::any_of(arguments.exports, is_card)) return;
+  if (arguments.format.empty() || FindFormat(arguments.format).card == nullptr)
+    throw InputError("--assume is for a material card, and none is written. Remove it.");
+}
+
 void CheckDocuments(const v1::JobSpec& spec, const Arguments& arguments) {
   if (!arguments.report.empty()) RequirePlace(arguments.report, false);
   for (const std::string& text : arguments.exports) {

@@ -4,6 +4,7 @@
 
 #include "client/cli/commands.h"
 #include "client/cli/completion.h"
+#include "client/cli/documents.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/material/catalog.h"
@@ -37,7 +38,8 @@ class CommandLine {
     CLI::App& wait = AddId(AddRemote("wait", "Wait for a job to end, and print its result.", WaitCommand));
     AddResultOptions(wait);
     wait.add_flag("--precision", arguments_.until_precise,
-                  "Wait only until a live job has its wanted precision");
+                  "Wait only until a live job has its wanted precision")
+        ->excludes("--report", "--export", "--output");
     AddJson(AddId(AddRemote("status", "Show a job's state and its latest estimates.", StatusCommand)));
     AddResultOptions(AddId(AddRemote("result", "Print the result of a job that has ended.", ResultCommand)));
     AddDocumentCommands();
@@ -78,6 +80,7 @@ class CommandLine {
       return std::fputs(CompletionScript(arguments_.subject, Completions()).c_str(), stdout) == EOF
                  ? kExitFailure
                  : 0;
+    CheckAssumptions(arguments_);
     return commands_.at(chosen->get_subcommands().empty() ? chosen
                                                           : chosen->get_subcommands()[0])(arguments_);
   }

@@ -270,7 +270,7 @@ std::string RenderProgress(const v1::Job& job, bool tall) {
   std::string line = progress.has_time() ? fmt::format("time {:g}", progress.time())
                                          : fmt::format("iteration {}", progress.iteration());
   if (progress.start() > 0) line = fmt::format("start {}, best so far", progress.start());
-  if (progress.low_pass() > 0) line += fmt::format(", low-pass at {:.3g}", progress.low_pass());
+  if (progress.cutoff() > 0) line += fmt::format(", low-pass at {:.3g}", progress.cutoff());
   if (progress.stage() > 0) line = fmt::format("stage {}, {}", progress.stage(), line);
   if (progress.precision_reached()) line += ", precision reached";
   if (!silent.empty()) line += ", " + waiting;

@@ -43,13 +43,13 @@ std::string RenderAlignments(const v1::Result& result) {
                     found.angle(), fmt::join(found.shift(), ", "), length);
     if (found.has_pixel_size()) line += fmt::format(" A pixel is {:.5g}{} long.", found.pixel_size(), length);
     // Markers leave no play.
-    line +=
-        found.play() == 0 && found.off_mesh() == 0
-            ? fmt::format(" It misses by {:.2g}{}.", found.misfit(), length)
-            : fmt::format(" {:.2g} % of its points then lie off the mesh{}, and it has {:.2g}{} of play.",
-                          100 * found.off_mesh(),
-                          found.off_mesh() > 0 ? fmt::format(", by {:.2g}{}", found.misfit(), length) : "",
-                          found.play(), length);
+    line += found.play() == 0 && found.off_mesh_share() == 0
+                ? fmt::format(" It misses by {:.2g}{}.", found.misfit(), length)
+                : fmt::format(
+                      " {:.2g} % of its points then lie off the mesh{}, and it has {:.2g}{} of play.",
+                      100 * found.off_mesh_share(),
+                      found.off_mesh_share() > 0 ? fmt::format(", by {:.2g}{}", found.misfit(), length) : "",
+                      found.play(), length);
     text += "\n" + Wrap(line);
   }
   return text;

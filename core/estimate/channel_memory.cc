@@ -35,7 +35,7 @@ ChannelMemory::ChannelMemory(const Measure& measure, const Channel& channel, Ind
 void ChannelMemory::Restart() {
   triangle_.setZero(parameters_ + 1, parameters_ + 1);
   moments_.setZero(parameters_, 5);
-  kept_peak_ = count_ = samples_ = magnitude_sum_ = magnitude_count_ = 0;
+  kept_peak_ = count_ = samples_ = kept_values_ = 0;
   set_aside_ = downweighted_ = outliers_in_a_row_ = 0;
   review_ = ResidualReview(*measure_);
   BeginUpdate();
@@ -95,7 +95,7 @@ void ChannelMemory::Screen(const Vector& at, const Vector& z, const Matrix& cova
       current_in_a_row_ = outlier ? current_in_a_row_ + 1 : 0;
       // A dropout, or a whole frame gone wrong, lies far beyond anything that the record or the model allow.
       const bool absurd =
-          magnitude_count_ > 0 && recent_.size() >= (field ? 3 : kLeastRecent) &&
+          kept_values_ > 0 && recent_.size() >= (field ? 3 : kLeastRecent) &&
           std::abs(innovations[i]) > kOutlierShare * peak_ &&
           std::abs(sample.residuals.measured[i] / sample.residuals.spread[i]) > kAbsurdPeaks * kept_peak_ &&
           std::abs(innovations[i]) >
@@ -163,8 +163,7 @@ void ChannelMemory::Commit(const Vector& z) {
     for (size_t i = 0; i < kept.size() && !all.patches.empty(); ++i)
       fitted.patches.push_back(all.patches[kept[i]]);
     review_.Add(sample.time, fitted, kept);
-    magnitude_sum_ += fitted.measured.cwiseAbs().sum();
-    magnitude_count_ += static_cast<double>(kept.size());
+    kept_values_ += static_cast<double>(kept.size());
   }
   BeginUpdate();
 }
@@ -187,16 +186,14 @@ Information ChannelMemory::InformationAt(const Vector& z) const {
           nuisances,
           enough ? rows.col(parameters_).squaredNorm() / mean_square : 0,
           std::max(Count(), 1.0),
-          enough && channel_->rule == NoiseRule::kMeanMagnitude ? 0.0 : 1.0};
+          1.0};
 }
 
 void ChannelMemory::RenewNoise(const Vector& z, double degrees_of_freedom) {
   if (channel_->rule == NoiseRule::kGiven || peak_ + largest_residual_ == 0) return;
   const double square_sum = InformationAt(z).square_sum;
   double noise = std::max(peak_, largest_residual_);
-  if (channel_->rule == NoiseRule::kMeanMagnitude) {
-    if (magnitude_sum_ > 0) noise = magnitude_sum_ / magnitude_count_;
-  } else if (forgets_ && !measure_->is_field()) {
+  if (forgets_ && !measure_->is_field()) {
     // Drifting parameters absorb a part of the noise, but cannot foresee it.
     if (recent_.size() >= kLeastRecent) noise = RecentScatter();
   } else if (square_sum > 0) {

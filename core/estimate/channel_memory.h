@@ -59,8 +59,8 @@ class ChannelMemory {
   void Keep(Archive& archive) {
     archive(noise_, triangle_, moments_, count_, samples_, forgets_, review_, set_aside_, downweighted_,
             current_, at_, with_current_, current_squares_, current_count_, innovation_, recent_,
-            current_recent_, kept_peak_, peak_, magnitude_sum_, magnitude_count_, largest_residual_,
-            outliers_in_a_row_, current_in_a_row_);
+            current_recent_, kept_peak_, peak_, kept_values_, largest_residual_, outliers_in_a_row_,
+            current_in_a_row_);
   }
 
  private:
@@ -104,7 +104,7 @@ class ChannelMemory {
   std::deque<double> recent_;  // Magnitudes of innovations: each of a sensor, or the median of a frame.
   std::vector<double> current_recent_;
   double kept_peak_ = 0;  // Since the last Restart, so without the outliers that only a replay could tell.
-  double peak_ = 0, magnitude_sum_ = 0, magnitude_count_ = 0, largest_residual_ = 0;
+  double peak_ = 0, kept_values_ = 0, largest_residual_ = 0;
   int outliers_in_a_row_ = 0, current_in_a_row_ = 0;
 };
 

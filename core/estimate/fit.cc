@@ -252,7 +252,7 @@ void Fit::Report(int iteration, double step, const Vector& x) {
   options_.progress({.iteration = earlier_iterations_ + iteration,
                      .step = step,
                      .estimates = Estimates(x, *uncertainty_, penalties_.scalars()),
-                     .low_pass = cutoff_});
+                     .cutoff = cutoff_});
 }
 
 Outcome Fit::Finish(const SearchSummary& summary) {

@@ -74,7 +74,7 @@ std::optional<SearchSummary> MinimizeByLbfgs(const DescentProblem& problem, Vect
     if (!SearchLine(problem, *gradient, direction, x, *cost))
       return SearchSummary{x,
                            deviations < std::max(0.1, 10 * options.tolerance) || gain <= 1e-9 * *cost
-                               ? Stop::kPrecisionReached
+                               ? Stop::kRoundingLevel
                                : Stop::kStalled,
                            iteration};
   }

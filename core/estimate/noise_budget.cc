@@ -63,7 +63,7 @@ void AddNoiseSources(Linearized& fit, std::span<const LoadNoise> loads, Outcome&
     const CorrelationEffect effect = EffectOfCorrelation(fit, outcome.channels);
     AddSource(outcome, "correlation", effect.covariance, effect.freedom);
   }
-  if (load.draws > 0) AddSource(outcome, "load noise", load.covariance, load.draws);
+  if (load.draws > 0) AddSource(outcome, "load_noise", load.covariance, load.draws);
 }
 
 void WidenByRedundancy(Outcome& outcome) {

@@ -183,7 +183,7 @@ struct Progress {
   std::vector<Estimate> estimates;
   int start = 0;
   int stage = 0;
-  double low_pass = 0;
+  double cutoff = 0;
 };
 using ProgressCallback = std::function<void(const Progress&)>;
 

@@ -5,7 +5,7 @@ namespace matident {
 // Why an estimator stopped. result.proto explains each.
 enum class Stop {
   kWithinTolerance,
-  kPrecisionReached,
+  kRoundingLevel,
   kIterationLimit,
   kStalled,
   kEndOfData,

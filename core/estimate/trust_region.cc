@@ -112,7 +112,7 @@ class TrustRegion {
       }
       const bool within = deviations <= options_.tolerance;
       if (within || gain <= 1e-14 * model_.cost || full_step.norm() <= kLeastRadius) {
-        if (settled_) return Finish(within ? Stop::kWithinTolerance : Stop::kPrecisionReached);
+        if (settled_) return Finish(within ? Stop::kWithinTolerance : Stop::kRoundingLevel);
         ++revisions;
         Accept();
       } else if (summary_.iterations >= options_.max_iterations) {
@@ -127,8 +127,7 @@ class TrustRegion {
           continue;
         }
         // Rounding in the model's solves hides a gain that is small beside the cost or the error bars.
-        return Finish(deviations < 0.1 || gain <= 1e-9 * model_.cost ? Stop::kPrecisionReached
-                                                                     : Stop::kStalled);
+        return Finish(deviations < 0.1 || gain <= 1e-9 * model_.cost ? Stop::kRoundingLevel : Stop::kStalled);
       }
     }
     return Finish(Stop::kIterationLimit);

@@ -29,7 +29,7 @@ void AddAlignments(const v1::JobSpec& spec, const JobData& data, v1::Result& res
     message.set_misfit(found.misfit);
     message.set_mirrored(found.mirrored);
     message.set_equally_good(1 + found.other_angles.size());
-    message.set_off_mesh(found.off_mesh);
+    message.set_off_mesh_share(found.off_mesh);
     message.set_play(found.play);
     message.set_tilt(kDegrees * placement->tilt);
     std::vector<std::string> others;

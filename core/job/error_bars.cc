@@ -65,7 +65,7 @@ void ErrorBars::AddNoise() {
     if (shift) sum += *shift * shift->transpose();
     draws += shift ? 1 : 0;
   }
-  if (draws > 0) AddSource(outcome_, "load noise", sum / draws, draws);
+  if (draws > 0) AddSource(outcome_, "load_noise", sum / draws, draws);
 }
 
 std::optional<Vector> ErrorBars::ShiftUnder(const v1::JobSpec& spec, std::vector<ExperimentSetup> setups) {
@@ -122,7 +122,7 @@ void ErrorBars::AddDiscretization() {
         std::max(TimeTolerance(spec, fit_.setups()[0], fit_.parameters()) / 16, 1e-9));
     if (spec.solver().has_max_time_step())
       spec.mutable_solver()->set_max_time_step(spec.solver().max_time_step() / 4);
-    add("time step", ShiftUnder(spec, set_up_(spec, false)), 16.0 / 15);
+    add("time_step", ShiftUnder(spec, set_up_(spec, false)), 16.0 / 15);
   }
   if (std::ranges::any_of(FittedExperiments(spec), [&](int e) { return HasMesh(spec, e); }))
     add("mesh", ShiftUnder(plain_, set_up_(plain_, true)), 4.0 / 3);

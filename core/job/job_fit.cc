@@ -109,7 +109,7 @@ ProgressCallback Reporter(const v1::JobSpec& spec, JobHost& host) {
     message.set_step(progress.step);
     message.set_start(progress.start);
     message.set_stage(progress.stage);
-    message.set_low_pass(progress.low_pass);
+    message.set_cutoff(progress.cutoff);
     if (progress.time) message.set_time(*progress.time);
     message.set_precision_reached(progress.time && ReachesPrecision(spec, progress.estimates));
     std::vector<v1::Estimate> estimates;

@@ -80,6 +80,13 @@ bool HasMesh(const v1::JobSpec& spec, int experiment) {
   return !spec.model().has_mechanism() && !spec.model().has_bar() && !SpecimenOf(spec, experiment).has_test();
 }
 
+bool HasAnyMesh(const v1::JobSpec& spec) {
+  for (int e = 0; e < spec.experiments_size(); ++e) {
+    if (HasMesh(spec, e)) return true;
+  }
+  return false;
+}
+
 std::vector<int> FittedExperiments(const v1::JobSpec& spec) {
   std::vector<int> fitted;
   for (int e = 0; e < spec.experiments_size(); ++e) {

@@ -40,6 +40,7 @@ bool IsLive(const v1::JobSpec& spec);
 v1::Specimen SpecimenOf(const v1::JobSpec& spec, int experiment);
 // Whether its model has one, from a file or built in.
 bool HasMesh(const v1::JobSpec& spec, int experiment);
+bool HasAnyMesh(const v1::JobSpec& spec);
 // Those that are not kept for validation.
 std::vector<int> FittedExperiments(const v1::JobSpec& spec);
 std::string MeshStream(const v1::JobSpec& spec, int experiment);

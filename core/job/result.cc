@@ -12,8 +12,8 @@ std::pair<v1::StopReason, const char*> DescribeStop(Stop stop) {
   switch (stop) {
     case Stop::kWithinTolerance:
       return {v1::STOP_REASON_WITHIN_TOLERANCE, "the next step is far inside the error bars"};
-    case Stop::kPrecisionReached:
-      return {v1::STOP_REASON_PRECISION_REACHED, "what is left to gain is rounding error"};
+    case Stop::kRoundingLevel:
+      return {v1::STOP_REASON_ROUNDING_LEVEL, "what is left to gain is rounding error"};
     case Stop::kEndOfData:
       return {v1::STOP_REASON_END_OF_DATA, "the data has ended"};
     case Stop::kNoiseLevel:

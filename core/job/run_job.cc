@@ -71,8 +71,7 @@ void Validate(const v1::JobSpec& spec, const JobData& data, std::span<const Expe
 }
 
 void WarnOfIdleRanks(const v1::JobSpec& spec, const Teams& teams, v1::Result& result) {
-  const bool splits =
-      MethodOf(spec) != v1::METHOD_MCRE && (spec.model().has_solid() || spec.model().has_mixture());
+  const bool splits = MethodOf(spec) != v1::METHOD_MCRE && HasAnyMesh(spec);
   if (splits || teams.count() == teams.all().size()) return;
   v1::Warning& warning = *result.add_warnings();
   warning.set_code("idle_ranks");

@@ -53,19 +53,28 @@ void CheckLeastSquaresKeys(const v1::JobSpec& spec) {
   const v1::Solver& solver = spec.solver();
   RequirePositive(solver.has_starts(), solver.starts(), "solver.starts");
   if (solver.starts() > 10000) RefuseKey("solver.starts", "may be 10000 at most.");
-  if (solver.seed() != 0 && !solver.has_starts()) RefuseKey("solver.seed", "needs 'starts'.");
+  if (solver.seed() != 0 && solver.starts() < 2) RefuseKey("solver.seed", "needs two or more 'starts'.");
   const auto rule = [&](bool given, const std::string& key) {
     if (given && MethodOf(spec) != v1::METHOD_LEAST_SQUARES) RefuseKey(key, "needs 'method: least_squares'.");
   };
   rule(!spec.stages().empty(), "stages");
   rule(solver.starts() > 1, "solver.starts");
   rule(solver.reidentify(), "solver.reidentify");
-  rule(solver.sensitivities() == v1::SENSITIVITIES_FINITE_DIFFERENCES, "solver.sensitivities");
+  rule(solver.sensitivities() != v1::SENSITIVITIES_UNSPECIFIED, "solver.sensitivities");
+}
+
+// These rules give weights and no noise, which the other methods need beside a prior or the model's own
+// error.
+void CheckNoiseRules(const v1::JobSpec& spec) {
+  if (MethodOf(spec) == v1::METHOD_LEAST_SQUARES || MethodOf(spec) == v1::METHOD_ADJOINT) return;
   for (int e = 0; e < spec.experiments_size(); ++e) {
-    for (int m = 0; m < spec.experiments(e).measure_size(); ++m)
-      rule(spec.experiments(e).measure(m).noise().rule() == v1::NOISE_RULE_HARTMANN_GILBERT &&
-               MethodOf(spec) != v1::METHOD_ADJOINT,
-           MeasureKey(e, m) + ".noise");
+    for (int m = 0; m < spec.experiments(e).measure_size(); ++m) {
+      const v1::NoiseRule rule = spec.experiments(e).measure(m).noise().rule();
+      if (rule == v1::NOISE_RULE_HARTMANN_GILBERT || rule == v1::NOISE_RULE_MEAN_MAGNITUDE)
+        RefuseKey(MeasureKey(e, m) + ".noise",
+                  "needs 'method: least_squares' or 'adjoint'. This one weighs by the noise: give a number, "
+                  "or remove the key.");
+    }
   }
 }
 
@@ -75,8 +84,15 @@ void CheckAdjointKeys(const v1::JobSpec& spec) {
   if (MethodOf(spec) != v1::METHOD_ADJOINT &&
       (solver.has_memory() || solver.optimizer() != v1::OPTIMIZER_UNSPECIFIED))
     RefuseKey(solver.has_memory() ? "solver.memory" : "solver.optimizer", "needs 'method: adjoint'.");
-  for (int e = 0; e < spec.experiments_size() && solver.optimizer() == v1::OPTIMIZER_CONJUGATE_GRADIENTS;
-       ++e) {
+  if (solver.optimizer() != v1::OPTIMIZER_CONJUGATE_GRADIENTS) return;
+  if (solver.has_tolerance())
+    RefuseKey("solver.tolerance", "conjugate gradients stop at the noise level. Remove it.");
+  for (const auto& [name, parameter] : spec.parameters()) {
+    if (parameter.field().penalty() != v1::PENALTY_UNSPECIFIED && !parameter.field().has_weight())
+      RefuseKey("parameters." + name + ".field.penalty",
+                "conjugate gradients choose no weight for it. Give a 'weight', or remove the key.");
+  }
+  for (int e = 0; e < spec.experiments_size(); ++e) {
     for (int m = 0; const v1::Measure& measure : spec.experiments(e).measure()) {
       const bool frames = ColumnName(QuantityOf(measure).signal->column()).column.empty();
       if (frames && measure.noise().std_dev().empty() && measure.noise().column().empty())
@@ -122,8 +138,8 @@ void ValidateJob(const v1::JobSpec& spec) {
         "solver.integrator",
         "an explicit method cannot solve this model's algebraic equations. Choose sdirk or backward_euler.");
   if (spec.solver().linear() != v1::LINEAR_SOLVER_UNSPECIFIED &&
-      (!spec.model().has_solid() || MethodOf(spec) == v1::METHOD_MCRE))
-    RefuseKey("solver.linear", "is for a solid, under another method than mCRE. Remove it.");
+      (!spec.model().has_solid() || !HasAnyMesh(spec) || MethodOf(spec) == v1::METHOD_MCRE))
+    RefuseKey("solver.linear", "is for a solid with a mesh, under another method than mCRE. Remove it.");
   constexpr int kMostEntries = 1000;
   if (spec.experiments_size() > kMostEntries || spec.parameters_size() > kMostEntries)
     RefuseKey("", "a job may have {0} experiments and {0} parameters at most.", kMostEntries);
@@ -157,6 +173,7 @@ void ValidateJob(const v1::JobSpec& spec) {
   }
 
   CheckLeastSquaresKeys(spec);
+  CheckNoiseRules(spec);
   CheckAdjointKeys(spec);
   CheckBarKeys(spec);
   if (spec.experiments().empty())

@@ -44,11 +44,6 @@ void ValidateIntegral(const v1::JobSpec& spec, std::span<const Parameter> parame
       RefuseKey("method",
                 "integral is for mixtures, mechanisms and homogeneous tests. Methods that work here: "
                 "least_squares, recursive, adjoint.");
-    for (int m = 0; m < spec.experiments(e).measure_size(); ++m) {
-      if (spec.experiments(e).measure(m).noise().rule() == v1::NOISE_RULE_MEAN_MAGNITUDE)
-        RefuseKey(MeasureKey(e, m) + ".noise",
-                  "the integral method weighs by the noise. Give a number, or remove the key.");
-    }
   }
   for (const Parameter& p : parameters) {
     if (p.varies >= 0 && spec.solver().has_drift())

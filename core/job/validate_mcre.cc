@@ -64,9 +64,11 @@ void ValidateMcre(const v1::JobSpec& spec, std::span<const Parameter> parameters
                 "least_squares, recursive, adjoint{}.",
                 spec.model().has_solid() && HasMesh(spec, e) ? "" : ", integral");
     CheckMcreMeasures(spec.experiments(e), bar, ExperimentKey(e));
+    if (SpecimenOf(spec, e).bar().has_newmark_beta())
+      RefuseKey((spec.model().bar().has_newmark_beta() ? "model" : ExperimentKey(e) + ".specimen") +
+                    ".bar.newmark_beta",
+                "mCRE steps by the midpoint rule. Remove the key.");
   }
-  if (spec.model().bar().has_newmark_beta())
-    RefuseKey("model.bar.newmark_beta", "mCRE steps by the midpoint rule. Remove the key.");
   if (const v1::Solver& solver = spec.solver(); solver.has_time_tolerance() || solver.has_max_time_step() ||
                                                 solver.integrator() != v1::INTEGRATOR_UNSPECIFIED)
     RefuseKey(

@@ -124,11 +124,14 @@ class Judge {
     }
     for (const auto& [source, names] : ruled) {
       verdict_.add_findings(fmt::format("The error of {} comes mostly from {}.", Listed(names),
-                                        source == "correlation" ? "correlated residuals" : "the " + source));
+                                        source == "correlation"  ? "correlated residuals"
+                                        : source == "load_noise" ? "the load's noise"
+                                        : source == "time_step"  ? "the time steps"
+                                                                 : "the " + source));
       if (source == "correlation" || source == "clock_offset") continue;
       verdict_.add_advice(source == "mesh"         ? "Refine the mesh."
-                          : source == "time step"  ? "Lower 'solver.time_tolerance'."
-                          : source == "load noise" ? "Sample the load faster, or with a finer sensor."
+                          : source == "time_step"  ? "Lower 'solver.time_tolerance'."
+                          : source == "load_noise" ? "Sample the load faster, or with a finer sensor."
                                                    : "Measure the " + source + " more closely.");
     }
     if (verdict_.advice().empty() && !plan_ && spec_.uncertainty().empty() && !spec_.solver().refine())

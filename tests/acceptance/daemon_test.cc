@@ -130,6 +130,11 @@ TEST(DaemonSettings, ComeFromTheStateFolderAndTheLogIsJson) {
   const std::vector<std::string> health = {Program("matidentd"), "health", "--state-dir",
                                            daemon.folder().path() / "state"};
   EXPECT_EQ(Process(health).Wait().status, 1);
+  EXPECT_THAT(Process({health[0], "setup", "--state-dir", health[3], "--profile",
+                       daemon.folder().path() / "profile", "--slots", "7"})
+                  .Wait()
+                  .err,
+              HasSubstr("'setup' takes no --slots"));
   daemon.folder().Write("state/matidentd.conf",
                         "log-format = json\nmax-memory = 0.02\nlisten = \"unix:overridden\"\n");
   daemon.Start();

@@ -105,6 +105,7 @@ TEST(Precision, IsSignalledWhileTheStreamsAreStillOpen) {
   daemon.Client({"push", id, "dic", "--data-dir", files.path(), "--keep-open"});
   const Json status = JsonOf(daemon.Client({"wait", id, "--precision", "--json"}));
   EXPECT_TRUE(status["progress"]["precision_reached"]);
+  EXPECT_EQ(daemon.Client({"wait", id, "--precision", "--report", files.path() / "r.html"}).status, 2);
   EXPECT_LT(status["parameters"][0]["std_dev"].get<double>(), 9.1);
   daemon.Client({"cancel", id});
 

@@ -66,6 +66,8 @@ TEST(JobFile, SetReplacesWhatItsPathLeadsTo) {
   file.Set("ranks", "", "--set");
   file.Set("parameters.gone", "1", "--set");
   file.Set("parameters.gone", "", "--set");
+  file.Set("uncertainty.m.force", "0.5", "--set");
+  EXPECT_EQ(file.spec().uncertainty().at("m.force"), 0.5);
   EXPECT_EQ(file.spec().parameters_size(), 2);
   EXPECT_EQ(file.spec().parameters().at("E").start(), 5);
   EXPECT_EQ(file.spec().parameters().at("E").max(), 9);

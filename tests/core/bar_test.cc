@@ -97,6 +97,12 @@ TEST_F(Bar, ConjugateGradientsStopAtTheNoise) {
                  "experiments.0.measure.0.noise=0.022", "experiments.0.measure.1.noise=0.042"})
           .Fit();
   EXPECT_EQ(result.stop_reason(), v1::STOP_REASON_NOISE_LEVEL);
+  ExpectRefusal(job_, {"method=adjoint", "solver={optimizer: conjugate_gradients, tolerance: 1}"},
+                "stop at the noise level");
+  ExpectRefusal(job_,
+                {"method=adjoint", "solver.optimizer=conjugate_gradients",
+                 "parameters.E.field={nodes: 5, penalty: curvature}"},
+                "choose no weight");
   EXPECT_NEAR(result.fields(0).value(2), 1.05, 0.05);
 }
 

@@ -61,7 +61,7 @@ TEST_F(ErrorBar, ALoadsNoiseHasItsShare) {
   const double textbook = WriteLine(0, 1e-4);
   const v1::Estimate estimate = Job(kLine).Fit().parameters(0);
   // It shows in the residuals at once, and must not count twice.
-  EXPECT_NEAR(SourceOf(estimate, "load noise") / (2 * textbook), 1, 0.25);
+  EXPECT_NEAR(SourceOf(estimate, "load_noise") / (2 * textbook), 1, 0.25);
   EXPECT_NEAR(estimate.std_dev() / (std::sqrt(5) * textbook), 1, 0.2);
 }
 
@@ -111,7 +111,7 @@ TEST_F(ErrorBar, RefiningFindsTheErrorOfCoarseSteps) {
   const v1::Estimate& tau = EstimateOf(result, "tau1");
   EXPECT_NEAR(tau.discretization_shift() / (CreepStrip::kTau - tau.value()), 1, 0.35);
   // The field is linear, which any mesh holds.
-  EXPECT_LT(SourceOf(tau, "mesh"), 0.01 * SourceOf(tau, "time step"));
+  EXPECT_LT(SourceOf(tau, "mesh"), 0.01 * SourceOf(tau, "time_step"));
 }
 
 TEST(Variogram, FindsWhatFadesAndWhatLasts) {
@@ -149,6 +149,13 @@ TEST(Refinement, GivesTheNodesOfTheGridWithTwiceTheCells) {
     }
     EXPECT_NEAR(volume, 1, 1e-12) << shape.name();
   }
+}
+
+TEST_F(ErrorBar, WeightsThatAreNoNoiseAreRefusedByTheMethodsThatNeedOne) {
+  WriteLine(0);
+  for (const std::string method : {"recursive", "integral"})
+    ExpectRefusal(kLine, {"method=" + method, "experiments.0.measure.0.noise=mean_magnitude"},
+                  "weighs by the noise");
 }
 
 }  // namespace

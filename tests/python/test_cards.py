@@ -182,6 +182,7 @@ class Conventions(CardTest):
         self.assert_refused("calculix", "above 0", "--assume", "K=-1")
         self.assert_refused("abaqus", "the fit has G1", "--assume", "G1=1")
         self.assert_refused("abaqus", "no use for it", "--assume", "k=1")
+        self.assert_refused("csv", "is for a material card", "--assume", "K=500")
 
     def test_prony(self) -> None:
         values = {"E_inf": 1200, "E1": 800, "tau1": 0.4, "E2": 300, "tau2": 0.05, "nu": 0.38}

@@ -90,7 +90,7 @@ class IntegralEstimator {
         if (Any([](Smoother& smoother) { return smoother.Refresh(); }) || !weighed) continue;
         return Stop::kWithinTolerance;
       }
-      if (HasLevelledOff()) return Stop::kPrecisionReached;
+      if (HasLevelledOff()) return Stop::kRoundingLevel;
       if (iterations_ >= options_.max_iterations) break;
       if (Move()) {
         options_.checkpoints->Snapshot([this](Archive& archive) { Keep(archive); });
@@ -101,7 +101,7 @@ class IntegralEstimator {
         radius_ = step_.norm() / 10;
         continue;
       }
-      return deviations_ < 0.3 ? Stop::kPrecisionReached : Stop::kStalled;
+      return deviations_ < 0.3 ? Stop::kRoundingLevel : Stop::kStalled;
     }
     return Stop::kIterationLimit;
   }
