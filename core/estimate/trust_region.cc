@@ -12,6 +12,7 @@ constexpr double kFirstRadius = 1;
 constexpr double kMaxRadius = 2;
 constexpr double kLeastRadius = 1e-10;
 constexpr double kSafeRadius = 0.2;
+constexpr double kLeastShareOfGain = 0.02;
 
 // The problem around one iterate, in relative changes of the variables.
 class Neighborhood {
@@ -96,7 +97,7 @@ class TrustRegion {
       const Neighborhood around(variables_, summary_.x, model_);
       const Vector full_step = around.Step(kFirstRadius);
       const double gain = around.PredictedGain(full_step);
-      const double deviations = gain > 0 ? std::sqrt(2 * gain / model_.variance) : 0;
+      const double deviations = Deviations(gain);
       if (problem_.Anticipate(deviations)) {
         ++revisions;
         Reevaluate();
@@ -104,9 +105,7 @@ class TrustRegion {
         continue;
       }
       if (options_.observe) options_.observe(summary_.iterations, summary_.x, deviations);
-      // A step that the radius cuts short says nothing of how far the minimum is.
-      const bool cut_short = full_step.norm() > 0.9 * kFirstRadius && deviations > 3;
-      if (options_.suffices && !cut_short && options_.suffices(deviations)) {
+      if (Suffices(full_step, deviations)) {
         if (full_step.norm() < kSafeRadius) summary_.x = around.Moved(full_step);
         return Finish(Stop::kWithinTolerance);
       }
@@ -144,10 +143,34 @@ class TrustRegion {
       model_ = std::move(*revised);
   }
 
+  bool Suffices(const Vector& full_step, double deviations) const {
+    if (!options_.suffices || !options_.suffices(deviations)) return false;
+    // A step that the radius cuts short says nothing of how far the minimum is, unless little is left to
+    // gain.
+    const bool cut_short = full_step.norm() > 0.9 * kFirstRadius && deviations > 3;
+    return !cut_short || options_.suffices(Deviations(model_.cost) / 10);
+  }
+
+  // A rough model's error would drive a weakly determined parameter far astray. So a step is no longer than
+  // it takes to gain all that matters.
+  Vector WorthwhileStep(const Neighborhood& around) const {
+    Vector step = around.Step(radius_);
+    const double gain = around.PredictedGain(step);
+    while (options_.suffices && step.norm() > kSafeRadius) {
+      Vector shorter = around.Step(step.norm() / 2);
+      const double forgone = gain - around.PredictedGain(shorter);
+      if (forgone > kLeastShareOfGain * gain || !options_.suffices(Deviations(forgone))) break;
+      step = std::move(shorter);
+    }
+    return step;
+  }
+
+  double Deviations(double gain) const { return gain > 0 ? std::sqrt(2 * gain / model_.variance) : 0; }
+
   // Shrinks the radius until a step lowers the cost.
   bool Improve(const Neighborhood& around) {
     while (radius_ > kLeastRadius) {
-      const Vector step = around.Step(radius_);
+      const Vector step = WorthwhileStep(around);
       const double predicted = around.PredictedGain(step);
       if (predicted <= 1e-15 * model_.cost) return false;
       const Vector x = around.Moved(step);

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 from harness import MATIDENT, Command, Verdicts, peak_memory, timed, values_of
-from shares import print_shares
+from shares import sampled
 
 TRUTH = {"E": 1000.0, "nu": 0.35}
 JOB = """
@@ -38,7 +38,7 @@ def write_mesh(path: Path, n: int) -> None:
         file.write("$EndElements\n")
 
 
-def fit(folder: Path, n: int) -> tuple[float, float, Command]:
+def fit(folder: Path, n: int) -> tuple[float, float]:
     folder.mkdir()
     write_mesh(folder / "mesh.msh", n)
     (folder / "job.yaml").write_text(JOB)
@@ -48,14 +48,15 @@ def fit(folder: Path, n: int) -> tuple[float, float, Command]:
     timed([MATIDENT, "simulate", folder / "job.yaml", "--output", folder / "data", "--noise", "0.002",
            "--set", f"parameters={TRUTH}"])
     command: Command = [MATIDENT, "run", folder / "job.yaml", "--data-dir", folder / "data", "--json"]
-    started = time.perf_counter()
-    peaks, printed = peak_memory(command)
-    seconds = time.perf_counter() - started
+    with sampled(command) as under_perf:
+        started = time.perf_counter()
+        peaks, printed = peak_memory(under_perf)
+        seconds = time.perf_counter() - started
     print(f"{3 * (n + 1) ** 2 * n} unknowns: {seconds:.1f} s, {peaks['matident-worker']:.0f} MB, "
           f"{values_of(printed)}", flush=True)
     errors = [abs(value / TRUTH[name] - 1) for name, value in values_of(printed).items()]
     verdicts.at_most("largest error of a parameter, %", 100 * max(errors), 0.5)
-    return seconds, peaks["matident-worker"], command
+    return seconds, peaks["matident-worker"]
 
 
 verdicts = Verdicts()
@@ -63,5 +64,4 @@ with tempfile.TemporaryDirectory() as scratch:
     small, large = fit(Path(scratch, "small"), 31), fit(Path(scratch, "large"), 69)
     verdicts.at_most("times the time", large[0] / small[0], 15)
     verdicts.at_most("times the memory", large[1] / small[1], 12)
-    print_shares(large[2])
 verdicts.exit()

@@ -3,8 +3,11 @@
 import re
 import subprocess
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
-from harness import ENVIRONMENT, Command
+from harness import Command, timed
 
 # The first that matches a library or a function counts.
 KINDS = {
@@ -16,16 +19,26 @@ KINDS = {
 }
 
 
-def print_shares(command: Command) -> None:
-    with tempfile.NamedTemporaryFile() as record:
-        run = subprocess.run(["perf", "record", "-q", "-e", "cpu-clock", "-F", "200", "-o", record.name, "--",
-                              *command], capture_output=True, text=True, env=ENVIRONMENT)
-        if run.returncode != 0:
-            print("no shares, since perf has failed:", run.stderr.strip()[-200:])
+@contextmanager
+def sampled(command: Command) -> Iterator[Command]:
+    """The command under perf. Once it has run, its shares are printed."""
+    perf: Command = ["perf", "record", "-q", "-e", "cpu-clock", "-F", "200", "-o"]
+    with tempfile.TemporaryDirectory() as folder:
+        record = Path(folder, "samples")
+        trial = subprocess.run([*perf, record, "true"], capture_output=True, text=True)
+        if trial.returncode != 0:
+            print("no shares, since perf has failed:", trial.stderr.strip()[-200:])
+            yield command
             return
-        lines = subprocess.run(["perf", "script", "-i", record.name, "-F", "ip,sym,dso"], capture_output=True,
+        yield [*perf, record, "--no-buildid", "--", *command]
+        lines = subprocess.run(["perf", "script", "-i", record, "-F", "ip,sym,dso"], capture_output=True,
                                text=True, check=True).stdout.splitlines()
     kinds = [next((kind for kind, names in KINDS.items() if re.search(names, line)), "the rest")
              for line in lines]
     print(", ".join(f"{kind} {100 * kinds.count(kind) / len(kinds):.0f} %" for kind in [*KINDS, "the rest"]),
           flush=True)
+
+
+def print_shares(command: Command) -> None:
+    with sampled(command) as under_perf:
+        timed(under_perf)
