@@ -136,12 +136,12 @@ TEST(DaemonSettings, ComeFromTheStateFolderAndTheLogIsJson) {
                   .err,
               HasSubstr("'setup' takes no --slots"));
   daemon.folder().Write("state/matidentd.conf",
-                        "log-format = json\nmax-memory = 0.02\nlisten = \"unix:overridden\"\n");
+                        "log-format = json\nmax-hours = 1e-6\nlisten = \"unix:overridden\"\n");
   daemon.Start();
   EXPECT_EQ(Process(health).Wait().status, 0);
-  const Exit run =
-      daemon.Client({"run", ProjectFile("examples/creep-plate/job.yaml"), "--set", "name='\"quoted\"'"});
-  EXPECT_THAT(run.err, HasSubstr("0.02 GB of the daemon's --max-memory"));
+  const Exit run = daemon.Client({"run", ProjectFile("examples/creep-plate/job.yaml"), "--set",
+                                  "name='\"quoted\"'", "--set", "solver.max_time_step=0.01"});
+  EXPECT_THAT(run.err, HasSubstr("1e-06 hours, which is the daemon's --max-hours"));
   std::istringstream log(daemon.Stop(SIGTERM).err);
   std::vector<Json> entries;
   for (std::string line; std::getline(log, line);) entries.push_back(Json::parse(line));
@@ -150,6 +150,17 @@ TEST(DaemonSettings, ComeFromTheStateFolderAndTheLogIsJson) {
   EXPECT_THAT(entries[1]["message"].get<std::string>(), HasSubstr("\"quoted\""));
   daemon.folder().Write("state/matidentd.conf", "slotz = 3\n");
   EXPECT_THAT(Process(health).Wait().err, HasSubstr("slotz"));
+}
+
+TEST(DaemonSettings, LimitTheMemoryOfAJob) {
+  if (std::getenv("ASAN_OPTIONS") != nullptr)
+    GTEST_SKIP() << "The sanitizer aborts where an allocation fails.";
+  TestDaemon daemon;
+  daemon.Stop(SIGTERM);
+  daemon.folder().Write("state/matidentd.conf", "max-memory = 0.02\n");
+  daemon.Start();
+  EXPECT_THAT(daemon.Client({"run", ProjectFile("examples/creep-plate/job.yaml")}).err,
+              HasSubstr("0.02 GB of the daemon's --max-memory"));
 }
 
 class StoredState : public testing::Test {
