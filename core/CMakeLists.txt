@@ -57,7 +57,7 @@ endif()
 
 add_library(matident_petsc STATIC
   petsc/cholesky_solver.cc petsc/communicator.cc petsc/multigrid.cc petsc/partition.cc petsc/row_layout.cc
-  petsc/runtime.cc petsc/sparse_solver.cc)
+  petsc/runtime.cc petsc/sparse_solver.cc petsc/teams.cc)
 target_link_libraries(matident_petsc PUBLIC matident_options PRIVATE PkgConfig::PETSc MPI::MPI_C PkgConfig::Lapack ${CHOLMOD_LIBRARY})
 target_include_directories(matident_petsc SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
 target_compile_definitions(matident_petsc PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)

@@ -28,6 +28,12 @@ Experiment::Experiment(std::string name, std::unique_ptr<Model> model,
   Update();
 }
 
+Experiment& Experiment::Split() {
+  if (split_ == nullptr) split_ = std::make_unique<Experiment>(make_split_());
+  split_->stepper_.SetTolerances(stepper_.tolerances());
+  return *split_;
+}
+
 void Experiment::Update() {
   for (Signal& load : model_->loads()) load.Update();
   TimeSpan covered = span();

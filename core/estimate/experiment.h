@@ -42,6 +42,12 @@ class Experiment {
   // For each measure, the first sample that has not been visited.
   std::vector<size_t>& next_samples() { return next_samples_; }
 
+  // For one that a team of ranks has: `make` gives the same on all ranks, if that is ever asked for.
+  void OfferSplit(std::function<Experiment()> make) { make_split_ = std::move(make); }
+  bool splits() const { return make_split_ != nullptr; }
+  // That other one, with the tolerances of this. Collective over all ranks.
+  Experiment& Split();
+
   // Takes in the data that has arrived.
   void Update();
   // What the loads cover so far. Constant ones act from time 0.
@@ -82,6 +88,8 @@ class Experiment {
   RowMatrix outputs_, between_;
   std::vector<std::array<RowMatrix, 3>> selected_;  // What each measure selects at the three nodes of a step.
   std::array<Vector, 3> output_slopes_;
+  std::function<Experiment()> make_split_;
+  std::unique_ptr<Experiment> split_;
 };
 
 struct ChannelSlot {

@@ -15,26 +15,22 @@ RunSet::RunSet(std::span<Experiment> experiments, const Teams* teams, bool diffe
 bool RunSet::SolveByTeams(std::span<const double> parameters, std::span<const int> free,
                           std::span<const double> sizes) {
   std::vector<WholeRun*> due;
+  std::vector<TeamTask> tasks;
   for (WholeRun& run : runs_) {
-    if (!run.Holds(parameters, free)) due.push_back(&run);
+    if (run.Holds(parameters, free)) continue;
+    due.push_back(&run);
+    tasks.push_back(
+        {run.experiment().effort() * static_cast<double>(run.steps() + 1), run.experiment().splits()});
   }
-  // The longest first, each to the team with the least work so far.
-  const auto work = [](WholeRun* run) {
-    return run->experiment().effort() * static_cast<double>(run->steps() + 1);
-  };
-  std::ranges::stable_sort(due, std::greater(), work);
-  std::vector<double> burdens(teams_->count());
-  std::vector<int> owners;
-  for (WholeRun* run : due) {
-    owners.push_back(static_cast<int>(std::ranges::min_element(burdens) - burdens.begin()));
-    burdens[owners.back()] += work(run);
+  const std::vector<int> owners = DealTasks(tasks, teams_->count());
+  for (const int turn : {kAllTeams, teams_->mine()}) {
+    for (size_t k = 0; k < due.size(); ++k) {
+      if (owners[k] == turn) due[k]->Prepare(parameters, free, sizes, turn == kAllTeams);
+    }
   }
   for (size_t k = 0; k < due.size(); ++k) {
-    if (owners[k] == teams_->mine())
-      due[k]->Run(
-          parameters, free, [](size_t, size_t, const RowMatrix&) {}, sizes);
+    if (owners[k] != kAllTeams) due[k]->CopyFrom(owners[k], teams_->all());
   }
-  for (size_t k = 0; k < due.size(); ++k) due[k]->CopyFrom(owners[k], teams_->all());
   return std::ranges::all_of(due, [&](const WholeRun* run) { return run->Holds(parameters, free); });
 }
 

@@ -5,8 +5,9 @@
 
 namespace matident {
 
-// The whole runs of several experiments. With several teams, each solves its share of them, and then every
-// rank compares all of them with the data.
+// The whole runs of several experiments. With several teams, each solves its share of them, after all have
+// solved together those that would keep the others waiting. Then every rank compares all of them with the
+// data.
 class RunSet {
  public:
   // The models are built on the teams' own ranks. `teams` may be null.

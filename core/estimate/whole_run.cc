@@ -70,6 +70,14 @@ bool WholeRun::Run(std::span<const double> parameters, std::span<const int> free
   return true;
 }
 
+void WholeRun::Prepare(std::span<const double> parameters, std::span<const int> free,
+                       std::span<const double> sizes, bool split) {
+  Experiment* const own = std::exchange(experiment_, split ? &experiment_->Split() : experiment_);
+  Run(
+      parameters, free, [](size_t, size_t, const RowMatrix&) {}, sizes);
+  experiment_ = own;
+}
+
 bool WholeRun::RunAside(std::span<const double> parameters, const Experiment::Visitor& visit) {
   ++count_;
   experiment_->stepper().SetParameters(parameters, {});

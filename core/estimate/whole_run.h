@@ -31,6 +31,9 @@ class WholeRun {
   // `sizes` are what finite differences are measured by, for each of `free`.
   bool Run(std::span<const double> parameters, std::span<const int> free, const Experiment::Visitor& visit,
            std::span<const double> sizes = {});
+  // Solves what a Run can then repeat. With `split`, all ranks of the job do that together.
+  void Prepare(std::span<const double> parameters, std::span<const int> free, std::span<const double> sizes,
+               bool split);
   // After a Run: one without sensitivities on the same steps, which leaves what is kept as it is.
   bool RunAside(std::span<const double> parameters, const Experiment::Visitor& visit);
   // From now on the sensitivities are those along the columns of `mix`, which must last, unless that is null.

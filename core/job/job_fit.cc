@@ -40,10 +40,23 @@ int TeamCount(const v1::JobSpec& spec, const Communicator& communicator) {
   return std::min(communicator.size(), static_cast<int>(meshes > 0 ? meshes : std::ssize(fitted)));
 }
 
+// The arguments must outlive it.
+Experiment AssembleForTeam(const v1::JobSpec& spec, int index, const ExperimentSetup& setup,
+                           std::span<const Parameter> parameters, const Teams& teams) {
+  // With fewer, most of a rank's nodes lie on seams.
+  constexpr int kLeastCellsPerRank = 30;
+  Experiment experiment = AssembleExperiment(spec, index, setup, parameters, teams.own());
+  if (HasMesh(spec, index) &&
+      setup.continuum().body.mesh->cells.size() >= kLeastCellsPerRank * teams.all().size())
+    experiment.OfferSplit(
+        [&, index, parameters] { return AssembleExperiment(spec, index, setup, parameters, teams.all()); });
+  return experiment;
+}
+
 // A stage that takes only a part of the data gets experiments of its own, which `parts` keeps.
 Procedure ProcedureOf(const v1::JobSpec& spec, std::span<const Parameter> parameters,
-                      std::span<const ExperimentSetup> setups, std::span<Experiment> all,
-                      const Communicator& communicator, std::deque<std::vector<Experiment>>& parts) {
+                      std::span<const ExperimentSetup> setups, std::span<Experiment> all, const Teams& teams,
+                      std::deque<std::vector<Experiment>>& parts) {
   Procedure procedure{.starts = static_cast<int>(std::max(spec.solver().starts(), 1U)),
                       .seed = spec.solver().seed(),
                       .reidentify = spec.solver().reidentify()};
@@ -55,9 +68,9 @@ Procedure ProcedureOf(const v1::JobSpec& spec, std::span<const Parameter> parame
     for (int position = 0; const int e : FittedExperiments(spec)) {
       if (!plan.experiments.empty() && std::ranges::count(plan.experiments, position++) == 0) continue;
       if (plan.part != v1::PART_EQUILIBRIUM) {
-        part.push_back(AssembleExperiment(spec, e, setups[e], parameters, communicator));
+        part.push_back(AssembleForTeam(spec, e, setups[e], parameters, teams));
       } else if (std::optional<Experiment> holds =
-                     AssembleHolds(spec, e, setups[e], parameters, communicator)) {
+                     AssembleHolds(spec, e, setups[e], parameters, teams.own())) {
         part.push_back(std::move(*holds));
       }
     }
@@ -127,7 +140,7 @@ JobFit::JobFit(v1::JobSpec spec, std::vector<ExperimentSetup> setups, const Comm
     if (MethodOf(spec_) == v1::METHOD_MCRE) {
       problems_.push_back(AssembleInnerProblem(spec_, e, setups_[e], parameters_));
     } else {
-      experiments_.push_back(AssembleExperiment(spec_, e, setups_[e], parameters_, teams_.own()));
+      experiments_.push_back(AssembleForTeam(spec_, e, setups_[e], parameters_, teams_));
     }
   }
   if (!IsLive(spec_)) CheckMeasures();
@@ -175,8 +188,7 @@ std::optional<Outcome> JobFit::Run(JobHost& host, Checkpoints* checkpoints) {
   }
   if (MethodOf(spec_) == v1::METHOD_LEAST_SQUARES) {
     std::deque<std::vector<Experiment>> parts;
-    return RunProcedure(ProcedureOf(spec_, parameters_, setups_, experiments_, teams_.own(), parts),
-                        parameters_,
+    return RunProcedure(ProcedureOf(spec_, parameters_, setups_, experiments_, teams_, parts), parameters_,
                         with_limits(FitOptions{.finite_differences = solver.sensitivities() ==
                                                                      v1::SENSITIVITIES_FINITE_DIFFERENCES,
                                                .continuation = continuation,

@@ -14,6 +14,8 @@ namespace matident {
 class JobFit {
  public:
   JobFit(v1::JobSpec spec, std::vector<ExperimentSetup> setups, const Communicator& communicator);
+  // Its experiments point into it.
+  JobFit(JobFit&&) = delete;
 
   const v1::JobSpec& spec() const { return spec_; }
   // Of all experiments.

@@ -187,6 +187,7 @@ void ValidateJob(const v1::JobSpec& spec) {
       RefuseKey(ExperimentKey(e) + ".name", "an earlier experiment has this name.");
     ValidateExperiment(spec, e);
   }
+  ValidateSizes(spec);
   const std::vector<Parameter> parameters = ResolveParameters(spec);
   PlanStages(spec, parameters);
   ValidateMcre(spec, parameters);

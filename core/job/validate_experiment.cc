@@ -348,4 +348,25 @@ void ValidateExperiment(const v1::JobSpec& spec, int index) {
   ExperimentCheck(spec, index).Run();
 }
 
+void ValidateSizes(const v1::JobSpec& spec) {
+  const auto check = [&](const char* size, const std::string& quantity, bool (v1::Specimen::*given)() const) {
+    const auto refuse = [&](const std::string& key) {
+      RefuseKey(key + "." + size, "no load and no measure is a '{}' that needs it. Remove it.", quantity);
+    };
+    const auto needs = [&](const auto& entry) { return QuantityOf(entry).key == quantity; };
+    bool unused = (spec.model().point().*given)() || (spec.model().solid().*given)();
+    for (int e = 0; const v1::Experiment& experiment : spec.experiments()) {
+      const bool own = (experiment.specimen().*given)(),
+                 used = std::ranges::any_of(experiment.load(), needs) ||
+                        std::ranges::any_of(experiment.measure(), needs);
+      if (own && !used) refuse(ExperimentKey(e) + ".specimen");
+      unused = unused && (own || !used);
+      ++e;
+    }
+    if (unused) refuse(ModelKey(spec));
+  };
+  check("area", "force", &v1::Specimen::has_area);
+  check("gauge_length", "displacement", &v1::Specimen::has_gauge_length);
+}
+
 }  // namespace matident

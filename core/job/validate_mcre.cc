@@ -18,9 +18,7 @@ void CheckMcreMeasures(const v1::Experiment& experiment, bool bar, const std::st
       RefuseKey(key,
                 "mCRE takes one measure of a solid: the displacement of frames. Give a measured force as a "
                 "load under 'boundary'.");
-    const bool rule = measure.noise().rule() != v1::NOISE_RULE_UNSPECIFIED &&
-                      measure.noise().rule() != v1::NOISE_RULE_ESTIMATED;
-    if (rule || (bar && !measure.noise().column().empty()))
+    if (measure.noise().rule() == v1::NOISE_RULE_SHARED || (bar && !measure.noise().column().empty()))
       RefuseKey(key + ".noise", "mCRE cannot weigh in this way. Give a number, or remove the key.");
     if (bar && measure.loss() == v1::LOSS_HUBER)
       RefuseKey(key + ".loss", "mCRE filters a bar's records, and has no other loss. Remove it.");

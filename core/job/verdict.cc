@@ -23,6 +23,18 @@ std::string Listed(std::vector<std::string> names) {
   return names.empty() ? last : Join(names) + " and " + last;
 }
 
+// What a source of error is called, and what helps against it.
+std::pair<std::string, std::string> WordsFor(const std::string& source) {
+  const std::map<std::string, std::pair<std::string, std::string>> known = {
+      {"correlation", {"correlated residuals", ""}},
+      {"clock_offset", {"the clock offset", ""}},
+      {"load_noise", {"the load's noise", "Sample the load faster, or with a finer sensor."}},
+      {"mesh", {"the mesh", "Refine the mesh."}},
+      {"time_step", {"the time steps", "Lower 'solver.time_tolerance'."}}};
+  if (known.contains(source)) return known.at(source);
+  return {"the " + source, "Measure the " + source + " more closely."};
+}
+
 class Judge {
  public:
   Judge(const v1::JobSpec& spec, v1::Result& result)
@@ -123,16 +135,9 @@ class Judge {
       if (source != "noise") ruled[source].push_back(estimate.name());
     }
     for (const auto& [source, names] : ruled) {
-      verdict_.add_findings(fmt::format("The error of {} comes mostly from {}.", Listed(names),
-                                        source == "correlation"  ? "correlated residuals"
-                                        : source == "load_noise" ? "the load's noise"
-                                        : source == "time_step"  ? "the time steps"
-                                                                 : "the " + source));
-      if (source == "correlation" || source == "clock_offset") continue;
-      verdict_.add_advice(source == "mesh"         ? "Refine the mesh."
-                          : source == "time_step"  ? "Lower 'solver.time_tolerance'."
-                          : source == "load_noise" ? "Sample the load faster, or with a finer sensor."
-                                                   : "Measure the " + source + " more closely.");
+      const auto [cause, advice] = WordsFor(source);
+      verdict_.add_findings(fmt::format("The error of {} comes mostly from {}.", Listed(names), cause));
+      if (!advice.empty()) verdict_.add_advice(advice);
     }
     if (verdict_.advice().empty() && !plan_ && spec_.uncertainty().empty() && !spec_.solver().refine())
       verdict_.add_advice(

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <span>
+#include <vector>
+
 #include "core/petsc/communicator.h"
 
 namespace matident {
@@ -22,5 +25,14 @@ class Teams {
   int count_, mine_;
   Communicator own_;
 };
+
+struct TeamTask {
+  double work;
+  bool splits;  // All ranks can do it together.
+};
+inline constexpr int kAllTeams = -1;
+
+// The team of each task, or kAllTeams, so that the last one ends early.
+std::vector<int> DealTasks(std::span<const TeamTask> tasks, int teams);
 
 }  // namespace matident

@@ -58,6 +58,7 @@ class Stepper {
   void SetParameters(std::span<const double> values, std::span<const int> free, const Matrix& mix);
   int directions() const { return free_count_; }
   const System::Traits& traits() const { return traits_; }
+  const Tolerances& tolerances() const { return tolerances_; }
   void SetTolerances(const Tolerances& tolerances) { tolerances_ = tolerances; }
   // Whether they matter.
   bool Iterates() const { return !traits_.linear && !traits_.small; }

@@ -53,6 +53,21 @@ TEST_F(CommandLine, SeveralRanksGiveTheResultOfOne) {
   for (const char* ranks : {"2", "3"}) ExpectSameEstimates(one, run(ranks), 1e-6);
 }
 
+// Two ranks solve one of the three together, and then one each.
+TEST_F(CommandLine, RanksThatShareUnevenWorkGiveTheResultOfOne) {
+  CreepStrip{.cells = 8}.Write(files_);
+  const auto run = [&](const char* ranks) {
+    return JsonOf(Matident(
+        {"run", job_, "--json", "--ranks", ranks, "--set",
+         "experiments=[&pull {data: {m: machine.csv}, boundary: [{at: x0, fix: x}, {at: y0, fix: y}, "
+         "{at: x1, force: {x: m.force}}], measure: {displacement: m.travel, point: [40, 0], component: x}}, "
+         "*pull, *pull]",
+         "--set", "parameters.nu=0.35"}));
+  };
+  const Json one = run("1");
+  for (const char* ranks : {"2", "4"}) ExpectSameEstimates(one, run(ranks), 1e-6);
+}
+
 TEST_F(CommandLine, RanksWithoutWorkAreReported) {
   const Json result = JsonOf(
       Matident({"run", ProjectFile("examples/mass-spring-damper/job.yaml"), "--json", "--ranks", "2"}));

@@ -26,9 +26,16 @@ def prepare_ramp(folder: Path) -> Command:
     return [MATIDENT, "simulate", ROOT / "tests/bench/cruciform_ramp.yaml", "--data-dir", folder]
 
 
-def on_one_and_two_ranks(what: str, command: Callable[[], Command], repeats: int) -> float:
+def on_one_and_two_ranks(what: str, command: Callable[[], Command], repeats: int,
+                         answer: Callable[[str], object]) -> float:
     """The time on one rank. The two take turns, since a machine's speed drifts."""
-    pairs = [[timed([*command(), "--ranks", ranks])[0] for ranks in "12"] for _ in range(repeats)]
+    def run(ranks: str, first: bool) -> float:
+        seconds, printed = timed([*command(), "--ranks", ranks])
+        if first:
+            print(f"matident, {what} with --ranks {ranks}: {answer(printed)}", flush=True)
+        return seconds
+
+    pairs = [[run(ranks, turn == 0) for ranks in "12"] for turn in range(repeats)]
     print(f"matident, {what}:", ", ".join(f"{one:.2f} and {two:.2f} s" for one, two in pairs), flush=True)
     verdicts.at_least(f"{what} on two ranks, times as fast", median(one / two for one, two in pairs), 1.6)
     return median(one for one, _ in pairs)
@@ -40,12 +47,16 @@ fit = run_case("cruciform-rubber")
 with tempfile.TemporaryDirectory() as scratch:
     simulate = prepare_ramp(Path(scratch))
 
-    def ramp() -> Command:
-        return [*simulate, "--output", tempfile.mkdtemp(dir=scratch)]
+    output = Path(scratch, "output")
 
-    fine = on_one_and_two_ranks("the fine ramp", ramp, 7)
+    def ramp() -> Command:
+        shutil.rmtree(output, ignore_errors=True)
+        return [*simulate, "--output", output]
+
+    fine = on_one_and_two_ranks("the fine ramp", ramp, 7,
+                                lambda _: (output / "ramp.csv").read_text().splitlines()[-1])
     print_shares(ramp())
-exact = on_one_and_two_ranks("the whole fit", lambda: fit, 3)
+exact = on_one_and_two_ranks("the whole fit", lambda: fit, 3, values_of)
 print_shares(fit)
 verdicts.at_most("the fit over one ramp", exact / calculix("mesh.msh"), 5)
 differences, printed = timed([*fit, "--set", "solver.sensitivities=finite_differences"])

@@ -151,6 +151,17 @@ TEST(Refinement, GivesTheNodesOfTheGridWithTwiceTheCells) {
   }
 }
 
+TEST_F(ErrorBar, KeysThatWouldHaveNoEffectAreRefused) {
+  WriteLine(0);
+  ExpectRefusal(kLine, {"solver.seed=3"}, "two or more 'starts'");
+  ExpectRefusal(kLine, {"simulation.seed=3"}, "the noise that a simulation adds");
+  ExpectRefusal(kLine, {"method=adjoint", "solver.sensitivities=finite_differences"}, "least_squares");
+  ExpectRefusal(kLine, {"solver.linear=direct"}, "a solid with a mesh");
+  ExpectRefusal(kLine, {"model.point.gauge_length=50"}, "model.point.gauge_length: no load and no measure");
+  ExpectRefusal(kLine, {"experiments.0.specimen.area=3"}, "model.point.area: no load and no measure");
+  ExpectRefusal(kLine, {"experiments.0.specimen.gauge_length=3"}, "specimen.gauge_length: no load");
+}
+
 TEST_F(ErrorBar, WeightsThatAreNoNoiseAreRefusedByTheMethodsThatNeedOne) {
   WriteLine(0);
   for (const std::string method : {"recursive", "integral"})

@@ -159,6 +159,8 @@ TEST_F(McreBar, NamesBadInput) {
   EXPECT_THAT(refusal({"solver={balance: 1e9, cutoff: 0}", "parameters.nv=1"}),
               testing::HasSubstr("LATIN iteration stalls"));
   EXPECT_THAT(refusal({"parameters.rho={start: 1}"}), testing::HasSubstr("trusts the balance"));
+  EXPECT_THAT(refusal({"model.bar.newmark_beta=0.25"}), testing::HasSubstr("midpoint rule"));
+  EXPECT_THAT(refusal({"experiments.0.measure.0.noise=shared"}), testing::HasSubstr("cannot weigh"));
   EXPECT_THAT(refusal({"method=adjoint", "solver.cutoff=3"}), testing::HasSubstr("needs 'method: mcre'"));
 }
 

@@ -67,5 +67,39 @@ TEST(TrustRegion, DoesNotCallAnUnfinishedSearchConverged) {
   EXPECT_FALSE(Minimize(valley, std::array<Variable, 2>{{{.start = 1}, {.start = 1}}}, {}));
 }
 
+// Two residuals, each of which is 0 where its own variable is `goal`. The second is the weaker.
+struct Bowl final : LeastSquaresProblem {
+  Vector goal, slopes;
+
+  Bowl(const Eigen::Vector2d& at, double weak) : goal(at), slopes(Eigen::Vector2d(1000, weak)) {}
+  std::optional<Linearization> Evaluate(const Vector& x) override {
+    const Vector residuals = slopes.cwiseProduct(x - goal);
+    return Linearization{residuals.squaredNorm() / 2, slopes.asDiagonal(), residuals};
+  }
+
+  // A search that any step below `enough` standard deviations ends, or a full one for 0.
+  Vector Search(double enough) {
+    TrustRegionOptions options;
+    if (enough > 0) options.suffices = [=](double step) { return step < enough; };
+    return Minimize(*this, std::array<Variable, 2>{{{.start = 1}, {.start = 1}}}, options)
+        .value_or(SearchSummary{Vector::Zero(2)})
+        .x;
+  }
+};
+
+TEST(TrustRegion, ARoughSearchLeavesAWeakVariableNearItsStart) {
+  Bowl bowl({1.1, 50}, 0.1);
+  EXPECT_NEAR(bowl.Search(0)[1], 50, 0.1);
+  const Vector rough = bowl.Search(10);
+  EXPECT_NEAR(rough[0], 1.1, 0.01);
+  EXPECT_NEAR(rough[1], 1, 0.3);
+}
+
+TEST(TrustRegion, ARoughSearchGoesOnWhileItsStepsAreCutShortOfMuchGain) {
+  // The first step gains only 45 deviations, of the 1000 that there are.
+  Bowl bowl({1, 1000}, 1);
+  EXPECT_GT(bowl.Search(50)[1], 2);
+}
+
 }  // namespace
 }  // namespace matident
