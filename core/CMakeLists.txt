@@ -95,7 +95,7 @@ add_library(matident_estimators STATIC
   estimate/bounded_step.cc estimate/channel_sums.cc estimate/checkpoints.cc estimate/dense.cc estimate/experiment.cc
   estimate/least_squares.cc estimate/residual_review.cc estimate/statistics.cc estimate/trust_region.cc
   estimate/noise_levels.cc estimate/procedure.cc estimate/run_set.cc estimate/whole_run.cc
-  estimate/belief.cc estimate/channel_memory.cc estimate/recursive.cc estimate/search_space.cc
+  estimate/belief.cc estimate/channel_memory.cc estimate/last_replay.cc estimate/recursive.cc estimate/search_space.cc
   estimate/update_schedule.cc
   estimate/adjoint.cc estimate/adjoint_fit.cc estimate/fit.cc estimate/lbfgs.cc estimate/low_pass.cc
   estimate/penalties.cc estimate/roughness.cc estimate/smoothing.cc

@@ -71,9 +71,14 @@ bool Linearized::Visit(std::span<const OtherRun> others, const std::function<voi
 }
 
 std::optional<std::vector<Matrix>> Linearized::RunAgain(size_t experiment) {
+  WholeRun& run = (*runs_)[experiment];
+  if (run.count() == 0) {
+    // Differences from adopted samples would be those of the steps.
+    run.Forget();
+    if (!run.Run(values_, free_, [](size_t, size_t, const RowMatrix&) {})) return std::nullopt;
+  }
   std::vector<Matrix> samples;
-  if (!(*runs_)[experiment].RunAside(values_, Collecting(experiments_[experiment], samples)))
-    return std::nullopt;
+  if (!run.RunAside(values_, Collecting(experiments_[experiment], samples))) return std::nullopt;
   return samples;
 }
 

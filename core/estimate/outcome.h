@@ -150,7 +150,7 @@ struct Outcome {
   std::vector<ChannelOutcome> validation;
   std::vector<std::string> unpredicted;         // The experiments for validation that have no solution.
   std::vector<std::string> uncounted;           // The sources of error whose fit has failed.
-  std::shared_ptr<std::vector<WholeRun>> runs;  // Of least squares, which can repeat the last from memory.
+  std::shared_ptr<std::vector<WholeRun>> runs;  // Which can repeat the last from memory, or null.
 
   // The estimates before those of the fields' nodes.
   std::span<const Estimate> Scalars() const {

@@ -5,6 +5,7 @@
 
 #include "core/base/thinned.h"
 #include "core/estimate/belief.h"
+#include "core/estimate/last_replay.h"
 #include "core/estimate/update_schedule.h"
 
 namespace matident {
@@ -86,7 +87,7 @@ class Filter {
 
   void Keep(Archive& archive) {
     archive(belief_, z_, solved_z_, coarse_, crude_, updates_, replays_, next_replay_, last_replays_,
-            innovations_, history_);
+            innovations_, history_, last_replay_);
     archive(place_.experiment, place_.time, place_.next_samples, place_.next_step, place_.position, place_.z);
     Stepper& stepper = experiments_[place_.experiment].stepper();
     if (archive.reads()) stepper.SetParameters(space_.AllValues(z_), space_.free());
@@ -127,14 +128,18 @@ class Filter {
     // Early in a record the strain is tiny beside the noise, and not worth resolving.
     const double fine = std::max(control.tolerance, precision);
     control.tolerance = std::max(fine, coarse_ ? kCoarseTolerance : 0);
-    // The error estimate also sees the shift below, which no shorter step removes.
-    if (!std::isinf(from.time) && from.z != z) control.shortest_share = 1.0 / 64;
+    // The error estimate also sees a change of the parameters, which no shorter step removes.
+    if (!std::isinf(from.time) && (from.z != z || Forgets())) control.shortest_share = 1.0 / 64;
     control.first_step = from.next_step;
     const Experiment::ResidualVisitor add = [&](size_t c, double at, const Residuals& residuals) {
       belief_.channels()[c].Add(at, residuals, slopes);
     };
     const auto first = std::ranges::find(slots_, &experiment, &ChannelSlot::experiment) - slots_.begin();
-    const Experiment::Visitor visit = experiment.Comparing(first, weights, add);
+    const Experiment::Visitor compare = experiment.Comparing(first, weights, add);
+    const Experiment::Visitor visit = [&](size_t measure, size_t sample, const RowMatrix& selected) {
+      last_replay_.Add(from.experiment, measure, sample, selected);
+      compare(measure, sample, selected);
+    };
 
     Stepper& stepper = experiment.stepper();
     stepper.SetParameters(space_.AllValues(z), space_.free());
@@ -239,7 +244,9 @@ class Filter {
     coarse_ = coarse;
     const std::vector<ChannelMemory> before = belief_.channels();
     ++replays_;
+    if (last_replays_ > 0) last_replay_ = {experiments_.size(), z_};
     if (!ReadAgain(z_, belief_.UncertaintyAt(z_).covariance)) {
+      last_replay_ = {};
       belief_.channels() = before;
       crude_ = was_crude;
       return false;
@@ -312,6 +319,7 @@ class Filter {
                     .history = history_.items(),
                     .degrees_of_freedom = Forgets() ? HUGE_VAL : uncertainty.TotalFreedom(),
                     .hessian = uncertainty.Hessian()};
+    outcome.runs = last_replay_.RunsAt(experiments_, space_, z_);
     for (Index k = 0; k < z_.size() && options_.drift > 0; ++k) outcome.estimates[k].movement = Movement(k);
     double count = 0;
     for (size_t c = 0; c < slots_.size(); ++c) {
@@ -340,6 +348,7 @@ class Filter {
   bool crude_ = false;   // Some of those so far were.
   int updates_ = 0, replays_ = 0, next_replay_ = 2;
   int last_replays_ = 0;  // Since the data has ended.
+  LastReplay last_replay_;
   Vector innovations_;
   Thinned<Update> history_;
 };

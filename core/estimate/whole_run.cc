@@ -45,6 +45,13 @@ bool WholeRun::Holds(std::span<const double> parameters, std::span<const int> fr
   return std::ranges::equal(parameters, kept_parameters_) && std::ranges::equal(free, kept_free_);
 }
 
+void WholeRun::Adopt(std::span<const double> parameters, std::span<const int> free,
+                     std::vector<Observation> observations) {
+  kept_parameters_.assign(parameters.begin(), parameters.end());
+  kept_free_.assign(free.begin(), free.end());
+  kept_ = std::move(observations);
+}
+
 bool WholeRun::Run(std::span<const double> parameters, std::span<const int> free,
                    const Experiment::Visitor& visit, std::span<const double> sizes) {
   if (!Holds(parameters, free)) {

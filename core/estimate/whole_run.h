@@ -16,6 +16,13 @@ inline constexpr size_t kReplayMemory = size_t{128} << 20U;
 // Runs an experiment through its whole record, again and again, on time steps that it keeps.
 class WholeRun {
  public:
+  struct Observation {
+    size_t measure, sample;
+    RowMatrix selected;
+
+    void Keep(Archive& archive) { archive(measure, sample, selected); }
+  };
+
   // The record has ended, and each measure has a sample. `memory` limits the bytes that are kept to repeat a
   // run without solving. With `differences`, the sensitivities come from further runs, and all is kept.
   WholeRun(Experiment& experiment, size_t memory, bool differences = false);
@@ -48,6 +55,9 @@ class WholeRun {
 
   // Whether Run would only repeat what is kept.
   bool Holds(std::span<const double> parameters, std::span<const int> free) const;
+  // Keeps these as if a Run had given them. It lacks their steps, so RunAside needs a Run that solves first.
+  void Adopt(std::span<const double> parameters, std::span<const int> free,
+             std::vector<Observation> observations);
   void Forget() { kept_parameters_.clear(); }
   // All but what is kept of the last run.
   void Keep(Archive& archive);
@@ -61,13 +71,6 @@ class WholeRun {
   bool ReviseSteps();
 
  private:
-  struct Observation {
-    size_t measure, sample;
-    RowMatrix selected;
-
-    void Keep(Archive& archive) { archive(measure, sample, selected); }
-  };
-
   void PlanLandings();
   bool Solve(std::span<const double> parameters, std::span<const int> free, const Experiment::Visitor& visit);
   // Gives the kept observations their derivatives.
