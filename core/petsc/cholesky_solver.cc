@@ -9,7 +9,10 @@
 #include <cmath>
 #include <stdexcept>
 
-// PETSc does not declare it.
+// PETSc does not declare these.
+extern "C" void SolveTriangle(const char* triangle, const char* transposed, const char* unit, const int* size,
+                              const double* matrix, const int* stride, double* vector,
+                              const int* step) __asm__("dtrsv_");
 extern "C" void TimesItsTranspose(const char* triangle, const int* size, double* matrix, const int* stride,
                                   int* failure) __asm__("dlauum_");
 
@@ -35,12 +38,11 @@ struct CholeskySolver::Cholmod {
     if (common.status < 0) throw std::runtime_error("CHOLMOD error " + std::to_string(common.status));
   }
 
-  // Analyses the lower triangle of the rows in `order`, which CHOLMOD then takes without a copy. Returns
+  // Lays out the lower triangle of the rows in `order`, which CHOLMOD then takes without a copy. Returns
   // where its values are in the pattern.
-  std::vector<int> Analyze(const SparsePattern& pattern, std::span<const int> order) {
+  std::vector<int> Lay(const SparsePattern& pattern, std::span<const int> order) {
     std::vector<int> position(pattern.starts.size() - 1, -1), sources;
     for (int i = 0; const int row : order) position[row] = i++;
-    cholmod_l_free_factor(&factor, &common);
     cholmod_l_free_sparse(&matrix, &common);
     matrix =
         cholmod_l_allocate_sparse(order.size(), order.size(), (pattern.columns.size() + order.size()) / 2,
@@ -56,8 +58,6 @@ struct CholeskySolver::Cholmod {
       }
       *++starts = std::ssize(sources);
     }
-    factor = cholmod_l_analyze(matrix, &common);
-    Check();
     return sources;
   }
 
@@ -98,28 +98,36 @@ CholeskySolver::CholeskySolver(const RowLayout& layout, const SparsePattern& pat
     if (!inner) places_.push_back(static_cast<int>(place - seams.begin()));
   }
   inner_ = static_cast<int>(order_.size());
-  if (inner_ > 0) OrderInnerRows(pattern);
   order_.insert(order_.end(), shared.begin(), shared.end());
   cholmod_common& common = cholmod_->common;
-  common.supernodal = CHOLMOD_SUPERNODAL;
   common.nmethods = 1;
   common.method[0].ordering = CHOLMOD_NATURAL;
   common.postorder = 0;
-  sources_ = cholmod_->Analyze(pattern, order_);
+  common.supernodal = CHOLMOD_SUPERNODAL;
+  if (inner_ > 0) OrderInnerRows(pattern);
+  sources_ = cholmod_->Lay(pattern, order_);
+  cholmod_->factor = cholmod_l_analyze(cholmod_->matrix, &common);
+  cholmod_->Check();
 }
 
 CholeskySolver::~CholeskySolver() = default;
 
+// Nested dissection, and minimum degree within its parts. Both see the seams, whose rows stay last.
 void CholeskySolver::OrderInnerRows(const SparsePattern& pattern) {
   cholmod_common& common = cholmod_->common;
-  common.supernodal = CHOLMOD_SIMPLICIAL;
-  common.nmethods = 2;
-  common.method[0].ordering = CHOLMOD_AMD;
-  common.method[1].ordering = CHOLMOD_NESDIS;
-  cholmod_->Analyze(pattern, order_);
+  cholmod_->Lay(pattern, order_);
+  std::vector<Cholmod::Long> places(order_.size()), parents(order_.size()), parts(order_.size());
+  cholmod_l_nested_dissection(cholmod_->matrix, nullptr, 0, places.data(), parents.data(), parts.data(),
+                              &common);
+  cholmod_->Check();
+  if (inner_ < std::ssize(order_)) {
+    std::fill(parts.begin() + inner_, parts.end(),
+              *std::max_element(parts.begin(), parts.begin() + inner_) + 1);
+    cholmod_l_camd(cholmod_->matrix, nullptr, 0, parts.data(), places.data(), &common);
+    cholmod_->Check();
+  }
   const std::vector<int> rows = order_;
-  for (int i = 0; i < inner_; ++i)
-    order_[i] = rows[static_cast<const Cholmod::Long*>(cholmod_->factor->Perm)[i]];
+  for (int i = 0; i < inner_; ++i) order_[i] = rows[places[i]];
 }
 
 bool CholeskySolver::Factorize(std::span<const double> values) {
@@ -194,12 +202,17 @@ void CholeskySolver::Solve(double* rows, int width, int count) {
 void CholeskySolver::SolveSeams(double* solution, const double* rows, int width, int count) {
   const int own = static_cast<int>(places_.size()), size = inner_ + own;
   const double one = 1, zero = 0;
+  // The routines for several columns would copy the matrix, which takes longer than using it once.
+  const int step = 1;
   std::vector<double> part(places_.size() * count), all(static_cast<size_t>(seams_) * count);
   const auto multiply = [&](const char* transposed, const double* from, int from_size, double* to,
                             int to_size) {
-    if (own > 0)
-      BLASgemm_(transposed, "N", &own, &count, &own, &one, corner_.data(), &own, from, &from_size, &zero, to,
-                &to_size);
+    if (own == 0) return;
+    if (count > 1)
+      return BLASgemm_(transposed, "N", &own, &count, &own, &one, corner_.data(), &own, from, &from_size,
+                       &zero, to, &to_size);
+    std::copy_n(from, own, to);
+    BLAStrmv_("L", transposed, "N", &own, corner_.data(), &own, to, &step);
   };
   multiply("N", solution + inner_, size, part.data(), own);
   for (int i = 0; i < own; ++i) {
@@ -209,7 +222,12 @@ void CholeskySolver::SolveSeams(double* solution, const double* rows, int width,
   }
   layout_.communicator().Sum(all);
   int failure = 0;
-  LAPACKpotrs_("L", &seams_, &count, summed_.data(), &seams_, all.data(), &seams_, &failure);
+  if (count > 1) {
+    LAPACKpotrs_("L", &seams_, &count, summed_.data(), &seams_, all.data(), &seams_, &failure);
+  } else {
+    for (const char* transposed : {"N", "T"})
+      SolveTriangle("L", transposed, "N", &seams_, summed_.data(), &seams_, all.data(), &step);
+  }
   for (int i = 0; i < own; ++i) {
     for (int k = 0; k < count; ++k) part[k * own + i] = all[k * seams_ + places_[i]];
   }

@@ -70,9 +70,9 @@ void Scheduler::Dispatch() {
   }
   // A worker whose job has ended is no longer the jobs' to abort.
   for (auto& [worker, attendant] : attendants) {
-    while (attendant.wait_for(std::chrono::milliseconds(100)) != std::future_status::ready) {
+    do {
       if (jobs_.stopping()) worker->Kill();
-    }
+    } while (attendant.wait_for(std::chrono::milliseconds(100)) != std::future_status::ready);
   }
 }
 
