@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
+#include <utility>
 
 // PETSc does not declare these.
 extern "C" void SolveTriangle(const char* triangle, const char* transposed, const char* unit, const int* size,
@@ -115,12 +116,14 @@ CholeskySolver::~CholeskySolver() = default;
 // Nested dissection, and minimum degree within its parts. Both see the seams, whose rows stay last.
 void CholeskySolver::OrderInnerRows(const SparsePattern& pattern) {
   cholmod_common& common = cholmod_->common;
+  const bool has_seams = inner_ < std::ssize(order_);
+  common.method[0].nd_camd = has_seams ? 0 : 1;
   cholmod_->Lay(pattern, order_);
   std::vector<Cholmod::Long> places(order_.size()), parents(order_.size()), parts(order_.size());
   cholmod_l_nested_dissection(cholmod_->matrix, nullptr, 0, places.data(), parents.data(), parts.data(),
                               &common);
   cholmod_->Check();
-  if (inner_ < std::ssize(order_)) {
+  if (has_seams) {
     std::fill(parts.begin() + inner_, parts.end(),
               *std::max_element(parts.begin(), parts.begin() + inner_) + 1);
     cholmod_l_camd(cholmod_->matrix, nullptr, 0, parts.data(), places.data(), &common);
@@ -151,27 +154,27 @@ bool CholeskySolver::FactorizeSeams(double shift) {
   const cholmod_factor& factor = *cholmod_->factor;
   const auto longs = [](const void* numbers) { return static_cast<const Cholmod::Long*>(numbers); };
   const int own = static_cast<int>(places_.size());
-  corner_.assign(places_.size() * own, 0);
+  // LAPACK multiplies only an upper triangle by its transpose, and the factor's corner is one if reversed.
+  product_.assign(places_.size() * own, 0);
+  const auto product = product_.rbegin();
   for (size_t node = 0; node < factor.nsuper; ++node) {
     const auto first = longs(factor.super)[node],
                height = longs(factor.pi)[node + 1] - longs(factor.pi)[node];
     const auto* rows = longs(factor.s) + longs(factor.pi)[node];
     for (auto column = std::max<Cholmod::Long>(first, inner_); column < longs(factor.super)[node + 1];
          ++column) {
-      const double* entries =
-          static_cast<const double*>(factor.x) + longs(factor.px)[node] + (column - first) * height;
+      double* entries = static_cast<double*>(factor.x) + longs(factor.px)[node] + (column - first) * height;
+      // With the identity in its place, the substitutions pass the seams' rows through.
       for (auto k = column - first; k < height; ++k)
-        corner_[(column - inner_) * own + rows[k] - inner_] = entries[k];
+        product[(column - inner_) * own + rows[k] - inner_] =
+            std::exchange(entries[k], rows[k] == column ? 1 : 0);
     }
   }
-  // LAPACK multiplies only an upper triangle by its transpose, and the reversed corner is one.
-  std::vector<double> product(corner_.rbegin(), corner_.rend());
   int failure = 0;
-  if (own > 0) TimesItsTranspose("U", &own, product.data(), &own, &failure);
-  std::ranges::reverse(product);
+  if (own > 0) TimesItsTranspose("U", &own, product_.data(), &own, &failure);
   summed_.assign(static_cast<size_t>(seams_) * seams_, 0);
-  for (size_t j = 0; j < places_.size(); ++j) {
-    for (size_t i = j; i < places_.size(); ++i) {
+  for (std::ptrdiff_t j = 0; j < own; ++j) {
+    for (std::ptrdiff_t i = j; i < own; ++i) {
       const auto [column, row] = std::minmax(places_[i], places_[j]);
       summed_[column * seams_ + row] = product[j * own + i] - (i == j ? shift : 0);
     }
@@ -200,38 +203,27 @@ void CholeskySolver::Solve(double* rows, int width, int count) {
 }
 
 void CholeskySolver::SolveSeams(double* solution, const double* rows, int width, int count) {
-  const int own = static_cast<int>(places_.size()), size = inner_ + own;
-  const double one = 1, zero = 0;
-  // The routines for several columns would copy the matrix, which takes longer than using it once.
-  const int step = 1;
-  std::vector<double> part(places_.size() * count), all(static_cast<size_t>(seams_) * count);
-  const auto multiply = [&](const char* transposed, const double* from, int from_size, double* to,
-                            int to_size) {
-    if (own == 0) return;
-    if (count > 1)
-      return BLASgemm_(transposed, "N", &own, &count, &own, &one, corner_.data(), &own, from, &from_size,
-                       &zero, to, &to_size);
-    std::copy_n(from, own, to);
-    BLAStrmv_("L", transposed, "N", &own, corner_.data(), &own, to, &step);
-  };
-  multiply("N", solution + inner_, size, part.data(), own);
-  for (int i = 0; i < own; ++i) {
-    const std::ptrdiff_t row = order_[inner_ + i];
+  const std::ptrdiff_t size = std::ssize(order_);
+  std::vector<double> all(static_cast<size_t>(seams_) * count);
+  for (std::ptrdiff_t i = inner_; i < size; ++i) {
+    const std::ptrdiff_t row = order_[i];
     for (int k = 0; k < count; ++k)
-      all[k * seams_ + places_[i]] = part[k * own + i] + (row < layout_.owned() ? rows[row * width + k] : 0);
+      all[k * seams_ + places_[i - inner_]] =
+          solution[k * size + i] + (row < layout_.owned() ? rows[row * width + k] : 0);
   }
   layout_.communicator().Sum(all);
   int failure = 0;
   if (count > 1) {
     LAPACKpotrs_("L", &seams_, &count, summed_.data(), &seams_, all.data(), &seams_, &failure);
   } else {
+    // That routine copies the matrix, which takes longer than using it once.
+    const int step = 1;
     for (const char* transposed : {"N", "T"})
       SolveTriangle("L", transposed, "N", &seams_, summed_.data(), &seams_, all.data(), &step);
   }
-  for (int i = 0; i < own; ++i) {
-    for (int k = 0; k < count; ++k) part[k * own + i] = all[k * seams_ + places_[i]];
+  for (std::ptrdiff_t i = inner_; i < size; ++i) {
+    for (int k = 0; k < count; ++k) solution[k * size + i] = all[k * seams_ + places_[i - inner_]];
   }
-  multiply("T", part.data(), own, solution + inner_, size);
 }
 
 }  // namespace matident

@@ -39,8 +39,8 @@ class CholeskySolver {
   std::vector<int> places_;   // Of the latter, among all seams' rows.
   std::vector<int> sources_;  // Of each value of the ordered lower triangle.
   int inner_ = 0, seams_;
-  std::vector<double> corner_;  // The factor's last rows and columns.
-  std::vector<double> summed_;  // The factor of the seams' matrix.
+  std::vector<double> product_;  // This rank's part of the seams' matrix, reversed.
+  std::vector<double> summed_;   // The factor of the seams' matrix.
 };
 
 }  // namespace matident
