@@ -95,7 +95,7 @@ Daemon::Daemon(DaemonOptions options) {
 
   KeepChunkBuffers();
   PrepareGrpc();
-  grpc::EnableDefaultHealthCheckService(true);
+  grpc::EnableDefaultHealthCheckService(options.health);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;
   int port = 0;
@@ -118,7 +118,8 @@ Daemon::Daemon(DaemonOptions options) {
     throw std::runtime_error("cannot listen on " + options.listen +
                              ". It is in use or not this host's: choose another --listen.");
   }
-  parts_->server->GetHealthCheckService()->SetServingStatus("matident.v1.JobService", true);
+  if (options.health)
+    parts_->server->GetHealthCheckService()->SetServingStatus("matident.v1.JobService", true);
   if (!options.http.empty())
     spdlog::info("the web page and the metrics are on port {}",
                  parts_->web.emplace(options.http, certificate, key, parts_->jobs, parts_->users).port());
@@ -137,7 +138,7 @@ Daemon::Daemon(DaemonOptions options) {
 }
 
 bool Daemon::Drain() {
-  parts_->server->GetHealthCheckService()->SetServingStatus(false);
+  if (auto* health = parts_->server->GetHealthCheckService()) health->SetServingStatus(false);
   return parts_->jobs.Drain();
 }
 

@@ -14,6 +14,8 @@ struct DaemonOptions {
   std::string http;    // For the metrics, if not empty.
   std::filesystem::path state_folder;
   bool insecure = false;
+  // gRPC's health service, whose threads can delay the daemon's end by a tenth of a second.
+  bool health = true;
   Limits limits;
   WorkerOptions workers;
 };

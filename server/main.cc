@@ -77,6 +77,7 @@ void Serve(DaemonOptions options, bool is_private, double drain_seconds) {
   if (is_private) {
     options.state_folder = temporary.emplace().path();
     options.listen = "unix:" + (options.state_folder / "socket").string();
+    options.health = false;
     // Nothing outlasts it, and a crash would only come again.
     options.limits = {.ranks = options.limits.ranks,
                       .crashes = 1,
