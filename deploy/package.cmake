@@ -1,6 +1,7 @@
 install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/matident)
+install(FILES deploy/matidentd.service deploy/slurm.conf.example DESTINATION ${CMAKE_INSTALL_DATADIR}/matident/deploy)
 install(DIRECTORY proto/matident/v1 DESTINATION ${CMAKE_INSTALL_DATADIR}/matident/proto/matident)
 
 set(CPACK_GENERATOR DEB)

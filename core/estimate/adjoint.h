@@ -7,7 +7,7 @@ namespace matident {
 struct AdjointOptions {
   FitOptions fit{.max_iterations = 1000};
   bool conjugate_gradients = false;
-  double bytes = 512e6;  // Of the states that are kept.
+  double bytes = 5e8;  // Of the states that are kept.
 };
 
 // Fits all experiments at once, whose records must have ended, by gradients from the adjoint. Nothing if the

@@ -70,16 +70,20 @@ bool Linearized::Visit(std::span<const OtherRun> others, const std::function<voi
   return true;
 }
 
-std::optional<std::vector<Matrix>> Linearized::RunAgain(size_t experiment) {
+std::optional<std::vector<Matrix>> Linearized::RunDisturbed(
+    size_t experiment, const std::function<void(std::span<Signal>)>& disturb) {
   WholeRun& run = (*runs_)[experiment];
   if (run.count() == 0) {
     // Differences from adopted samples would be those of the steps.
     run.Forget();
     if (!run.Run(values_, free_, [](size_t, size_t, const RowMatrix&) {})) return std::nullopt;
   }
+  const std::span<Signal> loads = experiments_[experiment].model().loads();
+  disturb(loads);
   std::vector<Matrix> samples;
-  if (!run.RunAside(values_, Collecting(experiments_[experiment], samples))) return std::nullopt;
-  return samples;
+  const bool solved = run.RunAside(values_, Collecting(experiments_[experiment], samples));
+  for (Signal& load : loads) load.Calm();
+  return solved ? std::optional(std::move(samples)) : std::nullopt;
 }
 
 Uncertainty Linearized::Textbook() const {

@@ -35,8 +35,9 @@ class Linearized {
 
   // False if the model has no solution.
   bool Visit(std::span<const OtherRun> others, const std::function<void(const Sample&)>& visit);
-  // After a Visit: runs an experiment on the same steps, as its loads now are.
-  std::optional<std::vector<Matrix>> RunAgain(size_t experiment);
+  // After a Visit: runs an experiment on the same steps, with its loads as `disturb` leaves them.
+  std::optional<std::vector<Matrix>> RunDisturbed(size_t experiment,
+                                                  const std::function<void(std::span<Signal>)>& disturb);
   // After a Visit: as if the weights were the noise, with the priors.
   Uncertainty Textbook() const;
   // Its covariance, with zeros for what no data depends on.

@@ -11,10 +11,8 @@ std::optional<Linearized::OtherRun> DrawLoads(Linearized& fit, std::span<const L
   Linearized::OtherRun run(noises.size());
   for (size_t e = 0; e < noises.size(); ++e) {
     if (!noises[e].any()) continue;
-    const std::span<Signal> loads = fit.experiments()[e].model().loads();
-    noises[e].Disturb(loads, draw * noises.size() + e);
-    std::optional<std::vector<Matrix>> samples = fit.RunAgain(e);
-    for (Signal& load : loads) load.Calm();
+    std::optional<std::vector<Matrix>> samples = fit.RunDisturbed(
+        e, [&](std::span<Signal> loads) { noises[e].Disturb(loads, draw * noises.size() + e); });
     if (!samples) return std::nullopt;
     run[e] = std::move(*samples);
   }

@@ -79,10 +79,16 @@ bool WholeRun::Run(std::span<const double> parameters, std::span<const int> free
 
 void WholeRun::Prepare(std::span<const double> parameters, std::span<const int> free,
                        std::span<const double> sizes, bool split) {
-  Experiment* const own = std::exchange(experiment_, split ? &experiment_->Split() : experiment_);
+  // The control smooths the loads of the model that it marches.
+  const auto turn_to = [this](Experiment& experiment) {
+    experiment_ = &experiment;
+    for (size_t i = 0; Load & load : control_.loads) load.signal = &experiment.model().loads()[i++];
+  };
+  Experiment& own = *experiment_;
+  if (split) turn_to(own.Split());
   Run(
       parameters, free, [](size_t, size_t, const RowMatrix&) {}, sizes);
-  experiment_ = own;
+  turn_to(own);
 }
 
 bool WholeRun::RunAside(std::span<const double> parameters, const Experiment::Visitor& visit) {

@@ -132,9 +132,10 @@ void ErrorBars::AddProfiles() {
   const auto cheap = [](Experiment& experiment) { return experiment.model().traits().small; };
   // No interval holds for a wrong model, and its search strays to values that take very short steps.
   const auto misfit = [](const ChannelOutcome& channel) { return channel.residuals.misfit; };
-  if (linearized_ && (plain_.solver().has_profile() ? plain_.solver().profile()
-                                                    : std::ranges::all_of(fit_.experiments(), cheap) &&
-                                                          std::ranges::none_of(outcome_.channels, misfit)))
+  if (linearized_ &&
+      (plain_.solver().has_profile_likelihood() ? plain_.solver().profile_likelihood()
+                                                : std::ranges::all_of(fit_.experiments(), cheap) &&
+                                                      std::ranges::none_of(outcome_.channels, misfit)))
     AddProfileIntervals(*linearized_, fit_.parameters(), outcome_);
 }
 

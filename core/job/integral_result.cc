@@ -54,10 +54,11 @@ std::string TrajectoryTable(const Trajectory& found, const UnitSystem& units) {
 
 void WriteSnapshots(const Trajectory& found, const Body& body, int number, JobHost& host) {
   std::vector<std::pair<double, std::string>> files;
+  VtkGrids grids(body);
   for (const auto& [time, outputs, residuals] : found.snapshots) {
     files.emplace_back(time, fmt::format("smoothed-{}/{:04}.vtu", number, files.size()));
-    host.WriteFile(files.back().second, VtkGrid(body, {outputs.data(), static_cast<size_t>(outputs.size())},
-                                                {residuals.data(), static_cast<size_t>(residuals.size())}));
+    host.WriteFile(files.back().second, grids.Of({outputs.data(), static_cast<size_t>(outputs.size())},
+                                                 {residuals.data(), static_cast<size_t>(residuals.size())}));
   }
   host.WriteFile(fmt::format("smoothed-{}.pvd", number), VtkCollection(files));
 }

@@ -176,7 +176,7 @@ std::optional<Outcome> JobFit::Run(JobHost& host, Checkpoints* checkpoints) {
     AdjointOptions options{.conjugate_gradients = solver.optimizer() == v1::OPTIMIZER_CONJUGATE_GRADIENTS};
     options.fit = with_limits(options.fit);
     options.fit.continuation = continuation;
-    if (solver.has_memory()) options.bytes = 1e6 * solver.memory();
+    if (solver.has_memory()) options.bytes = 1e9 * solver.memory();
     return FitByAdjoint(experiments_, parameters_, options);
   }
   if (MethodOf(spec_) == v1::METHOD_INTEGRAL) {

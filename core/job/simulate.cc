@@ -27,13 +27,13 @@ class Simulator {
 
   void Run(int index, std::span<const Parameter> parameters, const Communicator& communicator) {
     std::vector<std::pair<double, std::string>> fields;
+    VtkGrids grids(context_.body());
     simulated_.Run(parameters, communicator, [&](Experiment& experiment) {
       if (!context_.body().mesh) return;
       const RowMatrix& outputs = experiment.Outputs();
       fields.emplace_back(experiment.stepper().time(),
                           fmt::format("fields-{}/{:04}.vtu", index + 1, fields.size()));
-      host_.WriteFile(fields.back().second,
-                      VtkGrid(context_.body(), {outputs.data(), static_cast<size_t>(outputs.size())}));
+      host_.WriteFile(fields.back().second, grids.Of({outputs.data(), static_cast<size_t>(outputs.size())}));
     });
     if (!fields.empty()) host_.WriteFile(fmt::format("fields-{}.pvd", index + 1), VtkCollection(fields));
     WriteData();

@@ -91,8 +91,8 @@ void ValidateErrorBars(const v1::JobSpec& spec) {
       RefuseKey(key, "give a share between 0 and 1, for a parameter that is identified and is no field.");
   }
   const v1::Solver& solver = spec.solver();
-  if (solver.profile() && !EndsAtLeastSquares(spec))
-    RefuseKey("solver.profile",
+  if (solver.profile_likelihood() && !EndsAtLeastSquares(spec))
+    RefuseKey("solver.profile_likelihood",
               "needs least_squares, adjoint or the plain recursive method, and no field on nodes.");
   if (solver.refine() && FitsNodes(spec))
     RefuseKey("solver.refine", "does not go with a field on nodes. Remove it.");

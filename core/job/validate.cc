@@ -127,6 +127,8 @@ void ValidateJob(const v1::JobSpec& spec) {
   const UnitSystem units(spec.units());
   if (spec.model().kind_case() == v1::Model::KIND_NOT_SET)
     RefuseKey("model", "describe the specimen, as in solid: {{mesh: mesh.msh, kinematics: plane_stress}}.");
+  if (spec.model().solid().has_test())
+    RefuseKey("model.solid.test", "a homogeneous test has no mesh. Write 'point' in place of 'solid'.");
   if (spec.model().permeability() != v1::PERMEABILITY_UNSPECIFIED && !spec.model().has_mixture()) {
     RefuseKey("model.permeability", "a solid holds no fluid. Make the model a mixture, or remove the key.");
   }

@@ -62,21 +62,26 @@ struct VtkCellList {
   std::vector<int> nodes, ends, types;
 };
 
-// `holder` is "Point" or "Cell", and `active` the attribute that names the array to show first.
-std::string VtkPiece(const std::vector<Point>& points, const VtkCellList& cells, const char* holder,
-                     const std::string& active, const std::string& arrays) {
+VtkGeometry GeometryOf(const std::vector<Point>& points, const VtkCellList& cells) {
   std::vector<double> positions;
   for (const Point& point : points) positions.insert(positions.end(), point.begin(), point.end());
-  return VtkFile("UnstructuredGrid",
-                 fmt::format("<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<{}Data {}>\n{}</{}Data>\n"
-                             "<Points>\n{}</Points>\n<Cells>\n{}{}{}</Cells>\n</Piece>\n",
-                             points.size(), cells.types.size(), holder, active, arrays, holder,
-                             DataArray("Points", 3, positions), DataArray("connectivity", 1, cells.nodes),
-                             DataArray("offsets", 1, cells.ends), DataArray("types", 1, cells.types)));
+  return {points.size(), cells.types.size(),
+          fmt::format("<Points>\n{}</Points>\n<Cells>\n{}{}{}</Cells>\n", DataArray("Points", 3, positions),
+                      DataArray("connectivity", 1, cells.nodes), DataArray("offsets", 1, cells.ends),
+                      DataArray("types", 1, cells.types))};
 }
 
-std::string VtkMesh(const Mesh& mesh, const char* holder, const std::string& active,
-                    const std::string& arrays) {
+// `holder` is "Point" or "Cell", and `active` the attribute that names the array to show first.
+std::string VtkPiece(const VtkGeometry& geometry, const char* holder, const std::string& active,
+                     const std::string& arrays) {
+  return VtkFile(
+      "UnstructuredGrid",
+      fmt::format(
+          "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<{}Data {}>\n{}</{}Data>\n{}</Piece>\n",
+          geometry.points, geometry.cells, holder, active, arrays, holder, geometry.text));
+}
+
+VtkGeometry GeometryOf(const Mesh& mesh) {
   VtkCellList cells;
   for (int c = 0; c < mesh.cells.size(); ++c) {
     const Element cell = mesh.cells[c];
@@ -86,39 +91,40 @@ std::string VtkMesh(const Mesh& mesh, const char* holder, const std::string& act
     cells.ends.push_back(static_cast<int>(cells.nodes.size()));
     cells.types.push_back(vtk.type);
   }
-  return VtkPiece(mesh.nodes, cells, holder, active, arrays);
+  return GeometryOf(mesh.nodes, cells);
 }
 
 }  // namespace
 
-std::string VtkGrid(const Body& body, std::span<const double> slots, std::span<const double> residuals) {
+std::string VtkGrids::Of(std::span<const double> slots, std::span<const double> residuals) {
+  if (geometry_.text.empty()) geometry_ = GeometryOf(*body_.mesh);
   const auto arrays = [&](std::span<const double> values, const char* vector, const char* scalar) {
     std::vector<double> vectors;
-    for (int node = 0; node < body.nodes(); ++node) {
+    for (int node = 0; node < body_.nodes(); ++node) {
       for (int axis = 0; axis < 3; ++axis)
-        vectors.push_back(axis < body.dimension() ? values[body.Slot(node, axis)] : 0);
+        vectors.push_back(axis < body_.dimension() ? values[body_.Slot(node, axis)] : 0);
     }
     return DataArray(vector, 3, vectors) +
-           (body.porous ? DataArray(scalar, 1, NodalPressures(body, values)) : "");
+           (body_.porous ? DataArray(scalar, 1, NodalPressures(body_, values)) : "");
   };
-  return VtkMesh(*body.mesh, "Point", "Vectors=\"displacement\"",
-                 arrays(slots, "displacement", "pore_pressure") +
-                     (residuals.empty() ? "" : arrays(residuals, "residual_forces", "residual_fluid")));
+  return VtkPiece(geometry_, "Point", "Vectors=\"displacement\"",
+                  arrays(slots, "displacement", "pore_pressure") +
+                      (residuals.empty() ? "" : arrays(residuals, "residual_forces", "residual_fluid")));
 }
 
 std::string VtkField(const Mesh& mesh, const v1::FieldEstimate& field) {
   // ParaView reads no infinity.
   std::vector<double> deviations;
   for (const double deviation : field.std_dev()) deviations.push_back(std::min(deviation, 1e30));
-  return VtkMesh(
-      mesh, "Point", "Scalars=\"" + field.name() + "\"",
+  return VtkPiece(
+      GeometryOf(mesh), "Point", "Scalars=\"" + field.name() + "\"",
       DataArray(field.name().c_str(), 1, std::vector(field.value().begin(), field.value().end())) +
           DataArray("std_dev", 1, deviations) +
           DataArray("determined", 1, std::vector<int>(field.determined().begin(), field.determined().end())));
 }
 
 std::string VtkCells(const Mesh& mesh, const char* name, const std::vector<double>& values) {
-  return VtkMesh(mesh, "Cell", fmt::format("Scalars=\"{}\"", name), DataArray(name, 1, values));
+  return VtkPiece(GeometryOf(mesh), "Cell", fmt::format("Scalars=\"{}\"", name), DataArray(name, 1, values));
 }
 
 std::string VtkPoints(const std::vector<Point>& points,
@@ -131,7 +137,8 @@ std::string VtkPoints(const std::vector<Point>& points,
   }
   std::string data;
   for (const auto& [name, values] : arrays) data += DataArray(name, 1, values);
-  return VtkPiece(points, cells, "Point", fmt::format("Scalars=\"{}\"", arrays.front().first), data);
+  return VtkPiece(GeometryOf(points, cells), "Point", fmt::format("Scalars=\"{}\"", arrays.front().first),
+                  data);
 }
 
 std::string VtkCollection(const std::vector<std::pair<double, std::string>>& files) {

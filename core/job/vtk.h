@@ -10,11 +10,26 @@
 
 namespace matident {
 
-// An unstructured grid (.vtu) with the displacement and any pore pressure. `slots` holds the value of each
-// slot, and `residuals` may hold that of each one's equation in a mixture.
-std::string VtkGrid(const Body& body, std::span<const double> slots, std::span<const double> residuals = {});
+struct VtkGeometry {
+  size_t points = 0, cells = 0;
+  std::string text;
+};
 
-// One with an identified field, its standard deviation, and where it is determined.
+// Unstructured grids (.vtu) of a body, which must outlive this. Its mesh is formatted only once.
+class VtkGrids {
+ public:
+  explicit VtkGrids(const Body& body) : body_(body) {}
+
+  // One with the displacement and any pore pressure. `slots` holds the value of each slot, and `residuals`
+  // may hold that of each one's equation in a mixture.
+  std::string Of(std::span<const double> slots, std::span<const double> residuals = {});
+
+ private:
+  const Body& body_;
+  VtkGeometry geometry_;
+};
+
+// A grid with an identified field, its standard deviation, and where it is determined.
 std::string VtkField(const Mesh& mesh, const v1::FieldEstimate& field);
 
 // One with a value in each cell.

@@ -55,7 +55,7 @@ TEST_F(CommandLine, SeveralRanksGiveTheResultOfOne) {
 
 // Two ranks solve one of the three together, and then one each.
 TEST_F(CommandLine, RanksThatShareUnevenWorkGiveTheResultOfOne) {
-  CreepStrip{.cells = 8}.Write(files_);
+  CreepStrip{.force_noise = 0.2, .cells = 8}.Write(files_);
   const auto run = [&](const char* ranks) {
     return JsonOf(Matident(
         {"run", job_, "--json", "--ranks", ranks, "--set",

@@ -19,7 +19,7 @@ void Compare(const LocalJob& job) {
   std::vector<Experiment> experiments;
   experiments.push_back(AssembleExperiment(job.spec(), 0, job.Setup(), parameters, Communicator::Self()));
   AdjointFit fit(experiments, parameters, {values, free}, {},
-                 1e6 * (job.spec().solver().has_memory() ? job.spec().solver().memory() : 512));
+                 1e9 * (job.spec().solver().has_memory() ? job.spec().solver().memory() : 0.5));
   const Vector x = Vector::NullaryExpr(std::ssize(free), [&](Index k) { return values[free[k]]; });
 
   WholeRun run(experiments[0], 0);

@@ -31,7 +31,7 @@ for count in (10, 100, 10000):
     verdicts.at_most(f"the elastic plate with {count} unknowns", plate, 2.5)
 
 # The budget holds the record's 8191 steps, but not ten times as many.
-budget = ["solver.memory=100", "model.bar.elements=110", "model.bar.time_step=2.6e-7"]
+budget = ["solver.memory=0.1", "model.bar.elements=110", "model.bar.time_step=2.6e-7"]
 verdicts.at_most("the bar in 100 MB", bar(100, *budget), 2.5)
 with tempfile.TemporaryDirectory() as folder:
     header, *rows_read = (BAR.parent / "data.csv").read_text().splitlines()

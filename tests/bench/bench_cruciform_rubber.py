@@ -53,7 +53,7 @@ with tempfile.TemporaryDirectory() as scratch:
         shutil.rmtree(output, ignore_errors=True)
         return [*simulate, "--output", output]
 
-    fine = on_one_and_two_ranks("the fine ramp", ramp, 7,
+    fine = on_one_and_two_ranks("the fine ramp", ramp, 15,
                                 lambda _: (output / "ramp.csv").read_text().splitlines()[-1])
     print_shares(ramp())
 exact = on_one_and_two_ranks("the whole fit", lambda: fit, 3, values_of)

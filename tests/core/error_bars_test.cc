@@ -65,6 +65,15 @@ TEST_F(ErrorBar, ALoadsNoiseHasItsShare) {
   EXPECT_NEAR(estimate.std_dev() / (std::sqrt(5) * textbook), 1, 0.2);
 }
 
+// The small tolerance asks for a replay after the data has ended, which the error bars then start from.
+TEST_F(ErrorBar, TheFilterGivesALoadsNoiseTheShareThatLeastSquaresDoes) {
+  WriteLine(0, 1e-4);
+  const v1::Result filtered = Job(kLine, {"method=recursive", "solver.tolerance=1e-6"}).Fit();
+  EXPECT_NEAR(
+      SourceOf(filtered.parameters(0), "load_noise") / SourceOf(Job(kLine).Fit().parameters(0), "load_noise"),
+      1, 0.01);
+}
+
 TEST_F(ErrorBar, StatedUncertaintiesAddInSquares) {
   WriteLine(0);
   for (const std::string method : {"least_squares", "recursive", "adjoint", "integral"}) {
@@ -83,7 +92,7 @@ TEST_F(ErrorBar, StatedUncertaintiesAddInSquares) {
 TEST_F(ErrorBar, AProfileFollowsTheCostWhereItBends) {
   // The strain is linear in 1 / E, so that has the symmetric interval.
   WriteTable("t.csv", "stress,strain", 9, 1, [](double /*time*/) { return "1,0.01"; });
-  const v1::Result result = Job(kLine, {"experiments.0.load={nominal_stress: t.stress}",
+  const v1::Result result = Job(kLine, {"model.point.area=", "experiments.0.load={nominal_stress: t.stress}",
                                         "experiments.0.measure={strain: t.strain, noise: 0.005}"})
                                 .Fit();
   const v1::Estimate& estimate = result.parameters(0);
@@ -156,6 +165,7 @@ TEST_F(ErrorBar, KeysThatWouldHaveNoEffectAreRefused) {
   ExpectRefusal(kLine, {"solver.seed=3"}, "two or more 'starts'");
   ExpectRefusal(kLine, {"simulation.seed=3"}, "the noise that a simulation adds");
   ExpectRefusal(kLine, {"method=adjoint", "solver.sensitivities=finite_differences"}, "least_squares");
+  ExpectRefusal(kLine, {"model.point=", "model.solid={test: uniaxial, area: 2}"}, "Write 'point'");
   ExpectRefusal(kLine, {"solver.linear=direct"}, "a solid with a mesh");
   ExpectRefusal(kLine, {"model.point.gauge_length=50"}, "model.point.gauge_length: no load and no measure");
   ExpectRefusal(kLine, {"experiments.0.specimen.area=3"}, "model.point.area: no load and no measure");

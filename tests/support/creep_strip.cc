@@ -51,7 +51,8 @@ std::string CreepStrip::Write(const Scratch& folder) const {
   for (int row = 0; row <= 300; ++row) {
     const double time = row / 10.0;
     const double travel = 40 * Strain(time) + noise * normal(random);
-    machine += fmt::format("{},{},{},{}\n", time, Force(time), travel,
+    const double force = Force(time) + (force_noise > 0 ? force_noise * normal(random) : 0);
+    machine += fmt::format("{},{},{},{}\n", time, force, travel,
                            100 * (-kPoisson * Strain(time) + noise / 40 * normal(random)));
   }
   folder.Write("machine.csv", machine);

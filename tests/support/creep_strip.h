@@ -13,6 +13,7 @@ struct CreepStrip {
   static constexpr double kLongTerm = 900, kBranch = 600, kTau = 5, kPoisson = 0.35;
 
   double noise = 2e-4;  // Of each displacement, in mm.
+  double force_noise = 0;
   double rigid = 0;     // The size of each frame's rigid motion, in mm and in tenths of a radian.
   double outliers = 0;  // The share of points that are far off.
   int points = 150;
