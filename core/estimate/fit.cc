@@ -51,6 +51,13 @@ bool Fit::Near(double deviations) const {
   return approaching_ && deviations < std::max(kCoarseTolerance / 10 * SignalSize(), 3.0);
 }
 
+bool Fit::LittleLeft() {
+  const Index count = directions();
+  return std::ranges::all_of(accepted_, [&](ChannelSums& sums) {
+    return sums.Triangle().col(count).head(count).norm() < std::sqrt(count) + 3;
+  });
+}
+
 double Fit::SignalSize() const {
   double square = 0;
   for (size_t c = 0; c < slots_.size(); ++c)

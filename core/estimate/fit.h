@@ -45,6 +45,8 @@ class Fit : public LeastSquaresProblem {
   void Approach(const Search& search);
   // Whether a step of so many standard deviations is below what long time steps can tell.
   bool Near(double deviations) const;
+  // Whether the parameters could take no more out of any channel's residuals than they could out of noise.
+  bool LittleLeft();
   // Searches from the start. Waves are fitted through ever wider low-pass filters first, so that no cycle is
   // skipped.
   std::optional<SearchSummary> Continue(const Search& search);

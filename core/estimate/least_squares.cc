@@ -40,7 +40,7 @@ std::optional<Outcome> Search(Fit& fit, std::span<const Parameter> parameters, c
         rough ? std::min(kRoughIterations, options.max_iterations) : fit.IterationsLeft(),
         fit.Tolerance(rough),
         [&](int iteration, const Vector& at, double step) { fit.Report(iteration, step, at); },
-        [&](double step) { return fit.Near(step); }};
+        [&](double step) { return fit.Near(step); }, [&] { return fit.LittleLeft(); }};
     std::optional<SearchSummary> summary = Minimize(fit, variables, region);
     if (summary && summary->stop == Stop::kStalled && !rough && fit.penalties().terms().empty())
       summary = Escape(fit, variables, *summary, region);

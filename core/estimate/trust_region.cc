@@ -14,8 +14,6 @@ constexpr double kLeastRadius = 1e-10;
 constexpr double kSafeRadius = 0.2;
 // A rough search halves a step if that forgoes no more than this share of its gain.
 constexpr double kLeastShareOfGain = 0.02;
-// It ends on a step that was cut short only if the whole misfit is within so many steps that would end it.
-constexpr double kStepsOfMisfit = 10;
 
 // The problem around one iterate, in relative changes of the variables.
 class Neighborhood {
@@ -151,7 +149,7 @@ class TrustRegion {
     // A step that the radius cuts short says nothing of how far the minimum is, unless little is left to
     // gain.
     const bool cut_short = full_step.norm() > 0.9 * kFirstRadius && deviations > 3;
-    return !cut_short || options_.suffices(Deviations(model_.cost) / kStepsOfMisfit);
+    return !cut_short || (options_.little_left && options_.little_left());
   }
 
   // A rough model's error would drive a weakly determined parameter far astray. So a step is no longer than

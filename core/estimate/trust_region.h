@@ -54,6 +54,8 @@ struct TrustRegionOptions {
   std::function<void(int iteration, const Vector& x, double step)> observe;
   // Whether a step of this length ends a rough search, which then takes it untried if it is a small change.
   std::function<bool(double step)> suffices;
+  // Whether it may end even on one that the radius cuts short.
+  std::function<bool()> little_left;
 };
 
 struct SearchSummary {

@@ -13,6 +13,7 @@ from harness import Command, timed
 KINDS = {
     "solves": r"Substitute|cholmod\w*_[a-z]*solve|[dg]gemv|trsv|MatMult|MatSOR"
               r"|Vec[A-Z]|axpy|dot_|Reduce|Recover",
+    # Multigrid is here too, since PETSc's functions have no names.
     "factorisation": r"FrontalSolver|SchurSolver|cholmod|blas|lapack|mumps|petsc|metis|scotch|libc?amd"
                      r"|gebp|gemm_pack",
     "assembly": r"Assembler|Interpolate|Project|CellTangent|Condens|Material|ceres::|Overstress|libm\.so",

@@ -78,8 +78,8 @@ struct Bowl final : LeastSquaresProblem {
   }
 
   // A search that any step below `enough` standard deviations ends, or a full one for 0.
-  Vector Search(double enough) {
-    TrustRegionOptions options;
+  Vector Search(double enough, bool little_left) {
+    TrustRegionOptions options{.little_left = [=] { return little_left; }};
     if (enough > 0) options.suffices = [=](double step) { return step < enough; };
     return Minimize(*this, std::array<Variable, 2>{{{.start = 1}, {.start = 1}}}, options)
         .value_or(SearchSummary{Vector::Zero(2)})
@@ -89,8 +89,8 @@ struct Bowl final : LeastSquaresProblem {
 
 TEST(TrustRegion, ARoughSearchLeavesAWeakVariableNearItsStart) {
   Bowl bowl({1.1, 50}, 0.1);
-  EXPECT_NEAR(bowl.Search(0)[1], 50, 0.1);
-  const Vector rough = bowl.Search(10);
+  EXPECT_NEAR(bowl.Search(0, false)[1], 50, 0.1);
+  const Vector rough = bowl.Search(10, true);
   EXPECT_NEAR(rough[0], 1.1, 0.01);
   EXPECT_NEAR(rough[1], 1, 0.3);
 }
@@ -98,7 +98,8 @@ TEST(TrustRegion, ARoughSearchLeavesAWeakVariableNearItsStart) {
 TEST(TrustRegion, ARoughSearchGoesOnWhileItsStepsAreCutShortOfMuchGain) {
   // The first step gains only 45 deviations, of the 1000 that there are.
   Bowl bowl({1, 1000}, 1);
-  EXPECT_GT(bowl.Search(50)[1], 2);
+  EXPECT_GT(bowl.Search(50, false)[1], 2);
+  EXPECT_EQ(bowl.Search(50, true)[1], 1);
 }
 
 }  // namespace
