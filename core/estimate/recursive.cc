@@ -144,8 +144,9 @@ class Filter {
     Stepper& stepper = experiment.stepper();
     stepper.SetParameters(space_.AllValues(z), space_.free());
     // No costs are compared here, so the solves need only stay well inside the error of the steps.
-    stepper.SetTolerances({.residual = control.tolerance * (options_.thesis ? 1e-2 : 1e-3),
-                           .sensitivity = options_.thesis ? HUGE_VAL : std::min(control.tolerance, 1e-2)});
+    stepper.SetTolerances(
+        {.residual = std::max(1e-2 * (options_.thesis ? control.tolerance : fine), 1e-3 * control.tolerance),
+         .sensitivity = options_.thesis ? HUGE_VAL : std::min(control.tolerance, 1e-2)});
     if (std::isinf(from.time)) {
       if (!experiment.Start(experiment.follows_path() ? experiment.span().begin : time, visit))
         return std::nullopt;
