@@ -56,13 +56,13 @@ TEST_F(CommandLine, SeveralRanksGiveTheResultOfOne) {
 // Two ranks solve one of the three together, and then one each.
 TEST_F(CommandLine, RanksThatShareUnevenWorkGiveTheResultOfOne) {
   CreepStrip{.force_noise = 0.2, .cells = 8}.Write(files_);
+  const std::string three =
+      "experiments=[&pull {data: {m: machine.csv}, boundary: [{at: x0, fix: x}, {at: y0, fix: y}, "
+      "{at: x1, force: {x: m.force}}], measure: {displacement: m.travel, point: [40, 0], component: x}}, "
+      "*pull, *pull]";
   const auto run = [&](const char* ranks) {
-    return JsonOf(Matident(
-        {"run", job_, "--json", "--ranks", ranks, "--set",
-         "experiments=[&pull {data: {m: machine.csv}, boundary: [{at: x0, fix: x}, {at: y0, fix: y}, "
-         "{at: x1, force: {x: m.force}}], measure: {displacement: m.travel, point: [40, 0], component: x}}, "
-         "*pull, *pull]",
-         "--set", "parameters.nu=0.35"}));
+    return JsonOf(
+        Matident({"run", job_, "--json", "--ranks", ranks, "--set", three, "--set", "parameters.nu=0.35"}));
   };
   const Json one = run("1");
   for (const char* ranks : {"2", "4"}) ExpectSameEstimates(one, run(ranks), 1e-6);
