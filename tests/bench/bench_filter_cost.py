@@ -45,7 +45,8 @@ with tempfile.TemporaryDirectory() as name:
 
     runs: list[Command] = [[MATIDENT, "run", JOB, "--data-dir", simulate_record(Path(name), length)]
                            for length in (1, 10)]
-    short, long = (timed(run)[0] for run in runs)
+    turns = [[timed(run)[0] for run in runs] for _ in range(3)]
+    short, long = (statistics.median(times) for times in zip(*turns))
     small, large = (peak_memory(run)[0]["matident-worker"] for run in runs)
     print(f"one length: {short:.2f} s and {small:.1f} MB; ten lengths: {long:.2f} s and {large:.1f} MB")
     verdicts.at_most("time for ten times the record", long / short, 12)
