@@ -87,7 +87,12 @@ JobFile JobFile::Read(const std::filesystem::path& path) {
 }
 
 JobFile::JobFile(std::string bytes, std::string source) : source_(std::move(source)) {
-  const YAML::Node root = LoadYaml(Straighten(DecodeText(std::move(bytes), source_)), source_);
+  const std::string text = Straighten(DecodeText(std::move(bytes), source_));
+  const YAML::Node root = LoadYaml(text, source_);
+  for (long number = 1; const std::string_view line : Split(text, '\n')) {
+    if (line.find("# CHECK") != std::string_view::npos) guesses_[number] = Printable(Trim(line), 200);
+    ++number;
+  }
   if (!root.IsMap())
     RefuseFile(source_, 0,
                "this is not a job. A job is YAML with the keys model, parameters and experiments.");
@@ -106,13 +111,23 @@ void JobFile::Set(const std::string& path, const std::string& value, const std::
   std::replace(dotted.begin(), dotted.end(), '[', '.');
   const std::vector<std::string_view> parts = Split(dotted, '.');
   try {
-    YamlMapper([&](const std::string& key, int /*line*/) { places_[key] = origin; })
+    YamlMapper([&](const std::string& key, int /*line*/) {
+      const auto replaced = [&](const auto& guess) {
+        return places_[key] == fmt::format("{}:{}", source_, guess.first);
+      };
+      std::erase_if(guesses_, replaced);
+      places_[key] = origin;
+    })
         .Replace(spec_, std::vector<std::string>(parts.begin(), parts.end()),
                  LoadYaml(DecodeText(value, origin), origin), "");
   } catch (const InputError& error) {
     throw InputError(error.key().empty() ? error.what()
                                          : fmt::format("{}: {}: {}", origin, error.key(), error.what()));
   }
+}
+
+void JobFile::NoteGuesses() {
+  for (const auto& [number, line] : guesses_) spec_.add_unchecked(fmt::format("{}: {}", number, line));
 }
 
 std::string JobFile::Explain(const std::string& key, const std::string& message) const {

@@ -20,6 +20,10 @@ class JobFile {
   // which is YAML. `origin` names the change in messages.
   void Set(const std::string& path, const std::string& value, const std::string& origin);
 
+  // Puts the lines that `matident init` has marked as guesses into the job, but for those that Set has
+  // replaced.
+  void NoteGuesses();
+
   // A whole message about a key of this job: "job.yaml:12: parameters.E.start: ...".
   std::string Explain(const std::string& key, const std::string& message) const;
 
@@ -27,6 +31,7 @@ class JobFile {
   std::string source_;
   v1::JobSpec spec_;
   std::map<std::string, std::string> places_;
+  std::map<long, std::string> guesses_;  // By their line.
 };
 
 }  // namespace matident

@@ -25,7 +25,7 @@ add_library(matident_light STATIC
   mesh/inp_elements.cc mesh/inp_lines.cc mesh/inp_model.cc mesh/inp_reader.cc mesh/mesh_reader.cc
   mesh/quadratic.cc mesh/quadrature.cc mesh/shape.cc mesh/sides.cc
   time/holds.cc time/signal.cc
-  base/rounding.cc mesh/refine.cc time/corners.cc)
+  base/rounding.cc mesh/refine.cc time/coarse_clock.cc time/corners.cc)
 target_link_libraries(matident_light PUBLIC matident_options fmt::fmt PRIVATE FastFloat::fast_float Iconv::Iconv PkgConfig::Uchardet)
 
 # All targets must agree on how Eigen lays out and allocates its types.
@@ -47,7 +47,8 @@ add_library(matident_job STATIC
   job/chunk.cc job/experiment_context.cc job/fields.cc job/job_data.cc job/mechanism.cc job/names.cc job/parameters.cc
   job/setup.cc job/setup_bar.cc job/setup_boundary.cc job/setup_measures.cc job/setup_mechanism.cc job/setup_point.cc
   job/stages.cc job/validate.cc job/validate_experiment.cc job/validate_integral.cc job/validate_mcre.cc
-  job/alignment.cc job/followed_motion.cc job/frame_setup.cc job/uncertainty.cc job/validate_source.cc job/vtk.cc)
+  job/alignment.cc job/followed_motion.cc job/frame_setup.cc job/uncertainty.cc job/validate_source.cc job/vtk.cc
+  job/columns.cc job/setup_comparisons.cc job/validate_corrections.cc)
 target_link_libraries(matident_job PUBLIC matident_geometry matident_messages)
 matident_optimize_lightly(matident_job)
 
@@ -107,12 +108,16 @@ add_library(matident_estimators STATIC
   measure/dic_displacement.cc measure/dic_strain.cc measure/frame_measure.cc measure/point_cloud.cc
   measure/rigid_motion.cc measure/sensor.cc measure/triangulation.cc
   estimate/budget.cc estimate/correlated_noise.cc estimate/linearized.cc estimate/load_noise.cc
-  estimate/noise_budget.cc estimate/profile.cc estimate/variogram.cc)
+  estimate/noise_budget.cc estimate/profile.cc estimate/variogram.cc estimate/evidence.cc estimate/model_error.cc)
 target_link_libraries(matident_estimators PUBLIC matident_models PRIVATE PkgConfig::Qhull)
 
 add_library(matident_run STATIC
   job/assemble.cc job/csv.cc job/integral_result.cc job/mcre_result.cc job/result.cc job/run_job.cc
   job/plots.cc job/simulate.cc job/warnings.cc
-  job/clock_fit.cc job/error_bars.cc job/job_fit.cc job/plan.cc job/simulated_experiment.cc job/verdict.cc)
+  job/error_bars.cc job/job_fit.cc job/plan.cc job/simulated_experiment.cc
+  job/estimation.cc job/grade.cc job/plausibility.cc job/restarts.cc job/reweighting.cc job/verdict.cc
+  job/column_effects.cc job/correction_fit.cc job/equation_evidence.cc job/suspects.cc
+  job/suspects/column_mistakes.cc job/suspects/column_trials.cc job/suspects/equation_trials.cc
+  job/suspects/gross_trials.cc job/suspects/inquiry.cc job/suspects/job_trials.cc)
 target_link_libraries(matident_run PUBLIC matident_job matident_estimators)
 matident_optimize_lightly(matident_run)

@@ -150,16 +150,9 @@ class JobReview {
       {"data", "use", "from", "time", "", "least", "largest", "unit"}};
 };
 
-// The lines that `matident init` has marked as guesses.
-std::string Guesses(const std::string& path) {
-  const std::string text = DecodeText(ReadFileBytes(path), Printable(path));
-  std::vector<std::string> guesses;
-  for (long number = 1; const std::string_view line : Split(text, '\n')) {
-    if (line.find("# CHECK") != std::string_view::npos)
-      guesses.push_back(fmt::format("{}: {}", number, Trim(line)));
-    ++number;
-  }
-  return guesses.empty() ? "" : JobReview::Section("\nStill marked as guesses", guesses);
+std::string Guesses(const v1::JobSpec& spec) {
+  if (spec.unchecked().empty()) return "";
+  return JobReview::Section("\nStill marked as guesses", {spec.unchecked().begin(), spec.unchecked().end()});
 }
 
 }  // namespace
@@ -169,7 +162,7 @@ int CheckCommand(const Arguments& arguments) {
   try {
     ValidateJob(file.spec());
     const std::string review = JobReview(file.spec(), DataFolder(arguments)).Text();
-    Print(review + Guesses(arguments.subject) +
+    Print(review + Guesses(file.spec()) +
           fmt::format("\nThe keys and files are in order: {} parameter(s) by {}, in {}.\n",
                       FreeOf(ResolveParameters(file.spec())).size(), EnumWord(MethodOf(file.spec())),
                       UnitSystem(file.spec().units()).name()));

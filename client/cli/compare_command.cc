@@ -13,11 +13,20 @@
 namespace matident {
 namespace {
 
+// An older result does not say whether a rigid motion was fitted, which only the displacements of frames can
+// have.
+bool HasMoved(const nlohmann::json& channel) {
+  if (channel.value("weight", 0.0) > 0) return channel.at("rigid_motion");
+  const std::string name = channel.at("name");
+  return name.ends_with(".ux") || name.ends_with(".uy") || name.ends_with(".uz");
+}
+
 // What is compared of a result.
 struct Contender {
   struct Channel {
     std::string name;
     double used, rms, redundancy, size;
+    bool moved;  // A fitted rigid motion has changed its measured values.
   };
 
   std::string source, law, method;
@@ -55,7 +64,7 @@ struct Contender {
           {fmt::format("{}/{} in '{}'", channel.at("experiment").get<std::string>(),
                        channel.at("name").get<std::string>(), channel.at("unit").get<std::string>()),
            channel.at("used").get<double>() + channel.at("set_aside").get<double>(),
-           channel.at("residual_rms"), channel.at("redundancy"), std::sqrt(square)});
+           channel.at("residual_rms"), channel.at("redundancy"), std::sqrt(square), HasMoved(channel)});
     }
     std::ranges::sort(channels, {}, &Channel::name);
   }
@@ -84,8 +93,7 @@ void RequireSameData(const Contender& a, const Contender& b) {
     const bool both = c < std::min(a.channels.size(), b.channels.size());
     const Contender::Channel& one = (c < a.channels.size() ? a : b).channels[c];
     if (both && one.name == b.channels[c].name && std::abs(one.used / b.channels[c].used - 1) < 0.03 &&
-        (one.name.find(".u") != std::string::npos ||
-         std::abs(one.size - b.channels[c].size) <= 0.01 * one.size))
+        (one.moved || b.channels[c].moved || std::abs(one.size - b.channels[c].size) <= 0.01 * one.size))
       continue;
     throw InputError(fmt::format("{} and {} are not fits of the same data: they differ in {}.", a.source,
                                  b.source, Printable(one.name)));

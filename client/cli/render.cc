@@ -179,12 +179,13 @@ std::string RenderTrajectory(const v1::Trajectory& found, bool several) {
           {track.name(), fmt::format("{:#.4g}", least), fmt::format("{:#.4g}", most), track.unit()});
     }
     if (track.noise() == 0) continue;
-    rows.push_back({track.kind() == v1::Trajectory::KIND_INPUT ? "input" : "equation", track.name(),
-                    fmt::format("{:#.3g}", track.rms()), fmt::format("{:#.3g}", track.noise()), track.unit(),
-                    std::abs(track.correlation()) < 0.5
-                        ? ""
-                        : fmt::format("{}{} ({:.2f})", track.follows_sign() ? "sign of " : "",
-                                      track.follows(), track.correlation())});
+    rows.push_back(
+        {track.kind() == v1::Trajectory::KIND_INPUT ? "input" : "equation", track.name(),
+         fmt::format("{:#.3g}", track.rms()), fmt::format("{:#.3g}", track.noise()), track.unit(),
+         std::abs(track.correlation()) < (track.follows_cube() ? 0.3 : 0.5)
+             ? ""
+             : fmt::format("{}{}{} ({:.2f})", track.follows_sign() ? "sign of " : "",
+                           track.follows_cube() ? "cube of " : "", track.follows(), track.correlation())});
   }
   return "\n" +
          Wrap(fmt::format("{} {} steps by {}, up to {} shooting interval(s), and {} Jacobian(s).",
@@ -204,22 +205,34 @@ std::string RenderValidation(const v1::Result& result) {
   return rows.size() > 1 ? "\n" + FormatTable(rows, "llrlrr") : "";
 }
 
+// What a warning says that the verdict below it does not.
+std::string BesideVerdict(std::string message, const v1::Verdict& verdict) {
+  const auto drop = [&](const std::string& told) {
+    if (message.ends_with(told)) message.resize(message.size() - told.size());
+  };
+  for (const v1::Suspect& suspect : verdict.suspects()) drop(suspect.message());
+  for (const std::string& finding : verdict.findings()) drop(finding);
+  return std::string(Trim(message));
+}
+
 std::string RenderChannels(const v1::Result& result) {
   const bool several = std::ranges::any_of(result.channels(), [&](const auto& channel) {
     return channel.experiment() != result.channels(0).experiment();
   });
   const auto count = [](uint64_t number) { return number == 0 ? "" : std::to_string(number); };
-  Rows rows = {{"experiment", "channel", "residual rms", "noise", "unit", "R²", "used", "down-weighted",
-                "set aside", "empty", "off mesh", "outside load"}};
+  Rows rows = {{"experiment", "channel", "residual rms", "noise", "unit", "misfit", "R²", "used",
+                "down-weighted", "set aside", "left out", "empty", "off mesh", "outside load"}};
   for (const v1::ChannelFit& channel : result.channels()) {
-    rows.push_back({several ? channel.experiment() : "", channel.name(),
-                    fmt::format("{:#.3g}", channel.residual_rms()), fmt::format("{:#.3g}", channel.noise()),
-                    channel.unit(),
-                    std::isfinite(channel.r_squared()) ? fmt::format("{:.4f}", channel.r_squared()) : "",
-                    count(channel.used()), count(channel.downweighted()), count(channel.set_aside()),
-                    count(channel.empty()), count(channel.off_mesh()), count(channel.outside_load())});
+    rows.push_back(
+        {several ? channel.experiment() : "", channel.name(), fmt::format("{:#.3g}", channel.residual_rms()),
+         fmt::format("{:#.3g}", channel.model_error() > 0 ? channel.own_noise() : channel.noise()),
+         channel.unit(), channel.model_error() > 0 ? fmt::format("{:.2f} %", channel.misfit_percent()) : "",
+         std::isfinite(channel.r_squared()) ? fmt::format("{:.4f}", channel.r_squared()) : "",
+         count(channel.used()), count(channel.downweighted()), count(channel.set_aside()),
+         count(channel.left_out()), count(channel.empty()), count(channel.off_mesh()),
+         count(channel.outside_load())});
   }
-  return "\n" + FormatTable(rows, "llrrlrrrrrrr");
+  return "\n" + FormatTable(rows, "llrrlrrrrrrrrr");
 }
 
 }  // namespace
@@ -251,8 +264,10 @@ std::string RenderResult(const v1::Result& result) {
   for (const v1::Trajectory& found : result.trajectories())
     text += RenderTrajectory(found, result.trajectories_size() > 1);
   text += RenderValidation(result) + RenderQuality(result);
-  for (const v1::Warning& warning : result.warnings())
-    text += "\n" + Wrap(Printable(fmt::format("Warning ({}): {}", warning.code(), warning.message())));
+  for (const v1::Warning& warning : result.warnings()) {
+    if (const std::string rest = BesideVerdict(warning.message(), result.verdict()); !rest.empty())
+      text += "\n" + Wrap(Printable(fmt::format("Warning ({}): {}", warning.code(), rest)));
+  }
   return text + RenderVerdict(result);
 }
 

@@ -8,6 +8,7 @@
 #include "client/cli/render.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
+#include "core/job/names.h"
 
 namespace matident {
 
@@ -98,7 +99,13 @@ std::string RenderVerdict(const v1::Result& result) {
   if (!result.has_verdict()) return "";
   std::string text = result.verdict().summary();
   for (const std::string& finding : result.verdict().findings()) text += " " + finding;
-  text = "\n" + Wrap(Printable("Verdict: " + text));
+  const v1::Grade grade = result.verdict().grade();
+  text = "\n" +
+         Wrap(Printable(
+             (grade == v1::GRADE_UNSPECIFIED ? "Verdict: " : "Verdict (" + EnumWord(grade) + "): ") + text,
+             4000));
+  for (const v1::Suspect& suspect : result.verdict().suspects())
+    text += Wrap(Printable(fmt::format("Suspect ({}): {}", suspect.cause(), suspect.message())));
   for (const std::string& advice : result.verdict().advice()) text += Wrap(Printable("Next: " + advice));
   return text;
 }

@@ -34,6 +34,7 @@ JobFile LoadJob(const Arguments& arguments) {
                                    {"simulation.until", arguments.until}}) {
     if (!value.empty()) file.Set(key, value, "--" + key.substr(key.find('.') + 1));
   }
+  file.NoteGuesses();
   return file;
 }
 

@@ -91,6 +91,9 @@ void CardMaterial::Describe(const v1::JobSpec& spec, const v1::Result& result) {
   for (const auto& [name, value] : assumed_)
     origin_.push_back(fmt::format("{} = {} is ASSUMED.", name, value));
   if (!result.converged()) origin_.push_back("The fit has NOT CONVERGED: " + result.stop_message() + ".");
+  if (result.verdict().grade() != v1::GRADE_UNSPECIFIED)
+    origin_.push_back(
+        fmt::format("Verdict ({}): {}", EnumWord(result.verdict().grade()), result.verdict().summary()));
   for (const v1::Warning& warning : result.warnings()) origin_.push_back("Warning: " + warning.message());
   for (int e = 0; e < spec.experiments_size(); ++e) {
     for (const auto& [name, value] : std::map<std::string, double>(spec.experiments(e).parameters().begin(),

@@ -40,7 +40,16 @@ struct ParameterInfo {
   bool viscous = false;  // It has no effect once the material has relaxed.
   std::optional<double>
       incompressible;  // Its value where the model holds the volume, and the job gives none.
+  // The stem of its name, if it belongs to one of several terms or branches that may change places.
+  std::string family;
 };
+
+// The parameter of term or branch `number`, where `stem` has the name without that.
+inline ParameterInfo Numbered(ParameterInfo stem, int number) {
+  stem.family = stem.name;
+  stem.name += std::to_string(number);
+  return stem;
+}
 
 struct NodalField;
 

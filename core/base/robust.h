@@ -10,6 +10,8 @@ inline constexpr double kDeviationPerMedian = 1.482602218505602;
 
 // Reorders `values`. Zero if there are none.
 double Median(std::span<double> values);
+
+double RootMeanSquare(std::span<const double> values);
 // The median interval between successive times. Infinite if there is none.
 double UsualGap(std::span<const double> times);
 

@@ -171,7 +171,7 @@ void ChannelMemory::Commit(const Vector& z) {
 Matrix ChannelMemory::Rows(const Vector& z) const {
   Matrix rows = with_current_;
   rows.col(parameters_) = with_current_ * WithOne(z);
-  return rows / noise_;
+  return rows / channel_->WeightFor(noise_).noise;
 }
 
 Information ChannelMemory::InformationAt(const Vector& z) const {
@@ -186,12 +186,12 @@ Information ChannelMemory::InformationAt(const Vector& z) const {
           nuisances,
           enough ? rows.col(parameters_).squaredNorm() / mean_square : 0,
           std::max(Count(), 1.0),
-          1.0};
+          channel_->weight};
 }
 
 void ChannelMemory::RenewNoise(const Vector& z, double degrees_of_freedom) {
   if (channel_->rule == NoiseRule::kGiven || peak_ + largest_residual_ == 0) return;
-  const double square_sum = InformationAt(z).square_sum;
+  const double square_sum = InformationAt(z).square_sum / channel_->weight;
   double noise = std::max(peak_, largest_residual_);
   if (forgets_ && !measure_->is_field()) {
     // Drifting parameters absorb a part of the noise, but cannot foresee it.

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "core/estimate/dense.h"
+#include "core/estimate/model_error.h"
 
 namespace matident {
 namespace {
@@ -160,13 +161,17 @@ class PatchNoise final : public GradientNoise {
 
 }  // namespace
 
+bool HasCorrelatedNoise(const ChannelOutcome& channel) {
+  return channel.residuals.redundancy > 1 && ModelErrorOf(channel).variance_ratio == 0;
+}
+
 CorrelationEffect EffectOfCorrelation(Linearized& fit, std::span<const ChannelOutcome> channels) {
   constexpr size_t kLeastFrames = 10;
   std::map<size_t, std::unique_ptr<GradientNoise>> noises;  // By the measure's first channel.
   int passes = 1;
   for (size_t c = 0; c < channels.size(); ++c) {
     const Measure& measure = *channels[c].measure;
-    if (channels[c].residuals.redundancy == 1) continue;
+    if (!HasCorrelatedNoise(channels[c])) continue;
     std::unique_ptr<GradientNoise>& noise = noises[c - (channels[c].channel - measure.channels().data())];
     if (!measure.is_field()) {
       noise = std::make_unique<SensorNoise>(channels[c].residuals);

@@ -10,6 +10,9 @@ struct CorrelationEffect {
   double freedom = HUGE_VAL;
 };
 
+// A model error takes its place in the error bars.
+bool HasCorrelatedNoise(const ChannelOutcome& channel);
+
 // `channels` says which are correlated, and how. Collective.
 CorrelationEffect EffectOfCorrelation(Linearized& fit, std::span<const ChannelOutcome> channels);
 

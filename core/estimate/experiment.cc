@@ -14,12 +14,14 @@ Experiment::Experiment(std::string name, std::unique_ptr<Model> model,
       model_(std::move(model)),
       measures_(std::move(measures)),
       options_(options),
-      follows_path_(model_->traits().history),
+      follows_path_(model_->traits().history || options.preloaded),
       lands_on_samples_(model_->traits().small || model_->traits().own_scheme ||
                         options.scheme == Scheme::kRelaxed),
       stepper_(*model_, options.scheme),
       next_samples_(measures_.size()),
-      selected_(measures_.size()) {
+      selected_(measures_.size()),
+      tares_(measures_.size()) {
+  if (options.preloaded) stepper_.StartRelaxed();
   for (const auto& measure : measures_) {
     follows_path_ = follows_path_ || !measure->is_field();
     first_channels_.push_back(residuals_.size());
@@ -91,6 +93,9 @@ const RowMatrix& Experiment::Outputs() {
 bool Experiment::Start(double time, const Visitor& visit) {
   next_samples_.assign(measures_.size(), 0);
   if (!stepper_.Start(time)) return false;
+  for (size_t m = 0; m < measures_.size(); ++m) {
+    if (measures_[m]->from_start()) measures_[m]->Select(Outputs(), tares_[m]);
+  }
   Observe(visit);
   return true;
 }
@@ -113,6 +118,7 @@ void Experiment::Observe(const Visitor& visit) {
       if (node == last_node ? time > stepper_.end_time() : time >= stepper_.end_time()) continue;
       if (!std::exchange(have_outputs, true)) ReadOutputs(node);
       measures_[m]->Select(outputs_, selected_[m][node]);
+      if (measures_[m]->from_start()) selected_[m][node] -= tares_[m];
     }
   }
 
@@ -134,6 +140,10 @@ void Experiment::Observe(const Visitor& visit) {
 void Experiment::Seed(std::span<const Matrix> seeds, double begin, double end,
                       std::array<Vector, 3>& adjoints) {
   std::array<bool, 3> touched{};
+  const auto slopes_at = [&](size_t node) -> Vector& {
+    if (!std::exchange(touched[node], true)) output_slopes_[node].setZero(model_->output_count());
+    return output_slopes_[node];
+  };
   for (size_t m = 0; m < measures_.size(); ++m) {
     const std::vector<double>& times = measures_[m]->times();
     for (size_t& left = next_samples_[m]; left > 0 && (times[left - 1] > begin || begin == end); --left) {
@@ -143,11 +153,12 @@ void Experiment::Seed(std::span<const Matrix> seeds, double begin, double end,
               : StepInterpolation((times[left - 1] - begin) / (end - begin));
       for (size_t node = 0; node < 3; ++node) {
         if (weights[node] == 0) continue;
-        if (!std::exchange(touched[node], true)) output_slopes_[node].setZero(model_->output_count());
         measures_[m]->TransposeSelect(weights[node], seeds[m].col(static_cast<Index>(left) - 1),
-                                      output_slopes_[node]);
+                                      slopes_at(node));
       }
     }
+    if (begin == end && measures_[m]->from_start())
+      measures_[m]->TransposeSelect(-1, seeds[m].rowwise().sum(), slopes_at(2));
   }
   for (size_t node = 0; node < 3; ++node) {
     if (!touched[node]) continue;
@@ -187,7 +198,8 @@ std::vector<std::vector<size_t>> NoiseGroups(std::span<const ChannelSlot> slots)
     if (channel.rule != NoiseRule::kEstimated) continue;
     const auto joined = std::ranges::find_if(groups, [&](const std::vector<size_t>& group) {
       const Channel& other = *slots[group[0]].channel;
-      return channel.shared && other.shared && channel.dimension == other.dimension;
+      return channel.shared && other.shared && channel.relative == other.relative &&
+             (channel.relative || channel.dimension == other.dimension);
     });
     (joined == groups.end() ? groups.emplace_back() : *joined).push_back(c);
   }

@@ -17,6 +17,7 @@ struct TimeOptions {
   double max_step = HUGE_VAL;
   Scheme scheme = Scheme::kSdirk;
   std::vector<std::array<double, 2>> windows;  // If there are any, only the samples within them count.
+  bool preloaded = false;                      // The specimen has settled under its first loads.
 };
 
 // A model with its measures, and a way through time that shows each sample what the model gives for it.
@@ -87,6 +88,7 @@ class Experiment {
   std::vector<Residuals> residuals_;
   RowMatrix outputs_, between_;
   std::vector<std::array<RowMatrix, 3>> selected_;  // What each measure selects at the three nodes of a step.
+  std::vector<RowMatrix> tares_;                    // And at the start, if it counts from there.
   std::array<Vector, 3> output_slopes_;
   std::function<Experiment()> make_split_;
   std::unique_ptr<Experiment> split_;

@@ -62,7 +62,7 @@ double Fit::SignalSize() const {
   double square = 0;
   for (size_t c = 0; c < slots_.size(); ++c)
     square += static_cast<double>(slots_[c].channel->used) *
-              std::pow(slots_[c].channel->peak / levels_.noise(c), 2);
+              std::pow(slots_[c].channel->Size() / levels_.noise(c), 2);
   return std::sqrt(square);
 }
 
@@ -109,8 +109,9 @@ bool Fit::Focus(const Vector& x, double cutoff) {
 
 bool Fit::Imitate(const Outcome& fitted) {
   std::vector<double> noise;
-  for (const ChannelOutcome& channel : fitted.channels) noise.push_back(channel.noise);
-  levels_.State(std::move(noise));
+  for (const ChannelOutcome& channel : fitted.channels)
+    noise.push_back(channel.channel->WeightFor(channel.noise).noise);
+  levels_.State(noise);
   Vector x(free_.size());
   for (Index k = 0; k < x.size(); ++k) prior_means_[k] = x[k] = fitted.estimates[k].value;
   std::vector<std::vector<Vector>> misfits(slots_.size());
@@ -288,10 +289,11 @@ Outcome Fit::Finish(const SearchSummary& summary) {
   }
   for (size_t c = 0; c < slots_.size(); ++c) {
     const ChannelSums& sums = accepted_[c];
+    const double root_weight = std::sqrt(slots_[c].channel->weight), scatter = sums.Scatter() / root_weight;
     outcome.channels.push_back({slots_[c].experiment->name(), slots_[c].measure, slots_[c].channel,
-                                sums.noise(), std::lround(sums.outliers()), sums.Scatter(),
+                                root_weight * sums.noise(), std::lround(sums.outliers()), scatter,
                                 reviews[c].Summary()});
-    outcome.reduced_chi_square += sums.count() * sums.Scatter() * sums.Scatter();
+    outcome.reduced_chi_square += sums.count() * scatter * scatter;
     outcome.degrees_of_freedom += uncertainty.degrees_of_freedom[c];
   }
   outcome.reduced_chi_square /= std::max(outcome.degrees_of_freedom, 1.0);

@@ -15,7 +15,7 @@ Linearized::Linearized(std::span<Experiment> experiments, std::span<const Parame
       free_(FreeOf(parameters)),
       runs_(std::move(outcome.runs)) {
   for (const ChannelOutcome& channel : outcome.channels)
-    weights_.push_back({channel.noise, channel.channel->huber});
+    weights_.push_back(channel.channel->WeightFor(channel.noise));
   if (runs_) return;
   runs_ = std::make_shared<std::vector<WholeRun>>();
   for (Experiment& experiment : experiments) {
@@ -70,8 +70,23 @@ bool Linearized::Visit(std::span<const OtherRun> others, const std::function<voi
   return true;
 }
 
+bool Linearized::Repeats() const {
+  return std::ranges::all_of(*runs_, [&](const WholeRun& run) { return run.Holds(values_, free_); });
+}
+
+bool Linearized::HasSteps() const {
+  return std::ranges::all_of(*runs_, [](const WholeRun& run) { return run.count() > 0; });
+}
+
+std::optional<std::vector<Matrix>> Linearized::Samples(size_t experiment) {
+  std::vector<Matrix> samples;
+  const bool solved = (*runs_)[experiment].Run(values_, free_, Collecting(experiments_[experiment], samples));
+  return solved ? std::optional(std::move(samples)) : std::nullopt;
+}
+
 std::optional<std::vector<Matrix>> Linearized::RunDisturbed(
-    size_t experiment, const std::function<void(std::span<Signal>)>& disturb) {
+    size_t experiment, const std::function<void(std::span<Signal>)>& disturb,
+    std::span<const double> values) {
   WholeRun& run = (*runs_)[experiment];
   if (run.count() == 0) {
     // Differences from adopted samples would be those of the steps.
@@ -81,7 +96,8 @@ std::optional<std::vector<Matrix>> Linearized::RunDisturbed(
   const std::span<Signal> loads = experiments_[experiment].model().loads();
   disturb(loads);
   std::vector<Matrix> samples;
-  const bool solved = run.RunAside(values_, Collecting(experiments_[experiment], samples));
+  const bool solved =
+      run.RunAside(values.empty() ? values_ : values, Collecting(experiments_[experiment], samples));
   for (Signal& load : loads) load.Calm();
   return solved ? std::optional(std::move(samples)) : std::nullopt;
 }

@@ -35,9 +35,17 @@ class Linearized {
 
   // False if the model has no solution.
   bool Visit(std::span<const OtherRun> others, const std::function<void(const Sample&)>& visit);
-  // After a Visit: runs an experiment on the same steps, with its loads as `disturb` leaves them.
+  // What an experiment selects, as in OtherRun.
+  std::optional<std::vector<Matrix>> Samples(size_t experiment);
+  // The same on the same steps, with its loads as `disturb` leaves them, and at other `values` if there are
+  // any.
   std::optional<std::vector<Matrix>> RunDisturbed(size_t experiment,
-                                                  const std::function<void(std::span<Signal>)>& disturb);
+                                                  const std::function<void(std::span<Signal>)>& disturb,
+                                                  std::span<const double> values = {});
+  // Whether a Visit repeats its runs from memory, and whether RunDisturbed has their steps.
+  bool Repeats() const;
+  bool HasSteps() const;
+
   // After a Visit: as if the weights were the noise, with the priors.
   Uncertainty Textbook() const;
   // Its covariance, with zeros for what no data depends on.

@@ -5,8 +5,6 @@
 #include "core/base/normal_noise.h"
 
 namespace matident {
-namespace {
-
 std::optional<Linearized::OtherRun> DrawLoads(Linearized& fit, std::span<const LoadNoise> noises, int draw) {
   Linearized::OtherRun run(noises.size());
   for (size_t e = 0; e < noises.size(); ++e) {
@@ -18,8 +16,6 @@ std::optional<Linearized::OtherRun> DrawLoads(Linearized& fit, std::span<const L
   }
   return run;
 }
-
-}  // namespace
 
 LoadNoise::LoadNoise(std::span<const Signal> loads, std::span<const LoadLabel> labels, double until) {
   for (size_t s = 0; s < labels.size(); ++s) {

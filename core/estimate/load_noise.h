@@ -23,6 +23,9 @@ class LoadNoise {
   std::vector<size_t> leaders_;
 };
 
+// The model's run under one draw of it. Nothing if that has no solution. Collective.
+std::optional<Linearized::OtherRun> DrawLoads(Linearized& fit, std::span<const LoadNoise> noises, int draw);
+
 // What the loads' noise does to a fit, by runs of the model under draws of it.
 struct LoadEffect {
   Matrix covariance;

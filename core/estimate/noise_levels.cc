@@ -33,7 +33,9 @@ NoiseLevels::NoiseLevels(std::span<const ChannelSlot> slots) : groups_(NoiseGrou
       magnitude = std::max(magnitude, sibling.MeanMagnitude());
     if (magnitude == 0) magnitude = 1;
     const Channel& channel = *slot.channel;
-    losses_.push_back({channel.huber});
+    if (channel.relative) magnitude = 1;
+    weights_.push_back(channel.weight);
+    losses_.push_back({channel.WeightFor(1).huber});
     least_noise_.push_back(kLeastNoise * magnitude);
     stated_.push_back(channel.rule == NoiseRule::kGiven);
     // An estimate starts from the size of the data, where no residual is an outlier yet.
@@ -53,12 +55,12 @@ NoiseLevels::NoiseLevels(std::span<const ChannelSlot> slots) : groups_(NoiseGrou
 
 std::vector<Weight> NoiseLevels::Weights() const {
   std::vector<Weight> weights;
-  for (size_t c = 0; c < noise_.size(); ++c) weights.push_back({noise_[c], losses_[c].threshold});
+  for (size_t c = 0; c < noise_.size(); ++c) weights.push_back({noise(c), losses_[c].threshold});
   return weights;
 }
 
 double NoiseLevels::LeastVariance(size_t c) const {
-  return stated_[c] ? 1 : std::pow(least_noise_[c] / noise_[c], 2);
+  return weights_[c] * (stated_[c] ? 1 : std::pow(least_noise_[c] / noise_[c], 2));
 }
 
 bool NoiseLevels::Renew(std::span<const ChannelSums> sums, std::span<const double> degrees_of_freedom) {
@@ -69,7 +71,7 @@ bool NoiseLevels::Renew(std::span<const ChannelSums> sums, std::span<const doubl
     double squares = 0;
     double freedom = 0;
     for (const size_t c : group) {
-      squares += sums[c].count() * std::pow(sums[c].Scatter(), 2);
+      squares += sums[c].count() * std::pow(sums[c].Scatter(), 2) / weights_[c];
       freedom += degrees_of_freedom[c];
     }
     for (const size_t c : group) {
@@ -81,8 +83,8 @@ bool NoiseLevels::Renew(std::span<const ChannelSums> sums, std::span<const doubl
   return changed;
 }
 
-void NoiseLevels::State(std::vector<double> noise) {
-  noise_ = std::move(noise);
+void NoiseLevels::State(std::span<const double> noise) {
+  for (size_t c = 0; c < noise_.size(); ++c) noise_[c] = noise[c] * std::sqrt(weights_[c]);
   stated_.assign(noise_.size(), true);
   groups_.clear();
 }
@@ -92,9 +94,11 @@ void NoiseLevels::AssumeWhite(std::span<const ChannelSlot> slots) {
   constexpr double kLeastShare = 1e-3;
   for (const std::vector<size_t>& group : groups_) {
     double noise = 0;
-    for (const size_t c : group)
-      noise = std::max({noise, slots[c].channel->white_noise, kLeastShare * slots[c].channel->MeanMagnitude(),
-                        least_noise_[c]});
+    for (const size_t c : group) {
+      const Channel& channel = *slots[c].channel;
+      const double own = std::max(channel.white_noise, kLeastShare * channel.MeanMagnitude());
+      noise = std::max({noise, channel.relative ? own / channel.MeanMagnitude() : own, least_noise_[c]});
+    }
     for (const size_t c : group) noise_[c] = noise;
   }
 }
@@ -108,9 +112,9 @@ double NoiseLevels::Deviance(std::span<const ChannelSums> sums) const {
     double count = 0;
     for (const size_t c : group) {
       squares += 2 * sums[c].cost();
-      count += sums[c].count();
+      count += weights_[c] * sums[c].count();
     }
-    const double variance = std::pow(sums[group[0]].noise(), 2) * squares / count;
+    const double variance = weights_[group[0]] * std::pow(sums[group[0]].noise(), 2) * squares / count;
     deviance += count * std::log(std::max(variance, std::pow(least_noise_[group[0]], 2))) - squares;
   }
   return deviance;

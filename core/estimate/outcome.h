@@ -58,13 +58,12 @@ struct Estimate {
 // Whether `others` have this estimate too, within so many of its standard deviations. Numbered terms and
 // branches may have changed places.
 inline bool HasCounterpart(const Estimate& estimate, std::span<const Estimate> others, double deviations) {
-  const auto stem = [](const Estimate& of) {
-    const std::string& name = of.parameter->info.name;
-    return name.substr(0, name.find_last_not_of("0123456789") + 1);
-  };
+  const ParameterInfo& own = estimate.parameter->info;
   const double allowed = std::max(deviations * estimate.std_dev, 1e-4 * std::abs(estimate.value));
   return std::ranges::any_of(others, [&](const Estimate& other) {
-    return stem(other) == stem(estimate) && std::abs(other.value - estimate.value) <= allowed;
+    const ParameterInfo& info = other.parameter->info;
+    const bool same_role = info.name == own.name || (!own.family.empty() && info.family == own.family);
+    return same_role && std::abs(other.value - estimate.value) <= allowed;
   });
 }
 
@@ -90,7 +89,18 @@ struct ChannelOutcome {
   double scatter;  // Of the residuals, over their noise.
   ResidualSummary residuals;
   long set_aside = 0;
+  // What its model error is measured by, and the least that is not that of the numerics. See SetRanges.
+  double range = 0, least_error = 0;
+  bool noisy_loads = false;  // They add to its scatter.
+
+  // Of its residuals as they were weighted.
+  double WeightedVariance() const { return channel->weight * scatter * scatter; }
 };
+
+// 1 less the squares of the residuals over those of the data. NaN for data that does not vary.
+inline double RSquaredOf(double residual_square, double data_square) {
+  return data_square > 0 ? 1 - residual_square / data_square : NAN;
+}
 
 inline ChannelOutcome ReviewedChannel(const ChannelSlot& slot, ResidualSummary summary, double noise) {
   const double scatter = std::sqrt(summary.residual_square / static_cast<double>(slot.channel->used)) / noise;
@@ -145,6 +155,8 @@ struct Outcome {
   std::vector<Instability> instabilities;
   std::vector<Reconstruction> reconstructions;
   std::vector<IdentificationCurve> curves;  // For each estimate.
+  Matrix yield_covariance;  // Of mCRE: what the cost beyond the noise adds to `covariance`. Empty if there is
+                            // none.
   std::vector<Trajectory> trajectories;
   std::vector<std::string> collapsed;
   std::vector<ChannelOutcome> validation;
@@ -160,10 +172,11 @@ struct Outcome {
   double RSquared() const {
     double residuals = 0, data = 0;
     for (const ChannelOutcome& channel : channels) {
-      residuals += channel.residuals.residual_square / (channel.noise * channel.noise);
-      data += channel.residuals.data_square / (channel.noise * channel.noise);
+      const double weight = std::pow(channel.channel->WeightFor(channel.noise).noise, -2);
+      residuals += weight * channel.residuals.residual_square;
+      data += weight * channel.residuals.data_square;
     }
-    return 1 - residuals / data;
+    return RSquaredOf(residuals, data);
   }
 
   // Those of all parameters, where `parameters` are what the estimates point into.

@@ -10,11 +10,13 @@ enum class Stop {
   kStalled,
   kEndOfData,
   kNoiseLevel,
-  kCollapse
+  kCollapse,
+  kStuckAtStart  // A kind of stall.
 };
 
 inline bool Converged(Stop stop) {
-  return stop != Stop::kIterationLimit && stop != Stop::kStalled && stop != Stop::kCollapse;
+  return stop != Stop::kIterationLimit && stop != Stop::kStalled && stop != Stop::kCollapse &&
+         stop != Stop::kStuckAtStart;
 }
 
 }  // namespace matident

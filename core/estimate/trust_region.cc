@@ -110,14 +110,14 @@ class TrustRegion {
         if (full_step.norm() < kSafeRadius) summary_.x = around.Moved(full_step);
         return Finish(Stop::kWithinTolerance);
       }
-      const bool within = deviations <= options_.tolerance;
+      const bool within = deviations <= options_.tolerance && !IsLeavingPlateau(full_step, deviations);
       if (within || gain <= 1e-14 * model_.cost || full_step.norm() <= kLeastRadius) {
         if (settled_) return Finish(within ? Stop::kWithinTolerance : Stop::kRoundingLevel);
         ++revisions;
         Accept();
       } else if (summary_.iterations >= options_.max_iterations) {
         break;
-      } else if (!Improve(around)) {
+      } else if (!Improve(around, deviations)) {
         // The solves may have been too crude to show the gain.
         if (problem_.Anticipate(0)) {
           ++revisions;
@@ -144,11 +144,21 @@ class TrustRegion {
       model_ = std::move(*revised);
   }
 
+  // Where a modulus is orders of magnitude off, a step of the whole radius gains next to nothing, but each
+  // gains more than the last. Toward a minimum, and along a valley without one, each gains less.
+  bool IsLeavingPlateau(const Vector& full_step, double deviations) const {
+    constexpr double kLeastGrowth = 1.2;
+    return IsCutShort(full_step) && deviations > kLeastGrowth * last_deviations_ &&
+           summary_.iterations < options_.max_iterations;
+  }
+
+  static bool IsCutShort(const Vector& full_step) { return full_step.norm() > 0.9 * kFirstRadius; }
+
   bool Suffices(const Vector& full_step, double deviations) const {
     if (!options_.suffices || !options_.suffices(deviations)) return false;
     // A step that the radius cuts short says nothing of how far the minimum is, unless little is left to
     // gain.
-    const bool cut_short = full_step.norm() > 0.9 * kFirstRadius && deviations > 3;
+    const bool cut_short = IsCutShort(full_step) && deviations > 3;
     return !cut_short || (options_.little_left && options_.little_left());
   }
 
@@ -169,7 +179,7 @@ class TrustRegion {
   double Deviations(double gain) const { return gain > 0 ? std::sqrt(2 * gain / model_.variance) : 0; }
 
   // Shrinks the radius until a step lowers the cost.
-  bool Improve(const Neighborhood& around) {
+  bool Improve(const Neighborhood& around, double deviations) {
     while (radius_ > kLeastRadius) {
       const Vector step = WorthwhileStep(around);
       const double predicted = around.PredictedGain(step);
@@ -183,6 +193,7 @@ class TrustRegion {
       summary_.x = x;
       model_ = std::move(*trial);
       ++summary_.iterations;
+      last_deviations_ = deviations;
       Accept();
       return true;
     }
@@ -200,6 +211,7 @@ class TrustRegion {
   SearchSummary summary_;
   Linearization model_;
   double radius_ = kFirstRadius;
+  double last_deviations_ = 0;  // That the iterate before this one called for.
   bool settled_ = false;
 };
 

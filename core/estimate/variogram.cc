@@ -45,6 +45,16 @@ double Variogram::Correlation() const {
   return halves.empty() ? 0 : 1 - halves[0];
 }
 
+double Variogram::SwingCorrelation() const {
+  const std::vector<double> halves = Halves(0.05);
+  return halves.size() < 3 ? 0 : std::max(std::abs(1 - halves[1]), std::abs(1 - halves[2]));
+}
+
+double Variogram::SecondCorrelation() const {
+  const std::vector<double> halves = Halves(0.2);
+  return halves.size() < 2 ? Correlation() : 1 - halves[1];
+}
+
 // white + fading (1 - decay^lag), by least squares in the relative errors.
 NoiseMemory Variogram::Fitted(const std::vector<double>& halves) const {
   NoiseMemory best{.lasting = std::max(1 - halves[0], 0.0)};

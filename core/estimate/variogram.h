@@ -24,6 +24,10 @@ class Variogram {
   void Add(std::span<const double> values);
   // Of successive samples, about zero.
   double Correlation() const;
+  // The largest magnitude of that over two and three samples, which shows a fast swing.
+  double SwingCorrelation() const;
+  // Of samples two apart.
+  double SecondCorrelation() const;
   // Only the part that fades within a tenth of the sequence, and only if it is beyond chance. A slower
   // pattern in a sensor's residuals is the model's.
   NoiseMemory ShortMemory() const;

@@ -149,7 +149,8 @@ double TimeTolerance(const v1::JobSpec& spec, const ExperimentSetup& setup,
 
 Experiment AssembleExperiment(const v1::JobSpec& spec, int index, const ExperimentSetup& setup,
                               std::span<const Parameter> parameters, const Communicator& communicator) {
-  TimeOptions time{.tolerance = TimeTolerance(spec, setup, parameters)};
+  TimeOptions time{.tolerance = TimeTolerance(spec, setup, parameters),
+                   .preloaded = Columns(spec, index).HasPreload()};
   if (spec.solver().has_max_time_step()) time.max_step = spec.solver().max_time_step();
   // Where time plays no part, a second stage would carry flow on that has ended.
   const v1::Integrator integrator = spec.solver().integrator();

@@ -2,6 +2,7 @@
 
 #include "core/base/error.h"
 #include "core/estimate/budget.h"
+#include "core/estimate/model_error.h"
 #include "core/estimate/noise_budget.h"
 #include "core/estimate/profile.h"
 #include "core/job/assemble.h"
@@ -35,21 +36,10 @@ void ErrorBars::AddNoise() {
   constexpr int kFitsUnderNoise = 12;
   if (!Converged(outcome_.stop)) return;
   const std::vector<int> fitted = FittedExperiments(plain_);
-  std::vector<LoadNoise> loads;
-  for (size_t i = 0; i < fitted.size(); ++i) {
-    const ExperimentSetup& setup = fit_.setups()[fitted[i]];
-    if (fit_.experiments().empty()) {
-      loads.emplace_back(setup.signals(), setup.load_labels);
-      continue;
-    }
-    double last = -HUGE_VAL;
-    for (const auto& measure : fit_.experiments()[i].measures())
-      last = std::max(last, measure->times().empty() ? last : measure->times().back());
-    loads.emplace_back(fit_.experiments()[i].loads(), setup.load_labels, last);
-  }
+  const std::vector<LoadNoise> loads = fit_.LoadNoises();
   if (linearized_) return AddNoiseSources(*linearized_, loads, outcome_);
   if (!plain_.solver().has_drift() && plain_.solver().filter() != v1::FILTER_THESIS)
-    WidenByRedundancy(outcome_);
+    WidenByWorstChannel(outcome_);
 
   // The integral method, and mCRE on a bar, take the loads for measurements themselves.
   if (MethodOf(plain_) != v1::METHOD_MCRE || plain_.model().has_bar() ||
@@ -103,7 +93,7 @@ void ErrorBars::AddStated() {
   }
 }
 
-// Both errors fall at least with the square of the step, so the finer run keeps a known share of them.
+// An error of order p in a step that is cut to 1 / k is k^p / (k^p - 1) times the shift that this makes.
 void ErrorBars::AddDiscretization() {
   if (!plain_.solver().refine() || !Converged(outcome_.stop)) return;
   const auto add = [&](const char* source, const std::optional<Vector>& shift, double factor) {
@@ -115,14 +105,23 @@ void ErrorBars::AddDiscretization() {
   if (spec.model().has_bar()) {
     if (spec.model().bar().has_time_step())
       spec.mutable_model()->mutable_bar()->set_time_step(spec.model().bar().time_step() / 2);
-    return add("mesh", ShiftUnder(spec, set_up_(spec, true)), 4.0 / 3);
+    for (v1::Experiment& experiment : *spec.mutable_experiments()) {
+      if (experiment.specimen().bar().has_time_step())
+        experiment.mutable_specimen()->mutable_bar()->set_time_step(experiment.specimen().bar().time_step() /
+                                                                    2);
+    }
+    // Flow in which time plays no part follows backward Euler.
+    const bool first_order = MethodOf(spec) != v1::METHOD_MCRE && LawOf(spec, 0).rate_independent();
+    return add("mesh", ShiftUnder(spec, set_up_(spec, true)), first_order ? 2 : 4.0 / 3);
   }
   if (MethodOf(spec) != v1::METHOD_MCRE) {
     spec.mutable_solver()->set_time_tolerance(
         std::max(TimeTolerance(spec, fit_.setups()[0], fit_.parameters()) / 16, 1e-9));
     if (spec.solver().has_max_time_step())
       spec.mutable_solver()->set_max_time_step(spec.solver().max_time_step() / 4);
-    add("time_step", ShiftUnder(spec, set_up_(spec, false)), 16.0 / 15);
+    // That tolerance cuts the steps to a quarter.
+    const bool first_order = fit_.experiments()[0].stepper().scheme() == Scheme::kBackwardEuler;
+    add("time_step", ShiftUnder(spec, set_up_(spec, false)), first_order ? 4.0 / 3 : 16.0 / 15);
   }
   if (std::ranges::any_of(FittedExperiments(spec), [&](int e) { return HasMesh(spec, e); }))
     add("mesh", ShiftUnder(plain_, set_up_(plain_, true)), 4.0 / 3);
@@ -131,11 +130,10 @@ void ErrorBars::AddDiscretization() {
 void ErrorBars::AddProfiles() {
   const auto cheap = [](Experiment& experiment) { return experiment.model().traits().small; };
   // No interval holds for a wrong model, and its search strays to values that take very short steps.
-  const auto misfit = [](const ChannelOutcome& channel) { return channel.residuals.misfit; };
   if (linearized_ &&
       (plain_.solver().has_profile_likelihood() ? plain_.solver().profile_likelihood()
                                                 : std::ranges::all_of(fit_.experiments(), cheap) &&
-                                                      std::ranges::none_of(outcome_.channels, misfit)))
+                                                      std::ranges::none_of(outcome_.channels, HasModelError)))
     AddProfileIntervals(*linearized_, fit_.parameters(), outcome_);
 }
 

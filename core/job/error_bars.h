@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "core/estimate/linearized.h"
-#include "core/job/clock_fit.h"
+#include "core/job/job_fit.h"
 
 namespace matident {
 
@@ -16,7 +16,10 @@ class ErrorBars {
   ErrorBars(JobFit& fit, Outcome& outcome, SetupMaker set_up, const Communicator& communicator,
             JobHost& host);
 
-  // Its correlation, and that of the loads.
+  // Null unless the method ends at the minimum of least squares.
+  Linearized* linearized() { return linearized_ ? &*linearized_ : nullptr; }
+
+  // Its correlation, that of the loads, and the model's error.
   void AddNoise();
   // Each of these fits again, by the job's own method.
   void AddStated();

@@ -33,7 +33,8 @@ ExperimentContext::ExperimentContext(const v1::JobSpec& spec, int index, const J
       units_(spec.units()),
       key_(ExperimentKey(index)),
       specimen_(SpecimenOf(spec, index)),
-      law_(LawOf(spec, index)) {
+      law_(LawOf(spec, index)),
+      columns_(spec, index) {
   if (!HasMesh(spec, index)) return;
   body_ = {specimen_.has_mesh() ? data.mesh(MeshStream(spec, index)) : BuiltInMesh(specimen_),
            LawOptionsOf(spec, index).kinematics,
@@ -77,34 +78,61 @@ double ExperimentContext::ClockOffset(const std::string& data) const {
   return offset.has_start() ? offset.start() : offset.value();
 }
 
-ColumnView ExperimentContext::Times(const std::string& data, const std::string& key) const {
+ColumnView ExperimentContext::Times(const std::string& data, const std::string& key, double lag) const {
   const Series& series = SeriesOf(data);
   if (series.units[0] != kRowUnit)
-    return Column(ColumnName(data + ".time"), kTime, 1, key, false, -ClockOffset(data));
+    return Column(ColumnName(data + ".time"), kTime, 1, key, false, lag - ClockOffset(data));
   const auto viscous = std::ranges::find_if(law_.parameters, &ParameterInfo::viscous);
   const std::string cause = viscous != law_.parameters.end()
                                 ? fmt::format("a law with {} depends on the rate", viscous->name)
                             : experiment().data().size() > 1 ? "it must be matched with the other data"
                             : !specimen_.has_test()          ? "only a homogeneous test can do without"
                                                              : "";
-  if (cause.empty()) return {series.columns[0], 1};
+  if (cause.empty()) return {series.columns[0], 1, false, lag};
   RefuseKey(key_ + ".data." + data,
             "{} has no time column, but {}. Add one, or name it with 'columns: {{time: NAME}}'.",
             series.source, cause);
 }
 
+ColumnView ExperimentContext::Corrected(const v1::Signal& signal, Dimension dimension, const std::string& key,
+                                        double rest, double sign,
+                                        std::shared_ptr<const ColumnView> force) const {
+  const double scale = sign * FactorOf(signal);
+  ColumnView view =
+      Column(ColumnName(signal.column()), dimension, scale, key, signal.zero() == v1::ZERO_FIRST_ROW, rest);
+  view.SetScale(scale, dimension);
+  Corrections corrections;
+  for (const CorrectionKind kind : kCorrectionKinds)
+    AddTo(corrections, kind, columns_.ValueOf(signal.column(), kind) - NeutralValue(kind));
+  view.Correct(corrections, std::move(force));
+  return view;
+}
+
 Record ExperimentContext::RecordOf(const v1::Signal& signal, Dimension dimension, const std::string& key,
                                    double rest) const {
   const ColumnName name(signal.column());
-  return {Times(name.data, key),
-          Column(name, dimension, FactorOf(signal), key, signal.zero() == v1::ZERO_FIRST_ROW, rest),
-          &StateOf(name.data)};
+  std::shared_ptr<const ColumnView> force;
+  const std::optional<Columns::Partner> partner = columns_.PartnerOf(signal.column());
+  if (partner && columns_.Giver(signal.column(), CorrectionKind::kCompliance) != nullptr) {
+    const ColumnUse& use = *partner->force;
+    force = std::make_shared<const ColumnView>(
+        Corrected(*use.signal, use.ForceDimension(), use.key, 0, partner->sign, nullptr));
+  }
+  const bool band_limited = signal.interpolation() == v1::INTERPOLATION_BAND_LIMITED;
+  return {Times(name.data, key, columns_.ValueOf(signal.column(), CorrectionKind::kLag)),
+          Corrected(signal, dimension, key, rest, 1, std::move(force)), &StateOf(name.data),
+          band_limited || signal.spikes() == v1::SPIKES_KEEP, band_limited};
 }
 
 Signal ExperimentContext::LoadOf(const v1::Signal& signal, Dimension dimension, const std::string& key,
                                  double rest) const {
-  return signal.has_constant() ? Signal(FactorOf(signal) * signal.constant() - rest)
-                               : Signal(RecordOf(signal, dimension, key, rest));
+  if (signal.has_constant()) return Signal(FactorOf(signal) * signal.constant() - rest);
+  Signal load(RecordOf(signal, dimension, key, rest));
+  if (load.record().band_limited && (load.empty_cells() > 0 || !load.IsEvenlySampled()))
+    RefuseKey(key + ".interpolation",
+              "band_limited needs evenly spaced rows without an empty cell, which {} does not have.",
+              Quoted(signal.column()));
+  return load;
 }
 
 ColumnView ExperimentContext::Column(const ColumnName& name, Dimension dimension, double factor,

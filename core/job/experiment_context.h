@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "core/job/columns.h"
 #include "core/job/job_data.h"
 #include "core/time/signal.h"
 
@@ -18,6 +19,7 @@ class ExperimentContext {
   const v1::Experiment& experiment() const { return spec_.experiments(index_); }
   const v1::Specimen& specimen() const { return specimen_; }
   const LawInfo& law() const { return law_; }
+  const Columns& columns() const { return columns_; }
   // Only a solid and a mixture have a mesh.
   const Body& body() const { return body_; }
   const std::string& key() const { return key_; }
@@ -42,13 +44,16 @@ class ExperimentContext {
   // A table's column in the job's units, times `factor`.
   ColumnView Column(const ColumnName& name, Dimension dimension, double factor, const std::string& key,
                     bool from_first = false, double rest = 0) const;
-  // The column that a signal names, over its table's times. `rest` is as in ColumnView.
+  // The column that a signal names, with its corrections, over its table's times. `rest` is as in ColumnView.
   Record RecordOf(const v1::Signal& signal, Dimension dimension, const std::string& key,
                   double rest = 0) const;
   Signal LoadOf(const v1::Signal& signal, Dimension dimension, const std::string& key, double rest = 0) const;
 
  private:
-  ColumnView Times(const std::string& data, const std::string& key) const;
+  ColumnView Times(const std::string& data, const std::string& key, double lag) const;
+  // With `sign` times the signal's factor, and all corrections but the compliance unless `force` is given.
+  ColumnView Corrected(const v1::Signal& signal, Dimension dimension, const std::string& key, double rest,
+                       double sign, std::shared_ptr<const ColumnView> force) const;
   const v1::JobSpec& spec_;
   int index_;
   const JobData& data_;
@@ -56,6 +61,7 @@ class ExperimentContext {
   std::string key_;
   v1::Specimen specimen_;
   LawInfo law_;
+  Columns columns_;
   Body body_;
 };
 

@@ -65,6 +65,8 @@ Frame ConvertFrame(Series points, bool y_down, const v1::DataSource& source, con
     }
     // z turns over with y, so that the axes stay right-handed.
     if (y_down && (name == "y" || name == "z" || name == "uy" || name == "uz")) factor = -factor;
+    const auto component = std::ranges::find(kDisplacementColumns, name) - kDisplacementColumns.begin();
+    if (std::ranges::count(source.flip(), v1::AXIS_X + component) > 0) factor = -factor;
     std::vector<double>& values = points.columns[c];
     for (double& value : values) value *= factor;
     const auto axis = std::ranges::find(kPositionColumns, name) - kPositionColumns.begin();

@@ -33,6 +33,7 @@ v1::Trajectory TrajectoryMessage(const Trajectory& found, const UnitSystem& unit
     added.set_rms(track.rms);
     added.set_follows(track.follows);
     added.set_follows_sign(track.follows_sign);
+    added.set_follows_cube(track.follows_cube);
     added.set_correlation(track.correlation);
     for (const size_t k : kept.items()) {
       added.add_value(track.values[k]);

@@ -9,6 +9,7 @@
 #include "core/job/experiment_context.h"
 #include "core/job/frame_setup.h"
 #include "core/mesh/mesh_reader.h"
+#include "core/time/coarse_clock.h"
 
 namespace matident {
 namespace {
@@ -156,6 +157,18 @@ std::vector<std::string> JobData::Losses() const {
   return losses;
 }
 
+std::vector<std::string> JobData::SpreadClocks() const {
+  std::vector<std::string> sentences;
+  for (const auto& [name, content] : streams_) {
+    if (content.rows_per_tick > 0)
+      sentences.push_back(
+          fmt::format("About {:.2g} rows of {} share each time stamp, and were spread out evenly. If "
+                      "you know their rate, give it as '{}.rate'.",
+                      content.rows_per_tick, content.series.source, content.info.key));
+  }
+  return sentences;
+}
+
 void JobData::Seal(const std::string& stream) {
   Content& content = streams_.at(stream);
   if (std::exchange(content.state.sealed, true)) return;
@@ -166,6 +179,9 @@ void JobData::Seal(const std::string& stream) {
   } else if (content.info.kind == v1::STREAM_KIND_TABLE) {
     if (content.series.columns.empty() || (content.series.columns[0].empty() && !simulated_))
       RefuseFile(source, 0, "the table has no rows.");
+    // A live job has used the stamps as they came.
+    if (!live_) content.rows_per_tick = RowsPerTick(content.series.columns[0]);
+    if (content.rows_per_tick > 0) SpreadStamps(content.series.columns[0]);
   } else if (!content.open_frame.names.empty()) {
     RefuseFile(content.open_frame.source, 0, "the stream ends inside this frame. Send its last part.");
   } else if (content.frames.empty()) {

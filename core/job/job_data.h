@@ -39,6 +39,9 @@ class JobData {
   // A sentence for each stream of a live job that lost rows or frames, because they came too late.
   std::vector<std::string> Losses() const;
 
+  // A sentence for each table with a coarse clock, whose rows were spread out.
+  std::vector<std::string> SpreadClocks() const;
+
   const StreamState& state(const std::string& stream) const { return streams_.at(stream).state; }
 
   std::shared_ptr<const Mesh> mesh(const std::string& stream) const { return streams_.at(stream).mesh; }
@@ -59,6 +62,7 @@ class JobData {
     Series open_frame;
     StreamState state;
     long late = 0;
+    double rows_per_tick = 0;  // Of a coarse clock that was spread out.
     FrameScale scale;
     std::optional<Placement> placement;
     size_t placed = 0;  // Frames.

@@ -7,6 +7,7 @@
 #include "core/estimate/adjoint.h"
 #include "core/estimate/integral/integral.h"
 #include "core/estimate/mcre/mcre.h"
+#include "core/estimate/model_error.h"
 #include "core/estimate/procedure.h"
 #include "core/estimate/recursive.h"
 #include "core/job/assemble.h"
@@ -96,12 +97,32 @@ bool ReachesPrecision(const v1::JobSpec& spec, std::span<const Estimate> estimat
 
 }  // namespace
 
+v1::JobSpec ByLeastSquares(v1::JobSpec spec) {
+  spec.set_method(v1::METHOD_LEAST_SQUARES);
+  spec.clear_stages();
+  v1::Solver& solver = *spec.mutable_solver();
+  solver.clear_starts();
+  solver.clear_reidentify();
+  solver.clear_drift();
+  solver.clear_filter();
+  solver.clear_tolerance();
+  solver.clear_max_iterations();
+  return spec;
+}
+
+double NumericalError(const v1::JobSpec& spec) {
+  // A reasonable mesh is within a few tenths of a per cent, and the default time steps within a few
+  // hundredths.
+  return spec.model().has_bar() || HasAnyMesh(spec) ? 2e-3 : 5e-4;
+}
+
 void CheckUsable(const Experiment& experiment, int index) {
   for (size_t m = 0; m < experiment.measures().size(); ++m) {
     const Channel& channel = experiment.measures()[m]->channels().front();
     if (channel.used == 0)
       RefuseKey(MeasureKey(index, m),
-                "{} has no value to fit: all are empty, outside the load record, or zero throughout a frame.",
+                "{} has no value to fit: all are empty, left out, outside the load record, or zero "
+                "throughout a frame.",
                 Quoted(channel.name));
   }
 }
@@ -158,7 +179,38 @@ void JobFit::StartFrom(std::span<const double> values) {
   for (const int i : FreeOf(parameters_)) parameters_[i].value = values[i];
 }
 
+void JobFit::MoveStart(std::span<const double> values) {
+  for (const int i : FreeOf(parameters_)) {
+    if (!parameters_[i].prior_std_dev && !parameters_[i].field) parameters_[i].value = values[i];
+  }
+}
+
+std::vector<LoadNoise> JobFit::LoadNoises() {
+  std::vector<LoadNoise> loads;
+  for (const int e : FittedExperiments(spec_)) {
+    if (experiments_.empty()) {
+      loads.emplace_back(setups_[e].signals(), setups_[e].load_labels);
+      continue;
+    }
+    const Experiment& experiment = experiments_[loads.size()];
+    double last = -HUGE_VAL;
+    for (const auto& measure : experiment.measures())
+      last = std::max(last, measure->times().empty() ? last : measure->times().back());
+    loads.emplace_back(experiment.loads(), setups_[e].load_labels, last);
+  }
+  return loads;
+}
+
 std::optional<Outcome> JobFit::Run(JobHost& host, Checkpoints* checkpoints) {
+  std::optional<Outcome> outcome = RunMethod(host, checkpoints);
+  if (!outcome) return outcome;
+  SetRanges(outcome->channels, NumericalError(spec_));
+  const bool noisy = std::ranges::any_of(LoadNoises(), &LoadNoise::any);
+  for (ChannelOutcome& channel : outcome->channels) channel.noisy_loads = noisy;
+  return outcome;
+}
+
+std::optional<Outcome> JobFit::RunMethod(JobHost& host, Checkpoints* checkpoints) {
   const v1::Solver& solver = spec_.solver();
   const auto with_limits = [&](auto options) {
     if (solver.has_max_iterations())

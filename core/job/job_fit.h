@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "core/estimate/load_noise.h"
 #include "core/estimate/mcre/inner_problem.h"
 #include "core/estimate/outcome.h"
 #include "core/job/run_job.h"
@@ -27,12 +28,18 @@ class JobFit {
 
   // The free parameters start from these values of all.
   void StartFrom(std::span<const double> values);
+  // The same, but for those with a prior or a penalty, which belong to the job's own start.
+  void MoveStart(std::span<const double> values);
   // Nothing if the model has no solution at the start. With null for `checkpoints` it reports no progress.
   std::optional<Outcome> Run(JobHost& host, Checkpoints* checkpoints);
   // That each measure has enough values.
   void CheckMeasures() const;
+  // For each fitted experiment.
+  std::vector<LoadNoise> LoadNoises();
 
  private:
+  std::optional<Outcome> RunMethod(JobHost& host, Checkpoints* checkpoints);
+
   v1::JobSpec spec_;
   std::vector<ExperimentSetup> setups_;
   std::vector<Parameter> parameters_;
@@ -44,6 +51,12 @@ class JobFit {
 // As SetUpExperiment, for each.
 std::vector<ExperimentSetup> SetUpExperiments(const v1::JobSpec& spec, const JobData& data,
                                               bool finer = false);
+// The job as one plain fit by least squares.
+v1::JobSpec ByLeastSquares(v1::JobSpec spec);
+
+// An error of a model below this share of a channel's range may be that of its mesh or its steps.
+double NumericalError(const v1::JobSpec& spec);
+
 void CheckUsable(const Experiment& experiment, int index);
 // Has the host show the progress.
 ProgressCallback Reporter(const v1::JobSpec& spec, JobHost& host);

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "core/base/text.h"
+#include "core/job/columns.h"
 
 namespace matident {
 
@@ -44,7 +45,34 @@ bool FitsClock(const v1::DataSource& source) {
   return source.clock_offset().has_start() || source.clock_offset().has_fitted();
 }
 
+namespace {
+
+// Whether its loads, its weights or the rows that it leaves out depend on rows that are still to come.
+bool LooksAhead(const v1::JobSpec& spec, int index) {
+  const Columns columns(spec, index);
+  for (const ColumnUse& use : columns.uses()) {
+    if (use.signal->interpolation() == v1::INTERPOLATION_BAND_LIMITED) return true;
+    for (const CorrectionKind kind : kCorrectionKinds) {
+      if (const v1::Correction* given = CorrectionOf(*use.signal, kind); given != nullptr && IsFitted(*given))
+        return true;
+    }
+  }
+  const auto by_other_column = [](const v1::LeaveOut& rows) { return rows.has_strain() || rows.has_cycle(); };
+  const v1::Experiment& experiment = spec.experiments(index);
+  return std::ranges::any_of(experiment.leave_out(), by_other_column) ||
+         std::ranges::any_of(experiment.measure(), [&](const v1::Measure& measure) {
+           return measure.noise().rule() == v1::NOISE_RULE_RELATIVE ||
+                  std::ranges::any_of(measure.leave_out(), by_other_column);
+         });
+}
+
+}  // namespace
+
 bool IsLive(const v1::JobSpec& spec) {
+  if (spec.method() != v1::METHOD_RECURSIVE) return false;
+  for (int e = 0; e < spec.experiments_size(); ++e) {
+    if (LooksAhead(spec, e)) return false;
+  }
   // A fitted clock and a boundary that follows frames need whole records.
   for (const v1::Experiment& experiment : spec.experiments()) {
     if (std::ranges::any_of(experiment.data(), [](const auto& entry) { return FitsClock(entry.second); }) ||
@@ -57,7 +85,7 @@ bool IsLive(const v1::JobSpec& spec) {
     return entry.second.has_start() && entry.second.start() == 0 && !entry.second.has_prior_std_dev();
   };
   if (spec.model().has_mechanism() && std::ranges::any_of(spec.parameters(), sizeless)) return false;
-  return spec.method() == v1::METHOD_RECURSIVE && !spec.has_simulation() && !spec.model().has_bar();
+  return !spec.has_simulation() && !spec.model().has_bar();
 }
 
 v1::Specimen SpecimenOf(const v1::JobSpec& spec, int experiment) {

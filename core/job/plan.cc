@@ -184,7 +184,7 @@ v1::Result Plan(const v1::JobSpec& spec, const JobData& data, const Communicator
   result.clear_channels();
   AddInformation(linearized, outcome, result);
   AddAlignments(spec, data, result);
-  AddVerdict(spec, result);
+  AddVerdict(spec, {}, result);
   return result;
 }
 

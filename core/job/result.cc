@@ -1,5 +1,7 @@
 #include "core/job/result.h"
 
+#include "core/estimate/model_error.h"
+#include "core/job/grade.h"
 #include "core/job/names.h"
 #include "core/job/validate.h"
 #include "core/job/warnings.h"
@@ -20,6 +22,10 @@ std::pair<v1::StopReason, const char*> DescribeStop(Stop stop) {
       return {v1::STOP_REASON_NOISE_LEVEL, "the residuals are down to the noise"};
     case Stop::kCollapse:
       return {v1::STOP_REASON_COLLAPSE, "the weights let parameters collapse"};
+    case Stop::kStuckAtStart:
+      return {v1::STOP_REASON_STALLED,
+              "the data depends on no parameter at the start values, and the search never left them; check "
+              "their units, or start elsewhere"};
     case Stop::kIterationLimit:
       return {v1::STOP_REASON_ITERATION_LIMIT,
               "the iteration limit was reached; start again from these values"};
@@ -51,7 +57,15 @@ v1::ChannelFit ToMessage(const ChannelOutcome& outcome, const UnitSystem& units)
   fit.set_residual_rms(residuals.rms);
   fit.set_redundancy(residuals.redundancy);
   fit.set_structure(residuals.structure);
-  fit.set_r_squared(1 - residuals.residual_square / residuals.data_square);
+  fit.set_r_squared(RSquaredOf(residuals.residual_square, residuals.data_square));
+  fit.set_weight(channel.weight);
+  fit.set_rigid_motion(outcome.measure->nuisances() > 0);
+  fit.set_left_out(channel.left_out);
+  fit.set_too_few(residuals.too_few && channel.rule != NoiseRule::kGiven);
+  const ModelError error = ModelErrorOf(outcome);
+  fit.set_own_noise(error.noise);
+  fit.set_model_error(error.rms);
+  fit.set_misfit_percent(error.rms > 0 ? 100 * error.rms / outcome.range : 0);
   fit.mutable_curve()->mutable_time()->Add(residuals.times.begin(), residuals.times.end());
   for (const double value : residuals.measured) fit.mutable_curve()->add_measured(channel.rest + value);
   fit.mutable_curve()->mutable_residual()->Add(residuals.residuals.begin(), residuals.residuals.end());
@@ -209,12 +223,16 @@ v1::Result MakeResult(const v1::JobSpec& spec, std::span<const Parameter> parame
   }
   CopyMatrix(outcome.covariance, *result.mutable_covariance());
   CopyMatrix(outcome.correlation, *result.mutable_correlation());
-  for (const ChannelOutcome& channel : outcome.channels) *result.add_channels() = ToMessage(channel, units);
+  for (const ChannelOutcome& channel : outcome.channels) {
+    v1::ChannelFit& fit = *result.add_channels() = ToMessage(channel, units);
+    const v1::Grade grade = MisfitOf(spec, channel).grade;
+    if (!fit.too_few() || grade != v1::GRADE_NOISE) fit.set_grade(grade);
+  }
   for (const ChannelOutcome& channel : outcome.validation)
     *result.add_validation() = ToMessage(channel, units);
   if (!outcome.history.empty()) *result.mutable_history() = HistoryOf(outcome, FittedExperiments(spec));
   if (!outcome.estimates.empty()) AddQuality(spec, outcome, units, result);
-  AddWarnings(outcome, losses, spec.experiments_size() > 1, result);
+  AddWarnings(spec, outcome, losses, result);
   return result;
 }
 

@@ -4,20 +4,26 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/estimate/budget.h"
+#include "core/estimate/model_error.h"
+#include "core/estimate/noise_budget.h"
 #include "core/estimate/prediction.h"
 #include "core/job/alignment.h"
 #include "core/job/assemble.h"
+#include "core/job/correction_fit.h"
 #include "core/job/error_bars.h"
 #include "core/job/integral_result.h"
 #include "core/job/mcre_result.h"
 #include "core/job/parameters.h"
 #include "core/job/plan.h"
+#include "core/job/plausibility.h"
 #include "core/job/plots.h"
 #include "core/job/result.h"
 #include "core/job/simulate.h"
 #include "core/job/validate.h"
 #include "core/job/verdict.h"
 #include "core/job/vtk.h"
+#include "core/job/warnings.h"
 #include "core/material/catalog.h"
 #include "core/mesh/nodal_field.h"
 
@@ -34,6 +40,7 @@ std::vector<std::string> LoadLosses(const Experiment& experiment, const Experime
         losses.push_back(fmt::format("The load is interpolated across {} {} of {}.", count, what,
                                      Printable(setup.load_labels[s].column)));
     }
+    if (load.outliers() > 0) losses.back() += " If they are impacts, give that load 'spikes: keep'.";
   }
   return losses;
 }
@@ -68,16 +75,29 @@ void Validate(const v1::JobSpec& spec, const JobData& data, std::span<const Expe
       outcome.unpredicted.push_back(experiment.name());
     }
   }
+  SetRanges(outcome.validation, NumericalError(spec));
 }
 
 void WarnOfIdleRanks(const v1::JobSpec& spec, const Teams& teams, v1::Result& result) {
   const bool splits = MethodOf(spec) != v1::METHOD_MCRE && HasAnyMesh(spec);
   if (splits || teams.count() == teams.all().size()) return;
-  v1::Warning& warning = *result.add_warnings();
-  warning.set_code("idle_ranks");
-  warning.set_message(
-      fmt::format("This job has work for {} of its {} ranks, and is no faster for the others.", teams.count(),
-                  teams.all().size()));
+  Warn(result, "idle_ranks",
+       fmt::format("This job has work for {} of its {} ranks, and is no faster for the others.",
+                   teams.count(), teams.all().size()));
+}
+
+// Under mCRE the loads are measurements, and are not interpolated.
+void AddInterpolation(Estimation& estimation, PlainView& plain) {
+  if (Converged(estimation.outcome().stop) &&
+      std::ranges::any_of(estimation.fit().experiments(), HasCoarseLoad) && plain.Make())
+    AddInterpolationSource(plain.linearized(), estimation.outcome());
+}
+
+// A mistake may hide within the noise of the residuals, and still move the values far.
+void AddSuspectSource(std::span<const Suspect> suspects, Outcome& outcome) {
+  if (suspects.empty() || suspects[0].shift.size() == 0 || !Converged(outcome.stop)) return;
+  if (std::ranges::count(outcome.estimates[0].budget, "model_error", &ErrorSource::name) == 0)
+    AddSource(outcome, "suspect", suspects[0].shift * suspects[0].shift.transpose());
 }
 
 [[noreturn]] void RefuseStart(const v1::JobSpec& spec) {
@@ -97,45 +117,50 @@ v1::Result RunJob(const v1::JobSpec& given, const JobData& data, const Communica
   if (given.has_simulation()) return Simulate(given, data, communicator, host);
 
   v1::JobSpec spec = given;
-  ClockFit clocks = FitClocks(spec, data, communicator, host);
-  const SetupMaker set_up = [&](const v1::JobSpec& changed, bool finer) {
-    return SetUpExperiments(changed, data, finer);
-  };
-  JobFit fit(spec, set_up(spec, false), communicator);
+  PlotRecorder plots(host);
+  Estimation estimation(data, communicator, plots);
+  CorrectionFit corrections = FitCorrections(spec, data, estimation);
+  Checkpoints checkpoints(host.checkpoints(), communicator);
+  if (!estimation.Run(spec, checkpoints)) RefuseStart(spec);
+  JobFit& fit = estimation.fit();
+  Outcome& outcome = estimation.outcome();
   const std::vector<ExperimentSetup>& setups = fit.setups();
   const std::vector<Parameter>& parameters = fit.parameters();
-  Checkpoints checkpoints(host.checkpoints(), communicator);
-  PlotRecorder plots(host);
-  std::optional<Outcome> outcome = fit.Run(plots, &checkpoints);
-  if (!outcome) RefuseStart(spec);
-  if (outcome->iterations == 0) fit.CheckMeasures();
 
-  ErrorBars error_bars(fit, *outcome, set_up, communicator, host);
+  const SetupMaker set_up = [&](const v1::JobSpec& changed, bool finer) {
+    return estimation.SetUp(changed, finer);
+  };
+  ErrorBars error_bars(fit, outcome, set_up, communicator, host);
   error_bars.AddNoise();
-  AddClockSource(clocks, *outcome);
+  AddCorrectionSource(corrections, outcome);
+  PlainView plain(estimation, error_bars.linearized(), communicator, host);
+  AddInterpolation(estimation, plain);
+  const Findings findings{MisfitsOf(spec, outcome), FindSuspects(estimation, plain), estimation.Notes()};
   error_bars.AddStated();
   error_bars.AddDiscretization();
-  error_bars.AddProfiles();
-  outcome->instabilities = InstabilitiesOf(spec, outcome->Values(parameters));
+  if (findings.suspects.empty()) error_bars.AddProfiles();
+  AddSuspectSource(findings.suspects, outcome);
+  outcome.instabilities = InstabilitiesOf(spec, outcome.Values(parameters));
   std::deque<Experiment> kept;
-  Validate(spec, data, setups, parameters, fit.teams().own(), host, kept, *outcome);
-
+  Validate(spec, data, setups, parameters, fit.teams().own(), host, kept, outcome);
   const std::vector<int> fitted = FittedExperiments(spec);
   std::vector<std::string> losses = data.Losses();
   for (size_t i = 0; i < fit.experiments().size(); ++i) {
     for (const std::string& loss : LoadLosses(fit.experiments()[i], setups[fitted[i]]))
       losses.push_back(loss);
   }
-  v1::Result result = MakeResult(spec, parameters, *outcome, losses);
-  AddClockEstimates(clocks, result);
+  v1::Result result = MakeResult(spec, parameters, outcome, losses);
+  AddCorrectionEstimates(corrections, result);
   AddAlignments(spec, data, result);
-  if (MethodOf(spec) == v1::METHOD_MCRE) AddMcreResults(*outcome, setups, fitted, result, host);
-  AddIntegralResults(*outcome, setups, fitted, result, host);
-  for (int f = 0; const FieldOutcome& field : outcome->fields)
+  if (MethodOf(spec) == v1::METHOD_MCRE) AddMcreResults(outcome, setups, fitted, result, host);
+  AddIntegralResults(outcome, setups, fitted, result, host);
+  for (int f = 0; const FieldOutcome& field : outcome.fields)
     host.WriteFile("field-" + field.field->name + ".vtu", VtkField(field.field->mesh, result.fields(f++)));
   WarnOfIdleRanks(spec, fit.teams(), result);
-  plots.Write(spec, setups, *outcome);
-  AddVerdict(spec, result);
+  plots.Write(spec, setups, outcome);
+  for (const std::string& sentence : data.SpreadClocks()) Warn(result, "coarse_clock", sentence);
+  WarnOfImplausibles(spec, setups, outcome, result);
+  AddVerdict(spec, findings, result);
   return result;
 }
 

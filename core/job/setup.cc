@@ -21,6 +21,7 @@ ExperimentSetup SetUpExperiment(const v1::JobSpec& spec, int index, const JobDat
     SetUpBoundary(context, setup);
     SetUpMeasures(context, setup);
   }
+  SetUpComparisons(context, setup);
   return setup;
 }
 

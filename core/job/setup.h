@@ -41,6 +41,9 @@ void SetUpMeasures(const ExperimentContext& context, ExperimentSetup& setup);
 void SetUpPoint(const ExperimentContext& context, ExperimentSetup& setup);
 void SetUpBar(const ExperimentContext& context, ExperimentSetup& setup);
 void SetUpMechanism(const ExperimentContext& context, ExperimentSetup& setup);
+// The last part, for every model: the weights, the rows that are left out, and what a preload changes.
+void SetUpComparisons(const ExperimentContext& context, ExperimentSetup& setup);
+
 // Of a boundary or a load.
 template <typename Message>
 std::optional<double> NoiseOf(const Message& message) {

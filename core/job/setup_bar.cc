@@ -66,7 +66,8 @@ void SetUpEnds(const ExperimentContext& context, BarSetup& bar, ExperimentSetup&
       end.signal = static_cast<int>(bar.signals.size());
       bar.signals.push_back(
           context.LoadOf(*keyed.signal, end.prescribed ? kLength : kForce, key + "." + keyed.key));
-      setup.load_labels.push_back({keyed.signal->column()});
+      setup.load_labels.push_back(
+          {keyed.signal->column(), end.prescribed ? kLength : kForce, NoiseOf(boundary)});
       if (context.relaxed()) MeasureLoad(context, boundary, keyed, key, bar, setup);
     }
   }

@@ -20,7 +20,8 @@ Weighting WeightingOf(const v1::Measure& measure) {
   if (!noise.std_dev().empty() || !noise.column().empty()) weighting.rule = NoiseRule::kGiven;
   if (noise.rule() == v1::NOISE_RULE_MEAN_MAGNITUDE) weighting.rule = NoiseRule::kMeanMagnitude;
   if (noise.rule() == v1::NOISE_RULE_HARTMANN_GILBERT) weighting.rule = NoiseRule::kHartmannGilbert;
-  weighting.shared = noise.rule() == v1::NOISE_RULE_SHARED;
+  weighting.relative = noise.rule() == v1::NOISE_RULE_RELATIVE;
+  weighting.shared = weighting.relative || noise.rule() == v1::NOISE_RULE_SHARED;
   if (measure.loss() == v1::LOSS_HUBER)
     weighting.huber = measure.has_huber_threshold() ? measure.huber_threshold() : kHuberThreshold;
   return weighting;

@@ -104,10 +104,12 @@ void SimulatedExperiment::Blank(SensorSetup& sensor, Target& target) {
     (row == 0 ? target.spreads.emplace_back() : target.spreads[0]).push_back(sensor.noise[row]);
   sensor.record = {{target.times, 1}, {target.ones, 1}, sensor.record.stream};
   sensor.noise = {};
+  sensor.comparison.leaves_out = nullptr;
 }
 
 void SimulatedExperiment::Blank(DicSetup& dic, Target& target) {
   target.frames = *dic.frames;
+  dic.comparison.leaves_out = nullptr;
   if (target.frames[0].positions->empty()) {
     auto nodes = std::make_shared<std::vector<Point>>();
     for (const int node : dic.locator->elements().UniqueNodes()) nodes->push_back(dic.body.mesh->nodes[node]);

@@ -5,6 +5,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/job/columns.h"
 #include "core/job/experiment_context.h"
 #include "core/job/validate.h"
 #include "core/job/validate_experiment.h"
@@ -49,6 +50,23 @@ struct Shifter {
   bool found = false;
 };
 
+// Any column may have an offset or a lag. The other corrections must be stated.
+void ShiftCorrections(v1::JobSpec& spec, int experiment, Shifter& shifter) {
+  const Columns columns(spec, experiment);
+  for (const ColumnUse* first : columns.Distinct()) {
+    for (const CorrectionKind kind : kCorrectionKinds) {
+      const ColumnUse* giver = columns.Giver(first->column(), kind);
+      const bool given = giver != nullptr ? !IsFitted(*CorrectionOf(*giver->signal, kind))
+                                          : kind == CorrectionKind::kOffset || kind == CorrectionKind::kLag;
+      if (!given || !shifter.Is(first->column() + "." + KeyOf(kind))) continue;
+      const double value = columns.ValueOf(first->column(), kind) + shifter.amount;
+      MutableCorrection(MutableSignal(spec, experiment, (giver != nullptr ? giver : first)->key), kind)
+          .set_value(value);
+      shifter.found = true;
+    }
+  }
+}
+
 }  // namespace
 
 v1::JobSpec Shifted(v1::JobSpec spec, const std::string& name, double amount) {
@@ -67,6 +85,7 @@ v1::JobSpec Shifted(v1::JobSpec spec, const std::string& name, double amount) {
       shifter.found = true;
     }
   }
+  for (int e = 0; e < spec.experiments_size(); ++e) ShiftCorrections(spec, e, shifter);
   if (!shifter.found)
     RefuseKey("uncertainty." + name, "{} is nothing that this job takes as given. {}", Quoted(name),
               Suggest(name, {shifter.names.begin(), shifter.names.end()}));

@@ -9,6 +9,7 @@
 #include "core/job/parameters.h"
 #include "core/job/stages.h"
 #include "core/job/uncertainty.h"
+#include "core/job/validate_corrections.h"
 #include "core/job/validate_experiment.h"
 #include "core/job/validate_integral.h"
 #include "core/job/validate_mcre.h"
@@ -155,6 +156,8 @@ void ValidateJob(const v1::JobSpec& spec) {
     RefuseKey("simulation.seed",
               "is for the noise that a simulation adds. Ask for that, or remove the seed.");
   RequirePositive(spec.has_ranks(), spec.ranks(), "ranks");
+  if (spec.has_acceptable_misfit() && !(spec.acceptable_misfit() > 0 && spec.acceptable_misfit() < 1))
+    RefuseKey("acceptable_misfit", "give a share of the range between 0 and 1, such as 0.02 for 2 %.");
   const v1::Solver& solver = spec.solver();
   RequirePositive(solver.has_tolerance(), solver.tolerance(), "solver.tolerance");
   RequirePositive(solver.has_max_time_step(), solver.max_time_step(), "solver.max_time_step");
@@ -188,6 +191,7 @@ void ValidateJob(const v1::JobSpec& spec) {
     if (!names.insert(ExperimentName(spec, e)).second)
       RefuseKey(ExperimentKey(e) + ".name", "an earlier experiment has this name.");
     ValidateExperiment(spec, e);
+    ValidateCorrections(spec, e);
   }
   ValidateSizes(spec);
   const std::vector<Parameter> parameters = ResolveParameters(spec);

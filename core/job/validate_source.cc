@@ -72,7 +72,7 @@ void ValidateSource(const v1::JobSpec& spec, int index, const std::string& name)
   if (source.has_table() && (source.has_times() || source.has_time()))
     RefuseKey(key, "'times' and 'time' are for frames. A table has its own time column.");
   source.has_frames() ? CheckFrameKeys(source, key)
-                      : ForbidKeys(source, "positions reference quality pixel_size y_axis align", key,
+                      : ForbidKeys(source, "positions reference quality pixel_size y_axis align flip", key,
                                    "is for frames. Remove it.");
   if (source.has_frames()) ForbidKeys(source, "join_blocks", key, "is for a table. Remove it.");
   if (source.has_rate()) ForbidKeys(source, "zero join_blocks", key, "is for times from a file. Remove it.");
@@ -85,9 +85,10 @@ void ValidateSource(const v1::JobSpec& spec, int index, const std::string& name)
     RefuseKey(key + ".clock_offset", "give a number, or 'fit'.");
   if (FitsClock(source)) CheckFittedClock(spec, experiment, name, key + ".clock_offset");
   if (spec.has_simulation() && !spec.simulation().plan())
-    ForbidKeys(source,
-               "rate sheet block units zero positions reference quality clock_offset pixel_size y_axis align",
-               key, "simulated files are plain, and this key would misread them. Remove it.");
+    ForbidKeys(
+        source,
+        "rate sheet block units zero positions reference quality clock_offset pixel_size y_axis align flip",
+        key, "simulated files are plain, and this key would misread them. Remove it.");
 
   const std::vector<std::string_view> names =
       Split(source.has_frames() ? "time x y z ux uy uz id" : "time", ' ');

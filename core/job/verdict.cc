@@ -7,6 +7,7 @@
 #include <map>
 
 #include "core/base/text.h"
+#include "core/job/warnings.h"
 
 namespace matident {
 namespace {
@@ -28,6 +29,13 @@ std::pair<std::string, std::string> WordsFor(const std::string& source) {
   const std::map<std::string, std::pair<std::string, std::string>> known = {
       {"correlation", {"correlated residuals", ""}},
       {"clock_offset", {"the clock offset", ""}},
+      {"corrections", {"the fitted corrections", "Measure them by themselves, and state them."}},
+      {"model_error", {"the model's error", ""}},
+      {"suspect", {"the suspected mistake", ""}},
+      {"interpolation",
+       {"the coarse sampling of the load",
+        "If the load is smooth between its samples, give it 'interpolation: band_limited'. Else sample it "
+        "faster."}},
       {"load_noise", {"the load's noise", "Sample the load faster, or with a finer sensor."}},
       {"mesh", {"the mesh", "Refine the mesh."}},
       {"time_step", {"the time steps", "Lower 'solver.time_tolerance'."}}};
@@ -37,40 +45,129 @@ std::pair<std::string, std::string> WordsFor(const std::string& source) {
 
 class Judge {
  public:
-  Judge(const v1::JobSpec& spec, v1::Result& result)
-      : spec_(spec), result_(result), verdict_(*result.mutable_verdict()), plan_(spec.simulation().plan()) {}
+  Judge(const v1::JobSpec& spec, const Findings& findings, v1::Result& result)
+      : spec_(spec),
+        findings_(findings),
+        result_(result),
+        verdict_(*result.mutable_verdict()),
+        plan_(spec.simulation().plan()) {}
 
   void Run() {
     const std::vector<std::string> lost =
         Names([](const v1::Estimate& estimate) { return !estimate.determined(); });
-    verdict_.set_describes_data(result_.converged() && !Warned("model_misfit") && !Warned("parameter_drift"));
-    const std::string values =
-        !lost.empty() ? fmt::format("{} not determine {}", plan_ ? "would" : "does", Listed(lost))
-        : plan_       ? "would determine each parameter"
-                      : "determines each parameter";
-    if (!result_.converged()) {
-      verdict_.set_summary("The fit has not converged, so do not use these values.");
-      verdict_.add_advice("It stopped because " + result_.stop_message() + ".");
-    } else if (!verdict_.describes_data()) {
-      verdict_.set_summary(
-          "The model does not describe the data, so the values are only the best that this model can do.");
-      if (!lost.empty()) verdict_.add_findings("The data " + values + ".");
-      verdict_.add_advice(
-          "Look at the residuals in the report. Check the loads, the clocks and the supports, then try a "
-          "richer law and rank the two with 'matident compare'.");
+    if (plan_) {
+      verdict_.set_describes_data(true);
+      verdict_.set_summary(lost.empty() ? "This test would determine each parameter."
+                                        : "This test would not determine " + Listed(lost) + ".");
     } else {
-      verdict_.set_summary(plan_ ? "This test " + values + "."
-                           : result_.parameters().empty()
-                               ? "The model describes the data."
-                               : fmt::format("The model describes the data, {} {}.",
-                                             lost.empty() ? "which" : "but the data", values));
+      Grade();
+      Summarize(lost);
+      JudgeMisfit();
+      JudgeChannels();
     }
-    JudgeParameters(lost);
+    // Where the model or the set-up is wrong, that comes first.
+    JudgeParameters(lost, verdict_.grade() != v1::GRADE_WRONG && findings_.suspects.empty());
     JudgeBudget();
     JudgePredictions();
   }
 
  private:
+  void Grade() {
+    v1::Grade grade = v1::GRADE_NOISE;
+    if (!findings_.misfits.empty()) {
+      const Misfit& worst = findings_.misfits[0];
+      grade = worst.grade;
+      verdict_.set_worst_channel(worst.name);
+      verdict_.set_misfit_percent(100 * worst.share);
+    }
+    // No channel has shown that its residuals are noise.
+    if (std::ranges::all_of(result_.channels(), &v1::ChannelFit::too_few))
+      grade = std::max(grade, v1::GRADE_CLOSE);
+    if (!result_.converged() || Warned("parameter_drift")) grade = std::max(grade, v1::GRADE_ROUGH);
+    for (const Suspect& suspect : findings_.suspects) *verdict_.add_suspects() = suspect.message;
+    if (!findings_.suspects.empty()) grade = std::max(grade, findings_.suspects[0].best_grade);
+    verdict_.set_grade(grade);
+    verdict_.set_describes_data(grade <= v1::GRADE_CLOSE);
+  }
+
+  void Summarize(const std::vector<std::string>& lost) {
+    const std::string values =
+        lost.empty() ? "determines each parameter" : "does not determine " + Listed(lost);
+    const std::string miss =
+        findings_.misfits.empty() ? "" : ": it misses " + findings_.misfits[0].Describe();
+    if (!result_.converged()) {
+      verdict_.set_summary("The fit has not converged, so do not use these values.");
+      verdict_.add_advice("It stopped because " + result_.stop_message() + ".");
+      return;
+    }
+    if (verdict_.grade() == v1::GRADE_NOISE) {
+      verdict_.set_summary(result_.parameters().empty()
+                               ? "The model describes the data."
+                               : fmt::format("The model describes the data, {} {}.",
+                                             lost.empty() ? "which" : "but the data", values));
+      return;
+    }
+    if (verdict_.grade() == v1::GRADE_WRONG) {
+      verdict_.set_summary("The model does not describe the data" + miss + ". Do not use these values.");
+      return;
+    }
+    const std::string fit = verdict_.grade() == v1::GRADE_CLOSE ? "The model is close to the data"
+                                                                : "The model is only a rough fit";
+    const char* doubt = findings_.suspects.empty() ? "" : " A mistake in the job or the data is likely.";
+    verdict_.set_summary(fit + miss + "." + doubt);
+    if (!result_.parameters().empty()) verdict_.add_findings("The data " + values + ".");
+  }
+
+  // These warnings come first.
+  void WarnFirst(const std::string& code, const std::string& message) {
+    Warn(result_, code, message);
+    auto& warnings = *result_.mutable_warnings();
+    std::rotate(warnings.pointer_begin(), warnings.pointer_end() - 1, warnings.pointer_end());
+  }
+
+  void JudgeMisfit() {
+    constexpr size_t kMostNames = 3;
+    const std::vector<Misfit>& misfits = findings_.misfits;
+    const std::string suspect = findings_.suspects.empty() ? "" : findings_.suspects[0].message.message();
+    // Short of the minimum, any model leaves a pattern.
+    const bool misses = result_.converged() && !misfits.empty();
+    const std::string hint = misses && suspect.empty() ? misfits[0].hint : "";
+    if (!hint.empty()) verdict_.add_findings(hint);
+    if (!misses || verdict_.describes_data()) {
+      if (!suspect.empty()) WarnFirst("suspected_mistake", suspect);
+      return;
+    }
+    std::vector<std::string> names;
+    for (const Misfit& misfit : std::span(misfits).first(std::min(misfits.size(), kMostNames)))
+      names.push_back(misfit.Describe());
+    if (misfits.size() > kMostNames) names.push_back(fmt::format("{} more", misfits.size() - kMostNames));
+    WarnFirst("model_misfit", std::string(Trim("The model does not describe the data: it misses " +
+                                               Listed(names) + ". " + hint + suspect)));
+    if (!suspect.empty()) return;
+    verdict_.add_advice(
+        "Look at the residuals in the report. Check the loads, the clocks and the supports, then try a "
+        "richer law and rank the two with 'matident compare'.");
+    if (verdict_.grade() == v1::GRADE_WRONG)
+      verdict_.add_advice(
+          "A fit this poor may also be a false minimum: try other start values, or another method.");
+  }
+
+  void JudgeChannels() {
+    std::vector<std::string> few;
+    for (const v1::ChannelFit& channel : result_.channels()) {
+      if (channel.too_few())
+        few.push_back((spec_.experiments_size() > 1 ? channel.experiment() + "/" : "") + channel.name());
+    }
+    if (!few.empty())
+      verdict_.add_findings(fmt::format("{} {} too few values to tell noise from a small error of the model.",
+                                        Listed(few), few.size() == 1 ? "has" : "have"));
+    for (const std::string& note : findings_.notes) verdict_.add_findings(note);
+    for (const v1::Warning& warning : result_.warnings()) {
+      if (FindName({"unchecked_guess", "odd_value", "large_strain"}, warning.code()))
+        verdict_.add_findings(warning.message());
+    }
+  }
+
   bool Warned(const std::string& code) const {
     return std::ranges::count(result_.warnings(), code, &v1::Warning::code) > 0;
   }
@@ -84,7 +181,7 @@ class Judge {
     return names;
   }
 
-  void JudgeParameters(const std::vector<std::string>& lost) {
+  void JudgeParameters(const std::vector<std::string>& lost, bool advises) {
     std::vector<std::string> pairs;
     for (int i = 0; i < result_.correlation_size(); ++i) {
       for (int j = 0; j < i; ++j) {
@@ -98,7 +195,7 @@ class Judge {
     }
     if (!pairs.empty())
       verdict_.add_findings("The data trades " + Listed(pairs) + ". Use such values only together.");
-    if (!lost.empty())
+    if (!lost.empty() && advises)
       verdict_.add_advice(fmt::format(
           "Hold {} fixed, or add a test that depends on {}. 'matident plan' shows what a test would tell.",
           Listed(lost), lost.size() == 1 ? "it" : "them"));
@@ -139,7 +236,8 @@ class Judge {
       verdict_.add_findings(fmt::format("The error of {} comes mostly from {}.", Listed(names), cause));
       if (!advice.empty()) verdict_.add_advice(advice);
     }
-    if (verdict_.advice().empty() && !plan_ && spec_.uncertainty().empty() && !spec_.solver().refine())
+    if (verdict_.advice().empty() && findings_.suspects.empty() && !plan_ && spec_.uncertainty().empty() &&
+        !spec_.solver().refine())
       verdict_.add_advice(
           "These error bars take sizes, calibration and discretisation as exact. State theirs under "
           "'uncertainty', and set 'solver.refine'.");
@@ -158,6 +256,7 @@ class Judge {
   }
 
   const v1::JobSpec& spec_;
+  const Findings& findings_;
   v1::Result& result_;
   v1::Verdict& verdict_;
   bool plan_;
@@ -165,6 +264,8 @@ class Judge {
 
 }  // namespace
 
-void AddVerdict(const v1::JobSpec& spec, v1::Result& result) { Judge(spec, result).Run(); }
+void AddVerdict(const v1::JobSpec& spec, const Findings& findings, v1::Result& result) {
+  Judge(spec, findings, result).Run();
+}
 
 }  // namespace matident

@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <set>
 
 #include "core/base/text.h"
+#include "core/job/grade.h"
 #include "core/job/names.h"
 
 namespace matident {
@@ -13,60 +13,9 @@ namespace {
 
 class Warnings {
  public:
-  Warnings(bool name_experiments, v1::Result& result)
-      : name_experiments_(name_experiments), result_(result) {}
+  Warnings(const v1::JobSpec& spec, v1::Result& result) : spec_(spec), result_(result) {}
 
-  void Add(const char* code, const std::string& message) {
-    v1::Warning& warning = *result_.add_warnings();
-    warning.set_code(code);
-    warning.set_message(message);
-  }
-
-  void CheckMisfit(std::span<const ChannelOutcome> channels, double r_squared) {
-    std::vector<std::string> patterns;
-    std::set<std::string> hints;
-    std::vector<const ChannelOutcome*> misfits;
-    for (const ChannelOutcome& outcome : channels) {
-      if (!outcome.residuals.misfit) continue;
-      misfits.push_back(&outcome);
-      if (const std::string hint = outcome.measure->MisfitHint(); !hint.empty()) hints.insert(hint);
-    }
-    constexpr size_t kMostNames = 3;
-    std::ranges::stable_sort(misfits, std::greater(),
-                             [](const ChannelOutcome* outcome) { return outcome->residuals.pattern; });
-    for (const ChannelOutcome* outcome : std::span(misfits).first(std::min(misfits.size(), kMostNames)))
-      patterns.push_back(
-          fmt::format("{} ({:.0f} % of the signal)", Name(*outcome), 100 * outcome->residuals.pattern));
-    if (misfits.size() > kMostNames)
-      patterns.back() += fmt::format(" and {} more", misfits.size() - kMostNames);
-    if (patterns.empty()) return;
-    std::string message = "The model does not describe the data: the residuals of " + Join(patterns) +
-                          " form a pattern, so the values are biased by more than their error bars. ";
-    for (const std::string& hint : hints) message += hint + " ";
-    Add("model_misfit",
-        message + (hints.empty() ? "Check" : "Otherwise check") + " the loading, the clocks and the law." +
-            (r_squared < 0.5
-                 ? " A fit this poor may also be a false minimum: try other start values, or another method."
-                 : ""));
-  }
-
-  void CheckEquations(const Trajectory& trajectory) {
-    // Below this, a likeness is no guide to what the model lacks.
-    constexpr double kLeastCorrelation = 0.6;
-    for (const Trajectory::Track& track : trajectory.tracks) {
-      if (!track.misfit) continue;
-      const bool friction = track.follows_sign && track.follows.ends_with("_velocity");
-      const std::string hint = std::abs(track.correlation) < kLeastCorrelation
-                                   ? "Plot it against the states to see what the model lacks."
-                                   : fmt::format("It follows {}{}, with a correlation of {:.2f}{}.",
-                                                 track.follows_sign ? "the sign of " : "", track.follows,
-                                                 track.correlation, friction ? ", as friction does" : "");
-      Add("model_misfit", fmt::format("The model does not describe the data: the equation {}{} needs a "
-                                      "residual of {:.0f} % of its largest term. {}",
-                                      name_experiments_ ? trajectory.experiment + "/" : "", track.name,
-                                      100 * track.share, hint));
-    }
-  }
+  void Add(const char* code, const std::string& message) { Warn(result_, code, message); }
 
   void CheckChannel(const ChannelOutcome& outcome) {
     const Channel& channel = *outcome.channel;
@@ -110,9 +59,8 @@ class Warnings {
       if (j != k && std::abs(outcome.correlation(k, j)) > 0.95)
         partners.push_back(outcome.estimates[j].parameter->info.name);
     }
-    Add("undetermined",
-        fmt::format("The data does not determine {}{}. Hold it fixed, or add a test that depends on it.",
-                    name, partners.empty() ? "" : ", which trades against " + Join(partners)));
+    Add("undetermined", fmt::format("The data does not determine {}{}.", name,
+                                    partners.empty() ? "" : ", which trades against " + Join(partners)));
   }
 
   void CheckField(const v1::FieldEstimate& field) {
@@ -171,24 +119,23 @@ class Warnings {
   }
 
  private:
-  std::string Name(const ChannelOutcome& outcome) const {
-    return (name_experiments_ ? outcome.experiment + "/" : "") + outcome.channel->name;
-  }
+  std::string Name(const ChannelOutcome& outcome) const { return ChannelName(spec_, outcome); }
 
-  bool name_experiments_;
+  const v1::JobSpec& spec_;
   v1::Result& result_;
 };
 
 }  // namespace
 
-void AddWarnings(const Outcome& outcome, std::span<const std::string> losses, bool name_experiments,
+void Warn(v1::Result& result, const std::string& code, const std::string& message) {
+  v1::Warning& warning = *result.add_warnings();
+  warning.set_code(code);
+  warning.set_message(message);
+}
+
+void AddWarnings(const v1::JobSpec& spec, const Outcome& outcome, std::span<const std::string> losses,
                  v1::Result& result) {
-  Warnings warnings(name_experiments, result);
-  // Short of the minimum, any model leaves a pattern.
-  if (Converged(outcome.stop)) warnings.CheckMisfit(outcome.channels, outcome.RSquared());
-  for (const Trajectory& trajectory : outcome.trajectories) {
-    if (Converged(outcome.stop)) warnings.CheckEquations(trajectory);
-  }
+  Warnings warnings(spec, result);
   if (outcome.stop == Stop::kCollapse) {
     warnings.Add(
         "collapse",

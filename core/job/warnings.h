@@ -9,7 +9,10 @@
 namespace matident {
 
 // Says in words what a user must know before trusting an outcome.
-void AddWarnings(const Outcome& outcome, std::span<const std::string> losses, bool name_experiments,
+// The verdict adds those about the model's error.
+void AddWarnings(const v1::JobSpec& spec, const Outcome& outcome, std::span<const std::string> losses,
                  v1::Result& result);
+
+void Warn(v1::Result& result, const std::string& code, const std::string& message);
 
 }  // namespace matident

@@ -101,8 +101,8 @@ struct BackStress {
 
   static void Describe(const LawOptions& options, std::vector<ParameterInfo>& table) {
     for (int i = 1; i <= options.branches; ++i)
-      table.insert(table.end(), {{"C" + std::to_string(i), kStress, kNotNegative},
-                                 {"gamma" + std::to_string(i), kDimensionless, kNotNegative, 0, 0.0}});
+      table.insert(table.end(), {Numbered({"C", kStress, kNotNegative}, i),
+                                 Numbered({"gamma", kDimensionless, kNotNegative, 0, 0.0}, i)});
   }
 };
 

@@ -29,8 +29,8 @@ class Rubber {
     info.parameters.push_back({.name = "K", .dimension = kStress, .range = kPositive, .incompressible = 0.0});
     for (int i = 0; i < options.branches; ++i) {
       const auto add = [&](const char* stem, Dimension dimension, const Range& range) -> ParameterInfo& {
-        return info.parameters.emplace_back(ParameterInfo{
-            .name = stem + std::to_string(i), .dimension = dimension, .range = range, .viscous = true});
+        return info.parameters.emplace_back(
+            Numbered({.name = stem, .dimension = dimension, .range = range, .viscous = true}, i));
       };
       add("mu", kStress, kNotNegative);
       add("eta", {.length = -2, .force = 1, .time = 1}, kPositive);

@@ -32,12 +32,6 @@ class DicDisplacement final : public FrameMeasure {
     return positions;
   }
 
-  std::string MisfitHint() const override {
-    if (setup_.rigid_motion) return {};
-    return "A slip in the grips or a shift of the camera leaves such a pattern: fit the rigid-body motion "
-           "with 'rigid_motion: fit'.";
-  }
-
   void Compare(size_t index, const RowMatrix& selected, std::span<const Weight> weights,
                std::span<Residuals> residuals) const override {
     const Sample& sample = samples_[index];

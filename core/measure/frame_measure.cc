@@ -4,7 +4,8 @@
 
 namespace matident {
 
-FrameMeasure::Values::Values(const Frame& frame, const DicSetup& setup) : factor_(setup.factor) {
+FrameMeasure::Values::Values(const Frame& frame, const DicSetup& setup)
+    : factor_(setup.factor), signs_(setup.signs) {
   for (int c = 0; c < setup.components; ++c) displacements_[c] = frame.Column(kDisplacementColumns[c]);
   if (!setup.noise_column.empty()) noise_ = frame.Column(setup.noise_column);
 }
@@ -19,7 +20,7 @@ bool FrameMeasure::Values::Has(int point) const {
 Point FrameMeasure::Values::Displacement(int point) const {
   Point displacement{};
   for (int c = 0; c < 3 && !displacements_[c].empty(); ++c)
-    displacement[c] = factor_ * displacements_[c][point];
+    displacement[c] = factor_ * signs_[c] * displacements_[c][point];
   return displacement;
 }
 
@@ -34,6 +35,8 @@ void FrameMeasure::Update(const TimeSpan& span, bool final) {
     known_until_ = time;
     if (!span.Contains(time)) {
       for (Channel& channel : channels_) channel.outside_load += std::ssize(*frame.positions);
+    } else if (setup_.comparison.leaves_out && setup_.comparison.leaves_out(time, 0)) {
+      for (Channel& channel : channels_) channel.left_out += std::ssize(*frame.positions);
     } else if (AddFrame(frame)) {
       times_.push_back(time);
     }

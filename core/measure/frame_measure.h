@@ -33,9 +33,11 @@ class FrameMeasure : public Measure {
     std::array<std::span<const double>, 3> displacements_;
     std::span<const double> noise_;
     double factor_;
+    Point signs_;
   };
 
-  explicit FrameMeasure(DicSetup setup) : Measure(setup.stream), setup_(std::move(setup)) {}
+  explicit FrameMeasure(DicSetup setup)
+      : Measure(setup.stream, setup.comparison.from_start), setup_(std::move(setup)) {}
 
   // Counts the frame's values in the channels. False if it has none to fit.
   virtual bool AddFrame(const Frame& frame) = 0;

@@ -12,6 +12,12 @@
 
 namespace matident {
 
+// What residuals are divided by, and where their loss then turns linear.
+struct Weight {
+  double noise = 1;
+  double huber = HUGE_VAL;
+};
+
 // One measured quantity with a noise level of its own.
 struct Channel {
   std::string name;
@@ -21,17 +27,24 @@ struct Channel {
   double rest = 0;         // What its values are taken relative to.
   double given_noise = 1;  // 1 where each value has its own.
   double huber = HUGE_VAL;
+  double weight = 1;
+  bool relative = false;
 
   long used = 0;
   long empty = 0;
   long off_mesh = 0;
   long outside_load = 0;
+  long left_out = 0;
   double magnitude_sum = 0;  // Over the used values.
   double peak = 0;
   double white_noise = 0;  // Of a sealed sensor record, from its differences. 0 if they do not tell.
 
   Channel(std::string channel_name, Dimension channel_dimension, const Weighting& weighting,
           size_t component);
+  // With its weight, where `noise` is that of its values.
+  Weight WeightFor(double noise) const { return {noise / std::sqrt(weight), huber * std::sqrt(weight)}; }
+  // Of its values, in the units of its noise.
+  double Size() const { return relative ? 1 : peak; }
   double MeanMagnitude() const { return magnitude_sum / static_cast<double>(used); }
   void Count(double value) {
     ++used;
@@ -57,11 +70,6 @@ struct Residuals {
   }
 };
 
-struct Weight {
-  double noise = 1;
-  double huber = HUGE_VAL;
-};
-
 // Compares the outputs of a model with a record.
 class Measure {
  public:
@@ -73,6 +81,8 @@ class Measure {
   // No further sample will come at or before this time. It is infinite once there will be none at all.
   double known_until() const { return known_until_; }
   const StreamState& stream() const { return *stream_; }
+  // As in Comparison.
+  bool from_start() const { return from_start_; }
 
   const std::vector<Channel>& channels() const { return channels_; }
   // Of the samples, ascending.
@@ -85,9 +95,6 @@ class Measure {
   virtual std::vector<Location> Places(size_t /*sample*/) const { return {}; }
   // The same as undeformed positions, for any values of a frame.
   virtual std::vector<Point> Positions(size_t /*sample*/) const { return {}; }
-  // What a user could change in this measure if its residuals show a pattern. May be empty.
-  virtual std::string MisfitHint() const { return {}; }
-
   // Reduces a model's outputs to what Compare needs. It is linear, so it commutes with interpolation in time.
   virtual void Select(const RowMatrix& outputs, RowMatrix& selected) const = 0;
   // `weights` and `residuals` have an entry for each channel.
@@ -102,13 +109,17 @@ class Measure {
   virtual void TransposeSelect(double share, const Eigen::Ref<const Vector>& seed, Vector& outputs) const = 0;
 
  protected:
-  explicit Measure(const StreamState* stream) : stream_(stream) {}
+  Measure(const StreamState* stream, bool from_start) : stream_(stream), from_start_(from_start) {}
 
   const StreamState* stream_;
+  bool from_start_;
   double known_until_ = -HUGE_VAL;
   std::vector<Channel> channels_;
   std::vector<double> times_;
 };
+
+// Of a sensor, for each sample.
+std::vector<double> MeasuredValues(const Measure& sensor);
 
 // They have no samples before their first Update.
 std::unique_ptr<Measure> MakeMeasure(DicSetup setup);
@@ -120,7 +131,9 @@ inline Channel::Channel(std::string channel_name, Dimension channel_dimension, c
       dimension(channel_dimension),
       rule(weighting.rule),
       shared(weighting.shared),
-      huber(weighting.huber) {
+      huber(weighting.huber),
+      weight(weighting.weight),
+      relative(weighting.relative) {
   if (!weighting.std_dev.empty())
     given_noise = weighting.std_dev[std::min(component, weighting.std_dev.size() - 1)];
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <deque>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -24,6 +25,17 @@ struct Weighting {
   // Under kGiven: one value, or one for each component. Empty if each value has its own.
   std::vector<double> std_dev;
   double huber = HUGE_VAL;  // Where the loss turns linear, in standard deviations.
+  double weight = 1;        // Multiplies the squared residuals.
+  bool relative = false;    // Each value of a sensor has a noise in proportion to itself.
+  // For each sample of a sensor, what its noise is multiplied by where rows crowd. May be empty.
+  std::vector<double> crowding;
+};
+
+// Which values are compared, and with what.
+struct Comparison {
+  // Whether the sample of this time, with this value if it is a sensor's, is left out. May be null.
+  std::function<bool(double time, double value)> leaves_out;
+  bool from_start = false;  // It reads the change since the first row, under a preload.
 };
 
 // One image of DIC. NaN marks an empty value.
@@ -54,11 +66,13 @@ struct DicSetup {
   DicQuantity quantity = DicQuantity::kDisplacement;
   int components = 2;
   double factor = 1;
+  Point signs = {1, 1, 1};  // Of each component, beside the factor.
   double clock_offset = 0;
   bool rigid_motion = false;
   std::string
       noise_column;  // Of each point's own noise or, if it is "spread", of what that is in proportion to.
   Weighting weighting;
+  Comparison comparison;
 };
 
 // A record of one number, which is a linear function of the model's outputs.
@@ -69,9 +83,14 @@ struct SensorSetup {
   Record record;
   ColumnView noise;  // Unset unless each value has its own.
   Weighting weighting;
+  Comparison comparison;
 };
 
 using MeasureSetup = std::variant<DicSetup, SensorSetup>;
+
+inline Weighting& WeightingIn(MeasureSetup& measure) {
+  return std::visit([](auto& kind) -> Weighting& { return kind.weighting; }, measure);
+}
 
 // Of all its rows or frames so far.
 std::vector<double> TimesOf(const MeasureSetup& measure);

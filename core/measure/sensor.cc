@@ -6,7 +6,8 @@ namespace {
 
 class Sensor final : public Measure {
  public:
-  explicit Sensor(SensorSetup setup) : Measure(setup.record.stream), setup_(std::move(setup)) {
+  explicit Sensor(SensorSetup setup)
+      : Measure(setup.record.stream, setup.comparison.from_start), setup_(std::move(setup)) {
     channels_.emplace_back(setup_.name, setup_.dimension, setup_.weighting, 0).rest =
         setup_.record.values.rest();
   }
@@ -28,6 +29,8 @@ class Sensor final : public Measure {
         ++channel.empty;
       } else if (!span.Contains(time)) {
         ++channel.outside_load;
+      } else if (setup_.comparison.leaves_out && setup_.comparison.leaves_out(time, value + channel.rest)) {
+        ++channel.left_out;
       } else {
         channel.Count(value);
         times_.push_back(time);
@@ -38,6 +41,7 @@ class Sensor final : public Measure {
     if (!stream_->sealed || known_until_ == HUGE_VAL) return;
     known_until_ = HUGE_VAL;
     channel.white_noise = WhiteNoise(values_);
+    Reweight();
   }
 
   bool is_field() const override { return false; }
@@ -66,6 +70,18 @@ class Sensor final : public Measure {
   }
 
  private:
+  // Both need the whole record.
+  void Reweight() {
+    // Near zero a relative residual is all noise and offset.
+    constexpr double kLeastShareOfPeak = 0.05;
+    const Weighting& weighting = setup_.weighting;
+    const double least = kLeastShareOfPeak * channels_[0].peak;
+    for (size_t i = 0; i < spreads_.size(); ++i) {
+      if (weighting.relative && least > 0) spreads_[i] = std::max(std::abs(values_[i]), least);
+      if (weighting.crowding.size() == spreads_.size()) spreads_[i] *= weighting.crowding[i];
+    }
+  }
+
   SensorSetup setup_;
   size_t next_row_ = 0;
   double previous_time_ = -HUGE_VAL;
@@ -73,6 +89,17 @@ class Sensor final : public Measure {
 };
 
 }  // namespace
+
+std::vector<double> MeasuredValues(const Measure& sensor) {
+  std::vector<double> values;
+  const RowMatrix rest = RowMatrix::Zero(1, 1);
+  Residuals read;
+  for (size_t sample = 0; sample < sensor.times().size(); ++sample) {
+    sensor.Compare(sample, rest, {}, {&read, 1});
+    values.push_back(read.measured[0]);
+  }
+  return values;
+}
 
 std::unique_ptr<Measure> MakeMeasure(SensorSetup setup) { return std::make_unique<Sensor>(std::move(setup)); }
 

@@ -57,16 +57,23 @@ bool BarModel::Resolve(std::span<const double> values, double bandwidth) {
   const RowMatrix none(values.size(), 0);
   const int before = nodes_ > 0 ? elements_.count() : 0;
   const double beta_before = beta_;
-  if (before == 0) Remesh(setup_.elements.value_or(kFewest), setup_.order.value_or(4));
+  // Where points yield and unload at random, waves that are too short for the steps grow, and the derivatives
+  // with them. So such a bar has none: its elements are linear, and longer than a wave travels in a step.
+  const bool sharp = law_.traits().rate_independent && !setup_.order;
+  const int usual_order = setup_.order.value_or(sharp ? 1 : 4);
+  if (before == 0) Remesh(setup_.elements.value_or(kFewest), usual_order);
   SetParameters(values, none);
   // Without inertia of its own the bar is a spring.
   const bool spring = density_.isZero(0);
-  const int order = setup_.order.value_or(spring && setup_.layout.varying.empty() ? 1 : 4);
-  const double slowness = std::sqrt(density_.cwiseQuotient(modulus_).maxCoeff());
-  const double phase =
-      2 * std::numbers::pi * std::min(bandwidth, setup_.bandwidth) * slowness * setup_.length;
-  const double needed =
-      spring && order == 1 ? 1 : std::clamp(std::ceil(phase / PhasePerElement(order)), kFewest, kMost);
+  const int order = spring && setup_.layout.varying.empty() ? setup_.order.value_or(1) : usual_order;
+  const double step = std::min(longest_step(), setup_.interval);
+  const double transit = std::sqrt(density_.cwiseQuotient(modulus_).maxCoeff()) * setup_.length;
+  const double phase = 2 * std::numbers::pi * std::min(bandwidth, setup_.bandwidth) * transit;
+  double needed = std::clamp(std::ceil(phase / PhasePerElement(order)), kFewest, kMost);
+  if (sharp)
+    needed = std::clamp(std::ceil(transit / (std::numbers::sqrt2 * step)),
+                        setup_.layout.varying.empty() ? 1 : kFewest, kMost);
+  if (spring && order == 1 && setup_.layout.varying.empty()) needed = 1;
   // A mesh that nearly suits is kept, so that a fit can come to rest.
   const int count = setup_.elements.value_or(
       needed < 1.1 * before && before < 1.5 * needed ? before : static_cast<int>(needed));
@@ -75,7 +82,6 @@ bool BarModel::Resolve(std::span<const double> values, double bandwidth) {
     SetParameters(values, none);
   }
   // 1/12 is of fourth order in the period, and 1/4 stable at any step. The margin is for a stiffer bar.
-  const double step = std::min(longest_step(), setup_.interval);
   for (const double beta : {1.0 / 12, 1.0 / 6, 0.25}) {
     beta_ = setup_.beta.value_or(beta);
     stable_step_ = 0;

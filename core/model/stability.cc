@@ -34,8 +34,10 @@ std::optional<bool> IsStable(const Material& material, std::span<const double> v
   };
   const Symmetric<double> tangent = {work(0, 0), work(1, 1), work(2, 2), work(0, 1), work(1, 2), work(0, 2)};
   const Symmetric<double> minors = Cofactors(tangent);
-  // Where one direction has stiffened a billionfold, the others are lost in rounding.
-  if (std::abs(minors[kZZ]) < 1e-9 * std::abs(tangent[kXX] * tangent[kYY])) return std::nullopt;
+  // Where one direction has stiffened a millionfold, the others are lost in rounding, and in the error of the
+  // solve.
+  const double stiffest = std::max(std::abs(tangent[kXX]), std::abs(tangent[kYY]));
+  if (std::abs(minors[kZZ]) < 1e-6 * stiffest * stiffest) return std::nullopt;
   return tangent[kXX] > 0 && minors[kZZ] > 0 && (incompressible || Determinant(tangent, minors) > 0);
 }
 

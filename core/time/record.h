@@ -2,8 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <string>
 #include <vector>
+
+#include "core/base/units.h"
+#include "core/time/corrections.h"
 
 namespace matident {
 
@@ -22,18 +26,43 @@ class ColumnView {
   double factor() const { return factor_; }
   double rest() const { return rest_; }
 
-  double operator[](size_t row) const {
-    if (!from_first_) return factor_ * (*values_)[row] - rest_;
-    while (first_ < row && std::isnan((*values_)[first_])) ++first_;
-    return factor_ * ((*values_)[row] - (*values_)[first_]);
+  // The job's own factor, which is `factor` without the change of units, and the dimension before it.
+  double scale() const { return scale_; }
+  const Dimension& dimension() const { return dimension_; }
+  void SetScale(double scale, const Dimension& dimension) {
+    scale_ = scale;
+    dimension_ = dimension;
   }
 
+  // `force` is as in Corrections::Apply, and may be null without a compliance.
+  void Correct(const Corrections& corrections, std::shared_ptr<const ColumnView> force) {
+    corrections_ = corrections;
+    force_ = std::move(force);
+  }
+
+  // What `from_first` has taken away, as far as the rows up to `row` tell.
+  double Tare(size_t row) const {
+    if (!from_first_) return 0;
+    while (first_ < row && std::isnan((*values_)[first_])) ++first_;
+    return factor_ * (*values_)[first_];
+  }
+
+  double operator[](size_t row) const { return Corrected(row, force_ ? force_->Corrected(row, 0) : 0); }
+
  private:
+  double Corrected(size_t row, double force) const {
+    return corrections_.Apply(factor_ * (*values_)[row] - Tare(row) - rest_, scale_, force);
+  }
+
   const std::vector<double>* values_ = nullptr;
   double factor_ = 1;
   double rest_ = 0;
   bool from_first_ = false;
   mutable size_t first_ = 0;
+  double scale_ = 1;
+  Dimension dimension_;
+  Corrections corrections_;
+  std::shared_ptr<const ColumnView> force_;
 };
 
 // The unit of a table's times if they only count its rows.
@@ -54,6 +83,8 @@ inline double Instant(double first, double time) {
 struct Record {
   ColumnView times, values;
   const StreamState* stream = nullptr;
+  // For a load, as in job.proto.
+  bool keeps_spikes = false, band_limited = false;
 };
 
 }  // namespace matident

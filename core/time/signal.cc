@@ -72,7 +72,7 @@ void Signal::Update() {
       ++empty_cells_;
       continue;
     }
-    if (const double limit = LargestPlausibleChange();
+    if (const double limit = record_.keeps_spikes ? HUGE_VAL : LargestPlausibleChange();
         !values_.empty() && std::abs(value - values_.back()) > limit) {
       // After an outlier the record goes on as before, and after a jump it does not. Values far beyond all
       // earlier ones may come three in a row, or last.
@@ -108,6 +108,27 @@ void Signal::Disturb(std::span<const double> changes) {
 
 void Signal::Calm() {
   if (!calm_.empty()) values_ = std::exchange(calm_, {});
+  band_limited_ = record_.band_limited;
+}
+
+bool Signal::IsEvenlySampled() const {
+  const double usual = UsualGap(times_);
+  size_t even = 0;
+  for (size_t i = 1; i < times_.size(); ++i)
+    even += std::abs(times_[i] - times_[i - 1] - usual) < 0.2 * usual ? 1 : 0;
+  return even > 0 && 10 * even >= 9 * (times_.size() - 1);
+}
+
+// Chords shrink a sine by (w h)^2 / 12, and its second difference is (w h)^2 times itself.
+double Signal::ChordError() const {
+  constexpr size_t kLeastSamples = 12;
+  if (band_limited_ || times_.size() < kLeastSamples || !IsEvenlySampled()) return 0;
+  std::vector<double> bends;
+  for (size_t i = 1; i + 1 < values_.size(); ++i)
+    bends.push_back(std::abs(values_[i - 1] - 2 * values_[i] + values_[i + 1]));
+  const double bend = kDeviationPerMedian * Median(bends);
+  const double bend_of_noise = std::sqrt(6.0) * NoiseUntil(HUGE_VAL, times_.size());
+  return bend > 2 * bend_of_noise ? bend / (12 * RootMeanSquare(values_)) : 0;
 }
 
 void Signal::SmoothOver(double begin, double end, double noise) {
@@ -146,7 +167,34 @@ double Signal::operator()(double time) const {
   if (smooth_)
     return smooth_->level +
            (time - smooth_->center) * (smooth_->slope + (time - smooth_->center) * smooth_->curve);
-  return Chord(Next(time), time);
+  return band_limited_ ? BandLimited(Next(time), time) : Chord(Next(time), time);
+}
+
+// Shannon's series, under a window that ends after kReach samples:
+//
+//     v(x) = sum of v_i sinc(x - i) (1 - ((x - i) / kReach)^2)^4,     x in samples
+//
+// Beyond its ends the record goes on as its own image, turned about the last sample.
+double Signal::BandLimited(size_t next, double time) const {
+  constexpr long kReach = 16;
+  if (next == 0 || time >= times_[next]) return values_[next];
+  const double fraction = (time - times_[next - 1]) / (times_[next] - times_[next - 1]);
+  if (!(fraction > 1e-12 && fraction < 1 - 1e-12)) return Chord(next, time);
+  const long last = std::ssize(values_) - 1;
+  const auto sample = [&](long i) {
+    if (i < 0) return 2 * values_[0] - values_[std::min(-i, last)];
+    return i > last ? 2 * values_[last] - values_[std::max(2 * last - i, 0L)] : values_[i];
+  };
+  // The sine is the same for each term but for its sign, and cancels against the sum of the weights.
+  double sum = 0, weights = 0;
+  for (long k = 1 - kReach; k <= kReach; ++k) {
+    const double distance = fraction - static_cast<double>(k);
+    const double taper = 1 - distance * distance / (kReach * kReach);
+    const double weight = (k % 2 == 0 ? 1 : -1) * (taper * taper) * (taper * taper) / distance;
+    sum += weight * sample(static_cast<long>(next) - 1 + k);
+    weights += weight;
+  }
+  return sum / weights;
 }
 
 double Signal::Chord(size_t next, double time) const {
@@ -156,7 +204,7 @@ double Signal::Chord(size_t next, double time) const {
 }
 
 double Signal::Curved(double time) const {
-  if (smooth_) return (*this)(time);
+  if (smooth_ || band_limited_) return (*this)(time);
   const size_t next = Next(time);
   const double straight = Chord(next, time);
   if (next < 3 || time >= times_[next]) return straight;
@@ -186,8 +234,10 @@ double Signal::NoiseUntil(double time, size_t count) const {
   const double noise =
       std::max(std::min(WhiteNoise(recent), 2 * ChordNoise(times().subspan(end - count, count), recent)),
                RoundingNoise(recent));
-  // Any more is a table that lists only the corners of its load.
-  return noise < 0.03 * PeakUntil(time) ? noise : 0;
+  if (noise < 0.03 * PeakUntil(time)) return noise;
+  // A table that lists only the corners of its load is short, or jumps about by as much as the load's size.
+  constexpr size_t kLeastNoisySamples = 100;
+  return count >= kLeastNoisySamples && noise < 0.45 * RootMeanSquare(recent) ? noise : 0;
 }
 
 std::vector<Load> LoadsUntil(std::span<Signal> signals, double time) {

@@ -11,19 +11,20 @@
 
 namespace matident {
 
-// A load over time: a constant, or samples between which it is linear. Two samples at one time make a jump.
-// What it says of a time never changes once its samples cover that time.
+// A load over time: a constant, or samples between which it is linear or band-limited. Two samples at one
+// time make a jump. What it says of a time never changes once its samples cover that time.
 class Signal {
  public:
   explicit Signal(double constant = 0) : values_{constant}, peaks_{std::abs(constant)}, constant_(true) {}
   Signal(std::span<const double> times, std::span<const double> values);
   // Follows a record, whose empty cells and gross outliers it leaves out.
-  explicit Signal(const Record& record) : record_(record) { Update(); }
+  explicit Signal(const Record& record) : band_limited_(record.band_limited), record_(record) { Update(); }
 
   // Takes in the rows that the record has gained.
   void Update();
 
   bool constant() const { return constant_; }
+  const Record& record() const { return record_; }
   // Null once no more samples will come.
   const StreamState* open_stream() const {
     return record_.stream != nullptr && !record_.stream->sealed ? record_.stream : nullptr;
@@ -43,7 +44,15 @@ class Signal {
   void StopSmoothing() { smooth_.reset(); }
   // Until Calm, adds one of these to each sample. Smoothing keeps the terms that it keeps without them.
   void Disturb(std::span<const double> changes);
+  // Until Calm, it is band-limited between its samples.
+  void LimitBand() { band_limited_ = true; }
   void Calm();
+
+  // Whether nine in ten of its intervals are about the usual one.
+  bool IsEvenlySampled() const;
+  // By what share of its size the chords between its samples usually cut a smooth load short. 0 for a load
+  // that is made of straight pieces and noise, or is band-limited.
+  double ChordError() const;
   // The largest magnitude up to `time`.
   double PeakUntil(double time) const;
   // The standard deviation of the noise, from the last `count` samples up to `time`.
@@ -58,12 +67,14 @@ class Signal {
   // The first sample at or after `time`, or the last one.
   size_t Next(double time) const;
   double Chord(size_t next, double time) const;
+  double BandLimited(size_t next, double time) const;
   // A change beyond this is a jump or an outlier.
   double LargestPlausibleChange() const;
 
   std::vector<double> times_, values_, peaks_;
   std::vector<double> calm_;  // The values, while they are disturbed.
   bool constant_ = false;
+  bool band_limited_ = false;
   std::optional<Parabola> smooth_;
   Record record_;
   size_t next_row_ = 0;

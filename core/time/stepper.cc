@@ -65,9 +65,7 @@ bool Stepper::Start(double time) {
   double part = 1;
   for (double done = 0; done < 1;) {
     end_ = middle_;
-    if (SolveStage(
-            {time, scheme_ == Scheme::kRelaxed ? kForever : 0, position_.state, std::min(done + part, 1.0)},
-            end_)) {
+    if (SolveStage({time, start_step_, position_.state, std::min(done + part, 1.0)}, end_)) {
       done += part;
       part *= 1.5;
       middle_ = end_;

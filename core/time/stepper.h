@@ -48,9 +48,14 @@ class Stepper {
   };
 
   explicit Stepper(System& system, Scheme scheme = Scheme::kSdirk)
-      : system_(system), traits_(system.traits()), scheme_(traits_.own_scheme ? Scheme::kOwn : scheme) {}
+      : system_(system),
+        traits_(system.traits()),
+        scheme_(traits_.own_scheme ? Scheme::kOwn : scheme),
+        start_step_(scheme_ == Scheme::kRelaxed ? kForever : 0) {}
 
   Scheme scheme() const { return scheme_; }
+  // From now on the first loads have acted for ever.
+  void StartRelaxed() { start_step_ = kForever; }
 
   // They hold for the steps that follow.
   void SetParameters(std::span<const double> values, std::span<const int> free);
@@ -132,6 +137,7 @@ class Stepper {
   System& system_;
   System::Traits traits_;
   Scheme scheme_;
+  double start_step_;
   int free_count_ = 0;
   Tolerances tolerances_;
   Disturbance disturbance_;

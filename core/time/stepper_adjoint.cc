@@ -65,8 +65,7 @@ bool Stepper::ReverseStart(double time, const State& state, const Vector& adjoin
   // A body that was never loaded depends on no parameter, and may have no tangent.
   if (!stirs_ && SquaredNorm(state.value) == 0 && system_.OutputNorms(state.value)[1] == 0) return true;
   const State rest{Vector::Zero(traits_.state_size)};
-  return TransposeStage({time, scheme_ == Scheme::kRelaxed ? kForever : 0, rest}, state.value, adjoint,
-                        pulled_);
+  return TransposeStage({time, start_step_, rest}, state.value, adjoint, pulled_);
 }
 
 }  // namespace matident

@@ -188,7 +188,7 @@ class Shooting final : public Smoother {
     for (size_t c = 0; c < channels_.size(); ++c) {
       Level& level = levels_[c];
       if (!level.estimated()) continue;
-      const double white = channels_[c]->white_noise;
+      const double white = channels_[c]->relative ? 0 : channels_[c]->white_noise;
       known = known && white > level.least;
       level.value = white > level.least ? white : 0.01 * level.value;
       // Much else would be the equations' fault, which the search could then not undo.
@@ -347,6 +347,12 @@ class Shooting final : public Smoother {
     iterate.residuals.tail(drifting()) = end.tail(drifting());
     if (pass.adapts) steps_ = taken_;
     return true;
+  }
+
+  Matrix ControlsAfter(const Vector& step) override {
+    BlockSolver::Solution solution;
+    solver_.Substitute(step, solution);
+    return solution.controls;
   }
 
   Course Replay(Trajectory& trajectory) override {

@@ -24,12 +24,7 @@ std::vector<size_t> SpikesOf(const Measure& measure) {
   const Channel& channel = measure.channels()[0];
   std::vector<size_t> spikes;
   if (measure.is_field() || channel.white_noise == 0) return spikes;
-  std::vector<double> x;
-  Residuals read;
-  for (size_t sample = 0; sample < measure.times().size(); ++sample) {
-    measure.Compare(sample, RowMatrix::Zero(1, 1), {}, {&read, 1});
-    x.push_back(read.measured[0]);
-  }
+  const std::vector<double> x = MeasuredValues(measure);
   // From the cubic through its neighbours. A spike shows in theirs too, in fixed shares that a corner does
   // not have.
   const auto gap = [&](size_t i) { return x[i] - (4 * (x[i - 1] + x[i + 1]) - x[i - 2] - x[i + 2]) / 6; };
@@ -75,7 +70,7 @@ Smoother::Smoother(Experiment& experiment, std::vector<LoadLabel> labels, const 
     sample_gap_ = std::min(sample_gap_, UsualGap(measure->times()));
     for (const Channel& channel : measure->channels()) {
       channels_.push_back(&channel);
-      const double magnitude = channel.MeanMagnitude() > 0 ? channel.MeanMagnitude() : 1;
+      const double magnitude = channel.MeanMagnitude() > 0 && !channel.relative ? channel.MeanMagnitude() : 1;
       Level& level = levels_.emplace_back(Level{.value = magnitude, .least = kLeastNoise * magnitude});
       if (channel.rule == NoiseRule::kGiven) level.Fix(channel.given_noise);
     }
@@ -218,8 +213,10 @@ Experiment::Visitor Smoother::Seeding(const Vector& slopes, std::vector<Matrix>&
 
 double Smoother::MisfitCost(const Vector& residuals) const {
   double cost = 0;
-  for (Index i = 0; i < samples(); ++i)
-    cost += Huber{channels_[channel_of_[i]]->huber}.Cost(Standardized(residuals, i));
+  for (Index i = 0; i < samples(); ++i) {
+    const Channel& channel = *channels_[channel_of_[i]];
+    cost += channel.weight * Huber{channel.huber}.Cost(Standardized(residuals, i));
+  }
   return cost;
 }
 
@@ -227,7 +224,8 @@ Vector Smoother::RowWeights(const Vector& residuals) const {
   return Vector::NullaryExpr(samples(), [&](Index i) {
     const double share =
         std::min(channels_[channel_of_[i]]->huber / std::abs(Standardized(residuals, i)), 1.0);
-    return std::sqrt(share) / (levels_[channel_of_[i]].value * spread_[i]);
+    return std::sqrt(share * channels_[channel_of_[i]]->weight) /
+           (levels_[channel_of_[i]].value * spread_[i]);
   });
 }
 
@@ -275,12 +273,28 @@ void Smoother::Finish(Outcome& outcome) {
                                                    .scheme = experiment_.stepper().scheme(),
                                                    .jacobians = jacobians_});
   AddTracks(Replay(trajectory), trajectory);
+  DifferentiateResiduals(trajectory);
   for (size_t c = 0; c < slots.size(); ++c)
     outcome.channels.push_back(ReviewedChannel(slots[c], reviews_[c].Summary(), levels_[c].value));
   for (size_t m = 0; m < spikes_.size(); ++m)
     outcome.channels[outcome.channels.size() - slots.size() + first_channels_[m]].set_aside =
         std::ssize(spikes_[m]);
   reviews_.clear();
+}
+
+void Smoother::DifferentiateResiduals(Trajectory& trajectory) {
+  const auto yields = [](const Trajectory::Track& track) { return track.stages.size() > 0; };
+  if (std::ranges::none_of(trajectory.tracks, yields)) return;
+  const Vector slopes = space_.Slopes(z_);
+  const Matrix unmoved = ControlsAfter(Vector::Zero(slopes.size()));
+  for (Index k = 0; k < slopes.size(); ++k) {
+    const Matrix change = (ControlsAfter(Vector::Unit(slopes.size(), k)) - unmoved) / slopes[k];
+    for (Trajectory::Track& track : trajectory.tracks) {
+      if (!yields(track)) continue;
+      track.stages.conservativeResize(Eigen::NoChange, 2 + k);
+      track.stages.col(1 + k) = change.row(track.entry);
+    }
+  }
 }
 
 void Smoother::AddTracks(const Course& course, Trajectory& trajectory) {
@@ -316,7 +330,11 @@ void Smoother::AddTracks(const Course& course, Trajectory& trajectory) {
     for (Index k = 0; k < count; ++k) track.values[k] += values[k];
     track.noise = levels_[control.level].value;
     track.rms = mean.norm() / std::sqrt(count);
-    if (!input) JudgeResidual(mean, levels_[control.level].squares, slack.size, trajectory);
+    if (input) continue;
+    const bool inertia = experiment_.model().traits().inertia;
+    JudgeResidual(mean, levels_[control.level].squares, slack, inertia, trajectory);
+    track.entry = control.first;
+    if (inertia && track.share > 0) track.stages = mean.transpose();
   }
   std::erase_if(trajectory.tracks, [](const Trajectory::Track& track) { return track.name.empty(); });
   wandering_.resize(drifting(), 2);

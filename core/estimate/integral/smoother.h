@@ -91,6 +91,8 @@ class Smoother {
 
   // Runs through the iterate once more, and fills in its states.
   virtual Course Replay(Trajectory& trajectory) = 0;
+  // Of a mechanism: the change of the controls in the Newton step for this step of the parameters.
+  virtual Matrix ControlsAfter(const Vector& /*step*/) { return {}; }
 
   Index drifting() const { return options_.drift > 0 ? space_.size() : 0; }
   // Gives the controls their sizes, after a first run.
@@ -131,6 +133,7 @@ class Smoother {
     return residuals[row] / (levels_[channel_of_[row]].value * spread_[row]);
   }
   void AddTracks(const Course& course, Trajectory& trajectory);
+  void DifferentiateResiduals(Trajectory& trajectory);
 
   std::vector<LoadLabel> labels_;
   double sample_gap_ = HUGE_VAL;

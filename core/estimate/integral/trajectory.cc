@@ -1,5 +1,7 @@
 #include "core/estimate/integral/trajectory.h"
 
+#include "core/estimate/model_error.h"
+
 namespace matident {
 namespace {
 
@@ -9,29 +11,54 @@ double CorrelationOf(const Eigen::ArrayXd& a, const Eigen::ArrayXd& b) {
   return norms > 0 ? (x * y).sum() / norms : 0;
 }
 
+// What is left of `values` beside a straight line over `state`.
+Eigen::ArrayXd BesideLine(const Eigen::ArrayXd& values, const Eigen::ArrayXd& state) {
+  const Eigen::ArrayXd x = state - state.mean(), y = values - values.mean();
+  const double square = x.square().sum();
+  return square > 0 ? Eigen::ArrayXd(y - (x * y).sum() / square * x) : y;
+}
+
 }  // namespace
 
-void JudgeResidual(const Eigen::RowVectorXd& stages, double evidence, double size, Trajectory& trajectory) {
-  // As for the residuals of a measure, and beyond what noise puts into an equation.
-  constexpr double kLeastShare = 0.01, kLeastStructure = 0.5, kLeastEvidence = 30;
+void JudgeResidual(const Eigen::RowVectorXd& stages, double evidence, const Slack& slack, bool inertia,
+                   Trajectory& trajectory) {
+  // Beyond what noise puts into an equation, and beyond the error of the steps.
+  constexpr double kLeastEvidence = 30, kLeastShare = 1e-3;
+  constexpr double kLeastStructure = 0.5;
   Trajectory::Track& track = trajectory.tracks.back();
   const Index count = stages.size();
-  track.share = track.rms / size;
-  track.misfit = track.share > kLeastShare && evidence > kLeastEvidence &&
-                 stages.head(count - 1).dot(stages.tail(count - 1)) > kLeastStructure * stages.squaredNorm();
-  const Eigen::Map<const Eigen::ArrayXd> residual(track.values.data(), count);
+  const Eigen::ArrayXd residual = Eigen::Map<const Eigen::ArrayXd>(track.values.data(), count);
+  const auto offer = [&](const Trajectory::Track& state, double correlation, bool sign, bool cube) {
+    if (std::abs(correlation) <= std::abs(track.correlation)) return;
+    track.follows = state.name;
+    track.follows_sign = sign;
+    track.follows_cube = cube;
+    track.correlation = correlation;
+  };
   for (const Trajectory::Track& state : trajectory.tracks) {
     if (state.kind != Trajectory::Kind::kState) continue;
-    const Eigen::Map<const Eigen::ArrayXd> values(state.values.data(), count);
-    for (const bool sign : {false, true}) {
-      const double correlation =
-          CorrelationOf(residual, sign ? Eigen::ArrayXd(values.sign()) : Eigen::ArrayXd(values));
-      if (std::abs(correlation) <= std::abs(track.correlation)) continue;
-      track.follows = state.name;
-      track.follows_sign = sign;
-      track.correlation = correlation;
-    }
+    const Eigen::ArrayXd values = Eigen::Map<const Eigen::ArrayXd>(state.values.data(), count);
+    offer(state, CorrelationOf(residual, values), false, false);
+    offer(state, CorrelationOf(residual, values.sign()), true, false);
+    // The parameters have taken up the straight part of a cube.
+    offer(state, CorrelationOf(residual, BesideLine(values.cube(), values)), false, true);
   }
+
+  const auto correlation = [&](Index lag) {
+    return count > lag ? stages.head(count - lag).dot(stages.tail(count - lag)) / stages.squaredNorm() : 0;
+  };
+  const double structure = correlation(1);
+  // Without inertia, a white residual of an equation cannot be told from the noise of a measure.
+  const bool told = inertia || structure > kLeastStructure;
+  if (!(track.rms > kLeastShare * slack.size && evidence > kLeastEvidence && told)) return;
+  track.share = track.rms / slack.size;
+  const double pattern = std::max(structure, track.correlation * track.correlation);
+  const auto values = static_cast<double>(count);
+  track.lasting = pattern > 4 / std::sqrt(values) ? pattern : 0;
+  // What follows a state repeats itself with that.
+  const double errors =
+      pattern > structure ? kIndependentErrors : IndependentErrors(values, structure, correlation(2));
+  track.variance_ratio = track.lasting * std::max(values / errors - 1, 0.0);
 }
 
 }  // namespace matident

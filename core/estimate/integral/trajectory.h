@@ -5,6 +5,7 @@
 
 #include "core/base/matrix.h"
 #include "core/base/units.h"
+#include "core/model/slack.h"
 #include "core/time/sdirk.h"
 
 namespace matident {
@@ -18,11 +19,18 @@ struct Trajectory {
     Dimension dimension;
     std::vector<double> values, std_devs;
     double noise = 0, rms = 0;
-    double share = 0;     // Of a residual: its root mean square over the equation's largest term.
-    bool misfit = false;  // It is a pattern beyond chance, and large enough to matter.
+    // Of a residual: its root mean square over the equation's largest term, if it is beyond what noise puts
+    // there.
+    double share = 0;
+    double lasting = 0;         // The share of its variance that is then a pattern in time or in a state.
+    double variance_ratio = 0;  // As in ModelError.
     std::string follows;
-    bool follows_sign = false;
+    bool follows_sign = false, follows_cube = false;
     double correlation = 0;
+    // Of a mechanism's residual with a `share`: its value in each stage, then its derivatives in the free
+    // parameters.
+    Matrix stages;
+    Index entry = 0;  // Among the smoother's controls.
   };
   // Of a body: its outputs, and its slack without that of the loads.
   struct Snapshot {
@@ -40,8 +48,8 @@ struct Trajectory {
 };
 
 // Finds out whether the last track, which is a residual, shows a fault of the model, and which state it
-// follows. `stages` are its values before any averaging, `evidence` their weighted squares, and `size` as in
-// Slack.
-void JudgeResidual(const Eigen::RowVectorXd& stages, double evidence, double size, Trajectory& trajectory);
+// follows. `stages` are its values before any averaging, and `evidence` their weighted squares.
+void JudgeResidual(const Eigen::RowVectorXd& stages, double evidence, const Slack& slack, bool inertia,
+                   Trajectory& trajectory);
 
 }  // namespace matident

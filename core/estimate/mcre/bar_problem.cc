@@ -1,3 +1,4 @@
+#include <climits>
 #include <numbers>
 
 #include "core/base/error.h"
@@ -10,6 +11,10 @@
 namespace matident {
 namespace {
 
+// The cost of a sweep grows with the cube of the nodes.
+constexpr double kMostNodes = 100;
+constexpr int kHigherOrder = 4;
+
 class BarProblem final : public InnerProblem {
  public:
   BarProblem(BarSetup bar, std::vector<SensorSetup> sensors, std::unique_ptr<Material> material,
@@ -18,10 +23,12 @@ class BarProblem final : public InnerProblem {
         sensors_(std::move(sensors)),
         law_(std::move(material)),
         options_(options),
-        values_(values.begin(), values.end()) {
+        values_(values.begin(), values.end()),
+        order_(bar_.order.value_or(1)) {
     ReadRecords();
     Regrid(bar_.elements.value_or(1));
     modulus_ = grid_->moduli().mean();
+    if (!bar_.order && !bar_.elements && LinearElements() > kMostNodes) order_ = kHigherOrder;
     Regrid(NeededElements());
     SetWeights();
   }
@@ -29,17 +36,20 @@ class BarProblem final : public InnerProblem {
   std::optional<InnerMinimum> Solve(std::span<const double> values, std::span<const int> free,
                                     double tolerance) override {
     const auto count = std::ssize(free);
-    grid_->SetParameters(values, free);
-    if (!latin_.Solve(*grid_, task_,
-                      Vector::NullaryExpr(count, [&](Index k) { return values[free[k]] - values_[free[k]]; }),
-                      tolerance))
-      return std::nullopt;
+    const Vector change =
+        Vector::NullaryExpr(count, [&](Index k) { return values[free[k]] - values_[free[k]]; });
+    for (grid_->SetParameters(values, free); !latin_.Solve(*grid_, task_, change, tolerance);
+         grid_->SetParameters(values, free)) {
+      if (solved_ || !Coarsen()) return std::nullopt;
+    }
+    solved_ = true;
     values_.assign(values.begin(), values.end());
     const auto& [inputs, errors, misfits] = latin_.fields();
     const Matrix form = errors.transpose() * errors + misfits.transpose() * misfits;
     InnerMinimum minimum(count);
     minimum.law_term = errors.col(count).squaredNorm() / 2;
     minimum.measurement_term = misfits.col(count).squaredNorm() / 2;
+    minimum.excess_cost = ExcessOf(minimum.law_term + minimum.measurement_term);
     minimum.gradient = form.col(count).head(count);
     minimum.hessian = form.topLeftCorner(count, count);
     for (Index c = 0; c < std::ssize(records_); ++c) {
@@ -60,6 +70,8 @@ class BarProblem final : public InnerProblem {
   }
 
   void Keep(Archive& archive) override {
+    archive(solved_, most_elements_);
+    if (elements_ > most_elements_) Regrid(most_elements_);
     archive(latin_, values_);
     if (archive.reads()) grid_->SetParameters(values_, {});
   }
@@ -85,6 +97,9 @@ class BarProblem final : public InnerProblem {
                       .cwiseSqrt()(Eigen::all, kept)
                       .transpose();
 
+    const double cost = (errors.squaredNorm() + fields.misfits.rightCols(1).squaredNorm()) / 2;
+    found.excess_cost = ExcessOf(cost);
+    if (found.excess_cost > 0) found.yield = found.relative_error * std::sqrt(found.excess_cost / cost);
     const std::vector<double> times = Middles();
     for (Index k = 0; k < steps_; k += stride) found.times.push_back(times[k]);
     for (Index c = 0; c < std::ssize(records_); ++c) {
@@ -110,6 +125,18 @@ class BarProblem final : public InnerProblem {
   }
 
  private:
+  // What the filtered noise would cost if no field could follow it, and four standard deviations more.
+  double MostNoiseCost() const {
+    const auto steps = static_cast<double>(steps_);
+    const double passed = cutoff_ > 0 ? std::min(2 * cutoff_ * task_.step, 1.0) * steps : steps;
+    double cost = 0;
+    for (size_t c = 0; const Reconstruction::Signal& record : records_)
+      cost += record.weight * record.noise * record.noise / samples_[c++] * passed / 2;
+    return cost * (1 + 4 * std::sqrt(2 / passed));
+  }
+
+  double ExcessOf(double cost) const { return cost > 2 * MostNoiseCost() ? cost - MostNoiseCost() : 0; }
+
   std::vector<double> Middles() const {
     std::vector<double> times;
     for (Index k = 0; k < steps_; ++k)
@@ -183,34 +210,46 @@ class BarProblem final : public InnerProblem {
     task_.probes.setZero(std::ssize(records_), std::ssize(bar_.gauges));
     task_.targets.resize(std::ssize(records_), steps_);
     for (Index c = 0; Reconstruction::Signal & record : records_) {
-      record.weight = balance_ / steps * samples_[c] * std::pow(level / record.noise, 2);
+      record.weight =
+          record.channel->weight * balance_ / steps * samples_[c] * std::pow(level / record.noise, 2);
       for (const auto& [gauge, share] : sensors_[c].probe)
         task_.probes(c, gauge) = std::sqrt(record.weight) * share;
       task_.targets.row(c++) = std::sqrt(record.weight) * record.filtered;
     }
   }
 
-  // A consistent mass makes waves too fast and the midpoint rule too slow. At this length of an element the
+  // A consistent mass makes waves too fast and the midpoint rule too slow. With so many linear elements the
   // two cancel.
+  double LinearElements() const {
+    return bar_.length * grid_->Slowness() / (std::numbers::sqrt2 * task_.step);
+  }
+
   int NeededElements() const {
-    constexpr double kMost = 100;
     // Without viscosity, the fronts of yielding are sharp.
     const double fewest = law_.traits().rate_independent ? 8 : 6;
     if (bar_.elements) return *bar_.elements;
     if (grid_->Slowness() == 0 && bar_.layout.varying.empty()) return 1;
-    const double count = bar_.length * grid_->Slowness() / (std::numbers::sqrt2 * task_.step);
-    if (count > kMost && elements_ == 1) {
-      RefuseKey("model.bar",
-                "these waves need {:.0f} linear elements, and the cost of mCRE grows with the cube of that. "
-                "Give fewer 'elements' of a higher "
-                "'order', or use least_squares.",
-                count);
-    }
-    return static_cast<int>(std::ceil(std::round(std::clamp(count, fewest, kMost)) / bar_.order.value_or(1)));
+    // Polynomials of a higher order carry the same waves on half the nodes.
+    const double nodes = bar_.order || order_ == 1 ? LinearElements() : LinearElements() / 2;
+    return std::min(static_cast<int>(std::ceil(std::round(std::clamp(nodes, fewest, kMostNodes)) / order_)),
+                    most_elements_);
+  }
+
+  // Where waves cross the bar many times, they only make its points yield and unload at random, and LATIN
+  // does not settle. False if longer elements would lose a wave that the record shows.
+  bool Coarsen() {
+    constexpr double kLongestTransit = 0.03;  // Of one element, over the record.
+    const int fewer = elements_ / 2;
+    const double duration = task_.step * static_cast<double>(steps_);
+    if (bar_.elements || !bar_.layout.varying.empty() ||
+        bar_.length * grid_->Slowness() >= kLongestTransit * duration * fewer)
+      return false;
+    Regrid(most_elements_ = fewer);
+    return true;
   }
 
   void Regrid(int elements) {
-    grid_ = std::make_unique<RelaxedBar>(bar_, law_, elements_ = elements, bar_.order.value_or(1));
+    grid_ = std::make_unique<RelaxedBar>(bar_, law_, elements_ = elements, order_);
     grid_->SetParameters(values_, {});
     grid_->SetReference(modulus_);
     latin_.Forget();
@@ -225,8 +264,10 @@ class BarProblem final : public InnerProblem {
   std::vector<Reconstruction::Signal> records_;
   std::vector<double> samples_;  // Of each record in a step.
   Index steps_ = 0;
-  int elements_ = 0, regrids_ = 0;
-  double modulus_ = 1;  // At the start.
+  int order_;
+  int elements_ = 0, most_elements_ = INT_MAX, regrids_ = 0;
+  bool solved_ = false;  // For any values.
+  double modulus_ = 1;   // At the start.
   double cutoff_ = 0, balance_ = 0;
   RecordFilter filter_{1, 0};
   std::unique_ptr<RelaxedBar> grid_;

@@ -14,13 +14,14 @@ namespace matident {
 // The least cost for given parameters, with its derivatives in the free ones.
 struct InnerMinimum {
   double law_term = 0, measurement_term = 0;
+  double excess_cost = 0;  // As in Reconstruction, if that is known without a review.
   Vector gradient;
   Matrix hessian;  // Gauss and Newton's.
   Matrix spread;   // The covariance that the noise gives the gradient.
 
   explicit InnerMinimum(Index count)
       : gradient(Vector::Zero(count)), hessian(Matrix::Zero(count, count)), spread(hessian) {}
-  void Keep(Archive& archive) { archive(law_term, measurement_term, gradient, hessian, spread); }
+  void Keep(Archive& archive) { archive(law_term, measurement_term, excess_cost, gradient, hessian, spread); }
 };
 
 // One experiment under the modified constitutive relation error: of all fields that keep the balance laws, it

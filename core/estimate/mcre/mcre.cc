@@ -1,6 +1,7 @@
 #include "core/estimate/mcre/mcre.h"
 
 #include "core/estimate/dense.h"
+#include "core/estimate/model_error.h"
 #include "core/estimate/trust_region.h"
 
 namespace matident {
@@ -41,10 +42,14 @@ class OuterProblem final : public LeastSquaresProblem {
     // The weights are not those of the noise, so the covariance is a sandwich.
     evaluated_.emplace(std::array{Information::OfPrior(model.factor)}, sizes);
     Matrix& covariance = evaluated_->covariance;
-    const Matrix inverse = covariance.array().isFinite().select(covariance, 0);
+    const Matrix& inverse = inverse_hessian_ = covariance.array().isFinite().select(covariance, 0);
     covariance = covariance.array().isFinite().select(inverse * minimum->spread * inverse, covariance);
-    model.variance =
+    const double noise =
         std::max((inverse * minimum->spread).trace() / static_cast<double>(x.size()), 1e-12 * model.cost);
+    // Steps far inside the model's error are not worth taking, and LATIN could not tell them apart.
+    constexpr double kShareOfExcess = 0.05;
+    model.variance = std::max(noise, kShareOfExcess * minimum->excess_cost);
+    noise_deviations_ = std::sqrt(model.variance / noise);
     return model;
   }
 
@@ -58,8 +63,8 @@ class OuterProblem final : public LeastSquaresProblem {
   // Far from the minimum, the inner problems need only stay well inside the step.
   bool Anticipate(double deviations) override {
     const auto suiting = [](double step) { return std::clamp(1e-3 * step * step, kFinest, kRoughest); };
-    tolerance_ = suiting(deviations / 4);
-    return evaluated_tolerance_ > 3 * suiting(deviations);
+    tolerance_ = suiting(noise_deviations_ * deviations / 4);
+    return evaluated_tolerance_ > 3 * suiting(noise_deviations_ * deviations);
   }
 
   std::vector<Estimate> Estimates(const Vector& x) const {
@@ -95,6 +100,7 @@ class OuterProblem final : public LeastSquaresProblem {
       count += static_cast<double>(channel.channel->used);
     }
     outcome.reduced_chi_square /= count;
+    AddYieldCovariance(outcome);
     const InnerMinimum best = *last_;
     for (Index k = 0; k < summary.x.size() && summary.stop != Stop::kStalled; ++k)
       outcome.curves.push_back(CurveOf(summary.x, k, outcome.estimates[k].std_dev, best));
@@ -103,6 +109,18 @@ class OuterProblem final : public LeastSquaresProblem {
   }
 
  private:
+  // A step that raises the cost by its share of what is beyond the noise cannot be ruled out:
+  //
+  //     covariance = 2 excess / independent errors * Hessian^-1
+  void AddYieldCovariance(Outcome& outcome) const {
+    double excess = 0, errors = 0;
+    for (const Reconstruction& found : outcome.reconstructions) {
+      excess += found.excess_cost;
+      errors += found.excess_cost > 0 ? kIndependentErrors : 0;
+    }
+    if (excess > 0) outcome.yield_covariance = 2 * excess / errors * inverse_hessian_;
+  }
+
   std::optional<InnerMinimum> Solve(const Vector& x, double tolerance) {
     ++solves_;
     solved_ = Vector::Constant(x.size(), NAN);
@@ -115,6 +133,7 @@ class OuterProblem final : public LeastSquaresProblem {
       sum.law_term += part->law_term;
       sum.measurement_term += part->measurement_term;
 
+      sum.excess_cost += part->excess_cost;
       sum.gradient += part->gradient;
       sum.hessian += part->hessian;
       sum.spread += part->spread;
@@ -152,7 +171,9 @@ class OuterProblem final : public LeastSquaresProblem {
   std::optional<Uncertainty> evaluated_, accepted_;
   Vector solved_;  // Where the inner problems stand.
   std::optional<InnerMinimum> last_;
+  Matrix inverse_hessian_;  // Where it was evaluated last.
   int solves_ = 0;
+  double noise_deviations_ = 1;  // In one of those that the search counts.
   double tolerance_ = kRoughest, evaluated_tolerance_ = kRoughest;
 };
 

@@ -23,6 +23,9 @@ struct Reconstruction {
   std::vector<Signal> signals;
   std::vector<Point> places;
   RowMatrix error;
+  // The part of the least cost that noise does not account for, and the part of `relative_error` that belongs
+  // to it. Both are 0 unless that is most of the cost.
+  double excess_cost = 0, yield = 0;
 };
 
 struct IdentificationCurve {

@@ -30,7 +30,7 @@ class SolidProblem final : public InnerProblem {
       RefuseKey(options.key,
                 "no frame shows a deformation under a force, so nothing tells the stiffness. Check the "
                 "frames and the load.");
-    data_weight_ = balance_ * scale_ / squares;
+    data_weight_ = dic.weighting.weight * balance_ * scale_ / squares;
     for (const Channel& channel : measure_->channels())
       noise_.push_back(channel.rule == NoiseRule::kGiven ? channel.given_noise : frames_.back().deviation());
   }
@@ -51,6 +51,8 @@ class SolidProblem final : public InnerProblem {
                                                 (std::exp(level / count) * noise.cwiseInverse()).cwiseAbs2());
       if (!frames_[f].Solve(body_, spaces_, weights, noise, scale_, minimum)) return std::nullopt;
     }
+    law_term_ = minimum.law_term;
+    measurement_term_ = minimum.measurement_term;
     return minimum;
   }
 
@@ -78,7 +80,7 @@ class SolidProblem final : public InnerProblem {
     return changed;
   }
 
-  void Keep(Archive& archive) override { archive(frames_); }
+  void Keep(Archive& archive) override { archive(frames_, law_term_, measurement_term_); }
 
   void Describe(Outcome& outcome) override {
     const Mesh& mesh = *solid_.body.mesh;
@@ -114,9 +116,26 @@ class SolidProblem final : public InnerProblem {
       outcome.channels.push_back({options_.experiment, measure_.get(), &measure_->channels()[c], noise_[c],
                                   downweighted, Scatter(c) / noise_[c], reviews[c].Summary()});
     }
+    JudgeYield(std::span(outcome.channels).last(noise_.size()), found);
   }
 
  private:
+  // The fields follow the noise in their smoothest shapes, of which a larger balance frees more. Each costs
+  // the law at most what one independent value costs the measurements.
+  void JudgeYield(std::span<const ChannelOutcome> channels, Reconstruction& found) const {
+    const double shapes = 20 * std::sqrt(std::max(balance_ / 10, 1.0)) * static_cast<double>(frames_.size());
+    double values = 0, redundancy = 1, lasting = 0;
+    for (const ChannelOutcome& channel : channels) {
+      values += static_cast<double>(channel.channel->used);
+      redundancy = std::max(redundancy, channel.residuals.noise_redundancy);
+      lasting += channel.residuals.lasting / static_cast<double>(channels.size());
+    }
+    const double noise = shapes * redundancy * measurement_term_ / values;
+    if (law_term_ <= 2 * noise) return;
+    found.excess_cost = law_term_ - noise + lasting * measurement_term_;
+    found.yield = found.relative_error * std::sqrt(1 - noise / law_term_);
+  }
+
   Vector Component(const Vector& values, size_t c) const {
     const Index count = values.size() / std::ssize(noise_);
     return values.segment(static_cast<Index>(c) * count, count);
@@ -144,6 +163,7 @@ class SolidProblem final : public InnerProblem {
   ElasticBody body_;
   SolidSpaces spaces_;
   double balance_, scale_ = 0, data_weight_ = 0;
+  double law_term_ = 0, measurement_term_ = 0;  // Of the last solution.
   Huber loss_;
   std::vector<RelaxedFrame> frames_;
   std::vector<Vector> trusts_;  // What the loss leaves of each value's weight.

@@ -20,9 +20,9 @@ class LinearViscoelastic {
                  .serves_bars = true};
     for (int i = 1; i <= branches; ++i) {
       info.parameters.push_back(
-          {.name = "E" + std::to_string(i), .dimension = kStress, .range = kNotNegative, .viscous = true});
+          Numbered({.name = "E", .dimension = kStress, .range = kNotNegative, .viscous = true}, i));
       info.parameters.push_back(
-          {.name = "tau" + std::to_string(i), .dimension = kTime, .range = kPositive, .viscous = true});
+          Numbered({.name = "tau", .dimension = kTime, .range = kPositive, .viscous = true}, i));
     }
     info.parameters.push_back(kPoissonRatio);
     return info;

@@ -14,8 +14,8 @@ struct OgdenEnergy {
   static LawInfo Describe(const LawOptions& options) {
     LawInfo info{.summary = "Rubber and soft tissue up to the largest strains, in powers of the stretches."};
     for (int i = 1; i <= options.terms; ++i) {
-      info.parameters.push_back({"G" + std::to_string(i), kStress, kAnyValue});
-      info.parameters.push_back({"alpha" + std::to_string(i), kDimensionless, kAnyValue, 2});
+      info.parameters.push_back(Numbered({"G", kStress, kAnyValue}, i));
+      info.parameters.push_back(Numbered({"alpha", kDimensionless, kAnyValue, 2}, i));
     }
     return info;
   }
