@@ -16,7 +16,7 @@ declare -A sets=(
   [fuzz]="clang libclang-rt-dev llvm"
   [slurm]="slurmctld slurmd slurm-client munge iproute2"
   [container]="buildah mmdebstrap"
-  [bench]="python3 python3-numpy python3-scipy python3-meshio python3-matplotlib python3-dolfinx calculix-ccx
+  [bench]="python3 python3-yaml python3-numpy python3-scipy python3-meshio python3-matplotlib python3-dolfinx calculix-ccx
            python3-pandas linux-perf"
 )
 

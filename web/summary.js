@@ -30,6 +30,18 @@ function unfinishedBox({job, units}) {
     progress.precision_reached && element("p", "The wanted precision is reached."));
 }
 
+// What a warning says beyond the sentences that are `told` already.
+function untold(message, told) {
+  if (told.join(" ").includes(message)) return "";
+  const repeated = told.find((sentence) => sentence && message.endsWith(sentence)) || "";
+  return message.slice(0, message.length - repeated.length).trim();
+}
+
+function moodOf(result, verdict) {
+  if (!result.converged || !verdict.describes_data) return "bad";
+  return result.warnings.length > 0 || verdict.grade === "close" ? "doubtful" : "good";
+}
+
 function verdictBox(data) {
   const {result} = data;
   if (!result) return unfinishedBox(data);
@@ -38,13 +50,17 @@ function verdictBox(data) {
   const count = `${result.iterations} ${result.history ? "update" : "iteration"}`;
   const stop = `${result.converged ? "Converged" : "Not converged"} after ${count}` +
     `${result.iterations === 1 ? "" : "s"}: ${result.stop_message}.`;
-  const told = [verdict.summary, ...verdict.findings, ...verdict.advice].join(" ");
-  const warnings = result.warnings.filter(({message}) => !told.includes(message));
-  const mood = !result.converged || !verdict.describes_data ? "bad" :
-    result.warnings.length > 0 ? "doubtful" : "good";
-  return element(`div.verdict.${mood}`, verdict.summary && element("p", verdict.summary), element("p", stop),
+  const {grade, suspects = []} = verdict;
+  const told = [verdict.summary, ...verdict.findings, ...verdict.advice,
+    ...suspects.map(({message}) => message)];
+  const warnings = result.warnings.map(({code, message}) => ({code, message: untold(message, told)}))
+    .filter(({message}) => message);
+  return element(`div.verdict.${moodOf(result, verdict)}`,
+    verdict.summary && element("p", grade && [element("code", grade), " "], verdict.summary), element("p", stop),
     bullets([...verdict.findings,
       ...warnings.map(({code, message}) => [message, " ", element("code", code)])]),
+    suspects.length > 0 && [element("h3", "Suspects"),
+      bullets(suspects.map(({cause, message}) => [message, " ", element("code", cause)]))],
     verdict.advice.length > 0 && [element("h3", "What to try next"), bullets(verdict.advice)]);
 }
 
@@ -109,11 +125,15 @@ function correlationSection({parameters, correlation}) {
 
 function channelTable({experiments}, channels) {
   const count = (number) => number > 0 && number.toLocaleString("en");
-  return table(["experiment", "channel", "residual rms", "noise", "unit", "R²", "used", "down-weighted",
-    "set aside", "empty", "off mesh", "outside load"], "llrrlrrrrrrr", channels.map((fit) => [
-    experiments.length > 1 && fit.experiment, fit.name, digits(fit.residual_rms), digits(fit.noise), fit.unit,
+  return table(["experiment", "channel", "residual rms", "noise", "unit", "misfit", "R²", "used",
+    "down-weighted", "set aside", "left out", "empty", "off mesh", "outside load"], "llrrlrrrrrrrrr",
+  channels.map((fit) => [
+    experiments.length > 1 && fit.experiment, fit.name, digits(fit.residual_rms),
+    digits(fit.model_error > 0 ? fit.own_noise : fit.noise), fit.unit,
+    fit.model_error > 0 && `${digits(fit.misfit_percent, 2)} %`,
     fit.r_squared !== null && fit.r_squared.toFixed(4),
-    ...[fit.used, fit.downweighted, fit.set_aside, fit.empty, fit.off_mesh, fit.outside_load].map(count)]));
+    ...[fit.used, fit.downweighted, fit.set_aside, fit.left_out, fit.empty, fit.off_mesh, fit.outside_load]
+      .map(count)]));
 }
 
 function otherFits({result}) {

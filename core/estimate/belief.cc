@@ -86,6 +86,13 @@ Matrix Belief::Widen(const Vector& z, const Vector& variances) {
   return covariance * prior_factor_.transpose() * prior_factor_;
 }
 
+void Belief::DropDefaultPrior(Index k, double z) {
+  constexpr double kWidening = 10;
+  if (space_.parameter(k).prior_std_dev) return;
+  prior_mean_[k] = z;
+  prior_factor_(k, k) /= kWidening;
+}
+
 double Belief::CommittedError(const Vector& z) const {
   double square = 0;
   for (const ChannelMemory& channel : channels_) square += channel.CommittedError(z);

@@ -26,6 +26,9 @@ class Belief {
   // Makes all that is known a prior around `z`, and adds `variances` to it. Returns how an error of the old
   // parameters depends on that of the new ones.
   Matrix Widen(const Vector& z, const Vector& variances);
+  // Unless the job gave it, leaves of a parameter's prior only enough to hold it near `z` where nothing else
+  // does.
+  void DropDefaultPrior(Index k, double z);
 
   // How far the linearisations are off at `z`, in standard deviations.
   double CommittedError(const Vector& z) const;

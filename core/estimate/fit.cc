@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/estimate/model_error.h"
 #include "core/estimate/statistics.h"
 
 namespace matident {
@@ -263,6 +264,18 @@ void Fit::Report(int iteration, double step, const Vector& x) {
                      .cutoff = cutoff_});
 }
 
+namespace {
+
+// The search counts the standard deviations of noise alone, which a model's error widens.
+bool IsWithinModelError(double deviations, std::span<const ChannelOutcome> channels) {
+  double ratio = HUGE_VAL;
+  for (const ChannelOutcome& channel : channels)
+    ratio = std::min(ratio, ModelErrorOf(channel).variance_ratio);
+  return deviations < kRoundingDeviations * std::sqrt(1 + ratio);
+}
+
+}  // namespace
+
 Outcome Fit::Finish(const SearchSummary& summary) {
   std::vector<ResidualReview> reviews;
   for (const ChannelSlot& slot : slots_) reviews.emplace_back(*slot.measure);
@@ -297,6 +310,8 @@ Outcome Fit::Finish(const SearchSummary& summary) {
     outcome.degrees_of_freedom += uncertainty.degrees_of_freedom[c];
   }
   outcome.reduced_chi_square /= std::max(outcome.degrees_of_freedom, 1.0);
+  if (summary.stop == Stop::kStalled && IsWithinModelError(summary.deviations, outcome.channels))
+    outcome.stop = Stop::kRoundingLevel;
   if (!penalties_.terms().empty()) AddFields(uncertainty, outcome);
   outcome.model_runs = runs_.count();
   if (basis_.columns.size() == 0 && !options_.finite_differences) outcome.runs = runs_.Release();

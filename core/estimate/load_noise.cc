@@ -24,11 +24,19 @@ LoadNoise::LoadNoise(std::span<const Signal> loads, std::span<const LoadLabel> l
         std::ranges::find(labels, labels[s].column, &LoadLabel::column) - labels.begin());
     double& level = levels_.emplace_back(
         labels[s].column.empty() ? 0 : labels[s].noise.value_or(load.NoiseUntil(until, load.times().size())));
+    stated_ = stated_ || labels[s].noise.value_or(0) > 0;
     // Any less is the rounding of an exact load's last digit.
     if (level <= 1e-5 * load.PeakUntil(until)) level = 0;
     const std::span<const double> own = load.values(), other = loads[leader].values();
     if (level > 0 && own.size() == other.size())
       level = std::copysign(level, std::inner_product(own.begin(), own.end(), other.begin(), 0.0));
+  }
+}
+
+void LoadEffect::Scale(double share) {
+  covariance *= share;
+  for (std::vector<double>* squares : {&usual, &patterns, &jitter}) {
+    for (double& square : *squares) square *= share;
   }
 }
 
@@ -54,10 +62,10 @@ LoadEffect EffectOfLoadNoise(Linearized& fit, std::span<const LoadNoise> noises,
   const Index count = fit.size();
   const size_t channels = fit.weights().size();
   const Matrix inverse = fit.InverseHessian();
-  LoadEffect effect{Matrix::Zero(count, count), 0, std::vector<double>(channels),
-                    std::vector<double>(channels)};
+  const std::vector<double> zeros(channels);
+  LoadEffect effect{Matrix::Zero(count, count), 0, zeros, zeros, zeros};
   Matrix sum = effect.covariance;
-  std::vector<double> total(channels), largest(channels);
+  std::vector<double> total(channels), jitter(channels), largest(channels);
   for (int tried = 0, wanted = 3; tried < wanted;) {
     std::vector<Linearized::OtherRun> runs;
     for (double bytes = 0; tried < wanted && bytes < kBatchBytes;) {
@@ -70,9 +78,15 @@ LoadEffect EffectOfLoadNoise(Linearized& fit, std::span<const LoadNoise> noises,
     const Index batch = std::ssize(runs);
     std::vector<Matrix> products(channels, Matrix::Zero(count, count + batch));
     std::vector<Vector> squares(channels, Vector::Zero(batch));
+    std::vector<Vector> jitters = squares, last(channels);
     fit.Visit(runs, [&](const Linearized::Sample& sample) {
       for (size_t c = sample.first_channel; const RowMatrix& rows : sample.weighted) {
         products[c].noalias() += rows.middleCols(1, count).transpose() * rows.rightCols(count + batch);
+        if (!sample.measure.is_field() && rows.rows() == 1) {
+          const Vector now = rows.rightCols(batch).transpose();
+          if (last[c].size() > 0) jitters[c] += (now - last[c]).cwiseAbs2() / 2;
+          last[c] = now;
+        }
         squares[c++] += rows.rightCols(batch).colwise().squaredNorm().transpose();
       }
     });
@@ -87,10 +101,12 @@ LoadEffect EffectOfLoadNoise(Linearized& fit, std::span<const LoadNoise> noises,
         const double left = squares[c][k] + shifts.col(k).dot(2 * products[c].col(count + k) +
                                                               products[c].leftCols(count) * shifts.col(k));
         total[c] += left;
-        largest[c] = std::max(largest[c], left);
+        jitter[c] += jitters[c][k];
+        largest[c] = std::max(largest[c], left - jitters[c][k]);
       }
       effect.usual[c] = total[c] / effect.draws;
-      effect.patterns[c] = std::max(3 * effect.usual[c], 1.5 * largest[c]);
+      effect.jitter[c] = jitter[c] / effect.draws;
+      effect.patterns[c] = std::max(3 * (effect.usual[c] - effect.jitter[c]), 1.5 * largest[c]);
     }
     // So many that the whole variance is known to 7 %.
     const double share = (effect.covariance.diagonal().array() /

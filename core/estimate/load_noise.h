@@ -14,6 +14,8 @@ class LoadNoise {
   LoadNoise(std::span<const Signal> loads, std::span<const LoadLabel> labels, double until = HUGE_VAL);
 
   bool any() const;
+  // Whether the job gives the noise of any.
+  bool stated() const { return stated_; }
   // Adds a draw of it, until Signal::Calm.
   void Disturb(std::span<Signal> loads, uint32_t seed) const;
 
@@ -21,6 +23,7 @@ class LoadNoise {
   // Loads that follow one column share their draws, with their signs.
   std::vector<double> levels_;
   std::vector<size_t> leaders_;
+  bool stated_ = false;
 };
 
 // The model's run under one draw of it. Nothing if that has no solution. Collective.
@@ -30,9 +33,12 @@ std::optional<Linearized::OtherRun> DrawLoads(Linearized& fit, std::span<const L
 struct LoadEffect {
   Matrix covariance;
   int draws = 0;
-  // For each channel, as weighted sums of squares: what a draw leaves in its residuals on average, and the
-  // most that one is likely to.
-  std::vector<double> usual, patterns;
+  // For each channel, as weighted sums of squares: what a draw leaves in its residuals on average, the
+  // largest pattern that one is likely to leave, and what changes from each row of a sensor to the next.
+  std::vector<double> usual, patterns, jitter;
+
+  // For a noise with this share of the variance.
+  void Scale(double share);
 };
 
 // It draws until the error bars, whose `variances` are otherwise these, are known well enough. Collective.

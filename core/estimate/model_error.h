@@ -8,9 +8,9 @@
 
 namespace matident {
 
-// The error that a fit leaves is seen, and the part that moves its parameters is not. Each parameter is taken
-// to have absorbed 1 / sqrt(this) of what is seen. A smooth error of a law has about so many shapes: an
-// offset, a slope, and a bend or two.
+// A fit shows the part of a model's error that its parameters could not absorb. The part that they did absorb
+// is taken to be one more of so many independent shapes, each as large as the others. A smooth error of a law
+// has about four: an offset, a slope, and a bend or two.
 inline constexpr double kIndependentErrors = 4;
 
 // Of a pattern in a sequence of `count` values, with these correlations over one and two samples. One that

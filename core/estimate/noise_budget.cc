@@ -49,6 +49,21 @@ void ReviewAgain(Linearized& fit, std::span<ChannelOutcome> channels) {
   }
 }
 
+// A load that moves by uneven steps looks noisy, but the measures follow it. Noise would make their residuals
+// jitter as the draws do. This is the share of its variance that the residuals leave room for.
+double PossibleShare(const LoadEffect& load, std::span<const ChannelOutcome> channels) {
+  constexpr double kBeyondChance = 4;
+  double share = 1;
+  for (size_t c = 0; c < load.jitter.size(); ++c) {
+    const ChannelOutcome& channel = channels[c];
+    const double seen = static_cast<double>(channel.channel->used) * channel.WeightedVariance() *
+                        (1 - channel.residuals.lasting);
+    if (channel.channel->used >= 20 && load.jitter[c] > kBeyondChance * seen)
+      share = std::min(share, seen / load.jitter[c]);
+  }
+  return share;
+}
+
 }  // namespace
 
 void AddNoiseSources(Linearized& fit, std::span<const LoadNoise> loads, Outcome& outcome) {
@@ -65,7 +80,8 @@ void AddNoiseSources(Linearized& fit, std::span<const LoadNoise> loads, Outcome&
   });
   if (!solved) return;
 
-  const LoadEffect load = noisy ? EffectOfLoadNoise(fit, loads, outcome.covariance.diagonal()) : LoadEffect();
+  LoadEffect load = noisy ? EffectOfLoadNoise(fit, loads, outcome.covariance.diagonal()) : LoadEffect();
+  if (std::ranges::none_of(loads, &LoadNoise::stated)) load.Scale(PossibleShare(load, outcome.channels));
   // What the textbook takes for the measures' noise, but is the loads'.
   Matrix twice = Matrix::Zero(count, count);
   for (size_t c = 0; c < load.patterns.size(); ++c) {

@@ -71,6 +71,7 @@ class Filter {
       Record();
       options_.checkpoints->Snapshot(keep, share);
     }
+    SettleBorderline();
     return Finish(Stop::kEndOfData);
   }
 
@@ -255,6 +256,36 @@ class Filter {
     solved_z_ = z_;
     z_ = belief_.Solve(z_, kUpdateRadius);
     return true;
+  }
+
+  // Those whose flag `determined` could go either way within their error bars.
+  std::vector<Index> Borderline() const {
+    constexpr double kLeastShare = 0.1, kMostShare = 0.4;
+    std::vector<Index> found;
+    for (Index k = 0; const Estimate& estimate : Estimates(CurrentUncertainty().StandardDeviations())) {
+      const double share = estimate.std_dev / estimate.size();
+      if (share > kLeastShare && share < kMostShare) found.push_back(k);
+      ++k;
+    }
+    return found;
+  }
+
+  // The error bar of such a parameter changes much within a standard deviation, which is as near as the
+  // replays have come. So they go on to the minimum itself, without the prior that the job did not give.
+  void SettleBorderline() {
+    constexpr int kMostReplays = 8;
+    constexpr double kLeastDeviations = 0.03;
+    const std::vector<Index> borderline = Borderline();
+    if (borderline.empty()) return;
+    for (const Index k : borderline) belief_.DropDefaultPrior(k, z_[k]);
+    for (int round = 0; round < kMostReplays; ++round) {
+      const Vector before = z_;
+      ++last_replays_;
+      if (!Replay(false)) return;
+      Record();
+      const Vector steps = (z_ - before).cwiseQuotient(belief_.UncertaintyAt(z_).StandardDeviations());
+      if (steps.lpNorm<Eigen::Infinity>() < kLeastDeviations) return;
+    }
   }
 
   // The bias of early samples can drive a weakly determined parameter to where the model has no solution. So

@@ -119,15 +119,16 @@ class TrustRegion {
         break;
       } else if (!Improve(around, deviations)) {
         // The solves may have been too crude to show the gain.
-        if (problem_.Anticipate(0)) {
+        if (problem_.Anticipate(0) && Reevaluate()) {
           ++revisions;
           radius_ = kFirstRadius;
-          Reevaluate();
           Accept();
           continue;
         }
         // Rounding in the model's solves hides a gain that is small beside the cost or the error bars.
-        return Finish(deviations < 0.1 || gain <= 1e-9 * model_.cost ? Stop::kRoundingLevel : Stop::kStalled);
+        const bool hidden = deviations < kRoundingDeviations || gain <= 1e-9 * model_.cost;
+        summary_.deviations = deviations;
+        return Finish(hidden ? Stop::kRoundingLevel : Stop::kStalled);
       }
     }
     return Finish(Stop::kIterationLimit);
@@ -139,9 +140,10 @@ class TrustRegion {
     if (!settled_) Reevaluate();
   }
 
-  void Reevaluate() {
-    if (std::optional<Linearization> revised = EvaluateFinite(problem_, summary_.x))
-      model_ = std::move(*revised);
+  bool Reevaluate() {
+    std::optional<Linearization> revised = EvaluateFinite(problem_, summary_.x);
+    if (revised) model_ = std::move(*revised);
+    return revised.has_value();
   }
 
   // Where a modulus is orders of magnitude off, a step of the whole radius gains next to nothing, but each
@@ -183,7 +185,8 @@ class TrustRegion {
     while (radius_ > kLeastRadius) {
       const Vector step = WorthwhileStep(around);
       const double predicted = around.PredictedGain(step);
-      if (predicted <= 1e-15 * model_.cost) return false;
+      const bool negligible = deviations < kRoundingDeviations && Deviations(predicted) < deviations / 10;
+      if (negligible || predicted <= 1e-15 * model_.cost) return false;
       const Vector x = around.Moved(step);
       std::optional<Linearization> trial = EvaluateFinite(problem_, x);
       const double ratio = trial ? (model_.cost - trial->cost) / predicted : -1;

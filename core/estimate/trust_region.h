@@ -62,7 +62,11 @@ struct SearchSummary {
   Vector x;
   Stop stop = Stop::kIterationLimit;
   int iterations = 0;
+  double deviations = HUGE_VAL;  // The length of the step that a stalled search could not take.
 };
+
+// A search that gets no nearer to the minimum than so many standard deviations has still found it.
+inline constexpr double kRoundingDeviations = 0.1;
 
 // A bounded trust region on relative changes of the variables. Nothing if the start has no solution.
 std::optional<SearchSummary> Minimize(LeastSquaresProblem& problem, std::span<const Variable> variables,

@@ -84,6 +84,7 @@ std::vector<Suspect> FindSuspects(Estimation& estimation, PlainView& plain) {
   // A rival explains nearly as much as the best.
   constexpr double kLeastShareOfBest = 0.9;
   JobFit& fit = estimation.fit();
+  if (fit.spec().solver().has_suspects() && !fit.spec().solver().suspects()) return {};
   const Outcome& outcome = estimation.outcome();
   const Inquiry own(fit, outcome, outcome, MethodOf(fit.spec()));
   std::vector<Suspect> suspects;

@@ -89,6 +89,32 @@ TEST(Compare, RanksTheTrueLawBeforeAPoorerAndARicherOne) {
   EXPECT_THAT(other.err, HasSubstr("not fits of the same data"));
 }
 
+TEST(Compare, RefusesOtherValuesInAColumnWhoseNameBeginsWithU) {
+  const Scratch files;
+  const auto fit = [&](const std::string& name, const std::string& factor) {
+    return files.Write(
+        name, Matident({"run", ProjectFile("examples/confined-compression/job.yaml"), "--json", "--set",
+                        "experiments[0].measure[0].displacement={column: sensors.u_piston, factor: " +
+                            factor + "}"})
+                  .out);
+  };
+  const Exit compared = Matident({"compare", fit("one.json", "1"), fit("two.json", "2")});
+  EXPECT_EQ(compared.status, 2);
+  EXPECT_THAT(compared.err, HasSubstr("not fits of the same data"));
+}
+
+TEST(Guesses, ThatAreStillMarkedShowInTheResultAndInTheCard) {
+  const Scratch files;
+  std::filesystem::copy(ProjectFile("tests/data/faults/break-at-end.csv"), files.path() / "test.csv");
+  const std::string job = files.path() / "job.yaml";
+  ASSERT_EQ(Matident({"init", files.path() / "test.csv", "--output", job}).status, 0);
+  const Exit run = Matident({"run", job, "--json"});
+  EXPECT_THAT(Json::parse(run.out)["warnings"].dump(), HasSubstr("unchecked_guess"));
+  EXPECT_THAT(Json::parse(run.out)["verdict"]["findings"].dump(), HasSubstr("CHECK"));
+  const Exit card = Matident({"export", files.Write("result.json", run.out), "--format", "abaqus"});
+  EXPECT_THAT(card.out, HasSubstr("CHECK")) << card.err;
+}
+
 TEST(Precision, IsSignalledWhileTheStreamsAreStillOpen) {
   const Scratch files;
   const TestDaemon daemon;

@@ -47,8 +47,7 @@ class OuterProblem final : public LeastSquaresProblem {
     const double noise =
         std::max((inverse * minimum->spread).trace() / static_cast<double>(x.size()), 1e-12 * model.cost);
     // Steps far inside the model's error are not worth taking, and LATIN could not tell them apart.
-    constexpr double kShareOfExcess = 0.05;
-    model.variance = std::max(noise, kShareOfExcess * minimum->excess_cost);
+    model.variance = std::max(noise, 2 * minimum->excess_cost / kIndependentErrors);
     noise_deviations_ = std::sqrt(model.variance / noise);
     return model;
   }

@@ -55,7 +55,7 @@ class GrossInquiry {
     return inquiry_.fit().spec().experiments(inquiry_.JobIndex(e));
   }
 
-  // It is named if it explains most of the pattern, or at least the share `enough`.
+  // It is named if it explains most of the pattern, or the share `enough` of one channel's residuals.
   void Try(const Mistake& mistake, const Evidence::Rewrite& rewrite, double enough = 1) {
     if (!baseline_) {
       const std::optional<Evidence> plain =
@@ -76,7 +76,7 @@ class GrossInquiry {
           exact ? Evidence::Gather(linearized_, {&*exact, 1}, rewrite) : std::nullopt;
       if (there) step = inquiry_.Continued(step, *there, {.added = 0}, inquiry_.Limits(true));
     }
-    const bool suffices = baseline_->IsSignificant(step) && baseline_->Explained(step) >= enough;
+    const bool suffices = baseline_->IsSignificant(step) && baseline_->MostExplainedOfChannel(step) >= enough;
     if (baseline_->Accuses(step) || suffices || CuresOddValue(*baseline_, step))
       suspects_.push_back(inquiry_.Accuse(mistake, *baseline_, step));
   }
@@ -188,7 +188,7 @@ class GrossInquiry {
                       .settings = {Setting(MeasureKey(inquiry_.JobIndex(e), m), "rigid_motion", "fit")}};
       mistake.mend = WriteSettings(mistake.settings);
       // Few specimens stay put, and fitting their motion costs next to nothing.
-      constexpr double kEnough = 0.3;
+      constexpr double kEnough = 0.4;
       TryFrames(e, m, moving, mistake, kEnough);
     }
     // A turned component leaves a large pattern or an odd value. Frames that were aligned have other axes

@@ -40,6 +40,14 @@ double Baseline::Explained(const LinearStep& mended) const {
   return Gain(mended) > 0 ? Gain(mended) / std::max(pattern_, Gain(mended)) : 0;
 }
 
+double Baseline::MostExplainedOfChannel(const LinearStep& mended) const {
+  double most = 0;
+  for (size_t c = 0; c < counts_.size(); ++c) {
+    if (step_.squares[c] > 0) most = std::max(most, 1 - mended.squares[c] / step_.squares[c]);
+  }
+  return most;
+}
+
 bool Baseline::Accuses(const LinearStep& mended) const {
   // A law's own error has only a few shapes, so any of several trials may well take up half of it.
   constexpr double kLeastExplained = 0.7;

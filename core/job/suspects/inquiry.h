@@ -26,6 +26,7 @@ class Baseline {
   bool IsSignificant(const LinearStep& mended) const;
   // Its share of the pattern.
   double Explained(const LinearStep& mended) const;
+  double MostExplainedOfChannel(const LinearStep& mended) const;
   // Whether it is significant, and explains most of the pattern.
   bool Accuses(const LinearStep& mended) const;
 

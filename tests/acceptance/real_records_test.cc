@@ -1,0 +1,123 @@
+// Other labs' records, whose laws are only approximations.
+#include "tests/acceptance/output.h"
+
+namespace matident {
+namespace {
+
+using testing::Contains;
+using testing::HasSubstr;
+using testing::Not;
+
+std::vector<std::string> WarningsOf(const Json& result) {
+  std::vector<std::string> codes;
+  for (const Json& warning : result["warnings"]) codes.push_back(warning["code"]);
+  return codes;
+}
+
+class RealRecord : public testing::Test {
+ protected:
+  void SetUp() override {
+    if (!std::filesystem::exists(SharedFolder("check-case"))) GTEST_SKIP() << "../shared is absent";
+  }
+
+  static Exit Run(const std::string& job, const std::string& name, std::vector<std::string> flags = {}) {
+    flags.insert(flags.begin(), {"run", job, "--data-dir", SharedFolder("cases/" + name), "--json"});
+    return Matident(flags);
+  }
+
+  static Json Fit(const std::string& name, const std::vector<std::string>& flags = {}) {
+    return JsonOf(Run(ProjectFile("tests/cases/" + name + ".yaml"), name, flags));
+  }
+
+  // One of the jobs that come with the case.
+  static Json Attempt(const std::string& name, const std::string& job,
+                      const std::vector<std::string>& flags = {}) {
+    return JsonOf(Run(SharedFolder("cases/" + name + "/" + job), name, flags));
+  }
+
+  static Json Check(const std::string& name) {
+    Json result = Fit(name);
+    const Scratch scratch;
+    const Exit check = Process({"python3", SharedFolder("check-case"), name, SharedFolder("cases/" + name),
+                                "--result", scratch.Write("result", result.dump())})
+                           .Wait();
+    EXPECT_EQ(check.status, 0) << check.out << check.err;
+    return result;
+  }
+};
+
+TEST_F(RealRecord, ManyDicPointsDoNotOutvoteAFewForces) { Check("particleboard"); }
+
+TEST_F(RealRecord, SkinLeavesItsSymmetryPoint) { Check("skin"); }
+
+TEST_F(RealRecord, BloodClot) { Check("blood-clot"); }
+
+TEST_F(RealRecord, CyclicSteelIsClose) { EXPECT_EQ(Check("s355-cyclic")["verdict"]["grade"], "close"); }
+
+TEST_F(RealRecord, BrainIsCloseAndStable) {
+  const Json result = Check("brain");
+  EXPECT_EQ(result["verdict"]["grade"], "close");
+  EXPECT_THAT(WarningsOf(result), Not(Contains("unstable_law")));
+}
+
+TEST_F(RealRecord, OneRuleLeavesOutTheSlackRowsOfAllCycles) {
+  const Json result = Check("vhb-cycles");
+  EXPECT_EQ(result["verdict"]["grade"], "close");
+  for (const Json& channel : result["channels"]) EXPECT_GT(channel["left_out"], 0);
+}
+
+TEST_F(RealRecord, FourFitsOfOneImpactAgree) {
+  const std::array fits = {Check("pc-bar"), Fit("pc-bar", {"--method", "adjoint"}),
+                           Fit("pc-bar", {"--method", "mcre"}), Attempt("pc-bar", "attempt-mcre.yaml")};
+  for (const Json& one : fits) {
+    const Json& modulus = one["parameters"][0];
+    EXPECT_EQ(modulus["name"], "E");
+    EXPECT_LE(modulus["std_dev"].get<double>(), 0.03 * modulus["value"].get<double>());
+    for (const Json& other : fits) {
+      for (const int k : {0, 1}) {
+        const Json &a = one["parameters"][k], &b = other["parameters"][k];
+        EXPECT_NEAR(a["value"], b["value"],
+                    3 * std::hypot(a["std_dev"].get<double>(), b["std_dev"].get<double>()));
+      }
+    }
+  }
+}
+
+TEST_F(RealRecord, APlasticBarWithInertiaConverges) {
+  EXPECT_TRUE(Fit("copper-shpb")["converged"]);
+  EXPECT_TRUE(Attempt("copper-shpb", "attempt-mcre.yaml")["converged"]);
+}
+
+TEST_F(RealRecord, ALinearModelOfACubicSpringIsNoNoise) {
+  for (const char* method : {"least_squares", "recursive", "adjoint"})
+    EXPECT_NE(Attempt("silverbox", "attempt.yaml", {"--method", method})["verdict"]["grade"], "noise");
+  const Json verdict = Attempt("silverbox", "attempt.yaml")["verdict"];
+  EXPECT_NE(verdict["grade"], "noise");
+  EXPECT_THAT(verdict["findings"].dump(), HasSubstr("the cube of x_displacement"));
+}
+
+TEST_F(RealRecord, ALatePositionIsNamed) {
+  const Json verdict = JsonOf(Run(ProjectFile("examples/emps/job.yaml"), "emps",
+                                  {"--set",
+                                   "experiments[0].measure={displacement: {column: drive.qm, "
+                                   "lag: -0.02}}"}))["verdict"];
+  ASSERT_FALSE(verdict["suspects"].empty());
+  EXPECT_EQ(verdict["suspects"][0]["cause"], "lag");
+  EXPECT_NEAR(std::abs(verdict["suspects"][0]["size"].get<double>()), 0.02, 0.006);
+}
+
+TEST_F(RealRecord, StressesInTheWrongUnitAreNoGoodFit) {
+  std::vector<std::string> flags;
+  for (const char* e : {"0", "1", "2"}) {
+    flags.insert(flags.end(), {"--set", std::string("experiments[") + e +
+                                            "].measure={nominal_stress: {column: curve.1, factor: 1000}}"});
+  }
+  const Json verdict = Json::parse(
+      Run(ProjectFile("examples/treloar-rubber/job.yaml"), "treloar-rubber", flags).out)["verdict"];
+  EXPECT_FALSE(verdict["describes_data"]);
+  ASSERT_FALSE(verdict["suspects"].empty());
+  EXPECT_EQ(verdict["suspects"][0]["cause"], "unit");
+}
+
+}  // namespace
+}  // namespace matident
