@@ -54,6 +54,7 @@ class OuterProblem final : public LeastSquaresProblem {
 
   bool Accept() override {
     accepted_ = evaluated_;
+    if (!solved_.hasNaN()) accepted_tolerance_ = evaluated_tolerance_;
     bool changed = false;
     for (const auto& problem : problems_) changed = problem->Renew() || changed;
     return changed;
@@ -75,11 +76,15 @@ class OuterProblem final : public LeastSquaresProblem {
   }
 
   std::optional<Outcome> Finish(SearchSummary summary) {
-    if (solved_ != summary.x && !Evaluate(summary.x)) {
+    const auto solves_within = [&](double tolerance) {
+      tolerance_ = tolerance;
+      return solved_ == summary.x || Evaluate(summary.x);
+    };
+    // The search may have asked for a finer solution than LATIN finds, and ended well on the one that it had.
+    if (!solves_within(tolerance_) && !solves_within(accepted_tolerance_)) {
       summary.stop = Stop::kStalled;
       // Any fields will do, to show where it stopped.
-      tolerance_ = HUGE_VAL;
-      if (!Evaluate(summary.x)) return std::nullopt;
+      if (!solves_within(HUGE_VAL)) return std::nullopt;
     }
     accepted_ = evaluated_;
     if (!accepted_ || !last_) return std::nullopt;
@@ -173,7 +178,7 @@ class OuterProblem final : public LeastSquaresProblem {
   Matrix inverse_hessian_;  // Where it was evaluated last.
   int solves_ = 0;
   double noise_deviations_ = 1;  // In one of those that the search counts.
-  double tolerance_ = kRoughest, evaluated_tolerance_ = kRoughest;
+  double tolerance_ = kRoughest, evaluated_tolerance_ = kRoughest, accepted_tolerance_ = kRoughest;
 };
 
 }  // namespace
