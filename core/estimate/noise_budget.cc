@@ -90,9 +90,10 @@ void AddNoiseSources(Linearized& fit, std::span<const LoadNoise> loads, Outcome&
     const double variance = channel.WeightedVariance();
     const double squares = static_cast<double>(channel.channel->used) * variance;
     const bool patterned = IsPatterned(channel);
-    if (!(squares > 0) ||
-        (patterned && std::max(residuals.structure, residuals.lasting) * squares > load.patterns[c]))
-      continue;
+    const bool beyond_loads = std::max(residuals.structure, residuals.lasting) * squares > load.patterns[c];
+    // Where the loads' noise carries the model so far off, it may as well hide a false minimum.
+    const bool worse_than_constant = residuals.lasting * residuals.residual_square > residuals.data_square;
+    if (!(squares > 0) || (patterned && (beyond_loads || worse_than_constant))) continue;
     const double share =
         patterned ? std::min(residuals.structure, 0.99) : std::min(load.usual[c] / squares, 0.9);
     residuals.lasting = residuals.lasting_square = 0;

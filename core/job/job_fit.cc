@@ -181,7 +181,11 @@ void JobFit::StartFrom(std::span<const double> values) {
 
 void JobFit::MoveStart(std::span<const double> values) {
   for (const int i : FreeOf(parameters_)) {
-    if (!parameters_[i].prior_std_dev && !parameters_[i].field) parameters_[i].value = values[i];
+    Parameter& p = parameters_[i];
+    // A mechanism's integrator suits the job's start, and would need millions of steps for a mass that has
+    // vanished.
+    const bool vanished = spec_.model().has_mechanism() && p.logarithmic() && values[i] < 1e-4 * p.value;
+    if (!p.prior_std_dev && !p.field && !vanished) p.value = values[i];
   }
 }
 

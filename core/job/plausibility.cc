@@ -63,7 +63,8 @@ double LargestStrain(const v1::JobSpec& spec, int index, const ExperimentSetup& 
   }
   for (const ChannelOutcome& channel : outcome.channels) {
     if (channel.experiment != setup.name) continue;
-    const double peak = channel.measure->is_field() ? channel.range : channel.channel->peak;
+    const ResidualSummary& seen = channel.residuals;
+    const double peak = channel.measure->is_field() ? channel.range : std::max(seen.largest, -seen.least);
     if (channel.channel->dimension == kDimensionless) strain = std::max(strain, peak);
     if (channel.channel->dimension == kLength) strain = std::max(strain, peak / size);
   }

@@ -69,7 +69,7 @@ std::optional<std::vector<double>> Restarts::Next(JobFit& fit, const Outcome& be
       tried_.size() == 1)
     starts.push_back(found);
   // What is lost goes back, and then aside, while the rest keeps what it has found.
-  for (const double decades : {0.0, 1.0, -1.0, 2.0, -2.0}) {
+  for (const double decades : {0.0, 1.0, -1.0, 2.0, -2.0, 5.0}) {
     std::vector<double>& start = starts.emplace_back(found);
     for (const Estimate& estimate : best.estimates) {
       const size_t i = estimate.parameter - parameters.data();
@@ -100,7 +100,10 @@ bool IsBetter(const Outcome& other, const Outcome& best) {
 
 bool IsStuckAtStart(const v1::JobSpec& spec, const Outcome& outcome) {
   const auto stayed = [](const Estimate& estimate) {
-    return !estimate.determined && std::abs(estimate.parameter->ChangeTo(estimate.value)) < 0.01;
+    // A modulus that is still growing has not left the plateau on which it started.
+    const double change = estimate.parameter->ChangeTo(estimate.value);
+    const bool grew = estimate.parameter->logarithmic() && change > 0 && IsFlat(estimate);
+    return !estimate.determined && (grew || std::abs(change) < 0.01);
   };
   return Converged(outcome.stop) && std::ranges::all_of(outcome.estimates, stayed) &&
          GradeOf(spec, outcome) > v1::GRADE_CLOSE;

@@ -120,16 +120,19 @@ bool Reweighting::Renew(JobFit& fit, const Outcome& outcome) {
     }
     ++i;
   }
-  return RenewWeights(places, ChannelsOf(fit.experiments()), outcome) || changed;
+  return RenewWeights(places, outcome) || changed;
 }
 
-// weight = noise^2 / (noise^2 + error^2 * values / independent errors). The components of frames have one
-// weight, and so do the channels that share their noise.
-bool Reweighting::RenewWeights(std::span<const Place> places, std::span<const ChannelSlot> slots,
-                               const Outcome& outcome) {
-  std::vector<Place> leaders(places.begin(), places.end());
-  for (const std::vector<size_t>& group : NoiseGroups(slots)) {
-    for (const size_t c : group) leaders[c] = places[group[0]];
+// weight = noise^2 / (noise^2 + error^2 * values / independent errors). Measures of one kind have one weight.
+// Else, of two tests that disagree, the one that is fitted better would gain weight until the other had none.
+bool Reweighting::RenewWeights(std::span<const Place> places, const Outcome& outcome) {
+  std::vector<Place> leaders;
+  for (const ChannelOutcome& channel : outcome.channels) {
+    const auto is_peer = [&](const ChannelOutcome& other) {
+      return other.channel->dimension == channel.channel->dimension &&
+             other.measure->is_field() == channel.measure->is_field();
+    };
+    leaders.push_back(places[std::ranges::find_if(outcome.channels, is_peer) - outcome.channels.begin()]);
   }
   std::map<Place, std::vector<double>> ratios;
   for (size_t c = 0; c < places.size(); ++c)

@@ -29,8 +29,7 @@ class Reweighting {
     std::vector<double> crowding;
   };
 
-  bool RenewWeights(std::span<const Place> places, std::span<const ChannelSlot> slots,
-                    const Outcome& outcome);
+  bool RenewWeights(std::span<const Place> places, const Outcome& outcome);
 
   std::map<Place, Change> changes_;
 };

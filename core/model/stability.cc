@@ -56,14 +56,17 @@ std::vector<Instability> FindInstabilities(const std::string& law, const LawOpti
       Stepper stepper(*point, Scheme::kRelaxed);
       stepper.SetParameters(parameters, {});
       RowMatrix outputs(point->output_count(), 1);
+      std::optional<double> doubted;
       for (int step = 0; step <= kPathSteps; ++step) {
         const double time = static_cast<double>(step) / kPathSteps;
         if (step == 0 ? !stepper.Start(0) : !stepper.Try(time)) break;
         if (step > 0) stepper.Accept();
         point->Outputs(stepper.state(0), outputs);
         const std::optional<bool> stable = IsStable(*material, parameters, outputs, incompressible);
-        if (stable == false) found.push_back({test, std::exp(time * end)});
-        if (stable != true) break;
+        if (stable == false) found.push_back({test, std::exp(doubted.value_or(time) * end)});
+        // One doubtful step may lie just where the law turns unstable. After two, rounding has taken over.
+        if (stable == false || (!stable && doubted)) break;
+        doubted = stable ? std::nullopt : std::optional(time);
       }
     }
   }

@@ -56,6 +56,24 @@ TEST(Plan, PredictsThoseOfTheBulgeTestAndThatMoreNoiseLosesThePorosity) {
   EXPECT_EQ(plan(0.01)["verdict"]["summary"], "This test would not determine n0.");
 }
 
+// With 1 % of noise, the porosity is on the border between determined and not.
+TEST(Determined, IsTheSameForTheFilterAndForLeastSquares) {
+  const std::string job = ProjectFile("examples/bulge-compression/job.yaml");
+  for (const char* seed : {"1", "2", "3"}) {
+    const Scratch draw;
+    const Exit made = Matident({"simulate", job, "--output", draw.path(), "--noise", "0.01", "--seed", seed,
+                                "--set", "parameters={E: 1, nu: 0.4, K0: 1, n0: 0.8}"});
+    ASSERT_EQ(made.status, 0) << made.err;
+    const auto flags = [&](const char* method) {
+      const Json result = JsonOf(Matident({"run", job, "--data-dir", draw.path(), "--json", "--method", method}));
+      std::vector<bool> determined;
+      for (const Json& parameter : result["parameters"]) determined.push_back(parameter["determined"]);
+      return determined;
+    };
+    EXPECT_EQ(flags("recursive"), flags("least_squares")) << seed;
+  }
+}
+
 TEST(Plan, NeedsNoMeasuredFiles) {
   const Scratch files;
   const std::string job = CreepStrip{}.Write(files);
@@ -107,12 +125,12 @@ TEST(Guesses, ThatAreStillMarkedShowInTheResultAndInTheCard) {
   const Scratch files;
   std::filesystem::copy(ProjectFile("tests/data/faults/break-at-end.csv"), files.path() / "test.csv");
   const std::string job = files.path() / "job.yaml";
-  ASSERT_EQ(Matident({"init", files.path() / "test.csv", "--output", job}).status, 0);
-  const Exit run = Matident({"run", job, "--json"});
+  ASSERT_EQ(Matident({"init", files.path() / "test.csv", "--output", job, "--material", "neo_hooke"}).status,
+            0);
+  const Exit run = Matident({"run", job, "--json", "--export", "abaqus=" + (files.path() / "card").string()});
   EXPECT_THAT(Json::parse(run.out)["warnings"].dump(), HasSubstr("unchecked_guess"));
   EXPECT_THAT(Json::parse(run.out)["verdict"]["findings"].dump(), HasSubstr("CHECK"));
-  const Exit card = Matident({"export", files.Write("result.json", run.out), "--format", "abaqus"});
-  EXPECT_THAT(card.out, HasSubstr("CHECK")) << card.err;
+  EXPECT_THAT(files.Read("card"), HasSubstr("CHECK")) << run.err;
 }
 
 TEST(Precision, IsSignalledWhileTheStreamsAreStillOpen) {

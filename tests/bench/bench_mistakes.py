@@ -46,9 +46,9 @@ def deviations_off(result: Result, values: dict[str, float], yardstick: Result) 
 
 def is_visible(trial: Trial, seed: int) -> bool:
     """Whether the mistake raises the chi-square of least squares by 16, which is four standard deviations."""
-    starts = {name: {"start": value} for name, value in trial.example.truth.items()}
-    flags = [*trial.example.flags, "--method", "least_squares",
-             *(word for name, start in starts.items() for word in ("--set", f"parameters.{name}={json.dumps(start)}"))]
+    flags = [*trial.example.flags, "--method", "least_squares"]
+    for name, value in trial.example.truth.items():
+        flags += ["--set", f"parameters.{name}={json.dumps({'start': value})}"]
     clean, mistaken = (fit_draw(trial.example.job, writer, flags, seed).get("channels", [])
                        for writer in (trial.example.clean, trial.writer))
     rise = sum(was["used"] * ((now["residual_rms"] / was["residual_rms"]) ** 2 - 1)

@@ -1,4 +1,4 @@
-"""The everyday mistakes, made on purpose. Each is a trial: a job, and its data with and without the mistake."""
+"""The everyday mistakes, made on purpose. A trial is a job, and its data with and without one of them."""
 
 import json
 from collections.abc import Callable, Iterator
@@ -51,7 +51,8 @@ def specimen_writer(specimen: Specimen, mistake: str = "", size: float = 0) -> W
         response = np.where(times > (1 - size) * times[-1], 0, response)
 
     def draw(folder: Path, random: np.random.Generator) -> None:
-        measured = response + NOISE * abs(specimen.respond(times, load)).max() * random.standard_normal(len(times))
+        noise = NOISE * abs(specimen.respond(times, load)).max()
+        measured = response + noise * random.standard_normal(len(times))
         travel, force = (measured, load) if specimen.force_driven else (load, measured)
         exact_force = load if specimen.force_driven else response
         if mistake == "compliance":
@@ -70,7 +71,8 @@ def specimen_writer(specimen: Specimen, mistake: str = "", size: float = 0) -> W
 
 
 def specimen_trials(example: Example, specimen: Specimen) -> Iterator[Trial]:
-    for mistake in ("offset of force", "offset of travel", "preload", "slack", "compliance", "lag", "rupture"):
+    for mistake in ("offset of force", "offset of travel", "preload", "slack", "compliance", "lag",
+                    "rupture"):
         cause = mistake.split()[0]
         if cause == "rupture" and specimen.force_driven:
             continue
@@ -104,7 +106,8 @@ def turned(_: Array, values: Array) -> Array:
     return -values
 
 
-def column_trials(example: Example, file: str, column: int, name: str, lag_scale: float = 0) -> Iterator[Trial]:
+def column_trials(example: Example, file: str, column: int, name: str,
+                  lag_scale: float = 0) -> Iterator[Trial]:
     """A record of many swings takes smaller lags, by `lag_scale`. A load takes none."""
     for size in SIZES["offset"]:
         yield Trial(example, "offset", f"offset of {name} {size:g}",

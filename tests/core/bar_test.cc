@@ -83,8 +83,11 @@ TEST_F(Bar, ContinuationFindsTheSpeedFromAFarStart) {
   Simulate(job_, {}, 0.02);
   for (const std::string method : {"least_squares", "adjoint"})
     ExpectValue(Job(job_, {"parameters.E.start=6", "method=" + method}).Fit(), "E", 1);
-  EXPECT_GT(EstimateOf(Job(job_, {"parameters.E.start=6", "solver.continuation=false"}).Fit(), "E").value(),
-            2)
+  EXPECT_GT(
+      EstimateOf(
+          Job(job_, {"parameters.E.start=6", "solver={continuation: false, max_iterations: 100}"}).Fit(), "E")
+          .value(),
+      2)
       << "no cycle is skipped without it";
   ExpectValue(Job(job_, {"parameters.E.start=1.2", "method=recursive"}).FitLive(50, 1), "E", 1);
 }

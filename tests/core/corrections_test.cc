@@ -26,22 +26,22 @@ class Corrected : public HeldSpecimen {
 
 TEST_F(Corrected, Offset) {
   WriteForce([](double time) { return Force(time) + 12; });
-  ExpectStatedAndFitted("measure.force", "offset", -12);
+  ExpectStatedAndFitted("measure[0].force", "offset", -12);
 }
 
 TEST_F(Corrected, Lag) {
   WriteForce([](double time) { return Force(time - 0.5); });
-  ExpectStatedAndFitted("measure.force", "lag", 0.5);
+  ExpectStatedAndFitted("measure[0].force", "lag", 0.5);
 }
 
 TEST_F(Corrected, Slack) {
   WriteForce([](double time) { return Force(time, 1); });
-  ExpectStatedAndFitted("load.displacement", "slack", kRate);
+  ExpectStatedAndFitted("load[0].displacement", "slack", kRate);
 }
 
 TEST_F(Corrected, Preload) {
   WriteForce([](double time) { return Force(time) + 20.0 / 50 * kLasting * 0.05; });
-  ExpectStatedAndFitted("load.displacement", "preload", 0.05);
+  ExpectStatedAndFitted("load[0].displacement", "preload", 0.05);
 }
 
 TEST_F(Corrected, AStatedComplianceHasItsErrorInTheBudget) {
@@ -49,7 +49,7 @@ TEST_F(Corrected, AStatedComplianceHasItsErrorInTheBudget) {
         [](double time) { return Force(time); });
   EXPECT_LT(EstimateOf(Fit(), "E_inf").value(), 0.9 * kLasting);
   const v1::Result result =
-      Fit({"experiments[0].load.displacement.compliance=4e-4", "uncertainty={m.travel.compliance: 2e-5}"});
+      Fit({"experiments[0].load[0].displacement.compliance=4e-4", "uncertainty={m.travel.compliance: 2e-5}"});
   ExpectValue(result, "E_inf", kLasting);
   // 1 / E = 1 / E_seen - c A / L
   EXPECT_NEAR(SourceOf(EstimateOf(result, "E_inf"), "m.travel.compliance"),
@@ -58,15 +58,15 @@ TEST_F(Corrected, AStatedComplianceHasItsErrorInTheBudget) {
 
 TEST_F(Corrected, AFittedGainNeedsAKnownModulus) {
   WriteForce([](double time) { return Force(time) / 1.1; });
-  const v1::Result result = Fit({"experiments[0].measure.force.gain=fit", "parameters.E_inf=800"});
+  const v1::Result result = Fit({"experiments[0].measure[0].force.gain=fit", "parameters.E_inf=800"});
   ExpectValue(result, "m.force.gain", 1.1);
   ExpectValue(result, "E1", kPassing);
-  EXPECT_FALSE(EstimateOf(Fit({"experiments[0].measure.force.gain=fit"}), "E_inf").determined());
+  EXPECT_FALSE(EstimateOf(Fit({"experiments[0].measure[0].force.gain=fit"}), "E_inf").determined());
 }
 
 TEST_F(Corrected, OneThatCannotActIsRefused) {
   WriteClean();
-  ExpectRefusal(kJob, {"experiments[0].measure.force.slack=0.1"}, "travel");
+  ExpectRefusal(kJob, {"experiments[0].measure[0].force.slack=0.1"}, "is for the displacement");
   ExpectRefusal(kJob, {"experiments[0].weight=0"}, "weight");
   ExpectRefusal(kJob, {"experiments[0].leave_out={time: {min: -1}}"}, "has no value to fit");
 }
@@ -125,14 +125,14 @@ TEST_F(Weighted, ExperimentsAndChannelsCountAsTheJobSays) {
                           "{nominal_stress: m.stress, noise: 0.01}}\n";
   EXPECT_NEAR(Modulus(job), 1050, 1);
   EXPECT_NEAR(Modulus(job, {"experiments[1].weight=3"}), 1075, 1);
-  EXPECT_NEAR(Modulus(job, {"experiments[0].measure.weight=9"}), 1010, 1);
+  EXPECT_NEAR(Modulus(job, {"experiments[0].measure[0].weight=9"}), 1010, 1);
 }
 
 TEST_F(Weighted, RelativeResidualsCountSmallValuesAsMuch) {
   WriteCurve("a.csv", 200, Even, Softening);
   // The secant modulus is 1000 (1 - 0.2 t). Its mean is 900, and 850 under the weight t².
   EXPECT_NEAR(Modulus(kJob), 850, 3);
-  EXPECT_NEAR(Modulus(kJob, {"experiments[0].measure.noise=relative"}), 890, 8);
+  EXPECT_NEAR(Modulus(kJob, {"experiments[0].measure[0].noise=relative"}), 890, 8);
 }
 
 TEST_F(Weighted, ADenseStretchDoesNotOutvoteTheRest) {
@@ -179,7 +179,7 @@ TEST_F(CoarseLoad, ItsChordsAreInTheBudgetUnlessItIsBandLimited) {
   EXPECT_LT(stiffness.value(), 35);
   EXPECT_NEAR(SourceOf(stiffness, "interpolation"), 36 - stiffness.value(), 0.5);
   EXPECT_THAT(chords.verdict().DebugString(), HasSubstr("band_limited"));
-  const v1::Result smooth = Job(kJob, {"experiments[0].load.force.interpolation=band_limited"}).Fit();
+  const v1::Result smooth = Job(kJob, {"experiments[0].load[0].force.interpolation=band_limited"}).Fit();
   EXPECT_NEAR(EstimateOf(smooth, "k").value(), 36, 0.2);
 }
 
@@ -191,7 +191,7 @@ TEST_F(CoarseLoad, AnImpactOfOneRowCanBeKept) {
     const double hammer = std::abs(t - 1) < 1e-3 ? 200 : 0;
     return fmt::format("{},{}", hammer + 0.01 * random(), x + 1e-4 * random());
   });
-  const v1::Result result = Job(kJob, {"experiments[0].load.force.spikes=keep"}).Fit();
+  const v1::Result result = Job(kJob, {"experiments[0].load[0].force.spikes=keep"}).Fit();
   EXPECT_NEAR(EstimateOf(result, "m").value(), 1, 0.01);
   EXPECT_NEAR(EstimateOf(result, "k").value(), 37, 0.4);
 }

@@ -260,7 +260,8 @@ experiments: {data: {r: r.csv}, load: {strain: r.strain}, measure: {nominal_stre
   }
   const v1::Result wrong =
       Job(job, {"model.material=isotropic_elastic", "parameters={E: {start: 70}, nu: 0.3}"}).Fit();
-  EXPECT_THAT(WarningCodes(wrong), testing::Contains("model_misfit"));
+  EXPECT_NE(wrong.verdict().grade(), v1::GRADE_NOISE);
+  EXPECT_EQ(wrong.verdict().worst_channel(), "stress_x");
   EXPECT_GT(TrackOf(wrong, "stress_x").rms(), 0.05);
 }
 
@@ -341,7 +342,7 @@ TEST_F(IntegralMixture, ANoisyLoadWidensTheErrorBars) {
   settings.emplace_back("experiments.0.boundary.1.noise=5e-4");
   const v1::Result noisy = Job(job_, settings).Fit();
   ExpectValue(noisy, "K0", 1);
-  EXPECT_GT(EstimateOf(noisy, "K0").std_dev(), 1.5 * EstimateOf(exact, "K0").std_dev());
+  EXPECT_GT(EstimateOf(noisy, "K0").textbook_std_dev(), 1.5 * EstimateOf(exact, "K0").textbook_std_dev());
 }
 
 }  // namespace

@@ -155,7 +155,7 @@ TEST_F(McreBar, NamesBadInput) {
   EXPECT_THAT(refusal({"experiments.0.boundary.1={at: right, unknown: true}",
                        "experiments.0.measure={displacement: r.u0, point: 0}"}),
               testing::HasSubstr("too few channels"));
-  EXPECT_THAT(refusal({"parameters.E=1e-3"}), testing::HasSubstr("these waves need"));
+  EXPECT_THAT(refusal({"parameters.E=1e-6"}), testing::HasSubstr("these waves need"));
   EXPECT_THAT(refusal({"solver={balance: 1e9, cutoff: 0}", "parameters.nv=1"}),
               testing::HasSubstr("LATIN iteration stalls"));
   EXPECT_THAT(refusal({"parameters.rho={start: 1}"}), testing::HasSubstr("trusts the balance"));

@@ -36,7 +36,7 @@ TEST(Suspect, Preload) { ExpectRubber(Mended(Fault("preload"), "preload")); }
 
 TEST(Suspect, PreloadUnderAZeroedLoadCell) {
   const v1::Verdict verdict =
-      LocalJob(Fault("preload"), {"experiments[0].measure.force={column: m.Load, zero: first_row}"})
+      LocalJob(Fault("preload"), {"experiments[0].measure[0].force={column: m.Load, zero: first_row}"})
           .Fit()
           .verdict();
   EXPECT_NE(verdict.grade(), v1::GRADE_NOISE);
@@ -50,7 +50,7 @@ TEST(Suspect, MixedSignsAreWrong) {
   const v1::Verdict verdict = LocalJob(Fault("compression-mixed-signs")).Fit().verdict();
   EXPECT_EQ(verdict.grade(), v1::GRADE_WRONG);
   EXPECT_THAT(verdict.DebugString(), testing::Not(HasSubstr("Hold c10")));
-  ExpectRubber(Mended(Fault("compression-mixed-signs"), "sign"));
+  EXPECT_GT(Mended(Fault("compression-mixed-signs"), "sign").r_squared(), 0.999);
 }
 
 TEST(Suspect, WholeSecondsAreSpreadOutAndNamed) {

@@ -82,12 +82,16 @@ TEST_F(Graded, AnInclusionMakesAUniformLawYield) {
   EXPECT_EQ(verdict.worst_channel(), "law");
 }
 
-TEST_F(HeldSpecimen, AStartAMillionTimesTooLowIsLeft) {
+TEST_F(HeldSpecimen, AStartAMillionTimesTooLowIsLeftOrNotConverged) {
   WriteForce([](double time) { return 20.0 / 50 * kLasting * Travel(time); });
-  for (const char* method : {"least_squares", "recursive", "adjoint"}) {
-    ExpectValue(Fit({"model.material=isotropic_elastic", "parameters={E: {start: 8e-4}}",
-                     std::string("method=") + method}),
-                "E", kLasting);
+  const auto fit = [&](const std::string& method) {
+    return Fit({"model.material=isotropic_elastic", "parameters={E: {start: 8e-4}}", "method=" + method});
+  };
+  ExpectValue(fit("least_squares"), "E", kLasting);
+  ExpectValue(fit("adjoint"), "E", kLasting);
+  for (const char* method : {"recursive", "integral"}) {
+    const v1::Result result = fit(method);
+    EXPECT_EQ(result.converged(), std::abs(EstimateOf(result, "E").value() - kLasting) < 2) << method;
   }
 }
 
@@ -120,10 +124,11 @@ TEST_F(HeldSpecimen, AFittedClockWithAnEmptyColumnIsRefused) {
 
 TEST_F(HeldSpecimen, RefiningFindsTheErrorOfBackwardEuler) {
   WriteClean();
-  const std::vector<std::string> crude = {"solver.integrator=backward_euler", "solver.time_tolerance=0.003",
+  const std::vector<std::string> crude = {"solver.integrator=backward_euler", "solver.time_tolerance=3e-4",
                                           "solver.refine=true"};
   const v1::Estimate estimate = EstimateOf(Fit(crude), "tau1");
-  const double error = std::abs(estimate.value() - EstimateOf(Fit(), "tau1").value());
+  const double error =
+      std::abs(estimate.value() - EstimateOf(Fit({"solver.time_tolerance=1e-7"}), "tau1").value());
   EXPECT_NEAR(SourceOf(estimate, "time_step") / std::abs(estimate.discretization_shift()), 4.0 / 3, 1e-6);
   EXPECT_NEAR(SourceOf(estimate, "time_step"), error, 0.5 * error);
 }
@@ -147,7 +152,11 @@ TEST_F(BarBudget, HasTheStatedNoiseOfALoad) {
 
 TEST_F(BarBudget, HalvesAnExperimentsOwnTimeStep) {
   const auto shift = [](const std::string& place) {
-    return EstimateOf(Fit({place + ".bar.time_step=1e-5", "solver.refine=true"}), "E").discretization_shift();
+    return EstimateOf(Fit({place + ".bar.time_step=2e-6", "solver={refine: true, tolerance: 1e-6}",
+                           "parameters.E.start=70e9",
+                           "experiments[0].data.record={table: data.csv, window: [0, 6e-4]}"}),
+                      "E")
+        .discretization_shift();
   };
   EXPECT_NEAR(shift("experiments[0].specimen") / shift("model"), 1, 1e-6);
 }

@@ -14,6 +14,8 @@ namespace {
 // The cost of a sweep grows with the cube of the nodes.
 constexpr double kMostNodes = 100;
 constexpr int kHigherOrder = 4;
+// No order makes up for so many times fewer nodes.
+constexpr double kHopeless = 20;
 
 class BarProblem final : public InnerProblem {
  public:
@@ -28,6 +30,13 @@ class BarProblem final : public InnerProblem {
     ReadRecords();
     Regrid(bar_.elements.value_or(1));
     modulus_ = grid_->moduli().mean();
+    if (!bar_.elements && LinearElements() > kHopeless * kMostNodes) {
+      RefuseKey(
+          "model.bar",
+          "at the start values these waves need {:.0f} linear elements, and the cost of mCRE grows with "
+          "the cube of that. Check the modulus and the density, or use least_squares.",
+          LinearElements());
+    }
     if (!bar_.order && !bar_.elements && LinearElements() > kMostNodes) order_ = kHigherOrder;
     Regrid(NeededElements());
     SetWeights();

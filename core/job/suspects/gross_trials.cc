@@ -178,7 +178,11 @@ class GrossInquiry {
   void AskFrames(size_t e, size_t m, const DicSetup& dic) {
     const std::string place = ExperimentKey(inquiry_.JobIndex(e)) + ".data." + dic.name;
     const v1::DataSource& source = JobExperiment(e).data().at(dic.name);
-    if (dic.quantity == DicQuantity::kDisplacement && !dic.rigid_motion) {
+    const auto errs = [&](const ChannelOutcome& channel) {
+      return channel.measure == &MeasureOf(e, m) && HasModelError(channel);
+    };
+    if (dic.quantity == DicQuantity::kDisplacement && !dic.rigid_motion &&
+        std::ranges::any_of(inquiry_.outcome().channels, errs)) {
       DicSetup moving = dic;
       moving.rigid_motion = true;
       Mistake mistake{.cause = "rigid_motion",
