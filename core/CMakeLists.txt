@@ -118,6 +118,6 @@ add_library(matident_run STATIC
   job/estimation.cc job/grade.cc job/plausibility.cc job/restarts.cc job/reweighting.cc job/verdict.cc
   job/column_effects.cc job/correction_fit.cc job/equation_evidence.cc job/suspects.cc
   job/suspects/column_mistakes.cc job/suspects/column_trials.cc job/suspects/equation_trials.cc
-  job/suspects/gross_trials.cc job/suspects/inquiry.cc job/suspects/job_trials.cc)
+  job/suspects/gross_trials.cc job/suspects/inquiry.cc job/suspects/job_trials.cc job/suspects/refit_trials.cc)
 target_link_libraries(matident_run PUBLIC matident_job matident_estimators)
 matident_optimize_lightly(matident_run)

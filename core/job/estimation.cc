@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/job/assemble.h"
 #include "core/job/validate.h"
 
 namespace matident {
@@ -31,6 +32,13 @@ void Estimation::Keep(Attempt attempt) {
 bool Estimation::Run(const v1::JobSpec& spec, Checkpoints& checkpoints, std::span<const double> start) {
   best_ = {};
   std::optional<Attempt> first = Try(spec, start, &checkpoints);
+  // A specimen that is too weak for its load has no solution.
+  if (!first && start.empty() && AllowsRestarts(spec)) {
+    const std::vector<Parameter> parameters = AssembleParameters(spec, SetUp(spec, false)[0]);
+    for (double decades = 1; !first && decades <= 3; ++decades)
+      first = Try(spec, ScaledStart(parameters, ValuesOf(parameters), decades), nullptr);
+    restarted_ = first.has_value();
+  }
   if (!first) return false;
   best_ = std::move(*first);
   Restarts restarts(spec, fit());
@@ -52,6 +60,11 @@ bool Estimation::Restart(const v1::JobSpec& spec, Restarts& restarts) {
     } else {
       outcome().model_runs += attempt->outcome.model_runs;
     }
+  }
+  // mCRE keeps the grid that suits its start, which may be a crude one for a start far off.
+  if (improved && MethodOf(spec) == v1::METHOD_MCRE) {
+    std::optional<Attempt> again = Try(spec, values(), nullptr);
+    if (again && Converged(again->outcome.stop)) Keep(std::move(*again));
   }
   return improved;
 }

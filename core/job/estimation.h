@@ -31,15 +31,17 @@ class Estimation {
   // What it has done beyond one run, in sentences.
   std::vector<std::string> Notes() const;
 
- private:
   // The outcome points into the fit.
   struct Attempt {
     std::unique_ptr<JobFit> fit;
     Outcome outcome;
   };
 
+  // One run of the method, which changes nothing here. Nothing if the model has no solution at the start.
   std::optional<Attempt> Try(const v1::JobSpec& spec, std::span<const double> start,
                              Checkpoints* checkpoints);
+
+ private:
   // Makes it the best, which inherits the effort so far.
   void Keep(Attempt attempt);
   // True if one has done better.

@@ -92,6 +92,18 @@ void WarnOfOddValues(const v1::JobSpec& spec, const Outcome& outcome, v1::Result
 
 }  // namespace
 
+std::vector<Instability> InstabilitiesOf(const v1::JobSpec& spec, std::span<const double> values) {
+  const std::string& law = spec.model().material().law();
+  LawOptions options = LawOptionsOf(spec, 0);
+  // A skeleton and a column serve in one way of loading only, and a field is many laws.
+  if (spec.model().has_mixture() || spec.model().has_mechanism() ||
+      values.size() > DescribeLaw(law, options).parameters.size() ||
+      options.kinematics == Kinematics::kColumn || !DescribeLaw(law, options).finite)
+    return {};
+  options.kinematics = Kinematics::k3D;
+  return FindInstabilities(law, options, values, IsIncompressible(spec));
+}
+
 bool IsAuxetic(const Estimate& estimate) {
   const std::string& name = estimate.parameter->info.name;
   return (name == "nu" || name.starts_with("nu[")) && estimate.value < -2 * estimate.textbook;

@@ -4,6 +4,7 @@
 
 #include "core/estimate/outcome.h"
 #include "core/job/setup.h"
+#include "core/model/stability.h"
 #include "matident/v1/result.pb.h"
 
 namespace matident {
@@ -15,5 +16,8 @@ bool IsAuxetic(const Estimate& estimate);
 // and guesses that were never checked. `setups` are those of all experiments.
 void WarnOfImplausibles(const v1::JobSpec& spec, std::span<const ExperimentSetup> setups,
                         const Outcome& outcome, v1::Result& result);
+
+// Of a law for finite strain, at these values of all parameters.
+std::vector<Instability> InstabilitiesOf(const v1::JobSpec& spec, std::span<const double> values);
 
 }  // namespace matident

@@ -24,6 +24,17 @@ class Restarts {
   std::vector<std::vector<double>> tried_;
 };
 
+// The job's start with its moduli and times moved by so many factors of ten. Start values that are off are
+// often all off the same way.
+std::vector<double> ScaledStart(std::span<const Parameter> parameters, std::vector<double> start,
+                                double decades);
+// Unless the job limits or lays out its search, and gets just that.
+bool AllowsRestarts(const v1::JobSpec& spec);
+
+// The mean logarithm of the residuals, which needs no weights. An equation or a law that yields counts as one
+// more.
+double LogMisfit(const Outcome& outcome);
+
 // Whether it fits clearly better, or as well and has converged.
 bool IsBetter(const Outcome& other, const Outcome& best);
 

@@ -45,18 +45,6 @@ std::vector<std::string> LoadLosses(const Experiment& experiment, const Experime
   return losses;
 }
 
-std::vector<Instability> InstabilitiesOf(const v1::JobSpec& spec, std::span<const double> values) {
-  const std::string& law = spec.model().material().law();
-  LawOptions options = LawOptionsOf(spec, 0);
-  // A skeleton and a column serve in one way of loading only, and a field is many laws.
-  if (spec.model().has_mixture() || spec.model().has_mechanism() ||
-      values.size() > DescribeLaw(law, options).parameters.size() ||
-      options.kinematics == Kinematics::kColumn || !DescribeLaw(law, options).finite)
-    return {};
-  options.kinematics = Kinematics::k3D;
-  return FindInstabilities(law, options, values, IsIncompressible(spec));
-}
-
 // Runs the fitted model through the experiments that were kept out of the fit, which `kept` then holds.
 void Validate(const v1::JobSpec& spec, const JobData& data, std::span<const ExperimentSetup> setups,
               std::span<const Parameter> parameters, const Communicator& communicator, JobHost& host,

@@ -89,8 +89,9 @@ std::vector<Suspect> FindSuspects(Estimation& estimation, PlainView& plain) {
   const Inquiry own(fit, outcome, outcome, MethodOf(fit.spec()));
   std::vector<Suspect> suspects;
   if (!YieldingEquations(outcome).empty()) AskEquations(own, suspects);
-  if (suspects.empty() && (YieldingEquations(outcome).empty() || !Converged(outcome.stop)))
-    AskPlainModel(estimation, plain, suspects);
+  if (suspects.empty()) AskPlainModel(estimation, plain, suspects);
+  const auto is_sign = [](const Suspect& suspect) { return suspect.message.cause() == "sign"; };
+  if (std::ranges::none_of(suspects, is_sign)) AskByRefits(estimation, suspects);
   AskJob(own, suspects);
 
   std::ranges::stable_sort(suspects, {}, &Suspect::rank);

@@ -92,8 +92,9 @@ def study_mistakes(trials: list[Trial], verdicts: Verdicts) -> None:
 def study_clean(examples: list[Example], verdicts: Verdicts) -> None:
     doubted: list[bool] = []
     for example in (example for example in examples if ONLY.search(example.name)):
+        first = SEED + 1000 + len(doubted)
         results = in_parallel(lambda seed: fit_draw(example.job, example.clean, example.flags, seed),
-                              range(SEED + 1000, SEED + 1000 + CLEAN_DRAWS))
+                              range(first, first + CLEAN_DRAWS))
         doubted += map(is_doubted, results)
         print(f"{example.name}: {sum(doubted[-CLEAN_DRAWS:])} of {CLEAN_DRAWS} clean draws are doubted")
     verdicts.at_most("per cent of clean draws that are doubted", 100 * sum(doubted) / len(doubted), 5)

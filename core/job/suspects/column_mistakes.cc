@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/base/text.h"
+#include "core/job/parameters.h"
 
 namespace matident {
 namespace {
@@ -52,15 +53,20 @@ Mistake OffsetMistake(const Inquiry& inquiry, const ColumnEffects& effects,
     return mistake;
   }
   Mend(mistake, places, "offset");
-  if (settles && shown && use.is_force() && change * way < 0) {
-    mistake.cause = "preload";
-    mistake.what = fmt::format(
-        "{} starts at {}: a preload that was on when the deformation was zeroed, or an offset of the load "
-        "cell.",
-        use.column(), size);
-    if (TakesPreload(inquiry, place))
-      mistake.mend += " If it was a real load, write 'preload: first_row' there instead.";
-  }
+  if (!shown || !use.is_force() || change * way > 0) return mistake;
+  // Under a law for small strain, a measured force shows a preload just as it shows an offset.
+  const bool alike = !use.is_load() &&
+                     std::holds_alternative<PointSetup>(inquiry.setup(place.experiment).model) &&
+                     !LawOf(inquiry.fit().spec(), inquiry.JobIndex(place.experiment)).finite;
+  if (!settles && !alike) return mistake;
+  mistake.cause = "preload";
+  mistake.what = fmt::format(
+      "{} starts at {}: a preload that was on when the deformation was zeroed, or an offset of the load "
+      "cell.",
+      use.column(), size);
+  if (TakesPreload(inquiry, place))
+    mistake.mend += settles ? " If it was a real load, write 'preload: first_row' there instead."
+                            : " If it was a real load, write 'preload: fit' in the load instead.";
   return mistake;
 }
 

@@ -25,6 +25,16 @@ std::optional<size_t> RowBeforeRupture(std::span<const double> force) {
   return sudden && std::abs(force[row]) > kLeastFall * peak ? std::optional(row) : std::nullopt;
 }
 
+// The residuals of a frame are so much alike that it has only a few independent ones. A camera that shakes
+// leaves no pattern that lasts from frame to frame, but it leaves this.
+bool MovesAsOne(const ChannelOutcome& channel) {
+  constexpr double kMostIndependent = 10;
+  const double points =
+      static_cast<double>(channel.channel->used) / static_cast<double>(channel.measure->times().size());
+  return channel.measure->is_field() && points > 10 * kMostIndependent &&
+         points < kMostIndependent * channel.residuals.noise_redundancy;
+}
+
 class GrossInquiry {
  public:
   GrossInquiry(const Inquiry& inquiry, Linearized& linearized, std::vector<Suspect>& suspects)
@@ -36,8 +46,10 @@ class GrossInquiry {
 
   void Run() {
     const bool misfit = std::ranges::any_of(inquiry_.outcome().channels, HasModelError);
-    const auto spiked = [](const ChannelOutcome& channel) { return channel.residuals.spiked; };
-    if (!misfit && !auxetic_ && std::ranges::none_of(inquiry_.outcome().channels, spiked)) return;
+    const auto odd = [](const ChannelOutcome& channel) {
+      return channel.residuals.spiked || MovesAsOne(channel);
+    };
+    if (!misfit && !auxetic_ && std::ranges::none_of(inquiry_.outcome().channels, odd)) return;
     for (size_t e = 0; e < inquiry_.fit().experiments().size(); ++e) {
       AskRupture(e);
       AskSigns(e);
@@ -179,7 +191,7 @@ class GrossInquiry {
     const std::string place = ExperimentKey(inquiry_.JobIndex(e)) + ".data." + dic.name;
     const v1::DataSource& source = JobExperiment(e).data().at(dic.name);
     const auto errs = [&](const ChannelOutcome& channel) {
-      return channel.measure == &MeasureOf(e, m) && HasModelError(channel);
+      return channel.measure == &MeasureOf(e, m) && (HasModelError(channel) || MovesAsOne(channel));
     };
     if (dic.quantity == DicQuantity::kDisplacement && !dic.rigid_motion &&
         std::ranges::any_of(inquiry_.outcome().channels, errs)) {

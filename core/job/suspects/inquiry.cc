@@ -155,20 +155,48 @@ Suspect Inquiry::Accuse(const Mistake& mistake) const {
   return suspect;
 }
 
+void Inquiry::SetShift(Vector shift, Suspect& suspect) const {
+  suspect.shift = std::move(shift);
+  for (Index k = 0; k < suspect.shift.size(); ++k) {
+    const Estimate& estimate = reported_.estimates[k];
+    v1::FixedParameter& moved = *suspect.message.add_parameters();
+    moved.set_name(estimate.parameter->info.name);
+    moved.set_value(estimate.value + suspect.shift[k]);
+    moved.set_unit(units_.Label(estimate.parameter->info.dimension));
+  }
+}
+
+Suspect Inquiry::Accuse(const Mistake& mistake, const Outcome& mended, double left) const {
+  Suspect suspect = Accuse(mistake);
+  Vector shift(std::ssize(mended.estimates));
+  std::vector<std::string> values;
+  for (Index k = 0; k < shift.size(); ++k) {
+    shift[k] = mended.estimates[k].value - reported_.estimates[k].value;
+    values.push_back(
+        fmt::format("{} = {:.3g}", mended.estimates[k].parameter->info.name, mended.estimates[k].value));
+  }
+  SetShift(std::move(shift), suspect);
+  suspect.message.set_explained(1 - left);
+  suspect.message.set_message(
+      Printable(fmt::format("{} Without that, the fit succeeds, with {}. {}", mistake.what,
+                            Printable(Join(values), 200), mistake.mend)));
+  // A fit that has succeeded says more than any step from one that has failed.
+  suspect.rank = left - 2;
+  return suspect;
+}
+
 Suspect Inquiry::Accuse(const Mistake& mistake, const Baseline& baseline, const LinearStep& mended) const {
   // A mistake that explains nearly all, and costs a parameter so much of itself, is no error that one has to
   // accept.
   constexpr double kPlainlyExplained = 0.9, kLeastHarm = 0.01;
   Suspect suspect = Accuse(mistake);
   const double explained = baseline.Explained(mended), before = baseline.step().Square();
-  suspect.shift = mended.parameters;
+  Vector shift = mended.parameters;
+  for (Index k = 0; k < shift.size(); ++k)
+    shift[k] += outcome_.estimates[k].value - reported_.estimates[k].value;
+  SetShift(std::move(shift), suspect);
   for (Index k = 0; k < suspect.shift.size(); ++k) {
     const Estimate& estimate = reported_.estimates[k];
-    suspect.shift[k] += outcome_.estimates[k].value - estimate.value;
-    v1::FixedParameter& moved = *suspect.message.add_parameters();
-    moved.set_name(estimate.parameter->info.name);
-    moved.set_value(estimate.value + suspect.shift[k]);
-    moved.set_unit(units_.Label(estimate.parameter->info.dimension));
     const bool harms =
         std::abs(suspect.shift[k]) > std::max(kLeastHarm * estimate.size(), 4 * estimate.textbook);
     if (harms && explained >= kPlainlyExplained)

@@ -77,9 +77,12 @@ class Inquiry {
   Suspect Accuse(const Mistake& mistake, const Baseline& baseline, const LinearStep& mended) const;
   // For a mistake that the job or its files show by themselves. It comes first.
   Suspect Accuse(const Mistake& mistake) const;
+  // For one without which a whole fit ends as `mended`, with the share `left` of the squared residuals.
+  Suspect Accuse(const Mistake& mistake, const Outcome& mended, double left) const;
 
  private:
   std::string DescribeShift(const Vector& shift) const;
+  void SetShift(Vector shift, Suspect& suspect) const;
 
   JobFit& fit_;
   const Outcome& outcome_;
@@ -103,6 +106,8 @@ void AskColumns(const Inquiry& inquiry, Linearized& linearized, double spare_run
 void AskGrossMistakes(const Inquiry& inquiry, Linearized& linearized, std::vector<Suspect>& suspects);
 // An offset, a lag or a sign, in the equations of a mechanism that have yielded.
 void AskEquations(const Inquiry& inquiry, std::vector<Suspect>& suspects);
+// A sign, in a fit that has failed altogether.
+void AskByRefits(Estimation& estimation, std::vector<Suspect>& suspects);
 // Bounds, units and coarse clocks.
 void AskJob(const Inquiry& inquiry, std::vector<Suspect>& suspects);
 
