@@ -51,7 +51,6 @@ Restarts::Restarts(const v1::JobSpec& spec, JobFit& fit)
 
 std::optional<std::vector<double>> Restarts::Next(JobFit& fit, const Outcome& best) {
   const std::vector<Parameter>& parameters = fit.parameters();
-
   const v1::Grade grade = GradeOf(spec_, best);
   const bool failed = !Converged(best.stop) || grade == v1::GRADE_WRONG;
   // On a long way from the start, a parameter can run out onto a plateau that fits almost as well.

@@ -216,9 +216,15 @@ TEST_F(Strip, RowsAtAJumpAreComparedOnTheirOwnSides) {
 TEST_F(Strip, UnstableStartValuesAreBadInput) {
   EXPECT_THAT(Refusal([&] {
                 Fit({}, {"model.material=orthotropic_elastic",
-                         "parameters={E1: {start: 10}, E2: 1000, nu12: 0.4, G12: 100}"});
+                         "parameters={E1: {start: 10, max: 20}, E2: 1000, nu12: 0.4, G12: 100}"});
               }),
               HasSubstr("parameters: the model has no solution at the start values"));
+}
+
+TEST_F(Strip, AStartWithoutASolutionIsScaledUp) {
+  const v1::Result result = Fit({}, {"model.material=orthotropic_elastic",
+                                     "parameters={E1: {start: 10}, E2: 1000, nu12: 0.4, G12: 100}"});
+  EXPECT_GT(result.parameters(0).value(), 160);  // The law is stable from nu12^2 E2 on.
 }
 
 TEST(RigidMotion, RemovesAFiniteMotionInSpaceFromValuesAndDerivatives) {

@@ -59,6 +59,12 @@ TEST(Suspect, WholeSecondsAreSpreadOutAndNamed) {
   EXPECT_THAT(WarningCodes(result), Contains("coarse_clock"));
 }
 
+TEST_F(HeldSpecimen, ATurnedSignIsFoundThoughTheModuliVanish) {
+  WriteForce([](double time) { return -Force(time); });
+  EXPECT_EQ(Fit({}).verdict().grade(), v1::GRADE_WRONG);
+  ExpectTruth(Mended(folder_.path() / "job.yaml", "sign"));
+}
+
 TEST_F(HeldSpecimen, ASuspectTellsItsSizeItsEffectAndItsLine) {
   WriteForce([](double time) { return Force(time - 0.5); });
   for (const char* method : {"least_squares", "recursive", "adjoint"}) {

@@ -31,6 +31,8 @@ bool MovesAsOne(const ChannelOutcome& channel) {
   constexpr double kMostIndependent = 10;
   const double points =
       static_cast<double>(channel.channel->used) / static_cast<double>(channel.measure->times().size());
+  // What the numerics leave is smooth too.
+  if (channel.residuals.rms < channel.least_error / 2) return false;
   return channel.measure->is_field() && points > 10 * kMostIndependent &&
          points < kMostIndependent * channel.residuals.noise_redundancy;
 }
