@@ -45,6 +45,9 @@ class Connection::Caller {
       const std::string message = Printable(status.error_message());
       if (status.error_code() == grpc::INVALID_ARGUMENT || status.error_code() == grpc::NOT_FOUND)
         throw InputError(message);
+      if (status.error_code() == grpc::ALREADY_EXISTS || status.error_code() == grpc::FAILED_PRECONDITION ||
+          status.error_code() == grpc::OUT_OF_RANGE)
+        throw TurnedDown(message);
       // A daemon that stops cancels its open calls.
       if (status.error_code() != grpc::UNAVAILABLE && status.error_code() != grpc::CANCELLED &&
           status.error_code() != grpc::DEADLINE_EXCEEDED) {
@@ -78,6 +81,24 @@ class Connection::Caller {
       }
     });
     return reply;
+  }
+
+  // `take` gets each reply once, though a lost connection starts them again.
+  template <typename Request, typename Reply>
+  void ReadAll(std::unique_ptr<grpc::ClientReader<Reply>> (Stub::*method)(grpc::ClientContext*,
+                                                                          const Request&),
+               const Request& request, const std::function<void(const Reply&)>& take) {
+    size_t taken = 0;
+    Call([&](Stub& stub, grpc::ClientContext& context) {
+      const auto reader = (stub.*method)(&context, request);
+      Reply reply;
+      for (size_t number = 0; reader->Read(&reply); ++number) {
+        if (number < taken) continue;
+        take(reply);
+        ++taken;
+      }
+      return reader->Finish();
+    });
   }
 
   AdminStub admin() const { return AdminStub(channel_); }
@@ -195,17 +216,14 @@ v1::Job Connection::Watch(const std::string& id, const std::function<void(const 
 }
 
 void Connection::ReadOutput(const std::string& id, const std::function<void(const v1::OutputPart&)>& take) {
-  size_t taken = 0;
-  caller_->Call([&](Stub& stub, grpc::ClientContext& context) {
-    const auto reader = stub.ReadOutput(&context, About<v1::GetResultRequest>(id));
-    v1::OutputPart part;
-    for (size_t number = 0; reader->Read(&part); ++number) {
-      if (number < taken) continue;
-      take(part);
-      ++taken;
-    }
-    return reader->Finish();
-  });
+  caller_->ReadAll(&Stub::ReadOutput, About<v1::GetResultRequest>(id), take);
+}
+
+void Connection::ReadStream(const std::string& id, const std::string& stream,
+                            const std::function<void(const v1::Chunk&)>& take) {
+  auto request = About<v1::GetStreamRequest>(id);
+  request.set_stream(stream);
+  caller_->ReadAll(&Stub::ReadStream, request, take);
 }
 
 v1::Checksums Connection::GetChecksums(const std::string& id) {
@@ -261,7 +279,12 @@ void Connection::DeleteJob(const std::string& id) {
   caller_->Unary(&Stub::DeleteJob, About<v1::DeleteJobRequest>(id));
 }
 v1::Result Connection::GetResult(const std::string& id) {
-  return caller_->Unary(&Stub::GetResult, About<v1::GetResultRequest>(id));
+  v1::Result result;
+  // It may be large, so it has no deadline.
+  caller_->Call([&](Stub& stub, grpc::ClientContext& context) {
+    return stub.GetResult(&context, About<v1::GetResultRequest>(id), &result);
+  });
+  return result;
 }
 
 }  // namespace matident

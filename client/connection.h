@@ -21,6 +21,12 @@ class Unreachable : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+// The daemon will never take these chunks: another writer has their numbers, or the stream has ended.
+class TurnedDown : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
 // The daemon's service as plain calls, for one thread. A refused request throws InputError, and any other
 // failure std::runtime_error. Once the daemon has answered, calls ride out a minute without it.
 class Connection {
@@ -34,6 +40,9 @@ class Connection {
   v1::Stream Upload(const std::string& id, const std::string& stream, uint64_t first,
                     std::span<const v1::Chunk> chunks);
   v1::Stream GetStream(const std::string& id, const std::string& stream);
+  // `take` gets each chunk once.
+  void ReadStream(const std::string& id, const std::string& stream,
+                  const std::function<void(const v1::Chunk&)>& take);
   void Seal(const std::string& id, const std::string& stream, uint64_t chunk_count);
   v1::Job GetJob(const std::string& id);
   v1::JobSpec GetJobSpec(const std::string& id);

@@ -90,7 +90,9 @@ JobFile::JobFile(std::string bytes, std::string source) : source_(std::move(sour
   const std::string text = Straighten(DecodeText(std::move(bytes), source_));
   const YAML::Node root = LoadYaml(text, source_);
   for (long number = 1; const std::string_view line : Split(text, '\n')) {
-    if (line.find("# CHECK") != std::string_view::npos) guesses_[number] = Printable(Trim(line), 200);
+    // A job that was downloaded lists the guesses of the first.
+    if (line.find("# CHECK") != std::string_view::npos && !(root.IsMap() && root["unchecked"]))
+      guesses_[number] = Printable(Trim(line), 200);
     ++number;
   }
   if (!root.IsMap())

@@ -44,9 +44,11 @@ JobInputs::JobInputs(v1::JobSpec spec, const std::filesystem::path& folder,
   ValidateJob(spec_);
   for (const StreamInfo& info : StreamsOf(spec_)) {
     Input& input = inputs_.emplace_back(Input{.stream = info.name, .absent = absent.contains(info.name)});
+    input.notes = std::make_shared<NoteKeeper>(folder);
+    const ReadingNotes listeners = input.notes->Listeners(notes);
     if (info.kind == v1::STREAM_KIND_FILE) {
       RequireFile(ResolvePath(folder, info.path), info.key);
-      input.chunks = ChunksOfFile(ResolvePath(folder, info.path));
+      input.chunks = ChunksOfFile(ResolvePath(folder, info.path), folder, listeners.read);
       continue;
     }
     const v1::Experiment& experiment = spec_.experiments(info.experiment);
@@ -55,7 +57,7 @@ JobInputs::JobInputs(v1::JobSpec spec, const std::filesystem::path& folder,
     if (!origin) origin = std::make_shared<ClockOrigin>();
     if (!origin->seconds)
       origin->at_midnight = !absent.empty() || (info.kind == v1::STREAM_KIND_FRAMES && LoadsVary(experiment));
-    const SourceReader& reader = input.reader.emplace(ReaderOf(spec_, info, folder, origin, notes));
+    const SourceReader& reader = input.reader.emplace(ReaderOf(spec_, info, folder, origin, listeners));
     const v1::DataSource& source = reader.source();
     input.followed = std::ranges::count(experiment.boundary(), info.data_key, &v1::Boundary::follow) > 0;
     if (input.followed && input.absent)
@@ -68,7 +70,11 @@ JobInputs::JobInputs(v1::JobSpec spec, const std::filesystem::path& folder,
       complete_ = false;
       continue;
     }
-    if (info.path.find_first_of("*?") == std::string::npos) RequireFile(reader.path(), info.key);
+    if (info.path.find_first_of("*?") == std::string::npos ||
+        (source.has_table() && reader.MatchFrames().files().empty()))
+      RequireFile(reader.path(), info.key);
+    for (const std::string& path : source.append())
+      RequireFile(reader.files().Resolve(path), info.key + ".append");
     if (source.has_times()) RequireFile(reader.times_path(), info.key + ".times");
     if (!source.reference().empty())
       RequireFile(reader.files().Resolve(source.reference()), info.key + ".reference");
@@ -113,9 +119,13 @@ void JobInputs::Check() const {
 void JobInputs::Read(
     const std::function<void(const std::string&, std::vector<v1::Chunk>, bool)>& take) const {
   for (const Input& input : inputs_) {
-    if (!input.absent) take(input.stream, input.chunks, input.frames.size() <= 1);
+    const auto hand_over = [&](std::vector<v1::Chunk> chunks, bool last) {
+      input.notes->MoveInto(chunks.front());
+      take(input.stream, std::move(chunks), last);
+    };
+    if (!input.absent) hand_over(input.chunks, input.frames.size() <= 1);
     for (size_t f = 1; f < input.frames.size(); ++f)
-      take(input.stream, input.reader->ReadFrame(input.frames[f]), f + 1 == input.frames.size());
+      hand_over(input.reader->ReadFrame(input.frames[f]), f + 1 == input.frames.size());
   }
 }
 

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "client/note_keeper.h"
 #include "client/readers/data_source.h"
 #include "core/job/names.h"
 
@@ -37,6 +38,7 @@ class JobInputs {
     std::optional<SourceReader> reader;
     std::vector<FrameFile> frames;
     bool absent = false, followed = false;
+    std::shared_ptr<NoteKeeper> notes;
   };
 
   void Check() const;

@@ -12,6 +12,10 @@ find_package(pugixml REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(Uchardet REQUIRED IMPORTED_TARGET uchardet)
 pkg_check_modules(Zip REQUIRED IMPORTED_TARGET libzip)
+pkg_check_modules(FreeXL REQUIRED IMPORTED_TARGET freexl)
+pkg_check_modules(Matio REQUIRED IMPORTED_TARGET matio)
+# PETSc brings the build for MPI, which Debian then prefers.
+pkg_search_module(Hdf5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
 
 if(NOT MATIDENT_CLIENT_ONLY)
   find_package(spdlog REQUIRED)

@@ -17,7 +17,7 @@ void ForEachLaw(Visitor&& visit) {
 
 # What the client and the daemon share with the worker. It needs no PETSc.
 add_library(matident_light STATIC
-  base/encoding.cc base/robust.cc base/text.cc base/units.cc
+  base/encoding.cc base/formula.cc base/robust.cc base/text.cc base/unit_names.cc base/units.cc
   fem/support.cc fem/surface_load.cc
   material/catalog.cc
   measure/measure_setup.cc measure/outline_fit.cc

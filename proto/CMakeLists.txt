@@ -20,7 +20,7 @@ function(matident_generate target kind)
 endfunction()
 
 add_library(matident_messages STATIC)
-matident_generate(matident_messages pb v1/options v1/job v1/data v1/result v1/plots v1/service internal/worker)
+matident_generate(matident_messages pb v1/options v1/data v1/job v1/result v1/plots v1/service internal/worker)
 target_include_directories(matident_messages SYSTEM PUBLIC ${output})
 target_link_libraries(matident_messages PUBLIC protobuf::libprotobuf)
 # Generated files reuse the names of their static tables.

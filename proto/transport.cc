@@ -79,7 +79,8 @@ std::shared_ptr<grpc::Channel> OpenChannel(const Endpoint& endpoint) {
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 1000);
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMilliseconds);
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
-  arguments.SetMaxReceiveMessageSize(64 << 20);
+  // A result may be of any size.
+  arguments.SetMaxReceiveMessageSize(-1);
   if (address.is_socket()) arguments.SetSslTargetNameOverride("localhost");
   return grpc::CreateCustomChannel(
       address.is_socket() ? endpoint.address : "dns:///" + endpoint.address,

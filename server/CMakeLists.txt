@@ -1,5 +1,5 @@
 add_library(matident_daemon STATIC
-  daemon.cc jobs.cc jobs_queue.cc jobs_running.cc jobs_streams.cc log.cc setup.cc
+  daemon.cc jobs.cc jobs_queue.cc jobs_running.cc jobs_streams.cc jobs_tending.cc log.cc setup.cc
   access/certificates.cc access/users.cc
   rpc/admin_service.cc rpc/caller.cc rpc/job_service.cc rpc/status.cc rpc/worker_service.cc
   scheduler/local_worker.cc scheduler/scheduler.cc scheduler/slurm_worker.cc scheduler/subprocess.cc

@@ -19,6 +19,15 @@ Jobs::Jobs(StateFolder& folder, const Limits& limits) : folder_(folder), limits_
     store_.Update(job);
     spdlog::info("job {}: was running when the daemon stopped, queued again", id);
   }
+  // A job from before this was recorded gets the whole of its time to wait.
+  for (const v1::JobState state : {v1::JOB_STATE_WAITING, v1::JOB_STATE_QUEUED}) {
+    for (const std::string& id : store_.InState(state)) {
+      v1::Job job = store_.Get(id);
+      if (job.has_data_time()) continue;
+      *job.mutable_data_time() = google::protobuf::util::TimeUtil::GetCurrentTime();
+      store_.Update(job);
+    }
+  }
 }
 
 void Jobs::Save(const v1::Job& job, const v1::Result* result) {
@@ -29,7 +38,8 @@ void Jobs::Save(const v1::Job& job, const v1::Result* result) {
 
 void Jobs::Leave(v1::Job& job, v1::JobState state, const v1::Result* result) {
   job.set_state(state);
-  if (job.has_progress()) job.mutable_progress()->clear_waiting_for();
+  job.clear_waits_for();
+  if (job.has_progress() && state != v1::JOB_STATE_WAITING) job.mutable_progress()->clear_waiting_for();
   if (const std::shared_ptr<Running> running = RunningOf(job.id()))
     job.set_seconds(job.seconds() + running->seconds);
   const uint64_t checkpoint = job.checkpoint().file();
@@ -50,15 +60,32 @@ void Jobs::Leave(v1::Job& job, v1::JobState state, const v1::Result* result) {
                job.has_failure() ? ": " + job.failure().message() : "");
 }
 
+void Jobs::Fail(v1::Job& job, const std::string& reason) {
+  const std::shared_ptr<Running> running = RunningOf(job.id());
+  job.mutable_failure()->set_message(reason);
+  Leave(job, v1::JOB_STATE_FAILED);
+  if (running) running->abort();
+}
+
 v1::Job Jobs::Current(v1::Job stored) {
+  stored.clear_waits_for();
+  if (stored.state() == v1::JOB_STATE_QUEUED)
+    stored.set_waits_for(draining_ ? "the daemon to start again"
+                                   : fmt::format("a free slot, of the daemon's {}", limits_.slots));
   const std::lock_guard view(view_mutex_);
-  if (const auto running = running_.find(stored.id()); stored.state() == v1::JOB_STATE_RUNNING &&
-                                                       running != running_.end() &&
-                                                       running->second->latest.has_progress()) {
-    *stored.mutable_progress() = running->second->latest.progress();
-    *stored.mutable_parameters() = running->second->latest.parameters();
-    if (!stored.progress().waiting_for().empty()) stored.set_state(v1::JOB_STATE_WAITING);
+  const auto found = running_.find(stored.id());
+  if (stored.state() != v1::JOB_STATE_RUNNING || found == running_.end()) return stored;
+  stored.set_waits_for(found->second->waits_for);
+  const internal::ReportRequest& latest = found->second->latest;
+  if (!latest.has_progress()) return stored;
+  // An attempt that goes on from a checkpoint may have to wait before it has any estimates of its own.
+  if (latest.parameters().empty() && !stored.parameters().empty()) {
+    *stored.mutable_progress()->mutable_waiting_for() = latest.progress().waiting_for();
+  } else {
+    *stored.mutable_progress() = latest.progress();
+    *stored.mutable_parameters() = latest.parameters();
   }
+  if (!stored.progress().waiting_for().empty()) stored.set_state(v1::JOB_STATE_WAITING);
   return stored;
 }
 
@@ -90,7 +117,7 @@ v1::Job Jobs::Create(const std::string& owner, const v1::JobSpec& spec, const st
   job.set_owner(owner);
   job.set_state(v1::JOB_STATE_WAITING);
   job.set_method(MethodOf(spec));
-  *job.mutable_create_time() = google::protobuf::util::TimeUtil::GetCurrentTime();
+  *job.mutable_create_time() = *job.mutable_data_time() = google::protobuf::util::TimeUtil::GetCurrentTime();
   for (const StreamInfo& info : StreamsOf(spec)) {
     v1::Stream& stream = *job.add_streams();
     stream.set_name(info.name);

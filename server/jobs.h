@@ -28,6 +28,14 @@ inline void SetPosition(v1::Stream& stream, const LogPosition& position) {
   stream.set_synced_bytes(position.bytes);
 }
 
+// It grows with each chunk and each seal.
+template <typename Streams>
+uint64_t ExtentOf(const Streams& streams) {
+  uint64_t extent = 0;
+  for (const v1::Stream& stream : streams) extent += stream.synced_chunks() + (stream.sealed() ? 1 : 0);
+  return extent;
+}
+
 // The life cycle of the jobs, as JobState in service.proto describes it. Thread-safe. It does not ask who
 // calls. A refusal is a ServiceError or an InputError.
 class Jobs {
@@ -54,6 +62,9 @@ class Jobs {
     std::string token;
     unsigned ranks;
     std::filesystem::path scratch;
+    // Says what a worker that is not computing waits for, or nothing once it is. One that a cluster has
+    // turned away needs no slot.
+    std::function<void(const std::string& what, bool needs_slot)> waits_for;
   };
 
   // How a worker went.
@@ -88,6 +99,8 @@ class Jobs {
   void Append(OpenStream& stream, uint64_t number, const v1::Chunk& chunk);
   v1::Stream Sync(OpenStream& stream);
   v1::Stream GetStream(const std::string& id, const std::string& stream);
+  // Null if it has no chunk.
+  std::unique_ptr<ChunkReader> ReadStream(const std::string& id, const std::string& stream);
   v1::Stream Seal(const std::string& id, const std::string& stream, uint64_t chunk_count);
 
   // For the scheduler. Claim waits for a queued job and a slot, and returns nothing after Drain. A job whose
@@ -95,7 +108,8 @@ class Jobs {
   std::optional<Attempt> Claim(std::function<void()> abort);
   // The worker is gone. If it had not finished, its job is queued again, or fails after too many crashes.
   void Release(const Attempt& attempt, const Ending& ending);
-  // Ends jobs that are out of time and removes old ones, `seconds` after the last call.
+  // Ends workers that hang or have long waited, and jobs that are out of time, and removes old ones,
+  // `seconds` after the last call.
   void Tend(double seconds);
   // Takes no new jobs, and ends each attempt at its next checkpoint. True once none is left.
   bool Drain();
@@ -105,7 +119,7 @@ class Jobs {
 
   // For workers.
   internal::Assignment Assignment(const std::string& token);
-  void Ping(const std::string& token) { Find(token); }
+  void Ping(const std::string& token, unsigned rank);
   internal::Delivery Fetch(const internal::FetchRequest& request);
   void WriteOutput(const internal::WriteOutputRequest& request);
   internal::CheckpointPart ReadCheckpoint(const internal::ReadCheckpointRequest& request);
@@ -117,17 +131,28 @@ class Jobs {
   struct Running {
     std::string job_id, owner, token_hash;
     std::function<void()> abort;
-    std::atomic<bool> connected = false, evicted = false;
-    double seconds = 0;              // Guarded by Jobs::mutex_,
-    internal::ReportRequest latest;  // and this by Jobs::view_mutex_. Progress is not worth a write to disk.
-    std::mutex files_mutex;          // Guards those below. Taken before Jobs::mutex_.
+    std::atomic<bool> connected = false, evicted = false, parked = false, hung = false;
+    // How much the streams had when the worker had read them all.
+    std::atomic<uint64_t> read_extent = 0;
+    double seconds = 0;  // Guarded by Jobs::mutex_.
+
+    // Guarded by Jobs::view_mutex_. Progress is not worth a write to disk.
+    internal::ReportRequest latest;
+    std::vector<double> unheard;  // For how many seconds, of each rank.
+    std::string waits_for;
+    bool needs_slot = true;
+
+    std::mutex files_mutex;  // Guards those below. Taken before Jobs::mutex_.
+    std::string result;      // Its pieces so far.
     std::optional<ChunkWriter> output, checkpoint;
     uint64_t checkpoint_file = 0;
   };
 
   v1::Job Current(v1::Job stored);
-  // Throws unless the token belongs to a running attempt.
+  // These throw unless the token belongs to a running attempt. The first counts as a sign of life, and the
+  // second needs `view_mutex_`.
   std::shared_ptr<Running> Find(const std::string& token);
+  std::shared_ptr<Running> WithToken(const std::string& hash);
   std::shared_ptr<Running> RunningOf(const std::string& id);
   std::vector<std::shared_ptr<Running>> AllRunning();
   bool IsSilent(const Running& running);
@@ -143,6 +168,11 @@ class Jobs {
   void Leave(v1::Job& job, v1::JobState state, const v1::Result* result = nullptr);
   void QueueIfReady(v1::Job& job);
   std::optional<std::string> NextInLine();
+  void Fail(v1::Job& job, const std::string& reason);
+  void TendClock(Running& running, double seconds);
+  void TendHeartbeat(Running& running, double seconds);
+  void ParkSilentJobs();
+  void ExpireWaitingJobs(double seconds);
 
   StateFolder& folder_;
   Limits limits_;
@@ -151,10 +181,11 @@ class Jobs {
   std::atomic<bool> draining_ = false, stopping_ = false;
   std::atomic<uint64_t> received_bytes_ = 0, attempts_ = 0, crashes_ = 0;
 
-  std::mutex mutex_;  // Makes each change of a record one step, and guards the three below.
+  std::mutex mutex_;  // Makes each change of a record one step, and guards the five below.
   std::condition_variable claimable_;
   std::map<std::filesystem::path, std::weak_ptr<OpenStream>> open_streams_;
   std::map<std::string, uint64_t> last_turns_;  // For each user, the count of attempts when one was theirs.
+  double seconds_up_ = 0, next_expiry_ = 0;
 
   std::mutex view_mutex_;                                    // Taken last, and never held for long.
   std::map<std::string, std::shared_ptr<Running>> running_;  // By job, while its state is running.

@@ -28,17 +28,17 @@ bool Jobs::IsSilent(const Running& running) {
 // Live jobs go first, then those of the user with the fewest slots, then of the one whose last turn is
 // longest ago.
 std::optional<std::string> Jobs::NextInLine() {
-  // Each silent job still has its worker, and that its memory.
-  constexpr size_t kMostSilentJobs = 64;
-  const std::vector<std::shared_ptr<Running>> all = AllRunning();
   std::map<std::string, int> slots;
-  unsigned busy = 0;
-  for (const auto& running : all) {
+  unsigned busy = 0, turned_away = 0;
+  for (const auto& running : AllRunning()) {
     if (IsSilent(*running)) continue;
+    const std::lock_guard view(view_mutex_);
+    // Without a limit, each queued job would come to knock at a cluster that takes none.
+    if (!running->needs_slot && ++turned_away <= limits_.slots) continue;
     ++busy;
     ++slots[running->owner];
   }
-  if (busy >= limits_.slots || all.size() >= limits_.slots + kMostSilentJobs) return std::nullopt;
+  if (busy >= limits_.slots) return std::nullopt;
   const std::vector<JobStore::Candidate> candidates = store_.Candidates();
   if (candidates.empty()) return std::nullopt;
   return std::ranges::min_element(candidates, {},
@@ -65,6 +65,15 @@ std::optional<Jobs::Attempt> Jobs::Claim(std::function<void()> abort) {
   running->owner = job.owner();
   running->token_hash = HashOf(attempt.token);
   running->abort = std::move(abort);
+  running->unheard.resize(attempt.ranks);
+  attempt.waits_for = [this, running](const std::string& what, bool needs_slot) {
+    const std::lock_guard records(mutex_);
+    const std::lock_guard view(view_mutex_);
+    running->waits_for = Printable(what);
+    running->needs_slot = needs_slot;
+    signal_.Notify(running->job_id);
+    claimable_.notify_all();
+  };
   last_turns_[job.owner()] = ++attempts_;
   spdlog::info("job {}: attempt {} starts on {} rank(s){}", *id, job.attempts(), attempt.ranks,
                job.has_checkpoint()
@@ -83,44 +92,31 @@ void Jobs::Release(const Attempt& attempt, const Ending& ending) {
   const std::lock_guard lock(mutex_);
   if (RunningOf(attempt.job_id) != running) return;
   v1::Job job = Get(attempt.job_id);
-  const bool crashed = !ending.blameless && !running->evicted;
+  if (running->parked) {
+    // Data that has come meanwhile has found the job running, and has not queued it.
+    const bool idle = running->read_extent == ExtentOf(job.streams());
+    spdlog::info("job {}: waits for its data without a worker", job.id());
+    return Leave(job, idle ? v1::JOB_STATE_WAITING : v1::JOB_STATE_QUEUED);
+  }
+  const bool crashed = running->hung || (!ending.blameless && !running->evicted);
+  const std::string reason = running->hung
+                                 ? fmt::format(
+                                       "the worker gave no sign of life for {:g} s, which is the daemon's "
+                                       "--heartbeat-seconds.",
+                                       limits_.heartbeat)
+                                 : ending.reason;
   job.set_crashes(job.crashes() + (crashed ? 1 : 0));
   const bool fails = crashed && job.crashes() >= limits_.crashes;
   if (fails)
-    job.mutable_failure()->set_message(
-        Printable(job.crashes() > 1 ? fmt::format("{} attempts in a row got no further. In the last, {}",
-                                                  job.crashes(), ending.reason)
-                                    : ending.reason));
+    job.mutable_failure()->set_message(Printable(
+        job.crashes() > 1
+            ? fmt::format("{} attempts in a row got no further. In the last, {}", job.crashes(), reason)
+            : reason));
   Leave(job, fails ? v1::JOB_STATE_FAILED : v1::JOB_STATE_QUEUED);
   crashes_ += crashed ? 1 : 0;
   if (!fails)
     spdlog::log(crashed ? spdlog::level::warn : spdlog::level::info, "job {}: queued again, since {}",
-                job.id(), running->evicted ? "the daemon is stopping" : Printable(ending.reason));
-}
-
-void Jobs::Tend(double seconds) {
-  for (const auto& running : AllRunning()) {
-    const std::lock_guard lock(mutex_);
-    if (RunningOf(running->job_id) != running || !running->connected) continue;
-    v1::Job job = Get(running->job_id);
-    // A test may last as long as it likes.
-    if (!std::ranges::all_of(job.streams(), &v1::Stream::sealed)) continue;
-    running->seconds += seconds;
-    if (job.seconds() + running->seconds <= 3600 * limits_.hours) continue;
-    job.mutable_failure()->set_message(
-        fmt::format("it has run for {:g} hours, which is the daemon's --max-hours. Start it again from its "
-                    "last estimates.",
-                    limits_.hours));
-    Leave(job, v1::JOB_STATE_FAILED);
-    running->abort();
-  }
-  if (limits_.keep_days == 0) return;
-  const std::lock_guard lock(mutex_);
-  for (const std::string& id :
-       store_.EndedBefore(std::time(nullptr) - static_cast<int64_t>(86400 * limits_.keep_days))) {
-    store_.Remove(id);
-    spdlog::info("job {}: deleted after {:g} days", id, limits_.keep_days);
-  }
+                job.id(), running->evicted ? "the daemon is stopping" : Printable(reason));
 }
 
 bool Jobs::Drain() {

@@ -2,17 +2,49 @@
 #include <spdlog/spdlog.h>
 
 #include "core/base/text.h"
+#include "core/job/chunk.h"
 #include "server/jobs.h"
 
 namespace matident {
 
-std::shared_ptr<Jobs::Running> Jobs::Find(const std::string& token) {
-  const std::string hash = HashOf(token);
-  const std::lock_guard view(view_mutex_);
+namespace {
+
+// The rows of a second writer are not in the fit.
+void WarnOfConflicts(const v1::Job& job, v1::Result& result) {
+  for (const v1::Stream& stream : job.streams()) {
+    if (stream.conflicts() == 0) continue;
+    const std::string message =
+        "Another client has tried to feed it at the same time, and what that had was refused.";
+    v1::DataNote& note = *result.add_data_notes() = MakeNote(v1::DATA_NOTE_KIND_LOST, message);
+    note.set_stream(stream.name());
+    v1::Warning& warning = *result.add_warnings();
+    warning.set_code("data_left_out");
+    warning.set_message(stream.name() + ": " + message);
+  }
+}
+
+}  // namespace
+
+std::shared_ptr<Jobs::Running> Jobs::WithToken(const std::string& hash) {
   for (const auto& [id, running] : running_) {
     if (running->token_hash == hash) return running;
   }
   throw ServiceError(ServiceError::Kind::kDenied, "this token belongs to no running attempt.");
+}
+
+std::shared_ptr<Jobs::Running> Jobs::Find(const std::string& token) {
+  const std::string hash = HashOf(token);
+  const std::lock_guard view(view_mutex_);
+  std::shared_ptr<Running> running = WithToken(hash);
+  running->unheard[0] = 0;
+  return running;
+}
+
+void Jobs::Ping(const std::string& token, unsigned rank) {
+  const std::string hash = HashOf(token);
+  const std::lock_guard view(view_mutex_);
+  Running& running = *WithToken(hash);
+  if (rank < running.unheard.size()) running.unheard[rank] = 0;
 }
 
 internal::Assignment Jobs::Assignment(const std::string& token) {
@@ -20,6 +52,11 @@ internal::Assignment Jobs::Assignment(const std::string& token) {
   // A second worker with the same token would spoil the first one's files.
   if (running->connected.exchange(true))
     throw ServiceError(ServiceError::Kind::kDenied, "this attempt has a worker already.");
+  {
+    const std::lock_guard view(view_mutex_);
+    running->waits_for.clear();
+    std::ranges::fill(running->unheard, 0);
+  }
   internal::Assignment assignment;
   *assignment.mutable_spec() = store_.Spec(running->job_id);
   assignment.set_checkpoints(limits_.checkpoints);
@@ -31,7 +68,9 @@ internal::Assignment Jobs::Assignment(const std::string& token) {
 
 internal::Delivery Jobs::Fetch(const internal::FetchRequest& request) {
   constexpr uint64_t kMostBytes = uint64_t{4} << 20U;
-  const std::string id = Find(request.token())->job_id;
+  const std::shared_ptr<Running> running = Find(request.token());
+  const std::string& id = running->job_id;
+  running->read_extent = ExtentOf(request.positions());
   internal::Delivery delivery;
   *delivery.mutable_positions() = request.positions();
   const uint64_t seen = signal_.Await(id, 0);
@@ -142,19 +181,30 @@ void Jobs::WriteCheckpoint(const internal::WriteCheckpointRequest& request) {
 
 void Jobs::Report(const internal::ReportRequest& report) {
   const std::shared_ptr<Running> running = Find(report.token());
+  const bool was_silent = IsSilent(*running);
   {
     const std::lock_guard view(view_mutex_);
     running->latest = report;
   }
   signal_.Notify(running->job_id);
-  if (report.progress().waiting_for().empty()) return;
+  if (report.progress().waiting_for().empty() || was_silent) return;
   const std::lock_guard lock(mutex_);
   claimable_.notify_all();
+  // These estimates may be the last for long.
+  v1::Job job = Get(Find(report.token())->job_id);
+  job.set_state(v1::JOB_STATE_RUNNING);
+  job.mutable_progress()->clear_waiting_for();
+  try {
+    Save(job);
+  } catch (const ServiceError& error) {
+    spdlog::warn("job {}: its estimates are not saved: {}", job.id(), error.what());
+  }
 }
 
 void Jobs::Finish(const internal::FinishRequest& request) {
   const std::shared_ptr<Running> running = Find(request.token());
   const std::lock_guard files(running->files_mutex);
+  if (request.has_result_part()) return void(running->result += request.result_part());
   std::optional<ChunkWriter>& output = running->output;
   if (output && request.has_result()) {
     try {
@@ -174,7 +224,10 @@ void Jobs::Finish(const internal::FinishRequest& request) {
     SetPosition(*job.mutable_output(), output->written());
     job.mutable_output()->set_sealed(true);
   }
-  v1::Result result = request.result();
+  v1::Result result;
+  if (!result.ParseFromString(running->result + request.result()))
+    throw ServiceError(ServiceError::Kind::kOutOfOrder, "these pieces are no result.");
+  WarnOfConflicts(job, result);
   result.set_job_id(job.id());
   *job.mutable_parameters() = result.parameters();
   Leave(job, result.converged() ? v1::JOB_STATE_CONVERGED : v1::JOB_STATE_NOT_CONVERGED, &result);

@@ -1,5 +1,6 @@
 // The part of Jobs that takes in data.
 #include <fmt/core.h>
+#include <google/protobuf/util/time_util.h>
 
 #include "core/base/text.h"
 #include "core/job/chunk.h"
@@ -39,7 +40,9 @@ void Jobs::QueueIfReady(v1::Job& job) {
   const auto ready = [&](const v1::Stream& stream) {
     return stream.sealed() || (live && stream.kind() != v1::STREAM_KIND_FILE && stream.synced_chunks() > 0);
   };
-  if (std::ranges::all_of(job.streams(), ready)) job.set_state(v1::JOB_STATE_QUEUED);
+  if (!std::ranges::all_of(job.streams(), ready)) return;
+  job.set_state(v1::JOB_STATE_QUEUED);
+  if (job.has_progress()) job.mutable_progress()->clear_waiting_for();
 }
 
 Jobs::OpenStream::Room Jobs::RoomFor(const v1::Job& job, uint64_t bytes) {
@@ -99,7 +102,20 @@ void Jobs::Append(OpenStream& stream, uint64_t number, const v1::Chunk& chunk) {
   if (number > next)
     throw ServiceError(ServiceError::Kind::kOutOfOrder,
                        fmt::format("{} expects chunk {}, not {}.", Quoted(stream.name), next, number));
-  if (number < next) return;
+  if (number < next) {
+    if (writer.Holds(number, record)) return;
+    const std::lock_guard records(mutex_);
+    v1::Job job = store_.Get(stream.job_id);
+    v1::Stream& contested = *job.mutable_streams(StreamIndex(job, stream.name));
+    contested.set_conflicts(contested.conflicts() + 1);
+    if (!HasEnded(job)) Save(job);
+    throw ServiceError(
+        ServiceError::Kind::kConflict,
+        fmt::format(
+            "another client is feeding {}: its chunk {} has other content. A stream takes one writer at "
+            "a time.",
+            Quoted(stream.name), number));
+  }
   try {
     if (stream.kind == v1::STREAM_KIND_FILE &&
         static_cast<double>(writer.written().bytes + record.size()) > limits_.mesh * kGigabyte)
@@ -130,6 +146,7 @@ v1::Stream Jobs::Sync(OpenStream& stream) {
     RequireOpen(job, record);
     SetPosition(record, position);
     if (stream.last_time) record.set_last_time(*stream.last_time);
+    *job.mutable_data_time() = google::protobuf::util::TimeUtil::GetCurrentTime();
     QueueIfReady(job);
     Save(job);
     stream.room = RoomFor(job, position.bytes);
@@ -140,6 +157,13 @@ v1::Stream Jobs::Sync(OpenStream& stream) {
 v1::Stream Jobs::GetStream(const std::string& id, const std::string& stream) {
   const v1::Job job = Get(id);
   return job.streams(StreamIndex(job, stream));
+}
+
+std::unique_ptr<ChunkReader> Jobs::ReadStream(const std::string& id, const std::string& stream) {
+  const v1::Job job = store_.Get(id);
+  const int index = StreamIndex(job, stream);
+  if (job.streams(index).synced_chunks() == 0) return nullptr;
+  return std::make_unique<ChunkReader>(store_.StreamPath(id, index), PositionOf(job.streams(index)));
 }
 
 v1::Checksums Jobs::Checksums(const std::string& id) {

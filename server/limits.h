@@ -17,6 +17,8 @@ struct Limits {
   double hours = 24 * 14;
   double keep_days = 0;  // For ever.
   bool checkpoints = true;
+  double wait_days = 30;
+  double heartbeat = 30;  // In seconds.
 };
 
 inline constexpr double kGigabyte = 1e9;

@@ -63,6 +63,17 @@ class TemporaryFolder {
   fs::path path_;
 };
 
+// All that was acknowledged is on disk, so nothing is lost by not waiting for a client that has been paused.
+void ExitSoon(const fs::path& temporary) {
+  std::thread([temporary] {
+    std::this_thread::sleep_for(std::chrono::seconds(5));
+    spdlog::warn("stopping without the clients that do not answer");
+    std::error_code ignored;
+    if (!temporary.empty()) fs::remove_all(temporary, ignored);
+    std::_Exit(0);
+  }).detach();
+}
+
 void Serve(DaemonOptions options, bool is_private, double drain_seconds) {
   // Blocked before any thread starts, so that they arrive only here.
   sigset_t stop_signals;
@@ -87,7 +98,10 @@ void Serve(DaemonOptions options, bool is_private, double drain_seconds) {
                       .reserve = 0,
                       .memory = 1e6,
                       .hours = 1e6,
-                      .checkpoints = false};
+                      .checkpoints = false,
+                      .wait_days = 0,
+                      // No other job waits for its slot.
+                      .heartbeat = 600};
   }
 
   Daemon daemon(options);
@@ -97,12 +111,14 @@ void Serve(DaemonOptions options, bool is_private, double drain_seconds) {
   while (poll(reasons.data(), reasons.size(), -1) < 0 && errno == EINTR) {
   }
   signalfd_siginfo first{};
-  if (is_private || read(reasons[0].fd, &first, sizeof first) < 0) return;
+  if (is_private || read(reasons[0].fd, &first, sizeof first) < 0)
+    return ExitSoon(temporary ? temporary->path() : "");
   spdlog::info("stopping once the running jobs have a checkpoint, from which they will go on");
   // A second signal does not wait.
   const auto deadline = std::chrono::steady_clock::now() + std::chrono::duration<double>(drain_seconds);
   while (!daemon.Drain() && std::chrono::steady_clock::now() < deadline && poll(reasons.data(), 1, 20) == 0) {
   }
+  ExitSoon({});
 }
 
 class DaemonCommandLine {
@@ -216,6 +232,10 @@ class DaemonCommandLine {
           Amount("--max-disk", limits.disk, "GB of one user's jobs", 1e-9),
           Amount("--max-memory", limits.memory, "GB of memory for one job", 1e-9),
           Amount("--max-hours", limits.hours, "That one job runs after its data has ended", 1e-9),
+          Amount("--max-wait-days", limits.wait_days, "That a job waits for its next data, or for ever for 0",
+                 0),
+          Amount("--heartbeat-seconds", limits.heartbeat,
+                 "Without a sign of life, after which a worker is ended", 3),
           Amount("--reserve", limits.reserve, "GB of the disk that take no new data", 0)})
       option->group("Limits");
   }

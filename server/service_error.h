@@ -12,6 +12,7 @@ class ServiceError : public std::runtime_error {
     kNotFound,
     kWrongState,
     kOutOfOrder,
+    kConflict,
     kExhausted,
     kUnknownUser,
     kDenied,

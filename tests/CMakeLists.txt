@@ -40,7 +40,7 @@ endif()
 add_dependencies(server_tests ${programs})
 add_dependencies(acceptance_tests ${programs})
 add_test(NAME Package.RunsItsExampleFromAnotherFolder COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/acceptance/package_test.sh ${PROJECT_BINARY_DIR})
-add_test(NAME Kills.TwentyRoundsLoseNothing COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/stress/kills.py ${PROJECT_BINARY_DIR}/bin 20)
+add_test(NAME Kills.TwentyRoundsLoseNothing COMMAND python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/stress/kills.py ${PROJECT_BINARY_DIR}/bin 20)
 
 # Runs one class of tests/python/`file`.py. Debian's own Python is the one that sees its packages.
 function(matident_python_test name file class)

@@ -24,6 +24,7 @@ function unfinishedBox({job, units}) {
     element("p", state || `The job is ${job.state}.`),
     failure && element("p", failure.key && `${failure.key}: `, failure.message),
     !state && job.state === "waiting" && element("p", `It waits for data from ${awaited.join(", ")}.`),
+        !state && job.waits_for && element("p", `It waits for ${job.waits_for}.`),
     job.parameters.length > 0 && element("p", "The values below are not final. They are those of ",
       "time" in progress ? `the data up to the time ${digits(progress.time, 6)} ${units.time}`.trim() :
         `iteration ${progress.iteration}`, "."),
@@ -56,7 +57,8 @@ function verdictBox(data) {
   const warnings = result.warnings.map(({code, message}) => ({code, message: untold(message, told)}))
     .filter(({message}) => message);
   return element(`div.verdict.${moodOf(result, verdict)}`,
-    verdict.summary && element("p", grade && [element("code", grade), " "], verdict.summary), element("p", stop),
+    verdict.summary && element("p", grade && [element("code", grade), " "], verdict.summary),
+    element("p", stop),
     bullets([...verdict.findings,
       ...warnings.map(({code, message}) => [message, " ", element("code", code)])]),
     suspects.length > 0 && [element("h3", "Suspects"),
@@ -164,6 +166,12 @@ function alignmentTable({result = {}, units}) {
       found.equally_good > 1 && element("span.flag", `one of ${found.equally_good} that suit`)]]));
 }
 
+function noteTable({result = {}}) {
+  return table(["data", "", "how it was read"], "lll",
+    (result.data_notes || []).map(({stream, kind, message}) =>
+      [stream, kind === "lost" ? element("span.flag", kind) : words(kind), message]));
+}
+
 function record(data) {
   const {job, checksums = []} = data;
   const versions = data.plots.version && data.plots.version !== data.version ?
@@ -179,5 +187,5 @@ function record(data) {
   });
   return section("Record", table(["", ""], "ll", facts),
     table(["data", "source", "size", "SHA-256 of what the daemon received"], "llrl", streams),
-    alignmentTable(data), element("h3", "The job"), element("pre", data.job_file));
+        noteTable(data), alignmentTable(data), element("h3", "The job"), element("pre", data.job_file));
 }

@@ -1,9 +1,9 @@
 // The commands for those who share or run a daemon.
 #include "client/cli/output_folder.h"
-#include "client/cli/platform.h"
 #include "client/cli/render.h"
 #include "client/cli/session.h"
 #include "client/json.h"
+#include "client/platform.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
 

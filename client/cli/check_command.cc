@@ -27,7 +27,7 @@ class JobReview {
         if (std::ranges::count(list, note) == 0) list.push_back(note);
       };
     };
-    JobInputs(spec, folder, {}, {into(read_), into(left_out_)})
+    JobInputs(spec, folder, {}, {into(read_), into(left_out_), into(read_)})
         .Read([&](const std::string& stream, const std::vector<v1::Chunk>& chunks, bool last) {
           for (const v1::Chunk& chunk : chunks) data_.Append(stream, chunk);
           if (last) data_.Seal(stream);

@@ -25,7 +25,7 @@ struct Arguments {
 
   std::string units;               // For `materials`.
   TableOptions table;              // For `inspect`.
-  std::vector<std::string> files;  // For `init` and `compare`.
+  std::vector<std::string> files;  // For `init`, `compare`, `inspect` and `seal`.
   std::string material = "isotropic_elastic";
   bool until_precise = false;
 
@@ -49,6 +49,9 @@ struct Arguments {
 int RunCommand(const Arguments& arguments);
 int SubmitCommand(const Arguments& arguments);
 int PushCommand(const Arguments& arguments);
+int SealCommand(const Arguments& arguments);
+int DownloadCommand(const Arguments& arguments);
+int RefitCommand(const Arguments& arguments);
 int SimulateCommand(const Arguments& arguments);
 int WatchCommand(const Arguments& arguments);
 int WaitCommand(const Arguments& arguments);

@@ -1,15 +1,19 @@
 // The commands `report` and `export`, and the flags that do their work.
 #include "client/cli/documents.h"
 
+#include <cstring>
 #include <fstream>
+#include <set>
 
 #include "client/cli/output_folder.h"
 #include "client/cli/session.h"
+#include "client/readers/files.h"
 #include "client/report/cards.h"
 #include "client/report/html.h"
 #include "client/report/tables.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/job/names.h"
 #include "core/job/state.h"
 #include "core/job/validate.h"
 
@@ -62,12 +66,24 @@ std::string MakeCard(const ExportFormat& format, const v1::JobSpec& spec, const 
 }
 
 void RequirePlace(const std::filesystem::path& path, bool folder) {
+  namespace fs = std::filesystem;
   const std::string shown = Printable(path.string());
-  if (std::filesystem::exists(path) && std::filesystem::is_directory(path) != folder)
+  std::error_code error;
+  const bool exists = fs::exists(path, error);
+  if (exists && fs::is_directory(path) != folder)
     throw InputError(
         fmt::format("{} is {}a folder. Name a {}.", shown, folder ? "not " : "", folder ? "folder" : "file"));
-  if (!folder && path.has_parent_path() && !std::filesystem::is_directory(path.parent_path()))
+  if (!folder && path.has_parent_path() && !fs::is_directory(path.parent_path(), error))
     throw InputError(fmt::format("the folder of {} does not exist. Create it, or name another file.", shown));
+  // Only a try tells. A pipe or a device must not be opened twice.
+  if (exists && !folder && !fs::is_regular_file(path)) return;
+  fs::path nearest = fs::absolute(path);
+  while (!fs::exists(nearest, error) && nearest.has_relative_path()) nearest = nearest.parent_path();
+  const fs::path trial = !folder ? path : nearest / (".matident-" + RandomName(8));
+  if (!std::ofstream(trial, std::ios::app))
+    throw InputError(
+        fmt::format("{} cannot be written: {}. Name another place.", shown, std::strerror(errno)));
+  if (folder || !exists) fs::remove(trial, error);
 }
 
 void WriteDocument(const std::string& path, const std::string& content) {
@@ -84,6 +100,13 @@ void WriteReport(Connection& connection, const v1::Job& job, const std::string& 
     connection.ReadOutput(job.id(), [&](const v1::OutputPart& part) { data.Take(part); });
   }
   WriteDocument(path, ReportHtml(data));
+}
+
+void WriteFiles(Connection& connection, const v1::Job& job, const std::string& path) {
+  RequirePlace(path, true);
+  OutputFolder folder(path);
+  folder.Fetch(connection, job.id());
+  fmt::print(stderr, "Wrote {} file(s) to {}.\n", folder.count(), Printable(path));
 }
 
 void ExportFolder(Connection& connection, const v1::Result& result, bool tables, const std::string& path) {
@@ -124,6 +147,47 @@ void Export(Connection& connection, const v1::Job& job, const ExportFormat& form
   }
 }
 
+// Each output's path, with all links followed.
+std::set<std::filesystem::path> DistinctOutputs(const Arguments& arguments) {
+  std::vector<std::string> paths = {arguments.report};
+  for (const std::string& text : arguments.exports) paths.push_back(SplitExport(text).second);
+  std::set<std::filesystem::path> distinct;
+  for (const std::string& path : paths) {
+    const bool is_file =
+        !path.empty() && (!std::filesystem::exists(path) || std::filesystem::is_regular_file(path));
+    if (is_file &&
+        !distinct.insert(std::filesystem::weakly_canonical(std::filesystem::absolute(path))).second)
+      throw InputError(
+          fmt::format("two outputs would be written to {}. Give each its own path.", Printable(path)));
+  }
+  return distinct;
+}
+
+void RequireInputsKept(const v1::JobSpec& spec, const Arguments& arguments) {
+  namespace fs = std::filesystem;
+  const std::set<fs::path> outputs = DistinctOutputs(arguments);
+  if (outputs.empty()) return;
+  std::vector<fs::path> inputs = {arguments.subject};
+  const auto add = [&](const std::string& name) {
+    for (const fs::path& path :
+         name.empty() ? std::vector<fs::path>() : MatchFiles(ResolvePath(DataFolder(arguments), name)))
+      inputs.push_back(path);
+  };
+  for (int e = 0; e < spec.experiments_size(); ++e) {
+    add(SpecimenOf(spec, e).mesh());
+    for (const auto& [key, source] : spec.experiments(e).data()) {
+      for (const std::string& name : {source.table(), source.frames(), source.times(), source.reference()})
+        add(name);
+      std::ranges::for_each(source.append(), add);
+    }
+  }
+  for (const fs::path& input : inputs) {
+    if (outputs.contains(fs::weakly_canonical(fs::absolute(input))))
+      throw InputError(fmt::format("an output would replace {}, which the job reads. Name another place.",
+                                   Printable(input.string())));
+  }
+}
+
 }  // namespace
 
 void CheckAssumptions(const Arguments& arguments) {
@@ -135,23 +199,59 @@ void CheckAssumptions(const Arguments& arguments) {
     throw InputError("--assume is for a material card, and none is written. Remove it.");
 }
 
-void CheckDocuments(const v1::JobSpec& spec, const Arguments& arguments) {
+void RequireEmptyFolder(const std::string& path, const char* reason) {
+  if (std::filesystem::exists(path) &&
+      !(std::filesystem::is_directory(path) && std::filesystem::is_empty(path)))
+    throw InputError(
+        fmt::format("{} is not an empty folder. {}: choose a new --output.", Printable(path), reason));
+  RequirePlace(path, true);
+}
+
+void CheckOutputs(const Arguments& arguments) {
+  DistinctOutputs(arguments);
+  if (!arguments.output.empty()) RequirePlace(arguments.output, true);
   if (!arguments.report.empty()) RequirePlace(arguments.report, false);
   for (const std::string& text : arguments.exports) {
     const auto [name, path] = SplitExport(text);
-    const ExportFormat& format = FindFormat(name);
-    RequirePlace(path, format.card == nullptr);
-    if (format.card != nullptr) MakeCard(format, spec, {}, arguments);
+    RequirePlace(path, FindFormat(name).card == nullptr);
+  }
+}
+
+void CheckDocuments(const v1::JobSpec& spec, const Arguments& arguments) {
+  CheckOutputs(arguments);
+  RequireInputsKept(spec, arguments);
+
+  for (const std::string& text : arguments.exports) {
+    if (const ExportFormat& format = FindFormat(SplitExport(text).first); format.card != nullptr)
+      MakeCard(format, spec, {}, arguments);
   }
 }
 
 void WriteDocuments(Connection& connection, const v1::Job& job, const Arguments& arguments) {
-  if (!arguments.report.empty()) WriteReport(connection, job, arguments.report);
-  if (!HasResult(job)) return;
-  for (const std::string& text : arguments.exports) {
-    const auto [name, path] = SplitExport(text);
-    Export(connection, job, FindFormat(name), path, arguments);
+  std::vector<std::string> faults;
+  bool bad_input = true;
+  const auto attempt = [&](const std::function<void()>& write) {
+    try {
+      write();
+    } catch (const Interrupted&) {
+      throw;
+    } catch (const std::exception& error) {
+      faults.emplace_back(error.what());
+      bad_input = bad_input && dynamic_cast<const InputError*>(&error) != nullptr;
+    }
+  };
+  if (HasResult(job) && !arguments.output.empty())
+    attempt([&] { WriteFiles(connection, job, arguments.output); });
+  if (!arguments.report.empty()) attempt([&] { WriteReport(connection, job, arguments.report); });
+  for (size_t k = 0; HasResult(job) && k < arguments.exports.size(); ++k) {
+    const auto format_and_path = SplitExport(arguments.exports[k]);
+    attempt([&] {
+      Export(connection, job, FindFormat(format_and_path.first), format_and_path.second, arguments);
+    });
   }
+  if (faults.empty()) return;
+  if (bad_input) throw InputError(Join(faults, " And "));
+  throw std::runtime_error(Join(faults, " And "));
 }
 
 int ReportCommand(const Arguments& arguments) {

@@ -1,4 +1,4 @@
-// The report, the cards and the tables that `run`, `wait` and `result` write on request.
+// The files, the report, the cards and the tables that `run`, `wait` and `result` write on request.
 #pragma once
 
 #include "client/cli/commands.h"
@@ -6,11 +6,15 @@
 
 namespace matident {
 
-// Throws the InputError that writing them would, so that no fit is made in vain.
+// These throw the InputError that writing would, so that no fit is made in vain: for the paths, and for the
+// cards too.
+void CheckOutputs(const Arguments& arguments);
 void CheckDocuments(const v1::JobSpec& spec, const Arguments& arguments);
+// `reason` begins the sentence of the refusal.
+void RequireEmptyFolder(const std::string& path, const char* reason);
 // Refuses --assume where no card is asked for.
 void CheckAssumptions(const Arguments& arguments);
-// A job without a result gets only its report.
+// A job without a result gets only its report. If some fail, it writes the others, and then throws.
 void WriteDocuments(Connection& connection, const v1::Job& job, const Arguments& arguments);
 
 }  // namespace matident

@@ -7,17 +7,27 @@
 #include "client/job_schema.h"
 #include "client/json.h"
 #include "client/readers/mesh_file.h"
+#include "client/readers/table_files.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
 
 namespace matident {
 
 int InspectCommand(const Arguments& arguments) {
-  if (NamesMesh(arguments.subject)) {
-    RefuseFile(Printable(arguments.subject), 0,
-               "this is a mesh. 'matident check JOB' shows its cells and groups.");
+  std::vector<Table> tables;
+  for (const std::string& file : arguments.files) {
+    if (NamesMesh(file))
+      RefuseFile(Printable(file), 0, "this is a mesh. 'matident check JOB' shows its cells and groups.");
+    if (arguments.files.size() > 1) tables.push_back(ReadTable(file, arguments.table));
   }
-  const TableSummary summary = SummarizeTable(arguments.subject, arguments.table);
+  TableSummary summary;
+  if (tables.empty()) {
+    summary = SummarizeTable(arguments.files[0], arguments.table);
+  } else {
+    const Table record = JoinTables(std::move(tables), true);
+    summary.Add(record);
+    summary.notes = record.notes;
+  }
   Print(arguments.json ? ToJson(summary) : RenderTableSummary(summary));
   return 0;
 }

@@ -1,7 +1,7 @@
-// The commands that send a job or its data.
+// The commands that send a job.
+#include "client/cli/documents.h"
 #include "client/cli/output_folder.h"
 #include "client/cli/submission.h"
-#include "client/job_inputs.h"
 #include "client/readers/files.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
@@ -38,32 +38,9 @@ int SubmitCommand(const Arguments& arguments) {
   });
 }
 
-int PushCommand(const Arguments& arguments) {
-  CatchInterrupts();
-  v1::JobSpec spec = Connection(ServerOf(arguments)).GetJobSpec(arguments.subject);
-  const StreamInfo stream = FindData(spec, arguments.channel);
-  v1::DataSource& source = spec.mutable_experiments(stream.experiment)->mutable_data()->at(stream.data_key);
-  if (!arguments.times.empty() && source.has_table())
-    throw InputError("--times is for frames, but " + Quoted(stream.name) + " is a table.");
-  if (arguments.file == "-" && source.has_frames())
-    throw InputError("frames are files. Name their pattern; only --times can be standard input.");
-  if (!arguments.file.empty())
-    source.has_frames() ? source.set_frames(arguments.file) : source.set_table(arguments.file);
-  if (!arguments.times.empty()) source.set_times(arguments.times);
-  ProgressLine line;
-  FeedJob(ServerOf(arguments), arguments.subject, UnitSystem(spec.units()),
-          {{stream.name, ReaderOf(spec, stream, arguments.data_dir, std::make_shared<ClockOrigin>())}},
-          LiveOptionsOf(arguments, line));
-  return 0;
-}
-
 int SimulateCommand(const Arguments& arguments) {
   const fs::path output(arguments.output);
-  if (fs::exists(output) && !(fs::is_directory(output) && fs::is_empty(output))) {
-    throw InputError(
-        Printable(arguments.output) +
-        " is not an empty folder. Simulated files must not replace measured ones: choose a new --output.");
-  }
+  RequireEmptyFolder(arguments.output, "Simulated files must not replace measured ones");
   Submission submission(arguments, true);
   return submission.Then([&] {
     RequireResult(submission.Await());

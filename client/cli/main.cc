@@ -25,6 +25,14 @@ class CommandLine {
     AddLiveJobOptions(AddRemote("submit", "Submit a job, and print its id.", SubmitCommand));
     AddPushOptions(AddFeedOptions(
         AddId(AddRemote("push", "Feed one table or one set of frames to a job.", PushCommand))));
+    AddId(AddRemote("seal", "End a test whose feeder is gone, so that its job can finish.", SealCommand))
+        .add_option("DATA", arguments_.files, "Only these of the job's data [all that are open]");
+    AddResultOptions(AddLiveJobOptions(
+        AddRemote("refit", "Fit a job's stored data again, as a new job.", RefitCommand), true));
+    AddId(AddRemote("download", "Write a job's stored data, and a job file for it.", DownloadCommand))
+        .add_option("--output", arguments_.output, "A new or empty folder")
+        ->type_name("DIR")
+        ->required();
     AddId(AddRemote("watch", "Show a job's estimates as they change, and then its result.", WatchCommand));
     AddSimulateOptions(AddJobOptions(AddRemote(
         "simulate", "Run the model at the job's values, and write its data files.", SimulateCommand)));
@@ -142,9 +150,12 @@ class CommandLine {
         ->type_name("NAME");
     CLI::App& inspect =
         AddJson(Add("inspect", "Show how a data file is read: its rows, columns and units.", InspectCommand));
-    inspect.add_option("FILE", arguments_.subject, "A table, a workbook or a DIC frame")->required();
+    inspect.add_option("FILE", arguments_.files, "A table or a DIC frame, or the files of one record")
+        ->required();
     TableOptions& table = arguments_.table;
-    inspect.add_option("--sheet", table.sheet, "Of a workbook. This and the rest are as in a job's data")
+    inspect
+        .add_option("--sheet", table.sheet,
+                    "Or a binary file's group. This and the rest are as in a job's data")
         ->type_name("NAME");
     inspect.add_option("--block", table.block)->type_name("N");
     inspect.add_option("--encoding", table.encoding)->type_name("NAME");
@@ -182,8 +193,9 @@ class CommandLine {
         ->required();
   }
 
-  CLI::App& AddJobOptions(CLI::App& command) {
-    command.add_option("JOB", arguments_.subject, "The job file")->required();
+  CLI::App& AddJobOptions(CLI::App& command, bool stored = false) {
+    command.add_option(stored ? "ID" : "JOB", arguments_.subject, stored ? "The job's id" : "The job file")
+        ->required();
     command.add_option("--data-dir", arguments_.data_dir, "Look for the job's files here, and not beside it")
         ->type_name("DIR");
 
@@ -212,8 +224,8 @@ class CommandLine {
     return command;
   }
 
-  CLI::App& AddLiveJobOptions(CLI::App& command) {
-    AddJobOptions(command)
+  CLI::App& AddLiveJobOptions(CLI::App& command, bool stored = false) {
+    AddJobOptions(command, stored)
         .add_option("--method", arguments_.method, "The estimator, in place of the job's")
         ->type_name("NAME");
     command.add_option("--push", arguments_.pushed, "Leave this data to 'matident push'")

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "client/cli/platform.h"
+#include "client/platform.h"
 #include "core/base/text.h"
 
 namespace matident {

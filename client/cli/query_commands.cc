@@ -2,10 +2,11 @@
 #include <algorithm>
 #include <climits>
 
-#include "client/cli/platform.h"
+#include "client/cli/documents.h"
 #include "client/cli/render.h"
 #include "client/cli/session.h"
 #include "client/json.h"
+#include "client/platform.h"
 #include "core/base/error.h"
 #include "core/job/names.h"
 
@@ -36,6 +37,7 @@ int AwaitPrecision(Connection& connection, const Arguments& arguments) {
 }
 
 int AwaitOutcome(const Arguments& arguments, std::FILE* progress_output) {
+  CheckOutputs(arguments);
   CatchInterrupts();
   Connection connection(ServerOf(arguments), [] { return InterruptCount() > 0; });
   try {

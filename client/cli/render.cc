@@ -235,6 +235,20 @@ std::string RenderChannels(const v1::Result& result) {
   return "\n" + FormatTable(rows, "llrrlrrrrrrrrr");
 }
 
+// A loss is among the warnings, and `check` shows what was plainly read.
+std::string RenderDataNotes(const v1::Result& result) {
+  constexpr int kMostNotes = 6;
+  std::string text;
+  int count = 0;
+  for (const v1::DataNote& note : result.data_notes()) {
+    const bool shown =
+        note.kind() == v1::DATA_NOTE_KIND_DIALECT || note.kind() == v1::DATA_NOTE_KIND_LEFT_OUT;
+    if (shown && ++count <= kMostNotes) text += Wrap(Printable(note.message()));
+  }
+  if (count > kMostNotes) text += fmt::format("The report has {} more such notes.\n", count - kMostNotes);
+  return text.empty() ? "" : "\n" + text;
+}
+
 }  // namespace
 
 std::string RenderResult(const v1::Result& result) {
@@ -263,7 +277,7 @@ std::string RenderResult(const v1::Result& result) {
     text += RenderReconstruction(found, result.reconstructions_size() > 1);
   for (const v1::Trajectory& found : result.trajectories())
     text += RenderTrajectory(found, result.trajectories_size() > 1);
-  text += RenderValidation(result) + RenderQuality(result);
+  text += RenderValidation(result) + RenderQuality(result) + RenderDataNotes(result);
   for (const v1::Warning& warning : result.warnings()) {
     if (const std::string rest = BesideVerdict(warning.message(), result.verdict()); !rest.empty())
       text += "\n" + Wrap(Printable(fmt::format("Warning ({}): {}", warning.code(), rest)));
@@ -279,7 +293,7 @@ std::string RenderProgress(const v1::Job& job, bool tall) {
       silent.push_back(stream.name());
   }
   const std::string waiting = "waiting for " + Printable(Join(silent));
-  if (job.state() == v1::JOB_STATE_QUEUED) return "queued";
+  if (!job.waits_for().empty()) return "queued, and waiting for " + Printable(job.waits_for());
   if (job.parameters().empty() && progress.step() == 0)
     return silent.empty() ? "running the model at the start values" : waiting;
   std::string line = progress.has_time() ? fmt::format("time {:g}", progress.time())
@@ -322,6 +336,7 @@ std::string RenderStatus(const v1::Job& job) {
     rows.push_back({progress.has_time() ? "updates" : "iteration", std::to_string(progress.iteration())});
   if (progress.has_time()) rows.push_back({"data up to", fmt::format("time {:g}", progress.time())});
   if (progress.precision_reached()) rows.push_back({"precision", "reached"});
+  if (!job.waits_for().empty()) rows.push_back({"waiting for", job.waits_for()});
   for (const std::string& stream : progress.waiting_for()) rows.push_back({"waiting for", stream});
   for (const v1::Stream& stream : job.streams()) {
     if (!stream.sealed())
@@ -367,6 +382,7 @@ std::string RenderTableSummary(const TableSummary& summary) {
                                  summary.blocks > 1 ? fmt::format(" in {} blocks", summary.blocks) : "",
                                  summary.vendor.empty() ? "" : " from " + summary.vendor,
                                  summary.invalid_rows, FormatTable(rows, "lllrrr"));
+  if (!summary.dialect.empty()) text += "\n" + Wrap(summary.dialect);
   for (const std::string& note : summary.notes) text += "\n" + Wrap(note);
   for (const std::string& fault : summary.Faults()) text += "\n" + Wrap(fault);
   return text;

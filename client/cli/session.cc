@@ -1,7 +1,6 @@
 #include "client/cli/session.h"
 
 #include "client/cli/documents.h"
-#include "client/cli/output_folder.h"
 #include "client/cli/render.h"
 #include "client/json.h"
 #include "client/profile.h"
@@ -72,11 +71,6 @@ int PrintOutcome(Connection& connection, const v1::Job& job, const Arguments& ar
   RequireResult(job);
   const v1::Result result = connection.GetResult(job.id());
   Print(arguments.json ? ToJson(result) : RenderResult(result));
-  if (!arguments.output.empty()) {
-    OutputFolder folder(arguments.output);
-    folder.Fetch(connection, job.id());
-    fmt::print(stderr, "Wrote {} file(s) to {}.\n", folder.count(), Printable(arguments.output));
-  }
   WriteDocuments(connection, job, arguments);
   return result.converged() ? 0 : kExitNotConverged;
 }

@@ -4,6 +4,7 @@
 #include "client/upload.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/job/state.h"
 #include "core/job/validate.h"
 
 namespace matident {
@@ -29,6 +30,7 @@ LiveOptions LiveOptionsOf(const Arguments& arguments, ProgressLine& line) {
           !arguments.keep_open,
           [] { return InterruptCount() > 0; },
           [] { return InterruptCount() > 1; },
+          IsTerminated,
           [&line](const std::string& message) { line.Note(message); }};
 }
 
@@ -82,6 +84,15 @@ void Submission::AllowLastCalls() {
   connection_->DisableRetries();
 }
 
+void Submission::LeaveRunning(std::future<void>& feeder) const {
+  if (daemon_)
+    throw LeftOpen(
+        "the system has ended this run before the test. Run it again: it reads the files from their start.");
+  feeder.get();
+  throw LeftOpen(fmt::format(
+      "the system has ended this client. The job goes on: 'matident wait {}' gives its result.", id_));
+}
+
 v1::Job Submission::Await() {
   if (!daemon_) fmt::print(stderr, "job {}\n", id_);
   ProgressLine line;
@@ -101,7 +112,18 @@ v1::Job Submission::Await() {
       ended = true;
       feeder.wait();
       AllowLastCalls();
+      // Only the user ends a test. One whose feeder has failed can be fed by another.
+      if (IsTerminated() && !live_.empty()) LeaveRunning(feeder);
       const v1::Job before = connection_->GetJob(id_);
+      const auto is_under_way = [](const v1::Stream& stream) {
+        return !stream.sealed() && stream.has_last_time();
+      };
+      if (!daemon_ && InterruptCount() < 2 && !live_.empty() && !HasEnded(before) &&
+          std::ranges::any_of(before.streams(), is_under_way)) {
+        line.Note(fmt::format(
+            "Job {0} stays open. 'matident push {0}' goes on, and 'matident seal {0}' ends the test.", id_));
+        feeder.get();
+      }
       v1::Job job = connection_->CancelJob(id_);
       // A job that has failed refuses data, and its own reason is the one to show.
       if (InterruptCount() < 2 && !before.has_failure()) feeder.get();

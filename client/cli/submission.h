@@ -4,16 +4,17 @@
 #include <future>
 #include <optional>
 
-#include "client/cli/platform.h"
 #include "client/cli/session.h"
 #include "client/live/feeder.h"
+#include "client/platform.h"
 #include "core/job/names.h"
 
 namespace matident {
 
 // `name` may leave out the experiment where only one has such data.
 StreamInfo FindData(const v1::JobSpec& spec, const std::string& name);
-// The first Ctrl-C ends the reading, and the second the sending.
+// The first Ctrl-C ends the reading, and the second the sending. A signal from the system leaves the streams
+// open.
 LiveOptions LiveOptionsOf(const Arguments& arguments, ProgressLine& line);
 
 // One job on its way to a daemon.
@@ -42,6 +43,7 @@ class Submission {
 
   void Send(const v1::JobSpec& spec);
   std::future<void> StartFeeding(LiveOptions options);
+  [[noreturn]] void LeaveRunning(std::future<void>& feeder) const;
   bool ShouldStopCalls() const;
   // The calls that follow are made once, whatever has stopped the earlier ones.
   void AllowLastCalls();

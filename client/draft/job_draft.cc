@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "client/draft/curve_columns.h"
 #include "client/readers/roles.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
@@ -28,6 +29,16 @@ double PeakOf(const TableColumn& column) {
   double peak = 0;
   for (const double value : column.values) peak = std::fmax(peak, std::abs(value));
   return peak;
+}
+
+// The largest, from its first value.
+double SignedChange(const TableColumn& column) {
+  double first = NAN, change = 0;
+  for (const double value : column.values) {
+    if (std::isnan(first)) first = value;
+    if (std::abs(value - first) > std::abs(change)) change = value - first;
+  }
+  return change;
 }
 
 class Draft {
@@ -72,26 +83,44 @@ class Draft {
     return roles.contains(role) ? roles.at(role) : nullptr;
   }
 
-  // The first whose name holds one of these words, or else the first of this dimension.
-  static const TableColumn* Like(const Table& table, std::string_view words,
-                                 std::optional<Dimension> dimension) {
-    for (const TableColumn& column : table.columns) {
-      for (const std::string_view word : Split(words, ' ')) {
-        if (!word.empty() && Lowercase(column.name).find(word) != std::string::npos) return &column;
-      }
-    }
-    for (const TableColumn& column : table.columns) {
-      if (const std::optional<Unit> unit = ParseUnit(column.unit); unit && unit->dimension == dimension)
-        return &column;
-    }
-    return nullptr;
-  }
+  // The usual one, or else the first of its dimension.
   static const TableColumn* Channel(const Table& table, const std::string& role) {
-    const TableColumn* usual = Usual(table, role);
-    return usual != nullptr ? usual : Like(table, "", role == "force" ? kForce : kLength);
+    if (const TableColumn* usual = Usual(table, role)) return usual;
+    const auto found = std::ranges::find(
+        table.columns, role == "force" ? kForce : kLength,
+        [](const TableColumn& column) { return ParseUnit(column.unit).value_or(Unit{}).dimension; });
+    return found == table.columns.end() ? nullptr : &*found;
   }
-  static const TableColumn* Stress(const Table& table) { return Like(table, "stress spannung", kStress); }
-  static const TableColumn* Strain(const Table& table) { return Like(table, "stretch strain dehnung", {}); }
+
+  // Whether the name of a column of stress, strain, force or travel holds one of these words.
+  static bool Says(const Table& table, std::string_view words) {
+    const auto holds_word = [&](const TableColumn* column) {
+      return column != nullptr && NameHolds(*column, words);
+    };
+    return std::ranges::any_of(std::array{StressColumn(table), StrainColumn(table), Channel(table, "force"),
+                                          Channel(table, "travel")},
+                               holds_word);
+  }
+  static bool IsShear(const Table& table) { return Says(table, "shear scher schub cisaillement torsion"); }
+  static bool IsCompression(const Table& table) {
+    return Says(table, "compress stauch druckspannung druckkraft");
+  }
+
+  // A machine counts compression as positive, and matident as negative.
+  static std::string Signal(const Table& table, const TableColumn& column, std::string more = {}) {
+    const double change = column.values.empty() ? 0 : SignedChange(column);
+    const bool stretch = NameHolds(column, "stretch");
+    if (IsCompression(table) && change > 0 && !stretch) more += ", factor: -1";
+    return more.empty() ? Reference(column) : "{column: " + Reference(column) + more + "}";
+  }
+
+  // A comment for a column whose unit will be refused, or that may be another quantity.
+  static std::string Doubt(const TableColumn& column) {
+    if (IsElectrical(column.unit))
+      return fmt::format("CHECK: give it a 'factor', which says how much one {} is", column.unit);
+    return ParseUnit(column.unit) ? DoubtOfKind(column)
+                                  : fmt::format("CHECK: say what {} is, with 'units'", column.unit);
+  }
 
   void Solid(const Mesh& mesh) {
     const Point size = mesh.Bounds().high - mesh.Bounds().low;
@@ -109,10 +138,14 @@ class Draft {
                                  [&](const Survey::File& file) { return find(file.table) == nullptr; });
     };
     Line("  point:");
-    Line("    test: uniaxial", "or equibiaxial, biaxial, planar, simple_shear");
+    const Table& first = survey_.tables[0].table;
+    const bool two_axes = first.Find({"y force", "force y"}) != nullptr;
+    Line(IsShear(first) ? "    test: simple_shear" : "    test: uniaxial",
+         two_axes ? "CHECK: the file has forces along x and y, as of a biaxial or equibiaxial test"
+                  : "uniaxial, equibiaxial, biaxial, planar or simple_shear");
     Line("    incompressible: true", "as a stand-in for a lateral strain, which is not measured");
-    if (lacks(Stress)) Line("    area: 1", "CHECK: of the cross-section");
-    if (lacks(Strain)) Line("    gauge_length: 100", "CHECK");
+    if (lacks(StressColumn)) Line("    area: 1", "CHECK: of the cross-section");
+    if (lacks(StrainColumn)) Line("    gauge_length: 100", "CHECK");
   }
 
   void Parameters() {
@@ -137,6 +170,9 @@ class Draft {
   void Machine(const Survey::File& file) {
     Line("      machine:");
     Line("        table: " + Path(file.path), Printable(Join(file.table.Names()), 150));
+    std::vector<std::string> further;
+    for (const fs::path& path : file.further) further.push_back(Path(path));
+    if (!further.empty()) Line("        append: [" + Join(further) + "]", "the clock goes on in these");
     const TableColumn* time = Usual(file.table, "time");
     if (time == nullptr && survey_.mesh)
       Line("        rate: 1", "CHECK: rows in a second, since no time column was found");
@@ -147,28 +183,31 @@ class Draft {
 
   void Curves() {
     for (const Survey::File& file : survey_.tables) {
-      const TableColumn *strain = Strain(file.table), *stress = Stress(file.table);
+      const TableColumn *strain = StrainColumn(file.table), *stress = StressColumn(file.table);
       const TableColumn *travel = Channel(file.table, "travel"), *force = Channel(file.table, "force");
-      const auto named = [&](const TableColumn* column, size_t from_end) {
-        return Reference(column != nullptr
-                             ? *column
-                             : file.table.columns[file.table.columns.size() -
-                                                  std::min(from_end, file.table.columns.size())]);
+      const std::vector<TableColumn>& columns = file.table.columns;
+      const auto either = [&](const TableColumn* column, size_t from_end) -> const TableColumn& {
+        return column != nullptr ? *column : columns[columns.size() - std::min(from_end, columns.size())];
       };
       Line("  - name: " + YamlText(Printable(file.path.filename().string(), 150)));
+      if (IsShear(file.table) != IsShear(survey_.tables[0].table))
+        Line(fmt::format("    specimen: {{test: {}}}", IsShear(file.table) ? "simple_shear" : "uniaxial"));
       Line("    data:");
       Machine(file);
       if (strain != nullptr) {
-        Line(fmt::format("    load: {{{}: {}}}",
-                         Lowercase(strain->name).find("stretch") != std::string::npos ? "stretch" : "strain",
-                         named(strain, 2)));
+        Line(
+            fmt::format("    load: {{{}: {}}}", KeyOfStrain(*strain), Signal(file.table, *strain)),
+            Doubt(*strain).empty() && IsCompression(file.table) ? "compression is negative" : Doubt(*strain));
       } else {
-        Line(fmt::format("    load: {{displacement: {{column: {}, zero: first_row}}}}", named(travel, 2)),
+        Line(fmt::format("    load: {{displacement: {}}}",
+                         Signal(file.table, either(travel, 2), ", zero: first_row")),
              "CHECK: the column, and that tension is positive");
       }
-      Line(fmt::format("    measure: {{{}: {}}}", stress != nullptr ? "nominal_stress" : "force",
-                       named(stress != nullptr ? stress : force, 1)),
-           stress == nullptr && Usual(file.table, "force") == nullptr ? "CHECK: the column" : "");
+      const TableColumn& measured = either(stress != nullptr ? stress : force, 1);
+      Line(
+          fmt::format("    measure: {{{}: {}}}", stress != nullptr ? KeyOfStress(*stress) : "force",
+                      Signal(file.table, measured)),
+          stress == nullptr && Usual(file.table, "force") == nullptr ? "CHECK: the column" : Doubt(measured));
     }
   }
 

@@ -5,6 +5,7 @@
 #include "client/readers/files.h"
 #include "client/readers/mesh_file.h"
 #include "client/readers/roles.h"
+#include "client/readers/table_files.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/mesh/mesh_reader.h"
@@ -60,6 +61,21 @@ void Classify(const fs::path& path, Survey& survey) {
   }
 }
 
+void JoinRecords(std::vector<Survey::File>& files) {
+  for (size_t first = 0; first < files.size(); ++first) {
+    const auto next = std::ranges::find_if(files, [&](const Survey::File& other) {
+      return &other != &files[first] && Continues(files[first].table, other.table);
+    });
+    if (next == files.end()) continue;
+    Survey::File& file = files[first];
+    file.table = JoinTables({file.table, next->table}, false);
+    file.further.push_back(next->path);
+    file.further.insert(file.further.end(), next->further.begin(), next->further.end());
+    files.erase(next);
+    return JoinRecords(files);
+  }
+}
+
 }  // namespace
 
 Survey SurveyFiles(const std::vector<std::string>& paths) {
@@ -71,6 +87,7 @@ Survey SurveyFiles(const std::vector<std::string>& paths) {
       survey.unused.emplace_back(error.what());
     }
   }
+  JoinRecords(survey.tables);
   const auto logs_frames = [&](const Survey::File& file) {
     const auto roles = RecognizedRoles(file.table);
     return !survey.frames.empty() && roles.contains("time") &&

@@ -15,6 +15,7 @@ struct Survey {
   struct File {
     std::filesystem::path path;
     Table table;
+    std::vector<std::filesystem::path> further;  // In which its record goes on.
   };
 
   std::filesystem::path mesh_path;

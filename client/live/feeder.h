@@ -10,6 +10,12 @@
 
 namespace matident {
 
+// The client has ended, and the test has not.
+class LeftOpen : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
 struct LiveSource {
   std::string stream;
   SourceReader reader;
@@ -22,6 +28,8 @@ struct LiveOptions {
   bool seal = true;
   std::function<bool()> stop;   // No more is read, but what has been is still sent.
   std::function<bool()> abort;  // Ends at once, with Interrupted.
+  // Likewise stops, but only waits a moment for the daemon, and ends with LeftOpen.
+  std::function<bool()> terminated;
   Notify notify;
 };
 
@@ -30,5 +38,9 @@ struct LiveOptions {
 // stopped.
 void FeedJob(const Endpoint& daemon, const std::string& job_id, const UnitSystem& units,
              const std::vector<LiveSource>& sources, const LiveOptions& options);
+
+// Ends a stream whose feeder is gone, after sending what that has left on this computer.
+void SealStream(const Endpoint& daemon, const std::string& job_id, const std::string& stream,
+                const Notify& notify);
 
 }  // namespace matident

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "client/live/growing_table.h"
+#include "client/live/feed_options.h"
 #include "client/readers/data_source.h"
 
 namespace matident {
@@ -20,17 +20,14 @@ class Feed {
   // Adds that row or frame to `chunks`.
   virtual void Take(std::vector<v1::Chunk>& chunks) = 0;
   virtual void StopGrowing() = 0;
+  // This client ends, but the test goes on.
+  virtual void Leave() = 0;
   virtual bool Ended() const = 0;
   // Changes whenever there is a sign of new data.
   virtual size_t activity() const = 0;
 };
 
-struct FeedOptions {
-  bool grows = false;
-  std::optional<double> sent_until;  // The stream's last time, for going on where an earlier client stopped.
-  Notify notify;
-};
-
 std::unique_ptr<Feed> MakeFeed(SourceReader reader, FeedOptions options);
+std::unique_ptr<Feed> MakeFrameFeed(SourceReader reader, FeedOptions options);
 
 }  // namespace matident

@@ -7,7 +7,8 @@
 #include <cstdlib>
 #include <fstream>
 
-#include "core/job/chunk.h"
+#include "client/stream_files.h"
+#include "core/base/text.h"
 #include "matident/v1/service.pb.h"
 
 namespace matident {
@@ -40,26 +41,45 @@ void Spool::Scan(const Visit& visit) const {
   }
 }
 
-Spool::Spool(const std::string& job_id, const v1::Stream& synced)
-    : path_(SpoolFolder() / fmt::format("{:016x}", std::hash<std::string>()(job_id + "/" + synced.name()))),
-      acknowledged_(synced.synced_chunks()),
-      appended_(acknowledged_) {
-  if (synced.has_last_time()) inherited_time_ = synced.last_time();
-  std::streamoff first = 0, end = 0;
+Spool::Spool(const std::string& job_id, const std::string& stream)
+    : path_(SpoolFolder() / fmt::format("{:016x}", std::hash<std::string>()(job_id + "/" + stream))),
+      lock_(path_.string()) {
+  if (!lock_.held()) {
+    throw std::runtime_error(
+        fmt::format("another client on this computer is feeding {} of job {}. A stream takes one at a "
+                    "time: end that one first.",
+                    Quoted(stream), job_id));
+  }
+  // Those that the daemon has are sent again, so that it can tell whether they are the same.
+  std::streamoff end = 0;
   Scan([&](const v1::UploadChunksRequest& record, std::streamoff after) {
-    if (record.number() > appended_) return false;
-    end = after;
-    if (record.number() < appended_) {
-      first = after;
-      return true;
-    }
+    if (end == 0) acknowledged_ = appended_ = record.number();
+    if (record.number() != appended_) return false;
     ++appended_;
-    if (const std::optional<double> time = LastTimeOf(record.chunk())) inherited_time_ = time;
+    end = after;
     return true;
   });
-  offset_ = first;
   // A killed client may have left half a record.
   if (fs::exists(path_)) fs::resize_file(path_, end);
+}
+
+void Spool::StartAt(uint64_t number) {
+  const std::lock_guard lock(mutex_);
+  acknowledged_ = appended_ = number;
+}
+
+fs::path Spool::SetAside() {
+  const std::lock_guard lock(mutex_);
+  const fs::path aside = path_.parent_path() / ("unsent-" + RandomName(8) + ".csv");
+  std::optional<TableWriter> writer;
+  Scan([&](const v1::UploadChunksRequest& record, std::streamoff /*after*/) {
+    if (record.chunk().has_rows()) (writer ? *writer : writer.emplace(aside)).Write(record.chunk().rows());
+    return true;
+  });
+  if (writer) writer->Close();
+  fs::resize_file(path_, offset_ = 0);
+  acknowledged_ = appended_;
+  return writer ? aside : fs::path();
 }
 
 Spool::~Spool() {
@@ -96,8 +116,6 @@ std::vector<v1::Chunk> Spool::Unsent(uint64_t& first) {
 
 void Spool::Acknowledge(uint64_t synced) {
   const std::lock_guard lock(mutex_);
-  if (synced > appended_) throw std::runtime_error("another client is feeding the same data. Keep one.");
-  if (synced < acknowledged_) throw std::runtime_error("the daemon has lost data that it had acknowledged.");
   std::streamoff offset = offset_;
   Scan([&](const v1::UploadChunksRequest& record, std::streamoff after) {
     if (record.number() < synced) offset = after;

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "client/platform.h"
 #include "matident/v1/data.pb.h"
 
 namespace matident {
@@ -15,20 +16,22 @@ namespace matident {
 // this stream takes it over.
 class Spool {
  public:
-  // `synced` is what the daemon has.
-  Spool(const std::string& job_id, const v1::Stream& synced);
+  // It holds what an earlier client has left. Throws if one on this computer still has it.
+  Spool(const std::string& job_id, const std::string& stream);
   Spool(const Spool&) = delete;
   Spool& operator=(const Spool&) = delete;
   ~Spool();
 
   const std::filesystem::path& path() const { return path_; }
-  // Of the last row or frame that was there at the start, here or on the daemon.
-  std::optional<double> inherited_time() const { return inherited_time_; }
+  // Once it is empty: the next chunk gets this number.
+  void StartAt(uint64_t number);
+  // Empties it. The rows that it held go into a CSV file, whose path it returns. Empty if it held none.
+  std::filesystem::path SetAside();
 
   void Append(const v1::Chunk& chunk);
   // The oldest chunks, up to some megabytes. `first` gets the first one's number.
   std::vector<v1::Chunk> Unsent(uint64_t& first);
-  // The daemon has this many chunks. Throws if that is more than were appended.
+  // The daemon has this many of its chunks.
   void Acknowledge(uint64_t synced);
   bool Empty();
 
@@ -39,10 +42,10 @@ class Spool {
   void Scan(const Visit& visit) const;
 
   std::filesystem::path path_;
-  std::optional<double> inherited_time_;
+  FileLock lock_;
   std::mutex mutex_;           // Guards the file and all below.
   std::streamoff offset_ = 0;  // Of the first chunk that is not acknowledged.
-  uint64_t acknowledged_, appended_;
+  uint64_t acknowledged_ = 0, appended_ = 0;
 };
 
 }  // namespace matident

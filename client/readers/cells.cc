@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "core/base/text.h"
-#include "core/base/units.h"
 
 namespace matident {
 namespace {
@@ -18,6 +17,7 @@ bool MeansNoValue(std::string_view text) {
       "нечисло|非数字|nan(非数値)|非數值",
       '|');
   if (text.size() > 40) return false;
+  if (IsSpreadsheetError(text)) return text != kUncomputedCell;
   return (text.size() <= 3 && text.find_first_not_of('-') == std::string_view::npos) ||
          std::ranges::find(words, LooseName(text)) != words.end();
 }
@@ -109,26 +109,10 @@ Cell::Cell(std::string_view text) {
   kind = Kind::kNumber;
 }
 
-Heading::Heading(std::string_view text) : name(text) {
-  for (const std::string_view opening : {"[", "(", "/", " in ", ","}) {
-    const size_t position = opening == "(" && text.find("/(") == std::string_view::npos ? text.rfind(opening)
-                                                                                        : text.find(opening);
-    if (position == 0 || position == std::string_view::npos) continue;
-    const bool bracket = opening == "[" || opening == "(";
-    if (bracket && !text.ends_with(opening == "[" ? ']' : ')')) continue;
-    const std::string_view rest = UnitOfCell(Trim(text.substr(position + (bracket ? 0 : opening.size()))));
-    // Only square brackets are sure to hold a unit.
-    if (opening != "[" && (rest.empty() || !(ParseUnit(rest) || IsPixelUnit(rest)))) continue;
-    name = Trim(text.substr(0, position));
-    unit = rest;
-    return;
-  }
-}
-
-std::string_view UnitOfCell(std::string_view text) {
-  const bool bracketed =
-      (text.starts_with('[') && text.ends_with(']')) || (text.starts_with('(') && text.ends_with(')'));
-  return bracketed ? Trim(text.substr(1, text.size() - 2)) : text;
+bool IsSpreadsheetError(std::string_view text) {
+  if (!text.starts_with('#')) return false;
+  const size_t end = text.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ/0", 1);
+  return text.starts_with("#N/A") || (end > 1 && end < text.size() && (text[end] == '!' || text[end] == '?'));
 }
 
 }  // namespace matident

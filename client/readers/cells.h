@@ -29,15 +29,9 @@ struct Cell {
   explicit Cell(std::string_view text);
 };
 
-struct Heading {
-  std::string name;
-  std::string unit;
-
-  // Splits "force [N]", "force (N)", "force / N", "force in N" and "force, N".
-  explicit Heading(std::string_view text);
-};
-
-// The unit that a cell of a unit row holds, with or without brackets.
-std::string_view UnitOfCell(std::string_view text);
+// Such as #DIV/0!, #NAME? and #N/A.
+bool IsSpreadsheetError(std::string_view text);
+// It stands in a sheet's text for a formula that has no stored value.
+inline constexpr std::string_view kUncomputedCell = "#UNSAVED!";
 
 }  // namespace matident

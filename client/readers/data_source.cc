@@ -81,21 +81,46 @@ void SourceReader::Thin(Table& table, std::vector<double>& times) const {
   times.resize(rows.size());
 }
 
+// Where curves stand side by side, or rows of waveforms between the others, some rows hold nothing that the
+// job uses.
+void SourceReader::DropEmptyRows(Table& table, const TableColumn* clock) const {
+  std::vector<const TableColumn*> used(clock != nullptr ? 1 : 0, clock);
+  for (const std::string& name : columns_) {
+    if (const TableColumn* column = table.Find({name})) used.push_back(column);
+  }
+  std::vector<size_t> rows;
+  for (size_t row = 0; row < table.lines.size(); ++row) {
+    if (std::ranges::any_of(used,
+                            [&](const TableColumn* column) { return !std::isnan(column->values[row]); }))
+      rows.push_back(row);
+  }
+  if (rows.empty() || rows.size() == table.lines.size()) return;
+  files_.NoteLeftOut(table, fmt::format("{} rows are empty in each column that the job uses.",
+                                        table.lines.size() - rows.size()));
+  table.Keep(rows);
+}
+
 std::vector<v1::Chunk> SourceReader::ReadRows(bool lenient, bool curve) const {
-  Table table = files_.Read(path());
+  Table table = files_.ReadRecord();
   const TableColumn* clock = source().has_rate() ? nullptr : files_.Role(table, "time", !curve);
-  const bool counted = clock == nullptr && !source().has_rate();
-  files_.NoteRead(fmt::format("{}: {} rows{}; {}", table.source, table.lines.size(),
-                              table.dialect.vendor.empty() ? "" : " from " + table.dialect.vendor,
-                              clock != nullptr ? fmt::format("time = {}{}", Quoted(clock->name),
-                                                             clock->unit.empty() ? "" : " in " + clock->unit)
-                              : counted        ? "a curve without time"
-                                               : "times from the rate"));
+  // A curve that was downloaded has the numbers of its rows.
+  const bool numbered = clock != nullptr && clock->unit == kRowUnit;
+  const bool counted = numbered || (clock == nullptr && !source().has_rate());
+  if (!source().has_rate()) DropEmptyRows(table, clock);
+  files_.NoteReading(table, columns_);
+  files_.NoteRead(fmt::format(
+      "{}: {} rows{}; {}", table.source, table.lines.size(),
+      table.dialect.vendor.empty() ? "" : " from " + table.dialect.vendor,
+      clock != nullptr && !numbered
+          ? fmt::format("time = {}{}", Quoted(clock->name), clock->unit.empty() ? "" : " in " + clock->unit)
+      : counted ? "a curve without time"
+                : "times from the rate"));
   if (counted && (!source().window().empty() || source().zero() != v1::ZERO_UNSPECIFIED))
     RefuseKey(files_.key(), "{} has no time column for 'window' or 'zero'. Give its 'rate', or remove them.",
               table.source);
   std::vector<double> times(table.lines.size());
   counted ? std::iota(times.begin(), times.end(), 1) : void(times = Clock().CheckedTimes(table));
+  if (numbered) times = table.Numbers(*clock);
   for (const std::string& name : columns_) {
     if (lenient && table.Find({name}) == nullptr)
       table.columns.push_back({name, "", std::vector<double>(table.lines.size(), NAN)});
@@ -194,9 +219,8 @@ std::vector<FrameFile> SourceReader::ListFrames(bool loads_vary) const {
 
 std::vector<v1::Chunk> SourceReader::ReadFrame(const FrameFile& frame) const {
   const Table table = files_.Read(frame.path);
-  const std::vector<TableColumn> columns = points_.Columns(files_, table, [&] {
-    return source().reference().empty() ? MatchFrames().files().at(0) : files_.Resolve(source().reference());
-  });
+  const std::vector<TableColumn> columns =
+      points_.Columns(files_, table, [&] { return MatchFrames().files(); });
   Selection selection;
   for (const TableColumn& column : columns) selection.emplace_back(column.name, &column);
   SelectNamed(table, selection);
@@ -207,14 +231,15 @@ std::vector<v1::Chunk> SourceReader::ReadFrame(const FrameFile& frame) const {
     part.set_source(table.source);
     part.set_continues(true);
     part.set_y_down(table.dialect.y_down);
+    part.set_calibrated(table.dialect.calibrated);
     *part.mutable_points() = std::move(rows);
   }
   chunks.back().mutable_frame_part()->set_continues(false);
   return chunks;
 }
 
-std::vector<v1::Chunk> ChunksOfFile(const fs::path& path) {
-  const std::string bytes = ReadMeshFile(path);
+std::vector<v1::Chunk> ChunksOfFile(const fs::path& path, const fs::path& folder, const Notify& included) {
+  const std::string bytes = ReadMeshFile(path, folder, included);
   if (bytes.empty()) RefuseFile(Printable(path.string()), 0, "the file is empty. Export it again.");
   std::vector<v1::Chunk> chunks;
   for (size_t first = 0; first < bytes.size(); first += kChunkBytes)

@@ -25,6 +25,11 @@ class SourceReader {
                std::shared_ptr<ClockOrigin> origin = std::make_shared<ClockOrigin>());
 
   const SourceFiles& files() const { return files_; }
+  const std::vector<std::string>& columns() const { return columns_; }
+  // The same, with its messages going there.
+  SourceReader Telling(ReadingNotes notes) const {
+    return {files_.Telling(std::move(notes)), columns_, loads_, origin_};
+  }
   const v1::DataSource& source() const { return files_.source(); }
   // It must not outlive this.
   SourceClock Clock() const { return {files_, origin_}; }
@@ -48,6 +53,7 @@ class SourceReader {
   using Selection = std::vector<std::pair<std::string, const TableColumn*>>;
 
   void SelectNamed(const Table& table, Selection& selection) const;
+  void DropEmptyRows(Table& table, const TableColumn* clock) const;
   void Thin(Table& table, std::vector<double>& times) const;
   std::vector<FrameFile> TimedFrames(const FrameIndex& index, bool loads_vary) const;
 
@@ -57,7 +63,8 @@ class SourceReader {
   mutable FramePoints points_;
 };
 
-// The chunks of a mesh.
-std::vector<v1::Chunk> ChunksOfFile(const std::filesystem::path& path);
+// The chunks of a mesh, as ReadMeshFile gives it.
+std::vector<v1::Chunk> ChunksOfFile(const std::filesystem::path& path, const std::filesystem::path& folder,
+                                    const Notify& included);
 
 }  // namespace matident

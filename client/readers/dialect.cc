@@ -1,5 +1,7 @@
 #include "client/readers/dialect.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "core/base/text.h"
@@ -14,7 +16,8 @@ class Recognizer {
       : titles_(titles), delimiter_(delimiter), headings_(headings) {}
 
   Dialect Run() {
-    LabView() || Davis() || Vic() || Dice() || OpenCorr() || MatchId() || Aramis() || Machine();
+    LabView() || Davis() || Vic() || Dice() || OpenCorr() || MatchId() || Istra() || Aramis() ||
+        TaInstruments() || Machine();
     return dialect_;
   }
 
@@ -51,9 +54,17 @@ class Recognizer {
       const std::optional<size_t> column = Column(wanted[r], exact);
       if (!column) continue;
       dialect_.roles[kRoles[r]] = *column;
-      if (headings_[*column].unit.empty()) headings_[*column].unit = unit;
+      if (!headings_[*column].unit.empty() || unit.empty()) continue;
+      headings_[*column].unit = dialect_.assumed_unit = unit;
     }
     return true;
+  }
+
+  void JudgeBy(std::string_view names, double least) {
+    for (const std::string_view name : Split(names, '|')) {
+      if (const std::optional<size_t> column = Column(name)) dialect_.quality.push_back(*column);
+    }
+    dialect_.least_quality = least;
   }
 
   bool Is(const char* vendor) {
@@ -95,8 +106,7 @@ class Recognizer {
                !Assign("x y x-displacement y-displacement z z-displacement", "")) {
       return false;
     }
-    dialect_.quality = Column("isValid");
-    dialect_.least_quality = 0.5;
+    JudgeBy("isValid", 0.5);
     return Is("DaVis");
   }
 
@@ -109,25 +119,29 @@ class Recognizer {
                             : false;
     const bool metric = Assign("X Y U V Z W", "mm", true) || Assign("x_c y_c u_c v_c", "mm", true);
     if (!pixels && !(metric && Column("Z", true))) return false;
-    dialect_.quality = sigma;
+    dialect_.quality = {*sigma};
     return Is(Column("Z", true) ? "Vic-3D" : "Vic-2D");
   }
 
   bool Dice() {
-    if (!Column("SUBSET_ID") && !Title("*** Digital Image Correlation Engine")) return false;
+    const bool marks = Column("SIGMA", true) || Column("MATCH", true) || Column("GAMMA", true);
+    if (!Column("SUBSET_ID") && !Title("*** Digital Image Correlation Engine") && !marks) return false;
     if (!Assign("MODEL_COORDINATES_X MODEL_COORDINATES_Y MODEL_DISPLACEMENT_X MODEL_DISPLACEMENT_Y "
                 "MODEL_COORDINATES_Z MODEL_DISPLACEMENT_Z",
                 "") &&
         !Assign("COORDINATE_X COORDINATE_Y DISPLACEMENT_X DISPLACEMENT_Y", "px"))
       return false;
-    dialect_.quality = Column("SIGMA");
+    // The others are never negative.
+    JudgeBy("SIGMA|MATCH|GAMMA", 0);
     return Is("DICe");
   }
 
   bool OpenCorr() {
-    if (!Column("ZNCC") || !Column("u0") || !Assign("x y u v", "px")) return false;
-    dialect_.quality = Column("ZNCC");
-    dialect_.least_quality = 0.9;
+    // In stereo, x and y are the first camera's pixels, and the lengths are along that camera's axes.
+    const bool stereo = Column("r1r2 ZNCC") && Assign("ref_x ref_y u v ref_z w", "mm");
+    if (!stereo && (!Column("ZNCC") || !Column("u0") || !Assign("x y u v", "px"))) return false;
+    dialect_.y_down = dialect_.calibrated = stereo;
+    JudgeBy("ZNCC|r1r2 ZNCC|r1t1 ZNCC|r1t2 ZNCC", 0.9);
     return Is("OpenCorr");
   }
 
@@ -153,11 +167,26 @@ class Recognizer {
     return Is("MatchID");
   }
 
+  bool Istra() {
+    if (!Column("coordinates/mask", true) || !Column("coordinate_x_var", true) ||
+        !Assign("coordinate_x coordinate_y displacement_x displacement_y coordinate_z displacement_z", "mm",
+                true))
+      return false;
+    dialect_.deformed = true;
+    JudgeBy("coordinates/mask|displacements/mask", 0.5);
+    return Is("Istra4D");
+  }
+
   bool Aramis() {
     if (!Column("id") || !Column("x") || !Column("y")) return false;
     const std::optional<std::string_view> units = Title("# Units");
     const bool staged = ReadStage();
-    if (!units && !staged && !Column("displacement_x", true) && headings_.size() > 4) return false;
+    if (!units && !staged) {
+      // Positions alone can only be the current ones.
+      dialect_.deformed = headings_.size() <= 4;
+      dialect_.maybe_deformed = Column("displacement_x", true).has_value();
+      return false;
+    }
     if (const size_t length = units.value_or("").find("length:"); units && length != std::string_view::npos) {
       const std::string_view unit = Split(Trim(units->substr(length + 7)), ' ')[0];
       for (Heading& heading : headings_) {
@@ -188,6 +217,17 @@ class Recognizer {
     return false;
   }
 
+  // Its titles name the columns, as in "Sig2<tab>Temperature (°C)".
+  bool TaInstruments() {
+    if (!Title("Nsig") || !Title("StartOfData")) return false;
+    for (size_t c = 0; c < headings_.size(); ++c) {
+      const std::string key = fmt::format("Sig{}\t", c + 1);
+      if (const std::optional<std::string_view> title = Title(key))
+        headings_[c] = Heading(Trim(title->substr(key.size())));
+    }
+    return Is("TA Instruments");
+  }
+
   // These need nothing of their own.
   bool Machine() { return (Title("<Mach-1") && Is("Mach-1")) || (Title("MTS") && Is("MTS")); }
 
@@ -198,6 +238,23 @@ class Recognizer {
 };
 
 }  // namespace
+
+std::string Dialect::Describe(const std::vector<std::string>& names) const {
+  std::vector<std::string> changes, judges;
+  if (!assumed_unit.empty()) changes.push_back("lengths without a unit are in " + assumed_unit);
+  if (y_down) changes.emplace_back("y points down");
+  if (deformed) changes.emplace_back("the positions are the deformed ones");
+  for (const size_t column : quality) judges.push_back(Quoted(names[column]));
+  if (!judges.empty())
+    changes.push_back(
+        fmt::format("a point has failed where {} is below {}", Join(judges, " or "), least_quality));
+  if (zeros_fail) changes.emplace_back("a point that has not moved has failed");
+  if (words_fail) changes.emplace_back("a point with words for numbers has failed");
+  if (even_times) changes.push_back(fmt::format("the rows are {:g} s apart", even_times->second));
+  if (vendor.empty()) return {};
+  return fmt::format("It is taken for a file of {}{}{}.", vendor, changes.empty() ? "" : ", so ",
+                     Join(changes, "; "));
+}
 
 Dialect RecognizeDialect(std::span<const std::string_view> titles, char delimiter,
                          std::vector<Heading>& headings) {

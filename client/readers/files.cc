@@ -25,7 +25,9 @@ bool MatchesPattern(std::string_view pattern, std::string_view name) {
   return false;
 }
 
-// Pads each run of digits to one width, so that text order is number order.
+}  // namespace
+
+// Each run of digits is padded to one width.
 std::string NaturalKey(const std::string& name) {
   std::string key;
   for (size_t i = 0; i < name.size();) {
@@ -34,10 +36,32 @@ std::string NaturalKey(const std::string& name) {
     key.append(name, i, std::max<size_t>(digits, 1));
     i += std::max<size_t>(digits, 1);
   }
-  return key + name;
+  return Lowercase(key) + name;
 }
 
-}  // namespace
+bool MatchesName(const std::string& pattern, const std::string& name) {
+  // As in a shell, which keeps out the "._" companions that macOS writes.
+  const bool hidden = name.starts_with('.') && !pattern.starts_with('.');
+  return !hidden && MatchesPattern(Lowercase(pattern), Lowercase(name));
+}
+
+bool LiesWithin(const fs::path& path, const fs::path& folder) {
+  const auto real = [](const fs::path& given) {
+    return fs::weakly_canonical(fs::absolute(given.empty() ? "." : given));
+  };
+  const fs::path way = real(path).lexically_relative(real(folder));
+  return !way.empty() && *way.begin() != "..";
+}
+
+PrivateFolder::PrivateFolder() : path_(fs::temp_directory_path() / ("matident-" + RandomName(12))) {
+  fs::create_directory(path_);
+  fs::permissions(path_, fs::perms::owner_all);
+}
+
+PrivateFolder::~PrivateFolder() {
+  std::error_code ignored;
+  fs::remove_all(path_, ignored);
+}
 
 std::ifstream OpenFile(const fs::path& path) {
   const std::string name = Printable(path.string());
@@ -69,7 +93,7 @@ fs::path ResolvePath(const fs::path& folder, std::string path) {
 
 void SortNaturally(std::vector<fs::path>& files) {
   std::vector<std::pair<std::string, fs::path>> keyed;
-  for (fs::path& file : files) keyed.emplace_back(NaturalKey(Lowercase(file.string())), file);
+  for (fs::path& file : files) keyed.emplace_back(NaturalKey(file.string()), file);
   std::ranges::sort(keyed);
   for (size_t f = 0; f < files.size(); ++f) files[f] = std::move(keyed[f].second);
 }
@@ -83,10 +107,7 @@ std::vector<fs::path> MatchFiles(const fs::path& pattern) {
   for (const fs::directory_entry& entry :
        fs::directory_iterator(pattern.has_parent_path() ? pattern.parent_path() : ".", error)) {
     const std::string name = entry.path().filename().string();
-    // As in a shell, which keeps out the "._" companions that macOS writes.
-    const bool hidden = name.starts_with('.') && !wanted.starts_with('.');
-    if (!hidden && MatchesPattern(Lowercase(wanted), Lowercase(name)))
-      files.push_back(pattern.parent_path() / name);
+    if (MatchesName(wanted, name)) files.push_back(pattern.parent_path() / name);
   }
   SortNaturally(files);
   return files;

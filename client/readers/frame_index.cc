@@ -43,6 +43,12 @@ std::string FrameIndex::Label(const Table& times, size_t row) {
                                  : labels->texts[row];
 }
 
+bool FrameIndex::NamesImage(const Table& times, size_t row) {
+  return FindName({".tif", ".tiff", ".bmp", ".png", ".jpg", ".pgm", ".im7"},
+                  fs::path(Label(times, row)).extension().string())
+      .has_value();
+}
+
 std::optional<size_t> FrameIndex::Find(const Table& times, size_t row, size_t position) const {
   const TableColumn* labels = LabelColumn(times);
   if (labels == nullptr) return position < files_.size() ? std::optional(position) : std::nullopt;
@@ -63,9 +69,7 @@ std::vector<std::optional<size_t>> FrameIndex::FilesOfRows(const Table& times) c
   for (size_t row = 0; row < times.lines.size(); ++row) {
     const std::optional<size_t> file = rows.emplace_back(Find(times, row, row));
     const std::string label = Label(times, row);
-    if (!file && FindName({".tif", ".tiff", ".bmp", ".png", ".jpg", ".pgm", ".im7"},
-                          fs::path(label).extension().string()))
-      continue;
+    if (!file && NamesImage(times, row)) continue;
     if (!file)
       RefuseFile(times.source, times.lines[row],
                  "there is no file for the frame {}. Add the file, or remove this row.", Quoted(label));

@@ -24,6 +24,8 @@ class FrameIndex {
   std::vector<std::optional<size_t>> FilesOfRows(const Table& times) const;
   // What the row calls its frame. Empty if the table goes by order.
   static std::string Label(const Table& times, size_t row);
+  // Whether the row is about a camera's image, which need not have a frame.
+  static bool NamesImage(const Table& times, size_t row);
   // How many intervals each file lies after the first. A gap in the numbers of their names is one in time.
   std::vector<double> Counts() const;
 

@@ -1,6 +1,7 @@
 #include "client/readers/frame_points.h"
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
 #include "core/base/error.h"
@@ -36,9 +37,38 @@ void SubtractAxes(const Table& table, const std::vector<TableColumn>& parts, std
   }
 }
 
-bool IsDeformed(const SourceFiles& files, const Table& table) {
-  const v1::Positions given = files.source().positions();
-  return given == v1::POSITIONS_UNSPECIFIED ? table.dialect.deformed : given == v1::POSITIONS_DEFORMED;
+// For each point by its id: x, and the displacement along x in the same unit.
+std::map<double, std::pair<double, double>> MotionsOf(const SourceFiles& files, const Table& table) {
+  const std::vector<TableColumn> positions = AxesOf(files, table, "", true);
+  std::vector<TableColumn> moved_back = positions;
+  SubtractAxes(table, AxesOf(files, table, "u", true), moved_back);
+  const std::vector<double>& ids = table.Numbers(*files.Role(table, "id", true));
+  std::map<double, std::pair<double, double>> motions;
+  for (size_t row = 0; row < ids.size(); ++row) {
+    const double x = positions[0].values[row], u = x - moved_back[0].values[row];
+    if (!std::isnan(ids[row] + u)) motions[ids[row]] = {x, u};
+  }
+  return motions;
+}
+
+// Undeformed positions are the same in each frame, or lie on a grid. Nothing if the data shows neither.
+std::optional<bool> ShowsDeformed(const SourceFiles& files, const Table& table,
+                                  const std::vector<std::filesystem::path>& frames) {
+  const auto own = MotionsOf(files, table);
+  for (size_t f = 0; frames.size() > 1 && f < frames.size(); f += frames.size() - 1) {
+    double moves = 0, moves_without_u = 0;
+    for (const auto& [id, other] : MotionsOf(files, files.Read(frames[f]))) {
+      const auto same = own.find(id);
+      if (same == own.end()) continue;
+      moves += std::abs(other.first - same->second.first);
+      moves_without_u += std::abs(other.first - other.second - (same->second.first - same->second.second));
+    }
+    if (std::max(moves, moves_without_u) > 10 * std::min(moves, moves_without_u))
+      return moves > moves_without_u;
+  }
+  std::set<double> columns;
+  for (const auto& [id, motion] : own) columns.insert(motion.first);
+  return 3 * columns.size() <= own.size() ? std::optional(false) : std::nullopt;
 }
 
 std::vector<bool> FailedPoints(const SourceFiles& files, const Table& table) {
@@ -46,8 +76,9 @@ std::vector<bool> FailedPoints(const SourceFiles& files, const Table& table) {
   const TableColumn* column = quality.column().empty()
                                   ? nullptr
                                   : &files.Named(table, quality.column(), files.key() + ".quality.column");
-  const bool replaces = quality.has_min() && table.dialect.quality &&
-                        column == &table.columns[*table.dialect.quality] && table.dialect.least_quality > 0;
+  const auto is_chosen = [&](size_t judge) { return column == &table.columns[judge]; };
+  const bool replaces = quality.has_min() && std::ranges::any_of(table.dialect.quality, is_chosen) &&
+                        table.dialect.least_quality > 0;
   std::vector<bool> failed;
   for (size_t row = 0; row < table.lines.size(); ++row) {
     const double value = column == nullptr ? 0 : table.Numbers(*column)[row];
@@ -56,6 +87,38 @@ std::vector<bool> FailedPoints(const SourceFiles& files, const Table& table) {
                      (quality.has_max() && value > quality.max()));
   }
   return failed;
+}
+
+// A system that is not known shows its failed points too: they have not moved at all, and some further column
+// gives them, and only them, one value.
+const TableColumn* MarkOfFailure(const SourceFiles& files, const Table& table,
+                                 const std::vector<bool>& resting) {
+  const size_t first = std::ranges::find(resting, true) - resting.begin();
+  if (std::ranges::count(resting, true) < 2 || std::ranges::count(resting, false) == 0) return nullptr;
+  std::set<const TableColumn*> axes;
+  for (const char* role : {"x", "y", "z", "ux", "uy", "uz"}) axes.insert(files.Role(table, role, false));
+  for (const TableColumn& column : table.columns) {
+    bool marks = !axes.contains(&column);
+    for (size_t row = 0; marks && row < resting.size(); ++row)
+      marks = resting[row] == (column.values[row] == column.values[first]);
+    if (marks) return &column;
+  }
+  return nullptr;
+}
+
+std::vector<bool> PointsWithUnknownMark(const SourceFiles& files, const Table& table,
+                                        const std::vector<TableColumn>& displacements) {
+  std::vector<bool> resting(table.lines.size());
+  for (size_t row = 0; row < resting.size(); ++row)
+    resting[row] =
+        std::ranges::all_of(displacements, [&](const TableColumn& axis) { return axis.values[row] == 0; });
+  const TableColumn* mark = MarkOfFailure(files, table, resting);
+  if (mark == nullptr) return std::vector<bool>(resting.size());
+  files.NoteLeftOut({.source = files.source().frames()},
+                    fmt::format("points that have not moved at all, and that the column {} sets apart, are "
+                                "taken to have failed. 'quality' overrules that.",
+                                Quoted(mark->name)));
+  return resting;
 }
 
 // Over that of the median point. None counts for more than a hundred of those.
@@ -77,8 +140,22 @@ TableColumn SpreadsOf(const SourceFiles& files, const Table& table, const std::v
 
 }  // namespace
 
+bool FramePoints::IsDeformed(const SourceFiles& files, const Table& table, const ListFrames& frames) {
+  if (const v1::Positions given = files.source().positions(); given != v1::POSITIONS_UNSPECIFIED)
+    return given == v1::POSITIONS_DEFORMED;
+  if (!table.dialect.maybe_deformed) return table.dialect.deformed;
+  if (!found_deformed_) found_deformed_ = ShowsDeformed(files, table, frames());
+  if (!found_deformed_)
+    RefuseKey(
+        files.key(),
+        "{} does not show whether its positions are the undeformed ones, or the deformed ones as Aramis "
+        "writes them. Set 'positions: reference' or 'positions: deformed'.",
+        table.source);
+  return *found_deformed_;
+}
+
 std::vector<TableColumn> FramePoints::ReferencePositions(const SourceFiles& files, const Table& table,
-                                                         const std::filesystem::path& path) {
+                                                         const ListFrames& frames) {
   const auto ids_of = [&](const Table& of) {
     const TableColumn* column = files.Role(of, "id", false);
     std::vector<double> ids;
@@ -87,9 +164,11 @@ std::vector<TableColumn> FramePoints::ReferencePositions(const SourceFiles& file
     return ids;
   };
   if (!reference_) {
-    const Table first = files.Read(path);
+    const std::string& given = files.source().reference();
+    const Table first = files.Read(given.empty() ? frames().at(0) : files.Resolve(given));
     Reference found{AxesOf(files, first, "", true)};
-    if (IsDeformed(files, first)) SubtractAxes(first, AxesOf(files, first, "u", false), found.positions);
+    if (IsDeformed(files, first, frames))
+      SubtractAxes(first, AxesOf(files, first, "u", false), found.positions);
     const std::vector<bool> failed = FailedPoints(files, first);
     for (size_t row = 0; const double id : ids_of(first)) {
       if (!std::isnan(id) && !failed[row] && !found.rows.emplace(id, row).second)
@@ -116,8 +195,8 @@ std::vector<TableColumn> FramePoints::ReferencePositions(const SourceFiles& file
 }
 
 std::vector<TableColumn> FramePoints::Columns(const SourceFiles& files, const Table& table,
-                                              const std::function<std::filesystem::path()>& reference) {
-  const bool deformed = IsDeformed(files, table), referred = !files.source().reference().empty();
+                                              const ListFrames& frames) {
+  const bool deformed = IsDeformed(files, table, frames), referred = !files.source().reference().empty();
   std::vector<TableColumn> positions = AxesOf(files, table, "", !referred);
   std::vector<TableColumn> displacements =
       AxesOf(files, table, "u", positions.empty() || !(deformed || referred));
@@ -125,7 +204,7 @@ std::vector<TableColumn> FramePoints::Columns(const SourceFiles& files, const Ta
   if (deformed) SubtractAxes(table, displacements, positions);
   // By its id a point has the very same place in each frame, which strains need.
   if (referred || displacements.empty() || (deformed && files.Role(table, "id", false) != nullptr)) {
-    const std::vector<TableColumn> known = ReferencePositions(files, table, reference());
+    const std::vector<TableColumn> known = ReferencePositions(files, table, frames);
     const bool own = !positions.empty() && !displacements.empty() && positions.size() == known.size() &&
                      positions[0].unit == known[0].unit;
     for (size_t row = 0; own && row < table.lines.size(); ++row) {
@@ -140,7 +219,10 @@ std::vector<TableColumn> FramePoints::Columns(const SourceFiles& files, const Ta
     for (TableColumn& axis : displacements) axis.name = "u" + axis.name;
   }
 
-  const std::vector<bool> failed = FailedPoints(files, table);
+  const bool judged = !table.dialect.vendor.empty() || !files.source().quality().column().empty();
+  const std::vector<bool> failed =
+      judged ? FailedPoints(files, table) : PointsWithUnknownMark(files, table, displacements);
+
   for (size_t row = 0; row < failed.size(); ++row) {
     if (!failed[row]) continue;
     for (TableColumn& axis : displacements) axis.values[row] = NAN;
@@ -148,6 +230,7 @@ std::vector<TableColumn> FramePoints::Columns(const SourceFiles& files, const Ta
     if (positions[0].values[row] == 0 && positions[1].values[row] == 0) positions[0].values[row] = NAN;
   }
   if (!std::exchange(described_, true)) {
+    files.NoteReading(table, {});
     std::vector<std::string> roles;
     for (const std::string role : {"x", "y", "z", "ux", "uy", "uz"}) {
       if (const TableColumn* column = files.Role(table, role, false))

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <map>
 #include <optional>
 #include <vector>
@@ -12,10 +13,11 @@ namespace matident {
 // Turns a DIC system's table into the columns that the protocol has for a frame. Throws InputError.
 class FramePoints {
  public:
-  // `reference` gives the file of the undeformed points, which is read only if it is needed. A point that has
-  // failed keeps its row, with empty displacements.
-  std::vector<TableColumn> Columns(const SourceFiles& files, const Table& table,
-                                   const std::function<std::filesystem::path()>& reference);
+  using ListFrames = std::function<std::vector<std::filesystem::path>()>;
+
+  // Other `frames` are read only if they are needed. A point that has failed keeps its row, with empty
+  // displacements.
+  std::vector<TableColumn> Columns(const SourceFiles& files, const Table& table, const ListFrames& frames);
 
  private:
   struct Reference {
@@ -23,11 +25,13 @@ class FramePoints {
     std::map<double, size_t> rows;  // By id.
   };
 
+  bool IsDeformed(const SourceFiles& files, const Table& table, const ListFrames& frames);
   // Of this table's points.
   std::vector<TableColumn> ReferencePositions(const SourceFiles& files, const Table& table,
-                                              const std::filesystem::path& path);
+                                              const ListFrames& frames);
 
   std::optional<Reference> reference_;
+  std::optional<bool> found_deformed_;
   bool described_ = false;
 };
 

@@ -2,8 +2,9 @@
 
 #include <algorithm>
 
-#include "client/cli/platform.h"
+#include "client/platform.h"
 #include "client/readers/files.h"
+#include "client/readers/geometry_script.h"
 #include "core/base/encoding.h"
 #include "core/base/text.h"
 #include "core/mesh/gmsh_reader.h"
@@ -26,12 +27,12 @@ fs::path IncludedFile(const InpKeyword& keyword, const std::vector<fs::path>& op
       keyword.place.Refuse("{} includes itself. Remove this line.", Quoted(name));
     return path;
   }
-  keyword.place.Refuse("there is no file {} to include. Put it there, or remove this line.",
-                       Printable(ResolvePath(open.front().parent_path(), name).string()));
+  return ResolvePath(open.front().parent_path(), name);
 }
 
 // `text` is that of the last file in `open`, which the others include in turn.
-void AppendWithIncludes(std::string_view text, std::vector<fs::path>& open, std::string& whole) {
+void AppendWithIncludes(std::string_view text, std::vector<fs::path>& open, IncludedFiles& includes,
+                        std::string& whole) {
   const std::string name = Printable(open.back().string());
   // Messages name files as the job and the main file do, and not by this computer's folders.
   const auto mark = [&](long line) {
@@ -52,7 +53,8 @@ void AppendWithIncludes(std::string_view text, std::vector<fs::path>& open, std:
     }
     open.push_back(path);
     whole += mark(1);
-    AppendWithIncludes(DecodeText(ReadFileBytes(path), Printable(path.string())), open, whole);
+    std::string bytes = includes.Read(path, name, keyword->place.line, open.size());
+    AppendWithIncludes(DecodeText(std::move(bytes), Printable(path.string())), open, includes, whole);
     open.pop_back();
     whole += "\n" + mark(lines.next_line());
     text = lines.rest();
@@ -70,34 +72,33 @@ bool MeshesItself(std::string_view script) {
   return false;
 }
 
-std::string MeshedByGmsh(const fs::path& geometry, std::string_view script) {
-  const struct Folder {
-    fs::path path = fs::temp_directory_path() / ("matident-" + RandomName(12));
-    ~Folder() {
-      std::error_code ignored;
-      fs::remove_all(path, ignored);
-    }
-  } folder;
-  fs::create_directory(folder.path);
-  fs::permissions(folder.path, fs::perms::owner_all);
-  const fs::path mesh = folder.path / "mesh.msh", log = folder.path / "log";
+std::string MeshedByGmsh(const fs::path& geometry, const std::string& script, IncludedFiles& includes) {
   const std::string name = Printable(geometry.string());
-  // An absolute path cannot pass for a flag. A geometry without a volume gets its 2D mesh from -3 too.
-  const std::optional<bool> succeeded =
-      RunProgram({"gmsh", fs::absolute(geometry).string(), MeshesItself(script) ? "-save" : "-3", "-format",
+  if (Lowercase(geometry.extension().string()) != ".geo")
+    RefuseFile(name, 0,
+               "this is a script for Gmsh, and no mesh. Only a file that ends in .geo is run as one.");
+  const PrivateFolder folder;
+  const fs::path mesh = folder.path() / "mesh.msh", log = folder.path() / "log";
+  const fs::path copy = CopyGeometry(geometry, script, folder.path(), includes);
+  // A geometry without a volume gets its 2D mesh from -3 too.
+  const std::optional<int> status =
+      RunProgram({"gmsh", fs::absolute(copy).string(), MeshesItself(script) ? "-save" : "-3", "-format",
                   "msh41", "-bin", "-o", mesh.string()},
                  log.string());
-  if (!succeeded)
+  if (!status)
     RefuseFile(
         name, 0,
         "this is a Gmsh geometry, but the program gmsh is not on the search path. Install it, or name a "
         "mesh.");
   const std::string output = ReadFileBytes(log);
   for (const std::string_view line : Split(output, '\n')) {
-    if (line.starts_with("Error"))
-      RefuseFile(name, 0, "Gmsh cannot mesh this: {}", Printable(Trim(line.substr(line.find(':') + 1)), 400));
+    if (!line.starts_with("Error")) continue;
+    std::string fault(Trim(line.substr(line.find(':') + 1)));
+    if (const size_t at = fault.find(copy.string()); at != std::string::npos)
+      fault.replace(at, copy.string().size(), name);
+    RefuseFile(name, 0, "Gmsh cannot mesh this: {}", Printable(fault, 400));
   }
-  std::string bytes = *succeeded && fs::exists(mesh) ? ReadFileBytes(mesh) : "";
+  std::string bytes = *status == 0 && fs::exists(mesh) ? ReadFileBytes(mesh) : "";
   if (bytes.find("$Elements") == std::string::npos)
     RefuseFile(name, 0, "Gmsh ended without a mesh. Run 'gmsh -3' on the file to see why.");
   return bytes;
@@ -109,16 +110,18 @@ bool NamesMesh(const fs::path& path) {
   return FindName({".msh", ".inp", ".geo"}, path.extension().string()).has_value();
 }
 
-std::string ReadMeshFile(const fs::path& path) {
+std::string ReadMeshFile(const fs::path& path, const std::optional<fs::path>& folder,
+                         const Notify& included) {
+  IncludedFiles includes({path.parent_path(), folder.value_or(path.parent_path())}, included);
   std::string bytes = ReadFileBytes(path);
   if (IsBinaryGmsh(bytes)) return bytes;
   std::string text = DecodeText(std::move(bytes), Printable(path.string()));
   const MeshFormat format = FormatOfMesh(text);
-  if (format == MeshFormat::kGeometry) return MeshedByGmsh(path, text);
+  if (format == MeshFormat::kGeometry) return MeshedByGmsh(path, text, includes);
   if (format != MeshFormat::kInp) return text;
   std::vector<fs::path> open = {path};
   std::string whole;
-  AppendWithIncludes(text, open, whole);
+  AppendWithIncludes(text, open, includes, whole);
   return whole;
 }
 

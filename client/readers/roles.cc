@@ -15,18 +15,21 @@ std::vector<std::string> UsualNames(const std::string& role) {
     return {
         "time|t|test time|elapsed time|total time|running time|relative time|run time|zeit|prüfzeit|laufzeit|"
         "temps|tiempo|tempo|tijd|tid|aika|czas|čas|idő|время|時間|时间|시간",
-        "timestamp|time 0|date time|time of day|uhrzeit|zeitstempel|clock"};
-  if (role == "file") return {"file|filename|image|frame|name|datei|bild", "filename 0|image 0"};
+        "timestamp|time 0|time 0 0|date time|time of day|uhrzeit|zeitstempel|clock"};
+  if (role == "file") return {"file|filename|image|frame|name|datei|bild", "filename 0|filename 0 0|image 0"};
   if (role == "frame") return {"index|stage|step|count"};
   if (role == "id") return {"id|point id|subset id|node"};
   if (role == "force")
-    return {"force|load|kraft|standardkraft|fuerza|síla|siła|сила|試験力|荷重|载荷", "f|fz"};
+    return {"force|load|kraft|standardkraft|fuerza|síla|siła|сила|試験力|荷重|载荷", "f|fz",
+            "x force|force x|axial force|axial load"};
   if (role == "travel")
-    return {"travel|displacement|extension|stroke|weg|standardweg|disp|ｽﾄﾛｰｸ|位移", "position|crosshead"};
+    return {"travel|displacement|extension|stroke|weg|standardweg|disp|ｽﾄﾛｰｸ|位移", "position|crosshead",
+            "x displacement|axial displacement"};
   const char axis = role.back();
   if (role.size() == 1)
     return {fmt::format(
-        "{0}|{0}0|{0} coordinate|coordinate {0}|{0} coord|coord {0}|{0} position|position {0}|{0} koordinate",
+        "{0}|{0}0|{0} coordinate|coordinate {0}|{0} coord|coord {0}|{0} position|position {0}|{0} koordinate|"
+        "{0} ref|ref {0}|{0} reference|reference {0}|{0} initial",
         axis)};
   return {fmt::format(
       "u{0}|{1}|d{0}|{0} displacement|displacement {0}|{0} disp|disp {0}|verschiebung {0}|{0} verschiebung",
@@ -57,7 +60,9 @@ const TableColumn* FindRole(const Table& table, const std::string& role) {
       return column.clock == TableColumn::Clock::kNone && unit && unit->dimension == kTime &&
              std::ranges::count(names, LooseName(column.name), LooseName) > 0;
     });
-    if (const TableColumn* column = counted != nullptr ? counted : table.Find(names)) return column;
+    const TableColumn* column = counted != nullptr ? counted : table.Find(names);
+    if (column != nullptr && ParseUnit(column->unit).value_or(Unit{}).dimension != kTemperature)
+      return column;
   }
   if (role != "time" && role != "force" && role != "travel") return nullptr;
   return OnlyColumn(table, [&](const TableColumn& column) {

@@ -85,14 +85,16 @@ std::vector<double> SourceClock::CheckedTimes(Table& table) {
   std::vector<size_t> rows;
   for (size_t row = 0; row < times.size(); ++row) {
     if (std::isnan(times[row]))
-      RefuseFile(table.source, table.lines[row], "the row has no time. Fill it in, or remove the row.");
+      RefuseFile(table.SourceOf(row), table.lines[row],
+                 "the row has no time. Fill it in, or remove the row.");
     if (row > 0 && times[row] < times[row - 1]) {
       const auto block = std::ranges::find(table.blocks, row, &Table::Block::first_row);
       RefuseFile(
-          table.source, table.lines[row], "time runs backwards, from {} to {}. {}", times[row - 1],
+          table.SourceOf(row), table.lines[row], "time runs backwards, from {} to {}. {}", times[row - 1],
           times[row],
-          block == table.blocks.end()
-              ? "Sort the rows, or split the file where the clock was reset."
+          block == table.blocks.end() ? "Sort the rows, or split the file where the clock was reset."
+          : !block->source.empty()
+              ? "If the clock starts again in each file, set 'join_blocks: true'."
               : fmt::format("A block begins here. Take one, as with 'block: {}', or set 'join_blocks: true'.",
                             block->number));
     }

@@ -1,8 +1,12 @@
 #include "client/readers/source_files.h"
 
+#include <algorithm>
+
 #include "client/readers/files.h"
 #include "client/readers/roles.h"
+#include "client/readers/table_files.h"
 #include "core/base/error.h"
+#include "core/base/formula.h"
 #include "core/base/text.h"
 
 namespace matident {
@@ -31,9 +35,62 @@ Table SourceFiles::Read(const std::filesystem::path& path, bool times) const {
   TableOptions chosen = options();
   if (times) chosen = {chosen.decimal_mark, chosen.date_order, chosen.encoding};
   Table table = ReadTable(path, chosen);
-  SetUnits(table, times);
+  times ? SetUnits(table, true) : Prepare(table, false);
   for (const std::string& note : table.notes) NoteLeftOut(table, note);
   return table;
+}
+
+Table SourceFiles::ReadRecord() const {
+  std::vector<std::filesystem::path> paths = MatchFiles(Resolve(source_.table()));
+  if (paths.empty()) paths = {Resolve(source_.table())};
+  for (const std::string& path : source_.append()) paths.push_back(Resolve(path));
+  std::vector<Table> tables;
+  for (const std::filesystem::path& path : paths) tables.push_back(Read(path));
+  return JoinTables(std::move(tables), source_.append().empty());
+}
+
+void SourceFiles::Prepare(Table& table, bool lenient) const {
+  SetUnits(table, lenient || !source_.compute().empty());
+  if (source_.compute().empty()) return;
+  // In an order that does not vary.
+  const std::map<std::string, std::string> formulas(source_.compute().begin(), source_.compute().end());
+  std::vector<std::string> open;
+  for (const auto& [name, formula] : formulas) Compute(table, name, open);
+  SetUnits(table, lenient);
+}
+
+// `open` has the columns that wait for this one.
+void SourceFiles::Compute(Table& table, const std::string& name, std::vector<std::string>& open) const {
+  const std::string key = key_ + ".compute." + name;
+  if (const auto same = std::ranges::find(table.columns, name, &TableColumn::name);
+      same != table.columns.end()) {
+    if (same->computed) return;
+    RefuseKey(key, "{} has a column of this name. Choose another.", table.source);
+  }
+  if (std::ranges::count(open, name) > 0) RefuseKey(key, "the formula needs its own result.");
+  open.push_back(name);
+  const Formula formula(source_.compute().at(name), key);
+  std::vector<std::vector<double>> operands;
+  for (const std::string& variable : formula.variables()) {
+    if (source_.compute().contains(variable)) Compute(table, variable, open);
+    const TableColumn& column = Named(table, variable, key);
+    std::vector<double>& values = operands.emplace_back(table.Numbers(column));
+    // Signals, pixels and temperatures are no part of the job's system, and stay as they are written.
+    const Dimension dimension = ParseUnit(column.unit).value_or(Unit{}).dimension;
+    if (IsElectrical(column.unit) || IsPixelUnit(column.unit) || dimension.temperature != 0) continue;
+    const double factor =
+        units_.Factor(column.unit, dimension, table.source + ": the column " + Quoted(column.name));
+    for (double& value : values) value *= factor;
+  }
+  open.pop_back();
+  TableColumn result{.name = name, .computed = true};
+  std::vector<double> arguments(operands.size());
+  for (size_t row = 0; row < table.lines.size(); ++row) {
+    for (size_t k = 0; k < operands.size(); ++k) arguments[k] = operands[k][row];
+    const double value = formula(arguments);
+    result.values.push_back(std::abs(value) < 1e30 ? value : NAN);
+  }
+  table.columns.push_back(std::move(result));
 }
 
 void SourceFiles::SetUnits(Table& table, bool lenient) const {
@@ -65,6 +122,23 @@ const TableColumn& SourceFiles::Named(const Table& table, const std::string& nam
                                       const std::string& key) const {
   if (const TableColumn* column = table.Find({name})) return *column;
   RefuseKey(key, "{} has no column {}. {}", table.source, Quoted(name), Suggest(name, table.Names()));
+}
+
+SourceFiles SourceFiles::Telling(ReadingNotes notes) const {
+  return {source_, key_, folder_, units_, std::move(notes)};
+}
+
+void SourceFiles::NoteReading(const Table& table, const std::vector<std::string>& columns) const {
+  if (const std::string dialect = table.dialect.Describe(table.Names()); notes_.dialect && !dialect.empty())
+    notes_.dialect(table.source + ": " + dialect);
+  std::vector<std::string> units;
+  for (const std::string& name : columns) {
+    const TableColumn* column = table.Find({name});
+    if (column == nullptr) continue;
+    units.push_back(Quoted(name) +
+                    (column->unit.empty() ? " has no unit, and is in the job's" : " is in " + column->unit));
+  }
+  if (!units.empty()) NoteRead(fmt::format("{}: {}.", table.source, Join(units, "; ")));
 }
 
 void SourceFiles::NoteRead(const std::string& message) const {

@@ -3,13 +3,11 @@
 #include <algorithm>
 #include <optional>
 
+#include "client/readers/header_rows.h"
 #include "core/base/text.h"
-#include "core/base/units.h"
 
 namespace matident {
 namespace {
-
-using Cells = std::vector<std::string_view>;
 
 Cells CellsOf(std::string_view line, char delimiter) {
   Cells cells;
@@ -18,9 +16,14 @@ Cells CellsOf(std::string_view line, char delimiter) {
   return cells;
 }
 
+// "NaN" holds a number's place.
+Cell::Kind KindOf(std::string_view text) {
+  return text.size() == 3 && Lowercase(text) == "nan" ? Cell::Kind::kNumber : Cell(text).kind;
+}
+
 size_t CountKind(const Cells& cells, Cell::Kind kind) {
   return std::count_if(cells.begin(), cells.end(),
-                       [&](std::string_view text) { return Cell(text).kind == kind; });
+                       [&](std::string_view text) { return KindOf(text) == kind; });
 }
 
 // The one that leaves the most numbers and the least text. The comma is late, since it is a decimal mark too.
@@ -61,7 +64,7 @@ std::vector<bool> NumberColumns(std::span<const std::string_view> lines, char de
   for (size_t row = rows.size() / 2; row < rows.size(); ++row) {
     votes.resize(std::max(votes.size(), rows[row].size()));
     for (size_t c = 0; c < rows[row].size(); ++c) {
-      const Cell::Kind kind = Cell(rows[row][c]).kind;
+      const Cell::Kind kind = KindOf(rows[row][c]);
       votes[c] += kind == Cell::Kind::kNumber ? 1 : kind == Cell::Kind::kText ? -1 : 0;
     }
   }
@@ -71,23 +74,19 @@ std::vector<bool> NumberColumns(std::span<const std::string_view> lines, char de
 }
 
 bool IsSoundRow(const Cells& cells, const std::vector<bool>& number_columns) {
+  if (!cells.empty() && cells[0].ends_with(':')) return false;
   size_t numbers = 0;
-  for (size_t c = 0; c < std::min(cells.size(), number_columns.size()); ++c) {
-    if (!number_columns[c]) continue;
-    const Cell::Kind kind = Cell(cells[c]).kind;
-    if (kind == Cell::Kind::kText) return false;
-    numbers += kind == Cell::Kind::kNumber ? 1 : 0;
+  for (size_t c = 0; c < cells.size(); ++c) {
+    const bool beyond = c >= number_columns.size();
+    if (!beyond && !number_columns[c]) continue;
+    const Cell::Kind kind = KindOf(cells[c]);
+    // A row may have one comment more than the others. A row of a table of results has several words.
+    if (kind == Cell::Kind::kText && c != number_columns.size()) return false;
+    numbers += kind == Cell::Kind::kNumber && !beyond ? 1 : 0;
   }
   // A lone number, such as a count of rows, may stand above a table.
   return numbers >= std::min<size_t>(2, std::max<size_t>(1, std::count(number_columns.begin(),
                                                                        number_columns.end(), true)));
-}
-
-// Such as #DIV/0!, #NAME? and #N/A.
-bool IsSpreadsheetError(std::string_view text) {
-  if (!text.starts_with('#')) return false;
-  const size_t end = text.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ/0", 1);
-  return text.starts_with("#N/A") || (end > 1 && end < text.size() && (text[end] == '!' || text[end] == '?'));
 }
 
 // Whether a line without any number is a row all the same: it marks a failed value, or names a file as `row`
@@ -106,23 +105,39 @@ bool IsFailedRow(const Cells& cells, const Cells& row) {
   return false;
 }
 
-bool IsUnitRow(const Cells& cells) {
-  const auto is_unit = [](std::string_view text) {
-    return !text.empty() && (UnitOfCell(text) != text || ParseUnit(text) || IsPixelUnit(text));
-  };
-  const auto is_value = [](std::string_view text) {
-    return text != "1" && Cell(text).kind == Cell::Kind::kNumber;
-  };
-  return CountKind(cells, Cell::Kind::kText) > 0 && std::ranges::none_of(cells, is_value) &&
-         2 * std::ranges::count_if(cells, [&](auto text) { return is_unit(text) && text != "1"; }) >=
-             std::ranges::count_if(cells, [](auto text) { return !text.empty() && text != "1"; });
+// Whether the first line has whole numbers that count up, and stands above the units.
+bool NumbersChannels(std::span<const std::string_view> lines, char delimiter) {
+  const Cells cells = CellsOf(lines[0], delimiter);
+  if (lines.size() < 2 || cells.size() < 2 || (cells[0] != "0" && cells[0] != "1")) return false;
+  for (size_t c = 0; c < cells.size(); ++c) {
+    if (cells[c] != std::to_string(c + (cells[0] == "1" ? 1 : 0))) return false;
+  }
+  return !IsFiller(lines[1]) && IsUnitRow(CellsOf(lines[1], delimiter));
 }
 
-// A header may be written as a comment. Between blanks, a bracketed unit belongs to the name before it.
-Cells HeaderCells(std::string_view line, char delimiter) {
-  if (IsFiller(line) && Trim(line).starts_with('#') &&
-      !Trim(line).substr(1).starts_with(delimiter == ' ' ? '\0' : delimiter))
-    line = Trim(line).substr(1);
+// Between blanks, a name may have several words. It ends at a wider gap, or with its unit.
+Cells JoinWords(const Cells& words, size_t width) {
+  for (const bool by_gaps : {true, false}) {
+    Cells names;
+    bool open = false;
+    for (size_t w = 0; w < words.size(); ++w) {
+      const char* end = words[w].data() + words[w].size();
+      if (!open) names.push_back(words[w]);
+      names.back() = {names.back().data(), end};
+      const bool wide_gap = w + 1 < words.size() && (words[w + 1].data() - end > 1 || *end == '\t');
+      open = by_gaps ? !wide_gap : Heading(names.back()).unit.empty();
+    }
+    if (names.size() == width) return names;
+  }
+  return words;
+}
+
+// A header may be written as a comment, and NumPy's with another delimiter than its rows. Between blanks, a
+// bracketed unit belongs to the name before it.
+Cells HeaderCells(std::string_view line, char delimiter, size_t width) {
+  const bool comment = IsFiller(line) && Trim(line).starts_with('#') &&
+                       !Trim(line).substr(1).starts_with(delimiter == ' ' ? '\0' : delimiter);
+  if (comment) line = Trim(line).substr(1);
   Cells cells;
   for (const std::string_view cell : CellsOf(line, delimiter)) {
     if (delimiter == ' ' && !cells.empty() && UnitOfCell(cell) != cell &&
@@ -132,7 +147,14 @@ Cells HeaderCells(std::string_view line, char delimiter) {
       cells.push_back(cell);
     }
   }
-  return cells;
+  const auto dangles = [](std::string_view cell) { return cell.ends_with(',') || cell.ends_with(';'); };
+  const bool misfits = cells.size() != width || std::ranges::any_of(cells, dangles);
+  for (const char other : {',', ';', '\t'}) {
+    if (misfits && width > 1 && (comment || delimiter == ' ') && CellsOf(line, other).size() == width)
+      return CellsOf(line, other);
+  }
+
+  return delimiter == ' ' && cells.size() > width && width > 1 ? JoinWords(cells, width) : cells;
 }
 
 }  // namespace
@@ -171,41 +193,45 @@ void TableLayout::FindHeadings(std::span<const std::string_view> lines) {
   delimiter = ChooseDelimiter(lines.last(std::min(lines.size(), kEnough)));
   number_columns = NumberColumns(lines, delimiter);
   const size_t width = number_columns.size();
-  while (first_row < lines.size() &&
-         (IsFiller(lines[first_row]) || !IsSoundRow(CellsOf(lines[first_row], delimiter), number_columns)))
-    ++first_row;
+  const auto is_title = [&](size_t line) {
+    return IsFiller(lines[line]) || !IsSoundRow(CellsOf(lines[line], delimiter), number_columns) ||
+           NumbersChannels(lines.subspan(line), delimiter);
+  };
+  while (first_row < lines.size() && is_title(first_row)) ++first_row;
 
-  // Upward from there: faulty rows, which must not vanish as titles, then the units, then the names.
-  std::optional<Cells> names;
-  Cells units;
+  // Upward from there: faulty rows, which must not vanish as titles, and then the rows of the header.
+  constexpr size_t kMostHeaderRows = 5;
+  std::vector<Cells> rows;
   // Only a table without a header of its own has it in a comment.
   for (const bool in_comments : {false, true}) {
-    for (size_t line = first_row; line-- > 0;) {
-      const Cells cells = HeaderCells(lines[line], delimiter);
+    for (size_t line = first_row; line-- > 0 && rows.size() < kMostHeaderRows;) {
+      if (NumbersChannels(lines.subspan(line), delimiter)) continue;
+      Cells cells = HeaderCells(lines[line], delimiter, width);
+      // R names its rows, and not their column.
+      if (cells.size() + 1 == width && first_row < lines.size() && lines[first_row].starts_with("\"1\"") &&
+          lines[line].starts_with('"'))
+        cells.insert(cells.begin(), "");
+
       const bool comment = IsFiller(lines[line]);
       if (comment && !(in_comments && Trim(lines[line]).starts_with('#') && cells.size() == width)) continue;
       const bool is_row =
           !IsUnitRow(cells) &&
           (CountKind(cells, Cell::Kind::kNumber) > 0 ||
            (first_row < lines.size() && IsFailedRow(cells, CellsOf(lines[first_row], delimiter))));
-      if (is_row && !comment && !names) {
+      if (is_row && !comment && rows.empty()) {
         first_row = line;
         continue;
       }
-      if (is_row || (names ? cells.size() < names->size() : cells.size() < std::min<size_t>(width, 2))) break;
+      if (is_row || cells.size() < std::min<size_t>(width, 2)) break;
       header_lines.emplace_back(Trim(lines[line]));
-      if (names) units = *names;
-      names = cells;
-      if (!units.empty() || !IsUnitRow(cells)) break;
+      rows.push_back(cells);
     }
-    if (names) break;
+    if (!rows.empty()) break;
   }
-
-  for (size_t c = 0; c < (names ? names->size() : width); ++c) {
-    Heading& heading = headings.emplace_back(names ? (*names)[c] : "");
-    if (heading.name.empty()) heading.name = std::to_string(c + 1);
-    if (c < units.size() && heading.unit.empty()) heading.unit = UnitOfCell(units[c]);
-  }
+  Header header = ReadHeader(rows, width);
+  headings = std::move(header.headings);
+  header_lines.resize(header.rows);
+  for (size_t line = first_row; line-- > 0;) TakeUnitsFromTitle(lines[line], delimiter, headings);
 }
 
 }  // namespace matident

@@ -19,7 +19,7 @@ struct TableLayout {
   char delimiter = ',';
   size_t first_row = 0;                   // The position of the first line of data.
   std::vector<Heading> headings;          // Numbered from "1" if the table has none.
-  std::vector<std::string> header_lines;  // Which machines repeat between blocks. The names come last.
+  std::vector<std::string> header_lines;  // Which machines repeat between blocks, from the lowest upward.
   std::vector<bool> number_columns;
   char grouped_mark = 0;  // The decimal mark, if numbers show that they are grouped.
   Dialect dialect;

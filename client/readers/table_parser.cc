@@ -21,8 +21,7 @@ TableParser::TableParser(TableLayout layout, std::string source, const TableOpti
 
 void TableParser::Reset() {
   table_ = {.source = source_, .dialect = layout_.dialect};
-  for (const Heading& heading : layout_.headings)
-    table_.columns.push_back({Printable(heading.name), Printable(heading.unit)});
+  for (const Heading& heading : layout_.headings) table_.columns.push_back(ColumnUnder(heading));
   first_marks_.assign(layout_.headings.size(), {});
 }
 
@@ -72,6 +71,10 @@ TableParser::Likeness TableParser::Judge(std::string_view line) {
     numbers += kind == Cell::Kind::kNumber ? 1 : 0;
     words += kind == Cell::Kind::kText ? 1 : 0;
   }
+  // In a column of labels, "max" and "min" may mark the rows themselves.
+  static const std::vector<std::string_view> totals = Split("total sum summe", ' ');
+  if (!layout_.number_columns[0] && std::ranges::count(totals, LooseName(cells_[0])) > 0)
+    return Likeness::kOther;
   if (words == 0 && missing == 0 && cells_.size() <= width) return Likeness::kRow;
   if (cells_[0].ends_with(':') || std::ranges::count(summaries, LooseName(cells_[0])) > 0)
     return Likeness::kOther;
@@ -135,6 +138,12 @@ void TableParser::AddCell(size_t c, long line) {
   if (!column.texts.empty() || (column.values.empty() && cell.kind == Cell::Kind::kText))
     column.texts.emplace_back(text);
   column.values.push_back(cell.kind == Cell::Kind::kNumber ? cell.value : NAN);
+  if (text == kUncomputedCell && !column.fault) {
+    column.fault = {line,
+                    fmt::format("the formulas in the column {} were never computed. Open the workbook in a "
+                                "spreadsheet, and save it.",
+                                Quoted(column.name))};
+  }
   if (cell.kind == Cell::Kind::kText && !column.fault) {
     column.fault = {line,
                     fmt::format("{} in the column {} is not a number. Correct the cell, or leave it empty.",

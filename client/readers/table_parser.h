@@ -18,6 +18,8 @@ class TableParser {
 
   const TableLayout& layout() const { return layout_; }
   size_t rows() const { return table_.lines.size(); }
+  // The next rows are of this file.
+  void Rename(const std::string& source) { table_.source = source_ = source; }
 
   // The quick way, for a line of plain numbers alone. False if it has not taken the line.
   bool AddPlainLine(std::string_view line, long number);

@@ -1,238 +1,105 @@
 #include "client/readers/table_scan.h"
 
 #include <algorithm>
-#include <set>
 #include <sstream>
 
-#include "client/readers/table_parser.h"
-#include "client/readers/text_lines.h"
-#include "client/readers/workbook.h"
+#include "client/readers/array_table.h"
+#include "client/readers/file_kind.h"
+#include "client/readers/tdms_file.h"
+#include "client/readers/text_scan.h"
+#include "client/readers/unpacking.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
 
 namespace matident {
 namespace {
 
-using TakePiece = std::function<void(size_t, Table)>;
-using Likeness = TableParser::Likeness;
+// Vic-2D writes its "metric" columns without a calibration too, and they are then the pixels about another
+// origin.
+void SettleVicScale(Table& table) {
+  if (table.dialect.vendor != "Vic-2D") return;
+  const std::map<std::string, size_t> roles = table.dialect.roles;
+  const TableColumn *pixels = table.Find({"x"}), &lengths = table.columns[roles.at("x")];
+  if (pixels == nullptr || pixels == &lengths) return;
+  std::optional<size_t> first;
+  bool spans = false;
+  for (size_t row = 0; row < table.lines.size(); ++row) {
+    if (table.Failed(row)) continue;
+    if (!first) first = row;
+    const double step = pixels->values[row] - pixels->values[*first];
+    if (!(std::abs(lengths.values[row] - lengths.values[*first] - step) < 1e-2)) return;
+    spans = spans || step != 0;
+  }
+  if (!spans) return;
+  for (const auto& [role, name] : {std::pair{"x", "x"}, {"y", "y"}, {"ux", "u"}, {"uy", "v"}}) {
+    const TableColumn* column = table.Find({name});
+    if (column == nullptr) continue;
+    table.columns[roles.at(role)].unit = "px";
+    table.dialect.roles[role] = column - table.columns.data();
+  }
+  table.dialect.assumed_unit = "px";
+}
 
-class Scanner {
- public:
-  Scanner(std::istream& input, const std::string& source, const TableOptions& options, const TakePiece& take)
-      : lines_(input, source, options.encoding), source_(source), options_(options), take_(take) {}
-
-  TableScan Run() {
-    FindFirstBlock();
-    while (const TextLines::Line* line = lines_.Peek()) {
-      if (wanted_ && parser().AddPlainLine(line->text, line->number)) {
-        lines_.Skip();
-        Flush(false);
-      } else if (IsFiller(line->text)) {
-        lines_.Skip();
-      } else if (parser().Judge(line->text) == Likeness::kRow) {
-        TakeRow();
-      } else {
-        PassInterlude();
+TableScan ScanSheet(std::vector<Sheet> sheets, const std::string& source, const TableOptions& options,
+                    const TakePiece& take) {
+  std::vector<std::string> names, others;
+  for (const Sheet& sheet : sheets) names.push_back(sheet.name);
+  const std::optional<size_t> named = FindName(names, options.sheet);
+  if (!options.sheet.empty() && !named)
+    RefuseFile(source, 0, "there is no sheet {}. {}", Quoted(options.sheet), Suggest(options.sheet, names));
+  Sheet& chosen =
+      named ? sheets[*named]
+            : *std::ranges::max_element(sheets, {}, [](const Sheet& sheet) { return sheet.text.size(); });
+  for (const Sheet& sheet : sheets) {
+    if (&sheet != &chosen && !sheet.text.empty()) others.push_back(Quoted(sheet.name));
+  }
+  const bool uncomputed = chosen.text.find(kUncomputedCell) != std::string::npos;
+  std::istringstream text(std::move(chosen.text += '\n'));
+  // Its text is Unicode, whatever the job says of other files.
+  TableOptions own = options;
+  own.encoding.clear();
+  constexpr const char* kUncomputed =
+      "Its formulas were never computed. Open the workbook in a spreadsheet, and save it.";
+  TableScan scan;
+  try {
+    scan = ScanText(text, {}, source, own, [&](size_t header, Table piece) {
+      for (size_t c = 0; c < std::min(piece.columns.size(), chosen.shown_units.size()); ++c) {
+        if (piece.columns[c].unit.empty()) piece.columns[c].unit = chosen.shown_units[c];
       }
-    }
-    for (current_ = 0; current_ < kinds_.size(); ++current_) Flush(true);
-    return Conclude();
+      take(header, std::move(piece));
+    });
+  } catch (const InputError& error) {
+    throw InputError(uncomputed ? fmt::format("{} {}", error.what(), kUncomputed) : error.what());
   }
-
- private:
-  // The blocks under one header.
-  struct Kind {
-    TableParser parser;
-    unsigned first_block;
-    size_t rows = 0;
-  };
-
-  TableParser& parser() { return kinds_[current_].parser; }
-
-  std::vector<std::string_view> Ahead(size_t count) {
-    lines_.Peek(count);
-    std::vector<std::string_view> texts;
-    for (size_t i = 0; i < count && lines_.Peek(i) != nullptr; ++i) texts.push_back(lines_.Peek(i)->text);
-    return texts;
-  }
-
-  void Flush(bool all) {
-    constexpr size_t kPieceCells = 1 << 17;
-    if (parser().rows() * parser().layout().headings.size() < (all ? 1 : kPieceCells)) return;
-    kinds_[current_].rows += parser().rows();
-    take_(current_, parser().Take());
-  }
-
-  void TakeRow() {
-    const TextLines::Line& line = *lines_.Peek();
-    if (wanted_) parser().AddLine(line.text, line.number, line.unfinished);
-    lines_.Skip();
-    Flush(false);
-  }
-
-  void BeginBlock(const TableLayout& layout) {
-    constexpr size_t kMostKinds = 100;
-    const auto same = [&](const Kind& kind) {
-      return kind.parser.layout().header_lines == layout.header_lines;
-    };
-    current_ = std::ranges::find_if(kinds_, same) - kinds_.begin();
-    ++blocks_;
-    if (current_ == kMostKinds)
-      RefuseFile(source_, lines_.Peek()->number, "there are over 100 tables. Export one.");
-    if (current_ == kinds_.size()) kinds_.push_back({TableParser(layout, source_, options_), blocks_});
-    wanted_ = options_.block == 0 || options_.block == blocks_;
-    if (wanted_) parser().BeginBlock(blocks_, layout.dialect);
-    lines_.Skip(layout.first_row);
-  }
-
-  void FindFirstBlock() {
-    for (std::vector<std::string_view> texts; !(texts = Ahead(kLayoutLines)).empty();) {
-      const bool first = opening_.empty();
-      const TableLayout layout(texts, Opening());
-      if (first)
-        opening_.assign(texts.begin(), texts.begin() + std::min<std::ptrdiff_t>(std::ssize(texts), 30));
-      if (layout.first_row < texts.size() && !layout.headings.empty()) {
-        CountRowsAmongTitles(layout);
-        return BeginBlock(layout);
-      }
-      lines_.Skip(texts.size() < kLayoutLines ? texts.size() : kLayoutLines - 10);
-    }
-    RefuseNoRows();
-  }
-
-  // What is taken for a title but looks like a row must not vanish in silence.
-  void CountRowsAmongTitles(const TableLayout& layout) {
-    std::vector<std::string_view> cells;
-    for (size_t i = 0; i < layout.first_row; ++i) {
-      const TextLines::Line& line = *lines_.Peek(i);
-      SplitCells(line.text, layout.delimiter, cells);
-      if (cells.size() == layout.headings.size() && cells.size() > 1 &&
-          std::ranges::all_of(cells, [](auto text) { return Cell(text).kind == Cell::Kind::kNumber; }))
-        LeaveOut(line);
-    }
-  }
-
-  void LeaveOut(const TextLines::Line& line) {
-    if (other_lines_++ == 0) first_other_ = fmt::format("line {}: {}", line.number, Quoted(line.text));
-  }
-
-  std::vector<std::string_view> Opening() const { return {opening_.begin(), opening_.end()}; }
-
-  // Two words in a note between the rows must not split a table.
-  bool IsHeader(const TableLayout& found) {
-    const TableLayout& present = parser().layout();
-    if (found.header_lines.empty()) return false;
-    if (found.header_lines == present.header_lines || present.header_lines.empty()) return true;
-    std::set<std::string> names;
-    bool related = false;
-    for (const Heading& heading : found.headings) {
-      names.insert(heading.name);
-      related = related || !heading.unit.empty() ||
-                std::ranges::count(present.headings, heading.name, &Heading::name) > 0;
-    }
-    const auto numbers = [](const TableLayout& layout) {
-      return std::ranges::count(layout.number_columns, true);
-    };
-    return names.size() > 1 && (related || numbers(found) != numbers(present));
-  }
-
-  // From a line that is no whole row up to the next that is: a damaged row, a note, or another block's
-  // header.
-  void PassInterlude() {
-    constexpr size_t kRowsToJudgeBy = 10;
-    size_t length = 0;
-    bool words = false;
-    for (const TextLines::Line* line = nullptr;
-         length < kLayoutLines && (line = lines_.Peek(length)) != nullptr; ++length) {
-      if (IsFiller(line->text)) continue;
-      const Likeness likeness = parser().Judge(line->text);
-      if (likeness == Likeness::kRow) break;
-      words = words || likeness == Likeness::kOther;
-    }
-    if (words) {
-      const std::vector<std::string_view> texts = Ahead(length + std::max(kRowsToJudgeBy, 2 * length));
-      // Damaged rows that close the old block are no title of the new one.
-      size_t damaged = 0;
-      while (!IsFiller(texts[damaged]) && parser().Judge(texts[damaged]) == Likeness::kDamagedRow &&
-             Cell(texts[damaged].substr(0, texts[damaged].find(parser().layout().delimiter))).kind ==
-                 Cell::Kind::kNumber)
-        ++damaged;
-      const TableLayout found{std::span(texts).subspan(damaged), Opening()};
-      if (damaged + found.first_row <= length && damaged + found.first_row < texts.size() &&
-          IsHeader(found)) {
-        for (; damaged > 0; --damaged) TakeRow();
-        return BeginBlock(found);
-      }
-    }
-    for (; length > 0; --length) {
-      const TextLines::Line& line = *lines_.Peek();
-      if (IsFiller(line.text) || parser().Judge(line.text) != Likeness::kOther) {
-        TakeRow();
-        continue;
-      }
-      // Tags, as in "<END DATA>", belong to the layout.
-      if (!line.text.starts_with('<')) LeaveOut(line);
-      lines_.Skip();
-    }
-  }
-
-  [[noreturn]] void RefuseNoRows() const {
-    RefuseFile(source_, 0,
-               "the file has no rows of numbers. Export it as CSV, delimited text or a workbook.");
-  }
-
-  TableScan Conclude() const {
-    if (options_.block > blocks_)
-      RefuseFile(source_, 0, "there is no block {}, since the file has {}. Correct 'block'.", options_.block,
-                 blocks_);
-    TableScan scan{static_cast<size_t>(std::ranges::max_element(kinds_, {}, &Kind::rows) - kinds_.begin())};
-    if (kinds_[scan.header].rows == 0) RefuseNoRows();
-    for (const Kind& kind : kinds_) {
-      if (&kind == &kinds_[scan.header] || kind.rows == 0) continue;
-      scan.notes.push_back(
-          fmt::format("{} row(s) have other columns, and are left out. 'block: {}' takes them instead.",
-                      kind.rows, kind.first_block));
-    }
-    if (other_lines_ > 0)
-      scan.notes.push_back(fmt::format("{} line(s) that are no rows of this table are left out, first {}.",
-                                       other_lines_, first_other_));
-    return scan;
-  }
-
-  TextLines lines_;
-  const std::string& source_;
-  const TableOptions& options_;
-  const TakePiece& take_;
-  std::vector<std::string> opening_;
-  std::vector<Kind> kinds_;
-  size_t current_ = 0;
-  unsigned blocks_ = 0;
-  bool wanted_ = true;  // The present block.
-  long other_lines_ = 0;
-  std::string first_other_;
-};
+  if (uncomputed) scan.notes.emplace_back(kUncomputed);
+  if (!named && !others.empty())
+    scan.notes.push_back(fmt::format("The sheet {} is read, and not {}. 'sheet' chooses another.",
+                                     Quoted(chosen.name), Join(others)));
+  return scan;
+}
 
 }  // namespace
 
-TableScan ScanTable(std::istream& input, const std::string& source, const TableOptions& options,
-                    const TakePiece& take) {
-  // A pipe cannot go back, so the signature is put back byte by byte.
-  std::string signature;
-  while (signature.size() < 4 && input.peek() != EOF) signature += static_cast<char>(input.get());
-  input.clear();
-  for (size_t i = 0; i < signature.size(); ++i) input.unget();
-  if (signature == "\xD0\xCF\x11\xE0")
-    RefuseFile(source, 0,
-               "this is a workbook of Excel 2003, or one with a password. Save it as .xlsx or CSV.");
-  if (signature.starts_with("\x1F\x8B")) RefuseFile(source, 0, "this file is compressed. Unpack it.");
-  if (signature != "PK\x03\x04") {
-    if (!options.sheet.empty()) RefuseFile(source, 0, "this is no workbook. Remove 'sheet'.");
-    return Scanner(input, source, options, take).Run();
+TableScan ScanTable(const TableInput& input, const TableOptions& options, const TakePiece& take) {
+  const TakePiece settle = [&](size_t header, Table piece) {
+    SettleVicScale(piece);
+    take(header, std::move(piece));
+  };
+  // A pipe cannot go back, so the readers get its head apart.
+  std::string head(kHeadBytes, '\0');
+  head.resize(input.stream.read(head.data(), std::ssize(head)).gcount());
+  const FileKind kind = KindOfFile(head, input.source);
+  if (kind == FileKind::kText) {
+    if (!options.sheet.empty()) RefuseFile(input.source, 0, "this is no workbook. Remove 'sheet'.");
+    return ScanText(input.stream, std::move(head), input.source, options, settle);
   }
-  const Sheet sheet = ReadSheet({std::istreambuf_iterator<char>(input), {}}, source, options.sheet);
-  std::istringstream text(sheet.text);
-  TableScan scan = Scanner(text, source, options, take).Run();
-  if (!sheet.note.empty()) scan.notes.push_back(sheet.note);
+  const SeekableFile file(input, head);
+  Contents contents =
+      kind == FileKind::kTdms ? ReadTdms(file.path(), input.source) : Unpack(kind, file.path(), input.source);
+  if (!contents.sheets.empty()) return ScanSheet(std::move(contents.sheets), input.source, options, settle);
+  Table table = TableOfArrays(std::move(contents), input.source, options);
+  TableScan scan{.notes = table.notes};
+  settle(0, std::move(table));
   return scan;
 }
 

@@ -1,4 +1,4 @@
-// The way through a whole file, which may hold several blocks of rows with text between them.
+// The way through a whole file of any kind.
 #pragma once
 
 #include <functional>
@@ -8,14 +8,21 @@
 
 namespace matident {
 
+struct TableInput {
+  std::istream& stream;
+  std::string source;          // Names it in messages.
+  std::filesystem::path path;  // Empty if it is no file.
+};
+
 struct TableScan {
   size_t header = 0;  // Of the file's table.
   std::vector<std::string> notes;
 };
 
-// Hands over the rows in pieces, each with the position of its header among the file's distinct ones. Throws
-// InputError.
-TableScan ScanTable(std::istream& input, const std::string& source, const TableOptions& options,
-                    const std::function<void(size_t header, Table piece)>& take);
+// `header` is the position of the piece's header among the file's distinct ones.
+using TakePiece = std::function<void(size_t header, Table piece)>;
+
+// Hands over the rows in pieces. Throws InputError.
+TableScan ScanTable(const TableInput& input, const TableOptions& options, const TakePiece& take);
 
 }  // namespace matident

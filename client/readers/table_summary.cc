@@ -14,6 +14,7 @@ namespace matident {
 void TableSummary::Add(const Table& piece) {
   if (columns.empty()) {
     vendor = piece.dialect.vendor;
+    dialect = piece.dialect.Describe(piece.Names());
     for (const TableColumn& column : piece.columns) columns.push_back({column.name, column.unit});
     for (const auto& [role, column] : RecognizedRoles(piece))
       columns[column - piece.columns.data()].role = role;
@@ -60,7 +61,7 @@ TableSummary SummarizeTable(const std::filesystem::path& path, const TableOption
   std::ifstream input = OpenFile(path);
   std::vector<TableSummary> summaries;
   const TableScan scan =
-      ScanTable(input, Printable(path.string()), options, [&](size_t header, const Table& piece) {
+      ScanTable({input, Printable(path.string()), path}, options, [&](size_t header, const Table& piece) {
         summaries.resize(std::max(summaries.size(), header + 1));
         summaries[header].Add(piece);
       });

@@ -17,7 +17,7 @@ struct TableSummary {
     std::string fault;  // What a job that used it would be refused with.
   };
 
-  std::string vendor;
+  std::string vendor, dialect;
   size_t rows = 0, blocks = 0;
   size_t invalid_rows =
       0;  // Those that lack a number in a column of numbers, or that the vendor marks as failed.

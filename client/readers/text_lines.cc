@@ -1,5 +1,6 @@
 #include "client/readers/text_lines.h"
 
+#include <algorithm>
 #include <cerrno>
 #include <cstring>
 
@@ -8,9 +9,30 @@
 #include "core/base/error.h"
 
 namespace matident {
+namespace {
 
-TextLines::TextLines(std::istream& input, std::string source, std::string encoding)
-    : input_(input), source_(std::move(source)), encoding_(std::move(encoding)) {}
+// Of the first row. A spreadsheet keeps the line breaks of a cell, within its quotes.
+size_t LengthOfRow(std::string_view text) {
+  constexpr std::string_view kCellEnds = ",;\t\n";
+  constexpr size_t kLongestCell = 300;
+  const auto line_end = [&](size_t from) { return std::min(text.find('\n', from), text.size()); };
+  for (size_t length = line_end(0);;) {
+    const std::string_view row = text.substr(0, length);
+    if (row.find('"') == row.npos || std::ranges::count(row, '"') % 2 == 0) return length;
+    const size_t opening = row.rfind('"'), closing = text.substr(0, length + kLongestCell).find('"', length);
+    if (closing == text.npos) return length;
+    const bool opens_cell = opening == 0 || kCellEnds.find(text[opening - 1]) != kCellEnds.npos;
+    const bool closes_cell =
+        closing + 1 == text.size() || kCellEnds.find(text[closing + 1]) != kCellEnds.npos;
+    if (!opens_cell || !closes_cell) return length;
+    length = line_end(closing);
+  }
+}
+
+}  // namespace
+
+TextLines::TextLines(std::istream& input, std::string head, std::string source, std::string encoding)
+    : input_(input), source_(std::move(source)), encoding_(std::move(encoding)), bytes_(std::move(head)) {}
 
 size_t TextLines::EndOfWholeLines() const {
   const size_t last = bytes_.size() - bytes_.size() % unit_;
@@ -48,12 +70,22 @@ bool TextLines::Fill(size_t ahead) {
     Piece& piece = pieces_.emplace_back(Piece{DecodeText(std::move(bytes_), source_, encoding_)});
     bytes_ = std::move(rest);
     std::string room;
+    const bool quoted = piece.text.find('"') != std::string::npos;
+
     for (std::string_view text = piece.text; !text.empty();) {
-      const size_t length = std::min(text.find('\n'), text.size());
+      const size_t length = quoted ? LengthOfRow(text) : std::min(text.find('\n'), text.size());
       std::string_view line = text.substr(0, length);
+      const long breaks = quoted ? std::ranges::count(line, '\n') : 0;
+      if (breaks > 0) {
+        std::string& joined = piece.unwrapped.emplace_back(line);
+        std::ranges::replace(joined, '\n', ' ');
+        line = joined;
+      }
       if (line.starts_with('"') && Unwrapped(line, room).data() != line.data())
         line = piece.unwrapped.emplace_back(room);
       lines_.push_back({line, ++count_, length == text.size()});
+      count_ += breaks;
+
       text.remove_prefix(std::min(length + 1, text.size()));
     }
     piece.last_line = count_;

@@ -15,7 +15,8 @@ class TextLines {
     bool unfinished;  // No line end follows.
   };
 
-  TextLines(std::istream& input, std::string source, std::string encoding);
+  // `head` is what has been taken from `input` already.
+  TextLines(std::istream& input, std::string head, std::string source, std::string encoding);
 
   // The line so many after the present one. Null beyond the last.
   const Line* Peek(size_t ahead = 0) {

@@ -115,6 +115,7 @@ class ApdlCard {
       return AddTable("HYPER", 3, "YEOH", {m_["c10"], m_["c20"], m_["c30"], m_.Compressibility(), 0, 0});
     if (law == "arruda_boyce")
       return AddTable("HYPER", 0, "BOYCE", {m_["mu"], m_["lambda_m"], m_.Compressibility()});
+    if (law == "gent") return AddTable("HYPER", 0, "GENT", {m_["mu"], m_["Jm"], m_.Compressibility()});
     if (law != "ogden") m_.RefuseLaw();
     // A term is mu / alpha (l1^alpha + ...), as Ogden wrote it.
     const int terms = m_.Count("alpha", 9, "terms of Ogden's law");

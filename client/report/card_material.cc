@@ -60,6 +60,7 @@ CardMaterial::CardMaterial(const v1::JobSpec& spec, const v1::Result& result, As
   CheckAssumptions();
   if (spec.model().has_bar() && values_.at("G") != 0) Refuse("has no material with a bar's viscosity G");
   if (Has("mu0")) Refuse("has no law with these overstress branches");
+  CheckStrain(result);
   Describe(spec, result);
 }
 
@@ -75,6 +76,21 @@ void CardMaterial::CheckAssumptions() const {
       throw InputError(
           fmt::format("--assume {}: give a value that is {}.", name, DescribeRange(info->range)));
   }
+}
+
+// A solver reads a card's stresses and strains as true ones.
+void CardMaterial::CheckStrain(const v1::Result& result) {
+  constexpr const char* kWaiver = "large_strain";
+  asked_.insert(kWaiver);
+  if (std::ranges::count(result.warnings(), kWaiver, &v1::Warning::code) == 0 || assumed_.contains(kWaiver))
+    return;
+  throw InputError(fmt::format(
+      "there is no card: {} is a law for small strain, and the fit went beyond 5 %. Fit a law for finite "
+      "strain, or cut the "
+      "record with 'window', or fit true_stress over true_strain up to necking: 'compute' makes those, as in "
+      "{{true_strain: "
+      "ln(1 + strain), true_stress: stress * (1 + strain)}}. --assume {}=1 writes the card all the same.",
+      law_, kWaiver));
 }
 
 void CardMaterial::Describe(const v1::JobSpec& spec, const v1::Result& result) {

@@ -67,6 +67,7 @@ class CardMaterial {
  private:
   void Describe(const v1::JobSpec& spec, const v1::Result& result);
   void CheckAssumptions() const;
+  void CheckStrain(const v1::Result& result);
 
   std::string solver_, law_, name_;
   std::optional<v1::Permeability> permeability_;

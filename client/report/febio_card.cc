@@ -34,7 +34,14 @@ FebioPart FebioRubber(CardMaterial& m) {
   if (law == "neo_hooke" || law == "mooney_rivlin") {
     part = {"Mooney-Rivlin", {{"c1", m["c10"]}, {"c2", law == "neo_hooke" ? 0 : m["c01"]}}};
   } else if (law == "yeoh") {
-    part = {"Yeoh", {{"c1", m["c10"]}, {"c2", m["c20"]}, {"c3", m["c30"]}}};
+    // FEBio's code has dW/dI = c1 + c2 (I - 3) + c3 (I - 3)^2, without the factors that its manual implies.
+    part = {"Yeoh", {{"c1", m["c10"]}, {"c2", 2 * m["c20"]}, {"c3", 3 * m["c30"]}}};
+    m.Note(
+        "c2 is 2 c20 and c3 is 3 c30, since FEBio 4.4 to 4.11 leave those factors out of the stress, against "
+        "their manual. "
+        "In another version, try the card on one element first.");
+  } else if (law == "gent") {
+    part = {"Gent", {{"G", m["mu"]}, {"Jm", m["Jm"]}}};
   } else if (law == "holzapfel_gasser_ogden") {
     part = {"Holzapfel-Gasser-Ogden",
             {{"c", 2 * m["c10"]},
@@ -56,7 +63,8 @@ FebioPart FebioRubber(CardMaterial& m) {
   }
   part.values.insert(
       part.values.end(),
-      {{"k", m["K"]}, {"pressure_model", law == "holzapfel_gasser_ogden" ? kLogarithmic : kQuadratic}});
+      {{"k", m["K"]},
+       {"pressure_model", law == "holzapfel_gasser_ogden" || law == "gent" ? kLogarithmic : kQuadratic}});
   return part;
 }
 

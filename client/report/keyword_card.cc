@@ -1,13 +1,23 @@
 // Abaqus and CalculiX share their keywords, but not all of their laws.
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numbers>
 
 #include "client/report/cards.h"
 
 namespace matident {
 namespace {
+
+// Between the rows of a flow curve, and along its last interval beyond them.
+double StressAt(const std::vector<std::array<double, 2>>& curve, double strain) {
+  const auto right = std::ranges::lower_bound(curve.begin() + 1, curve.end() - 1, strain, {},
+                                              [](const auto& point) { return point[0]; });
+  const auto& left = *(right - 1);
+  return std::lerp(left[1], (*right)[1], (strain - left[0]) / ((*right)[0] - left[0]));
+}
 
 class KeywordCard {
  public:
@@ -26,7 +36,7 @@ class KeywordCard {
     } else if (!AddElasticity()) {
       AddRubber();
     }
-    return m_.Comments("** ") + "*MATERIAL, NAME=" + m_.name() + "\n" + text_;
+    return m_.Comments("** ") + "*MATERIAL, NAME=" + m_.name() + tolerance_ + "\n" + text_;
   }
 
  private:
@@ -41,9 +51,48 @@ class KeywordCard {
     AddLine(values);
   }
 
+  // Abaqus/Explicit replaces a table by one of even intervals, which may miss it by RTOL times its range: by
+  // default 3 %, which may be more than the yield stress. It gives up if that takes over 50 times the table's
+  // own intervals.
+  void GuardAgainstResampling(std::vector<std::array<double, 2>>& curve) {
+    constexpr double kAllowedError = 5e-3, kIntervalsPerRow = 20;
+    constexpr size_t kMostRows = 1000;
+    const auto [least, most] = std::ranges::minmax(curve, {}, [](const auto& point) { return point[1]; });
+    const auto error_of = [&](double interval) {
+      double error = 0;
+      for (const auto& [strain, stress] : curve) {
+        const double left = interval * std::floor(strain / interval);
+        error = std::max(error, std::abs(std::lerp(StressAt(curve, left), StressAt(curve, left + interval),
+                                                   (strain - left) / interval) -
+                                         stress));
+      }
+      return error;
+    };
+    double intervals = 1;
+    while (error_of(curve.back()[0] / intervals) > kAllowedError * least[1] &&
+           intervals < kIntervalsPerRow * kMostRows)
+      intervals = std::ceil(1.1 * intervals);
+    const double error = std::max(kAllowedError * least[1], error_of(curve.back()[0] / intervals));
+    tolerance_ = fmt::format(", RTOL={:.3g}", std::min(error / (most[1] - least[1]), 0.03));
+    m_.Note(fmt::format(
+        "RTOL keeps Abaqus/Explicit's even resampling of the table within {:.2g} % of the yield stress.",
+        100 * error / least[1]));
+    // Further rows halve the longest intervals, and so leave the curve as it is.
+    while (kIntervalsPerRow * static_cast<double>(curve.size()) < intervals) {
+      size_t longest = 1;
+      for (size_t i = 2; i < curve.size(); ++i) {
+        if (curve[i][0] - curve[i - 1][0] > curve[longest][0] - curve[longest - 1][0]) longest = i;
+      }
+      const double middle = (curve[longest - 1][0] + curve[longest][0]) / 2;
+      curve.insert(curve.begin() + static_cast<std::ptrdiff_t>(longest), {middle, StressAt(curve, middle)});
+    }
+  }
+
   void AddFlowCurve(const std::string& keyword) {
     Add(keyword);
-    for (const auto& [strain, stress] : m_.FlowCurve()) AddLine({stress, strain});
+    std::vector<std::array<double, 2>> curve = m_.FlowCurve();
+    if (abaqus_ && curve.size() > 2) GuardAgainstResampling(curve);
+    for (const auto& [strain, stress] : curve) AddLine({stress, strain});
   }
 
   bool AddElasticity() {
@@ -70,7 +119,7 @@ class KeywordCard {
   }
 
   void AddProny() {
-    const auto [instantaneous, terms] = m_.Prony(13);
+    const auto [instantaneous, terms] = m_.Prony(std::numeric_limits<int>::max());
     Add("*ELASTIC, MODULI=INSTANTANEOUS", {instantaneous, m_["nu"]});
     Add("*VISCOELASTIC, TIME=PRONY");
     for (const auto& [share, time] : terms) AddLine({share, share, time});
@@ -138,7 +187,7 @@ class KeywordCard {
 
   CardMaterial& m_;
   bool abaqus_;
-  std::string text_;
+  std::string text_, tolerance_;
 };
 
 }  // namespace

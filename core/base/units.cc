@@ -1,93 +1,62 @@
 #include "core/base/units.h"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <vector>
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/base/unit_names.h"
 
 namespace matident {
 namespace {
 
-struct NamedUnits {
-  std::vector<std::string> names;
-  std::vector<Unit> units;
-};
-
-const NamedUnits& KnownUnits() {
-  static const NamedUnits known = [] {
-    constexpr double kPound = 4.4482216152605;
-    constexpr double kInch = 0.0254;
-    NamedUnits table;
-    const auto add = [&](std::string_view spellings, double size, Dimension dimension) {
-      for (const std::string_view name : Split(spellings, ' ')) {
-        table.names.emplace_back(name);
-        table.units.push_back({size, dimension});
-      }
-    };
-    add("m meter meters metre metres", 1, kLength);
-    add("cm", 1e-2, kLength);
-    add("mm millimeter millimeters millimetre millimetres", 1e-3, kLength);
-    add("um µm μm micron microns", 1e-6, kLength);
-    add("nm", 1e-9, kLength);
-    add("in inch inches", kInch, kLength);
-    add("N newton newtons", 1, kForce);
-    add("uN µN μN", 1e-6, kForce);
-    add("mN", 1e-3, kForce);
-    add("cN", 1e-2, kForce);
-    add("daN", 10, kForce);
-    add("kN", 1e3, kForce);
-    add("MN", 1e6, kForce);
-    add("gf g gram grams", 9.80665e-3, kForce);
-    add("kgf kg kp", 9.80665, kForce);
-    add("lbf lb lbs", kPound, kForce);
-    add("kip", 1e3 * kPound, kForce);
-    add("s sec secs sek second seconds", 1, kTime);
-    add("ms msec", 1e-3, kTime);
-    add("us µs μs", 1e-6, kTime);
-    add("min minute minutes", 60, kTime);
-    add("h hr hour hours", 3600, kTime);
-    add("d day days", 86400, kTime);
-    add("Pa", 1, kStress);
-    add("kPa", 1e3, kStress);
-    add("mPa", 1e-3, kStress);
-    add("MPa Mpa MPA mpa", 1e6, kStress);
-    add("GPa", 1e9, kStress);
-    add("psi", kPound / (kInch * kInch), kStress);
-    add("ksi", 1e3 * kPound / (kInch * kInch), kStress);
-    add("bar", 1e5, kStress);
-    add("mbar hPa", 1e2, kStress);
-    add("mmHg", 133.322387415, kStress);
-    add("1 - strain", 1, kDimensionless);
-    add("%", 1e-2, kDimensionless);
-    add("microstrain ue µε με", 1e-6, kDimensionless);
-    add("Nm", 1, kForce * kLength);
-    add("Nmm mNm", 1e-3, kForce * kLength);
-    add("deg °", 1, kAngle);
-    add("mrad", 0.18 / std::numbers::pi, kAngle);
-    add("rad", 180 / std::numbers::pi, kAngle);
-    return table;
-  }();
-  return known;
+// With blanks between the factors, and powers as plain digits.
+std::string Simplified(std::string_view unit) {
+  std::string text(Trim(unit));
+  for (const auto& [fancy, plain] : {std::pair<std::string_view, std::string_view>{"**", ""},
+                                     {"^", ""},
+                                     {"²", "2"},
+                                     {"³", "3"},
+                                     {"¹", "1"},
+                                     {"⁴", "4"},
+                                     {"⁻", "-"},
+                                     {"−", "-"},
+                                     {"·", " "},
+                                     {"⋅", " "},
+                                     {"•", " "},
+                                     {"×", " "},
+                                     {"*", " "},
+                                     {".", " "},
+                                     {" per ", "/"},
+                                     {"° ", "°"},
+                                     {"deg C", "°C"},
+                                     {"deg F", "°F"},
+                                     {"Deg C", "°C"},
+                                     {"Deg F", "°F"}}) {
+    for (size_t at = 0; (at = text.find(fancy, at)) != std::string::npos; at += plain.size())
+      text.replace(at, fancy.size(), plain);
+  }
+  // A hyphen joins two names, as in "lbf-in", unless it is the sign of a power.
+  for (size_t at = 1; at + 1 < text.size(); ++at) {
+    if (text[at] == '-' && std::isdigit(static_cast<unsigned char>(text[at + 1])) == 0) text[at] = ' ';
+  }
+  return text;
 }
 
-// One name with its power, as in "mm^2", "mm2" or "mm²".
+// One name with its power, as in "mm2" or "s-1".
 std::optional<std::pair<Unit, int>> ParsePower(std::string_view word) {
   int power = 1;
-  if (word.ends_with("²") || word.ends_with("³")) {
-    power = word.ends_with("²") ? 2 : 3;
-    word.remove_suffix(2);
-  } else if (word.size() > 1 && word.back() >= '1' && word.back() <= '9') {
+  if (word.size() > 1 && word.back() >= '1' && word.back() <= '9') {
     power = word.back() - '0';
     word.remove_suffix(1);
     if (word.ends_with('-')) power = -power;
-    word = word.substr(0, word.find_first_of("^-"));
+    if (power < 0) word.remove_suffix(1);
+    if (word == "1" || word == "-") return std::nullopt;
   }
-  const std::optional<size_t> index = FindName(KnownUnits().names, word);
-  // Letter case is free, but a capital M before a small letter is mega.
-  if (!index || word == "Ms") return std::nullopt;
-  return std::pair(KnownUnits().units[*index], power);
+  const std::optional<Unit> unit = FindUnit(word);
+  return unit ? std::optional(std::pair(*unit, power)) : std::nullopt;
 }
 
 std::string Powers(const std::vector<std::pair<std::string, int>>& factors, int sign) {
@@ -102,25 +71,49 @@ std::string Powers(const std::vector<std::pair<std::string, int>>& factors, int 
 }  // namespace
 
 std::optional<Unit> ParseUnit(std::string_view text) {
+  constexpr size_t kLongest = 60;
+  if (text.size() > kLongest) return std::nullopt;
+  if (const std::optional<Unit> single = FindUnit(text)) return single;
+  const std::string simplified = Simplified(text);
+  if (const std::optional<Unit> single = FindUnit(simplified)) return single;
   Unit unit;
   int sign = 1;
-  while (!text.empty()) {
-    const size_t end = std::min(text.find_first_of(" */()"), text.size());
+  for (std::string_view rest = simplified; !rest.empty();) {
+    const size_t end = std::min(rest.find_first_of(" /()"), rest.size());
     if (end > 0) {
-      const auto factor = ParsePower(text.substr(0, end));
+      const auto factor = ParsePower(rest.substr(0, end));
       if (!factor) return std::nullopt;
       const int power = sign * factor->second;
-      const Dimension& base = factor->first.dimension;
       unit.size *= std::pow(factor->first.size, power);
-      unit.dimension.length += power * base.length;
-      unit.dimension.force += power * base.force;
-      unit.dimension.time += power * base.time;
-      unit.dimension.angle += power * base.angle;
+      for (int i = 0; i < std::abs(power); ++i)
+        unit.dimension =
+            power > 0 ? unit.dimension * factor->first.dimension : unit.dimension / factor->first.dimension;
     }
-    if (end < text.size() && text[end] == '/') sign = -1;
-    text.remove_prefix(std::min(end + 1, text.size()));
+    if (end < rest.size() && rest[end] == '/') sign = -1;
+    rest.remove_prefix(std::min(end + 1, rest.size()));
   }
   return unit;
+}
+
+bool Converts(std::string_view from, std::string_view to) {
+  const std::optional<Unit> a = ParseUnit(from), b = ParseUnit(to);
+  return !from.empty() && !to.empty() && a && b && a->dimension == b->dimension;
+}
+
+double Convert(double value, const Unit& from, const Unit& to) {
+  return value * (from.size / to.size) + (from.zero - to.zero) / to.size;
+}
+
+bool IsElectrical(std::string_view text) {
+  const Dimension above = ParseUnit(text.substr(0, text.find('/'))).value_or(Unit{}).dimension;
+  return above == kVoltage || above == kCurrent;
+}
+
+bool IsDoubtfulUnit(std::string_view text) {
+  static const std::vector<std::string_view> words = Split(
+      "in min bar day days hour hours second strain us mil foot feet pound seg tf ft kp oz ue dyn atm rad",
+      ' ');
+  return text != "%" && (text.size() == 1 || std::ranges::count(words, Lowercase(text)) > 0);
 }
 
 bool IsPixelUnit(std::string_view text) {
@@ -160,13 +153,8 @@ std::string UnitSystem::Label(Dimension dimension) const {
   }
   std::vector<std::pair<std::string, int>> factors = {{force_, dimension.force}, {length_, dimension.length}};
   if (dimension.length == -2 * dimension.force) {
-    const NamedUnits& known = KnownUnits();
-    for (size_t i = 0; i < known.units.size(); ++i) {
-      if (known.units[i].dimension == kStress && std::abs(known.units[i].size / Size(kStress) - 1) < 1e-9) {
-        factors = {{known.names[i], dimension.force}};
-        break;
-      }
-    }
+    if (const std::string stress = NameOfUnit({Size(kStress), kStress}); !stress.empty())
+      factors = {{stress, dimension.force}};
   }
   factors.emplace_back(time_, dimension.time);
   factors.emplace_back("rad", dimension.radian);
@@ -190,14 +178,22 @@ double UnitSystem::Factor(std::string_view unit, Dimension dimension, const std:
     return parsed && (parsed->dimension == kDimensionless || parsed->dimension.radian != 0) ? parsed->size
                                                                                             : 1;
   const std::string wanted = dimension == kDimensionless ? "a plain number" : Label(dimension);
+  if (IsElectrical(unit)) {
+    throw InputError(
+        fmt::format("{0} is a signal in {1}. Calibrate it where the job uses it: 'factor' says how much is "
+                    "one {1}, in {2}. If it "
+                    "is in another unit, say so with 'units'.",
+                    what, Printable(unit), wanted));
+  }
   if (!parsed) {
     throw InputError(fmt::format(
         "{} has the unknown unit {}. Give one that converts to {}, in the file or with 'units' in the job.",
         what, Quoted(unit), wanted));
   }
   if (parsed->dimension != dimension) {
-    throw InputError(fmt::format("{} is in {}, which does not convert to {}. Check the column and its unit.",
-                                 what, Quoted(unit), wanted));
+    throw InputError(fmt::format(
+        "{} is in {}, which does not convert to {}. Check the column, or correct its unit with 'units'.",
+        what, Quoted(unit), wanted));
   }
   const double factor = parsed->size / Size(dimension);
   return std::abs(factor - 1) < 1e-12 ? 1 : factor;

@@ -6,13 +6,16 @@
 
 namespace matident {
 
-// Powers of length, force, time and plane angle.
+// Powers of the base quantities.
 struct Dimension {
   int length = 0;
   int force = 0;
   int time = 0;
   int angle = 0;
   int radian = 0;  // An angle that equations need in radians.
+  int temperature = 0;
+  int voltage = 0;
+  int current = 0;
 
   bool operator==(const Dimension&) const = default;
 };
@@ -23,22 +26,37 @@ inline constexpr Dimension kForce{.force = 1};
 inline constexpr Dimension kTime{.time = 1};
 inline constexpr Dimension kAngle{.angle = 1};
 inline constexpr Dimension kStress{.length = -2, .force = 1};
+inline constexpr Dimension kTemperature{.temperature = 1};
+inline constexpr Dimension kVoltage{.voltage = 1};
+inline constexpr Dimension kCurrent{.current = 1};
 
 constexpr Dimension operator*(const Dimension& a, const Dimension& b) {
-  return {a.length + b.length, a.force + b.force, a.time + b.time, a.angle + b.angle, a.radian + b.radian};
+  return {a.length + b.length,   a.force + b.force,    a.time + b.time,
+          a.angle + b.angle,     a.radian + b.radian,  a.temperature + b.temperature,
+          a.voltage + b.voltage, a.current + b.current};
 }
 constexpr Dimension operator/(const Dimension& a, const Dimension& b) {
-  return a * Dimension{-b.length, -b.force, -b.time, -b.angle, -b.radian};
+  return a *
+         Dimension{-b.length, -b.force, -b.time, -b.angle, -b.radian, -b.temperature, -b.voltage, -b.current};
 }
 
 struct Unit {
-  double size = 1;  // In metres, newtons, seconds and degrees.
+  double size = 1;  // In metres, newtons, seconds, degrees, kelvins, volts and amperes.
   Dimension dimension;
+  double zero = 0;  // Of a scale of temperature, in kelvins.
 };
 
-// Reads units such as "kN", "N/mm^2", "µm/m" and "MPa s".
+// Reads units such as "kN", "N/mm^2", "µm/m", "lbf-in" and "Pa·s".
 std::optional<Unit> ParseUnit(std::string_view text);
 
+// Whether a number in one can be told in the other, and that number.
+bool Converts(std::string_view from, std::string_view to);
+double Convert(double value, const Unit& from, const Unit& to);
+
+// A sensor's raw signal, such as V, mV/V or mA, which only a calibration turns into a quantity.
+bool IsElectrical(std::string_view text);
+// A single letter or a common word, which at the end of a name may as well be an index: "u_s", "force_in".
+bool IsDoubtfulUnit(std::string_view text);
 bool IsPixelUnit(std::string_view text);
 
 // The units that a job's numbers are in. Angles are always in degrees.

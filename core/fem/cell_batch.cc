@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/base/index_range.h"
 #include "core/material/material.h"
 #include "core/mesh/quadrature.h"
 
@@ -166,7 +167,7 @@ SparsePattern MakePattern(std::vector<CellBatch>& batches, int free_rows) {
       }
     }
     std::sort(pattern.columns.begin() + first, pattern.columns.end());
-    pattern.starts.push_back(static_cast<int>(pattern.columns.size()));
+    pattern.starts.push_back(AsIndex(pattern.columns.size(), "entries in its matrix"));
     for (int k = first; k < pattern.starts.back(); ++k) position_of[pattern.columns[k]] = k;
     for (const CellRow& part : parts) {
       for (size_t j = 0; j < part.columns.size(); ++j) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/base/index_range.h"
 #include "core/petsc/partition.h"
 
 namespace matident {
@@ -21,6 +22,8 @@ std::vector<int> CellSlots(const Body& body, const Element& cell) {
 DofMap DofMap::Build(const Body& body, const std::vector<bool>& prescribed,
                      const std::vector<std::vector<int>>& ties, const Communicator& communicator) {
   const Mesh& mesh = *body.mesh;
+  // A node has up to three displacements and a pressure.
+  AsIndex(4 * mesh.nodes.size(), "unknowns");
   const int me = communicator.rank();
   const std::vector<int> rank_of_cell = communicator.size() == 1
                                             ? std::vector<int>(mesh.cells.size())

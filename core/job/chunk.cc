@@ -32,6 +32,20 @@ void CheckRows(const v1::Rows& rows, const std::vector<std::string>& required, c
 
 }  // namespace
 
+v1::DataNote MakeNote(v1::DataNoteKind kind, const std::string& message, uint32_t count) {
+  v1::DataNote note;
+  note.set_kind(kind);
+  note.set_message(Printable(message));
+  note.set_count(count);
+  return note;
+}
+
+v1::DataNote LateNote(uint32_t count) {
+  return MakeNote(v1::DATA_NOTE_KIND_LOST,
+                  fmt::format("{} rows or frames came late or without a time, and were left out.", count),
+                  count);
+}
+
 std::optional<double> LastTimeOf(const v1::Chunk& chunk) {
   if (chunk.has_frame_part() && !chunk.frame_part().continues()) return chunk.frame_part().time();
   for (const v1::Column& column : chunk.rows().columns()) {
@@ -41,6 +55,8 @@ std::optional<double> LastTimeOf(const v1::Chunk& chunk) {
 }
 
 void CheckChunk(const v1::Chunk& chunk, v1::StreamKind kind, const std::string& stream) {
+  const bool notes_alone = chunk.content_case() == v1::Chunk::CONTENT_NOT_SET && !chunk.notes().empty();
+  if (notes_alone && kind != v1::STREAM_KIND_FILE) return;
   if (kind == v1::STREAM_KIND_TABLE && chunk.has_rows()) {
     CheckRows(chunk.rows(), {"time"}, stream);
   } else if (kind == v1::STREAM_KIND_FRAMES && chunk.has_frame_part()) {

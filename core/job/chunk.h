@@ -12,4 +12,8 @@ void CheckChunk(const v1::Chunk& chunk, v1::StreamKind kind, const std::string& 
 // Of a table's last row, or of a frame that the chunk completes.
 std::optional<double> LastTimeOf(const v1::Chunk& chunk);
 
+v1::DataNote MakeNote(v1::DataNoteKind kind, const std::string& message, uint32_t count = 0);
+// Of rows or frames that a live job could not use.
+v1::DataNote LateNote(uint32_t count);
+
 }  // namespace matident

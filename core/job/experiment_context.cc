@@ -10,6 +10,18 @@
 #include "core/mesh/refine.h"
 
 namespace matident {
+namespace {
+
+// The "s" of a displacement "u_s" is an index, and no unit.
+bool IsPartOfName(const std::string& unit, std::string_view name, Dimension dimension) {
+  if (name.ends_with(')')) name.remove_suffix(1);
+  const std::optional<Unit> parsed = ParseUnit(unit);
+  return parsed && parsed->dimension != dimension && IsDoubtfulUnit(unit) && name.size() > unit.size() &&
+         name.ends_with(unit) &&
+         std::string_view("_ -.(").find(name[name.size() - unit.size() - 1]) != std::string_view::npos;
+}
+
+}  // namespace
 
 // The default counts resolve a drained layer of about 1 % of the specimen.
 std::shared_ptr<const Mesh> BuiltInMesh(const v1::Specimen& specimen) {
@@ -98,8 +110,8 @@ ColumnView ExperimentContext::Corrected(const v1::Signal& signal, Dimension dime
                                         double rest, double sign,
                                         std::shared_ptr<const ColumnView> force) const {
   const double scale = sign * FactorOf(signal);
-  ColumnView view =
-      Column(ColumnName(signal.column()), dimension, scale, key, signal.zero() == v1::ZERO_FIRST_ROW, rest);
+  ColumnView view = Column(ColumnName(signal.column()), dimension, scale, key,
+                           signal.zero() == v1::ZERO_FIRST_ROW, rest, Calibrates(signal));
   view.SetScale(scale, dimension);
   Corrections corrections;
   for (const CorrectionKind kind : kCorrectionKinds)
@@ -136,14 +148,17 @@ Signal ExperimentContext::LoadOf(const v1::Signal& signal, Dimension dimension, 
 }
 
 ColumnView ExperimentContext::Column(const ColumnName& name, Dimension dimension, double factor,
-                                     const std::string& key, bool from_first, double rest) const {
+                                     const std::string& key, bool from_first, double rest,
+                                     bool calibrating) const {
   const Series& series = SeriesOf(name.data);
   const std::optional<size_t> index = FindName(series.names, name.column);
   if (!index)
     RefuseKey(key, "{} has no column {}. {}", series.source, Quoted(name.column),
               Suggest(name.column, series.names));
-  factor *= units_.Factor(series.units[*index], dimension,
-                          series.source + ": the column " + Quoted(series.names[*index]));
+  const std::string &header = series.names[*index], &unit = series.units[*index];
+  const bool unconverted = IsElectrical(unit) ? calibrating : IsPartOfName(unit, header, dimension);
+  if (!unconverted)
+    factor *= units_.Factor(unit, dimension, series.source + ": the column " + Quoted(header));
   return {series.columns[*index], factor, from_first, rest};
 }
 

@@ -10,6 +10,9 @@
 namespace matident {
 
 // One experiment of a valid job with its data, for turning the job's names into numbers. Throws InputError.
+// A factor of -1 only turns a sign.
+inline bool Calibrates(const v1::Signal& signal) { return signal.has_factor() && signal.factor() != -1; }
+
 class ExperimentContext {
  public:
   // With `finer`, each cell of the mesh is halved along each axis.
@@ -41,9 +44,10 @@ class ExperimentContext {
 
   double ClockOffset(const std::string& data) const;
 
-  // A table's column in the job's units, times `factor`.
+  // A table's column in the job's units, times `factor`. That is `calibrating` if it may turn volts into
+  // those.
   ColumnView Column(const ColumnName& name, Dimension dimension, double factor, const std::string& key,
-                    bool from_first = false, double rest = 0) const;
+                    bool from_first = false, double rest = 0, bool calibrating = false) const;
   // The column that a signal names, with its corrections, over its table's times. `rest` is as in ColumnView.
   Record RecordOf(const v1::Signal& signal, Dimension dimension, const std::string& key,
                   double rest = 0) const;

@@ -119,7 +119,7 @@ std::vector<int> RegionsOf(const Mesh& mesh, std::span<const Parameter> paramete
   std::map<std::vector<int>, int> owners;
   for (int i = 0; i < std::ssize(parameters); ++i) {
     if (parameters[i].varies != position) continue;
-    const Group& group = mesh.FindGroup(parameters[i].region, key);
+    const Group& group = mesh.FindGroup(parameters[i].region, key, mesh.dimension);
     if (group.dimension != mesh.dimension)
       RefuseKey(key, "the group {} is a boundary. Name a group of cells.", Quoted(group.name));
     for (int c = 0; c < group.elements.size(); ++c) {

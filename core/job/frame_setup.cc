@@ -37,15 +37,17 @@ Placement ByMarkers(const v1::Align& align, const std::string& key, const Frame&
 
 }  // namespace
 
-Frame ConvertFrame(Series points, bool y_down, const v1::DataSource& source, const std::string& key,
-                   const UnitSystem& units, FrameScale& scale) {
+Frame ConvertFrame(Series points, const v1::FramePart& part, const v1::DataSource& source,
+                   const std::string& key, const UnitSystem& units, FrameScale& scale) {
   const auto in_pixels = [&](const std::string& unit) {
     return IsPixelUnit(unit) || (unit.empty() && source.has_pixel_size());
   };
   const bool pixels = in_pixels(points.units[FindName(points.names, "x").value_or(0)]);
   scale.pixels = pixels && !source.has_pixel_size() && !source.align().markers().empty();
-  y_down = source.y_axis() == v1::Y_AXIS_UNSPECIFIED ? y_down || pixels : source.y_axis() == v1::Y_AXIS_DOWN;
-  if (source.has_pixel_size() && std::ranges::none_of(points.names, [&](const std::string& name) {
+  const bool y_down = source.y_axis() == v1::Y_AXIS_UNSPECIFIED ? part.y_down() || pixels
+                                                                : source.y_axis() == v1::Y_AXIS_DOWN;
+  if (source.has_pixel_size() && !part.calibrated() &&
+      std::ranges::none_of(points.names, [&](const std::string& name) {
         return name != "spread" && in_pixels(points.units[&name - points.names.data()]);
       }))
     RefuseKey(key + ".pixel_size", "{} is in {}, and not in pixels. Remove the key.", points.source,
@@ -92,7 +94,7 @@ Placement FindPlacement(const v1::JobSpec& spec, const StreamInfo& stream, const
   const ElementList* surface = mesh.dimension == 2 ? &mesh.cells : nullptr;
   for (const v1::Measure& measure : experiment.measure()) {
     if (QuantityOf(measure).signal->column() != stream.data_key || measure.at().empty()) continue;
-    if (const Group& group = mesh.FindGroup(measure.at(), key); group.dimension == 2)
+    if (const Group& group = mesh.FindGroup(measure.at(), key, 2); group.dimension == 2)
       surface = &group.elements;
   }
   if (surface == nullptr)

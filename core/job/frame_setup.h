@@ -6,8 +6,8 @@
 namespace matident {
 
 // In the job's units, with y pointing up. `key` is that of the `source`.
-Frame ConvertFrame(Series points, bool y_down, const v1::DataSource& source, const std::string& key,
-                   const UnitSystem& units, FrameScale& scale);
+Frame ConvertFrame(Series points, const v1::FramePart& part, const v1::DataSource& source,
+                   const std::string& key, const UnitSystem& units, FrameScale& scale);
 
 // By the job's `align`, from the first frame.
 Placement FindPlacement(const v1::JobSpec& spec, const StreamInfo& stream, const Frame& first,

@@ -1,6 +1,7 @@
 #include "core/job/job_data.h"
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
 #include "core/base/error.h"
@@ -48,6 +49,10 @@ JobData::JobData(const v1::JobSpec& spec)
     Content& content = streams_[info.name];
     content.series.source = Printable(info.path.empty() ? info.name : info.path);
     content.state = {info.name, false};
+    if (!info.data_key.empty()) {
+      const auto& earlier = spec.experiments(info.experiment).data().at(info.data_key).notes();
+      content.notes.assign(earlier.begin(), earlier.end());
+    }
     content.info = std::move(info);
   }
 }
@@ -55,6 +60,7 @@ JobData::JobData(const v1::JobSpec& spec)
 void JobData::Append(const std::string& stream, const v1::Chunk& chunk) {
   Content& content = streams_.at(stream);
   CheckChunk(chunk, content.info.kind, stream);
+  content.notes.insert(content.notes.end(), chunk.notes().begin(), chunk.notes().end());
   if (chunk.has_file_part()) content.bytes += chunk.file_part();
   if (chunk.has_rows()) {
     const size_t before = content.series.columns.empty() ? 0 : content.series.columns[0].size();
@@ -95,7 +101,7 @@ void JobData::AppendFrame(Content& content, const v1::FramePart& part) const {
 
   const v1::DataSource& source = spec_.experiments(content.info.experiment).data().at(content.info.data_key);
   Frame frame =
-      ConvertFrame(std::exchange(points, {}), part.y_down(), source, content.info.key, units_, content.scale);
+      ConvertFrame(std::exchange(points, {}), part, source, content.info.key, units_, content.scale);
   frame.time = part.time();
 
   const Frame* last = content.frames.empty() ? nullptr : &content.frames.back();
@@ -147,14 +153,21 @@ std::vector<std::string> JobData::Lacking() const {
   return lacking;
 }
 
-std::vector<std::string> JobData::Losses() const {
-  std::vector<std::string> losses;
+std::vector<v1::DataNote> JobData::Notes() const {
+  std::vector<v1::DataNote> notes;
   for (const auto& [name, content] : streams_) {
-    if (content.late > 0)
-      losses.push_back(fmt::format("{} rows or frames of {} came late or without a time, and were left out.",
-                                   content.late, name));
+    std::vector<v1::DataNote> own = content.notes;
+    if (content.late > 0) own.push_back(LateNote(content.late));
+    // A client that takes over from another says some things again.
+    std::set<std::string> said;
+    for (v1::DataNote& note : own) {
+      if (note.kind() != v1::DATA_NOTE_KIND_LOST && !said.insert(note.message()).second) continue;
+      note.set_message(Printable(note.message()));
+      note.set_stream(name);
+      notes.push_back(std::move(note));
+    }
   }
-  return losses;
+  return notes;
 }
 
 std::vector<std::string> JobData::SpreadClocks() const {

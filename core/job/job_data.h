@@ -36,9 +36,8 @@ class JobData {
   void Seal(const std::string& stream);
   // The streams that keep the job from being set up: those not sealed, or for a live job not begun.
   std::vector<std::string> Lacking() const;
-  // A sentence for each stream of a live job that lost rows or frames, because they came too late.
-  std::vector<std::string> Losses() const;
-
+  // What the clients have said of each stream, and the rows or frames of a live job that came too late.
+  std::vector<v1::DataNote> Notes() const;
   // A sentence for each table with a coarse clock, whose rows were spread out.
   std::vector<std::string> SpreadClocks() const;
 
@@ -61,7 +60,8 @@ class JobData {
     std::deque<Frame> frames;
     Series open_frame;
     StreamState state;
-    long late = 0;
+    std::vector<v1::DataNote> notes;
+    uint32_t late = 0;
     double rows_per_tick = 0;  // Of a coarse clock that was spread out.
     FrameScale scale;
     std::optional<Placement> placement;

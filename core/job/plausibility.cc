@@ -19,6 +19,10 @@ double StrainOfPoint(const v1::JobSpec& spec, int index, const ExperimentSetup& 
   const Columns columns(spec, index);
   const auto is_true = [](const ColumnUse& use) { return use.quantity.starts_with("true_"); };
   if (std::ranges::all_of(columns.uses(), is_true)) return 0;
+  // A linear law's answer to a unit step is its relaxation modulus or its creep compliance.
+  const auto is_unit_step = [](const Signal& load) { return load.constant() && load.values()[0] == 1; };
+  if (LawOf(spec, index).linear && std::ranges::all_of(setup.signals(), is_unit_step)) return 0;
+
   double strain = 0;
   for (size_t s = 0; s < setup.signals().size(); ++s) {
     if (setup.load_labels[s].dimension == kDimensionless)
@@ -71,6 +75,37 @@ double LargestStrain(const v1::JobSpec& spec, int index, const ExperimentSetup& 
   return strain;
 }
 
+bool HasTrueStresses(const v1::JobSpec& spec, int index) {
+  const Columns columns(spec, index);
+  const auto is_true = [](const ColumnUse& use) { return use.quantity == "true_stress"; };
+  const auto is_nominal = [&](const ColumnUse& use) { return use.is_force() && !is_true(use); };
+  return std::ranges::any_of(columns.uses(), is_true) && std::ranges::none_of(columns.uses(), is_nominal);
+}
+
+void WarnOfLargeStrain(const v1::JobSpec& spec, std::span<const ExperimentSetup> setups,
+                       const Outcome& outcome, v1::Result& result) {
+  double strain = 0, under_true_stress = 0;
+  for (const int e : FittedExperiments(spec)) {
+    if (LawOf(spec, e).finite) continue;
+    double& largest = HasTrueStresses(spec, e) ? under_true_stress : strain;
+    largest = std::max(largest, LargestStrain(spec, e, setups[e], outcome));
+  }
+  const std::string& law = spec.model().material().law();
+  if (strain > kLargestSmallStrain) {
+    Warn(result, "large_strain",
+         fmt::format("{} is a law for small strain, and the test reaches {:.0f} %, so its values may be off "
+                     "by as much. Choose a law for finite strain, or fit true stress over true strain.",
+                     law, 100 * strain));
+  }
+  // e - ln(1 + e) is about e^2 / 2.
+  if (under_true_stress / 2 > kLargestSmallStrain) {
+    Warn(result, "nominal_strain",
+         fmt::format("The strain reaches {:.0f} %, and {} takes it for the true strain. If it is that, call "
+                     "it true_strain. If not, compute ln(1 + strain) first.",
+                     100 * under_true_stress, law));
+  }
+}
+
 void WarnOfOddValues(const v1::JobSpec& spec, const Outcome& outcome, v1::Result& result) {
   const UnitSystem units(spec.units());
   // Above diamond's.
@@ -119,17 +154,7 @@ void WarnOfImplausibles(const v1::JobSpec& spec, std::span<const ExperimentSetup
   }
   if (spec.model().has_mechanism()) return;
   WarnOfOddValues(spec, outcome, result);
-  double strain = 0;
-  for (const int e : FittedExperiments(spec)) {
-    if (!LawOf(spec, e).finite) strain = std::max(strain, LargestStrain(spec, e, setups[e], outcome));
-  }
-  if (strain > kLargestSmallStrain) {
-    Warn(result, "large_strain",
-         fmt::format("{} is a law for small strain, and the test reaches {:.0f} %, so its values may be off "
-                     "by as much. Choose "
-                     "a law for finite strain, or fit true stress over true strain.",
-                     spec.model().material().law(), 100 * strain));
-  }
+  WarnOfLargeStrain(spec, setups, outcome, result);
 }
 
 }  // namespace matident

@@ -132,12 +132,14 @@ v1::Result RunJob(const v1::JobSpec& given, const JobData& data, const Communica
   std::deque<Experiment> kept;
   Validate(spec, data, setups, parameters, fit.teams().own(), host, kept, outcome);
   const std::vector<int> fitted = FittedExperiments(spec);
-  std::vector<std::string> losses = data.Losses();
+  const std::vector<v1::DataNote> notes = data.Notes();
+  std::vector<std::string> losses = LossesAmong(notes);
   for (size_t i = 0; i < fit.experiments().size(); ++i) {
     for (const std::string& loss : LoadLosses(fit.experiments()[i], setups[fitted[i]]))
       losses.push_back(loss);
   }
   v1::Result result = MakeResult(spec, parameters, outcome, losses);
+  result.mutable_data_notes()->Add(notes.begin(), notes.end());
   AddCorrectionEstimates(corrections, result);
   AddAlignments(spec, data, result);
   if (MethodOf(spec) == v1::METHOD_MCRE) AddMcreResults(outcome, setups, fitted, result, host);

@@ -96,7 +96,7 @@ DicSetup SetUpFrames(const ExperimentContext& context, const v1::Measure& measur
 
   const ElementList* elements = &body.mesh->cells;
   if (!measure.at().empty()) {
-    const Group& group = body.mesh->FindGroup(measure.at(), key + ".at");
+    const Group& group = body.mesh->FindGroup(measure.at(), key + ".at", 2);
     if (group.dimension != 2)
       RefuseKey(key + ".at", "the group {} is not a surface. Name the one that the cameras see.",
                 Quoted(group.name));
@@ -169,7 +169,8 @@ SensorSetup SetUpSensor(const ExperimentContext& context, const v1::Measure& mea
                      .weighting = WeightingOf(measure)};
   if (!measure.noise().column().empty()) {
     name.column = measure.noise().column();
-    sensor.noise = context.Column(name, sensor.dimension, std::abs(FactorOf(signal)), key + ".noise");
+    sensor.noise = context.Column(name, sensor.dimension, std::abs(FactorOf(signal)), key + ".noise", false,
+                                  0, Calibrates(signal));
   }
   return sensor;
 }

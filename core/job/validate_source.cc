@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/base/error.h"
+#include "core/base/formula.h"
 #include "core/base/text.h"
 #include "core/job/names.h"
 #include "core/job/validate.h"
@@ -74,7 +75,7 @@ void ValidateSource(const v1::JobSpec& spec, int index, const std::string& name)
   source.has_frames() ? CheckFrameKeys(source, key)
                       : ForbidKeys(source, "positions reference quality pixel_size y_axis align flip", key,
                                    "is for frames. Remove it.");
-  if (source.has_frames()) ForbidKeys(source, "join_blocks", key, "is for a table. Remove it.");
+  if (source.has_frames()) ForbidKeys(source, "join_blocks append", key, "is for a table. Remove it.");
   if (source.has_rate()) ForbidKeys(source, "zero join_blocks", key, "is for times from a file. Remove it.");
   RequirePositive(source.has_rate(), source.rate(), key + ".rate");
   RequirePositive(source.has_thin(), source.thin(), key + ".thin");
@@ -85,10 +86,10 @@ void ValidateSource(const v1::JobSpec& spec, int index, const std::string& name)
     RefuseKey(key + ".clock_offset", "give a number, or 'fit'.");
   if (FitsClock(source)) CheckFittedClock(spec, experiment, name, key + ".clock_offset");
   if (spec.has_simulation() && !spec.simulation().plan())
-    ForbidKeys(
-        source,
-        "rate sheet block units zero positions reference quality clock_offset pixel_size y_axis align flip",
-        key, "simulated files are plain, and this key would misread them. Remove it.");
+    ForbidKeys(source,
+               "rate sheet block units zero positions reference quality clock_offset pixel_size y_axis align "
+               "flip append compute",
+               key, "simulated files are plain, and this key would misread them. Remove it.");
 
   const std::vector<std::string_view> names =
       Split(source.has_frames() ? "time x y z ux uy uz id" : "time", ' ');
@@ -98,6 +99,8 @@ void ValidateSource(const v1::JobSpec& spec, int index, const std::string& name)
       RefuseKey(fmt::format("{}.columns.{}", key, role), "{} is not the role of a column. {}", Quoted(role),
                 Suggest(role, roles));
   }
+  for (const auto& [column, formula] : source.compute())
+    Formula(formula, fmt::format("{}.compute.{}", key, column)).variables();
   for (const auto& [column, unit] : source.units()) {
     if (!ParseUnit(unit) && !IsPixelUnit(unit))
       RefuseKey(fmt::format("{}.units.{}", key, column),

@@ -163,7 +163,7 @@ class Judge {
                                         Listed(few), few.size() == 1 ? "has" : "have"));
     for (const std::string& note : findings_.notes) verdict_.add_findings(note);
     for (const v1::Warning& warning : result_.warnings()) {
-      if (FindName({"unchecked_guess", "odd_value", "large_strain"}, warning.code()))
+      if (FindName({"unchecked_guess", "odd_value", "large_strain", "nominal_strain"}, warning.code()))
         verdict_.add_findings(warning.message());
     }
   }

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 
 #include "core/base/text.h"
 #include "core/job/grade.h"
@@ -131,6 +132,25 @@ void Warn(v1::Result& result, const std::string& code, const std::string& messag
   v1::Warning& warning = *result.add_warnings();
   warning.set_code(code);
   warning.set_message(message);
+}
+
+std::vector<std::string> LossesAmong(std::span<const v1::DataNote> notes) {
+  std::map<std::string, std::vector<const v1::DataNote*>> by_stream;
+  for (const v1::DataNote& note : notes) {
+    if (note.kind() == v1::DATA_NOTE_KIND_LOST) by_stream[note.stream()].push_back(&note);
+  }
+  std::vector<std::string> losses;
+  for (const auto& [stream, lost] : by_stream) {
+    uint64_t count = 0;
+    for (const v1::DataNote* note : lost) count += note->count();
+    const std::string first = lost[0]->message();
+    losses.push_back(lost.size() == 1
+                         ? fmt::format("{}: {}", stream, first)
+                         : fmt::format("{} has lost {} rows or frames, which the result's data_notes "
+                                       "list. The first says: {}",
+                                       stream, count, first));
+  }
+  return losses;
 }
 
 void AddWarnings(const v1::JobSpec& spec, const Outcome& outcome, std::span<const std::string> losses,

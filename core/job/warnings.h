@@ -15,4 +15,7 @@ void AddWarnings(const v1::JobSpec& spec, const Outcome& outcome, std::span<cons
 
 void Warn(v1::Result& result, const std::string& code, const std::string& message);
 
+// A sentence for each stream that has lost rows or frames.
+std::vector<std::string> LossesAmong(std::span<const v1::DataNote> notes);
+
 }  // namespace matident

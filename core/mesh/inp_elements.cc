@@ -39,8 +39,10 @@ std::optional<InpElementType> InpElementType::Named(const std::string& name) {
     if (type.starts_with(prefix)) return InpElementType{};
   }
   if (type == "stri65") return InpElementType{ShapeWith(2, 6), true};
-  // A beam's last digit is its order.
-  if (type.starts_with("b21") || type.starts_with("b31")) return InpElementType{ShapeWith(1, 2)};
+  // A beam's last digit is its order, but a cubic one has two nodes.
+  if (type.starts_with("b21") || type.starts_with("b31") || type.starts_with("b23") ||
+      type.starts_with("b33"))
+    return InpElementType{ShapeWith(1, 2)};
   if (type.starts_with("b22") || type.starts_with("b32")) return InpElementType{ShapeWith(1, 3)};
   for (const InpFamily& family : kInpFamilies) {
     if (!type.starts_with(family.prefix)) continue;

@@ -94,6 +94,9 @@ std::optional<InpKeyword> InpLines::NextKeyword() {
     keyword.options[InpWord(fields[i].substr(0, sign))] =
         sign == std::string::npos ? "" : WithoutQuotes(Trim(fields[i].substr(sign + 1)));
   }
+  // Some programs write FILE for INPUT.
+  if (keyword.name == "include" && keyword.options.contains("file"))
+    keyword.options.emplace("input", keyword.Option("file"));
   return keyword;
 }
 

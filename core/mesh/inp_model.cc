@@ -174,8 +174,10 @@ class InpParser {
     InpModel::Set* set = name.empty() ? nullptr : &SetNamed(name, Kind::kNodeSet);
     while (lines_.NextData(fields_)) {
       const long number = lines_.Number(fields_[0]);
-      // Three more are a shell's normal.
-      if (fields_.size() > 4 && fields_.size() != 7)
+      // Up to three more are a shell's normal, unless the commas are decimal marks.
+      const bool pointed =
+          std::ranges::any_of(fields_, [](auto field) { return field.find('.') != field.npos; });
+      if (fields_.size() > 7 || (fields_.size() > 4 && fields_.size() < 7 && !pointed))
         lines_.place().Refuse("node {} has {} coordinates. Write decimals with a point.", number,
                               fields_.size() - 1);
       if (!model_.scopes[scope_].nodes.emplace(number, model_.nodes.size()).second)
@@ -211,6 +213,8 @@ class InpParser {
     const int size = cell.type.shape->size();
     model_.cell_nodes.resize(cell.first_node + size);
     fields_.erase(fields_.begin());
+    // The solvers ignore further nodes on an element's first line.
+    fields_.resize(std::min<size_t>(fields_.size(), size));
     int count = 0;
     do {
       if (count + std::ssize(fields_) > size) break;

@@ -15,10 +15,20 @@ std::vector<int> ElementList::UniqueNodes() const {
   return nodes;
 }
 
-const Group& Mesh::FindGroup(const std::string& name, const std::string& key) const {
+const Group& Mesh::FindGroup(const std::string& name, const std::string& key, int wanted) const {
   std::vector<std::string> names;
   for (const Group& group : groups) names.push_back(group.name);
   if (const std::optional<size_t> index = FindName(names, name)) return groups[*index];
+  std::vector<const Group*> suitable;
+  std::vector<std::string> sharing;
+  for (const Group& group : groups) {
+    if (group.shared_name.empty() || !FindName({group.shared_name}, name)) continue;
+    sharing.push_back(Quoted(group.name));
+    if (wanted < 0 ? group.dimension < dimension : group.dimension == wanted) suitable.push_back(&group);
+  }
+  if (suitable.size() == 1) return *suitable[0];
+  if (!sharing.empty())
+    RefuseKey(key, "{} has several groups {}. Name one of them: {}.", source, Quoted(name), Join(sharing));
   RefuseKey(key, "{} has no group {}. {}", source, Quoted(name),
             names.empty() ? "Give it a physical group or a set of that name." : Suggest(name, names));
 }

@@ -40,6 +40,8 @@ struct Group {
   std::string name;
   int dimension = 0;
   ElementList elements;
+  // The name in the file, where groups of several dimensions share it. `name` is then like "curve 1".
+  std::string shared_name;
 };
 
 struct Mesh {
@@ -49,8 +51,9 @@ struct Mesh {
   ElementList cells;
   std::vector<Group> groups;
 
-  // Throws an InputError about the job key `key` if there is no such group.
-  const Group& FindGroup(const std::string& name, const std::string& key) const;
+  // Throws an InputError about the job key `key` if there is no such group. Of several that share the name,
+  // it takes the one of the `wanted` dimension, or by default the only one that is not of cells.
+  const Group& FindGroup(const std::string& name, const std::string& key, int wanted = -1) const;
   Box Bounds() const;
   Point Position(const Element& element, const Point& reference) const;
 };

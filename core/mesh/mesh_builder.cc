@@ -107,10 +107,21 @@ Mesh MeshBuilder::Build(std::vector<int>* kept) const {
   for (const int e : handles) copy(e, mesh.cells);
 
   for (const auto& [name, members] : groups_) {
-    Group group{.name = name};
-    for (const int e : members) group.dimension = std::max(group.dimension, elements_[e].shape->dimension());
-    for (const int e : members) copy(e, group.elements);
-    if (group.elements.size() > 0) mesh.groups.push_back(std::move(group));
+    // Gmsh numbers the groups of each dimension apart. Points and edges of one name are meant to go together.
+    const bool numbered = ParseNumber(name).has_value();
+    std::map<int, Group> parts;
+    for (const int e : members) {
+      const int dimension = elements_[e].shape->dimension();
+      Group& part = parts[numbered || dimension == mesh.dimension ? dimension : 0];
+      part.dimension = std::max(part.dimension, dimension);
+      copy(e, part.elements);
+    }
+    for (auto& [kind, group] : parts) {
+      constexpr std::array kWords = {"point ", "curve ", "surface ", "volume "};
+      group.name = parts.size() > 1 ? kWords.at(group.dimension) + name : name;
+      if (parts.size() > 1) group.shared_name = name;
+      if (group.elements.size() > 0) mesh.groups.push_back(std::move(group));
+    }
   }
   if (mesh.dimension == 2) Flatten(mesh);
   CheckCells(mesh, handles);

@@ -110,8 +110,7 @@ bool SparseSolver::FactorizeByPackage() {
   petsc::MatHandle& factor = objects_->factor;
   const MatFactorInfo* options = &objects_->options;
   if (factor.get() == nullptr) {
-    // Room for the fill that pivoting adds, in per cent.
-    Check(PetscOptionsSetValue(nullptr, "-mat_mumps_icntl_14", definite_ ? "30" : "200"));
+    Check(PetscOptionsSetValue(nullptr, "-mat_mumps_icntl_14", std::to_string(spare_room_).c_str()));
     Check(MatGetFactor(matrix, MATSOLVERMUMPS, definite_ ? MAT_FACTOR_CHOLESKY : MAT_FACTOR_LU,
                        factor.Receive()));
     Check(definite_ ? MatCholeskyFactorSymbolic(factor.get(), matrix, nullptr, options)
@@ -122,7 +121,16 @@ bool SparseSolver::FactorizeByPackage() {
   if (code != PETSC_ERR_MAT_CH_ZRPVT && code != PETSC_ERR_MAT_LU_ZRPVT) Check(code);
   MatFactorError error = MAT_FACTOR_NOERROR;
   Check(MatFactorGetError(factor.get(), &error));
-  if (error == MAT_FACTOR_OUTMEMORY) throw std::bad_alloc();
+  if (error == MAT_FACTOR_OUTMEMORY) {
+    // With any code but that of a failed allocation, MUMPS has only estimated a work array too small.
+    constexpr int kAllocationFailed = -13, kMostRoom = 100000;
+    PetscInt cause = 0;
+    Check(MatMumpsGetInfog(factor.get(), 1, &cause));
+    if (cause == kAllocationFailed || spare_room_ > kMostRoom) throw std::bad_alloc();
+    spare_room_ = 2 * spare_room_ + 100;
+    factor = {};
+    return FactorizeByPackage();
+  }
   if (layout_.communicator().All(code == 0 && error == MAT_FACTOR_NOERROR)) return true;
   // MUMPS refuses to go on after a failure.
   factor = {};

@@ -47,6 +47,8 @@ class SparseSolver {
   const RowLayout& layout_;
   bool definite_;
   Solving solving_;
+  int spare_room_ =
+      definite_ ? 30 : 200;  // For the fill that pivoting adds, in per cent of MUMPS's estimate.
   SparsePattern pattern_;
   std::vector<double> values_;
   std::unique_ptr<Objects> objects_;

@@ -21,7 +21,9 @@ class OpenCalls {
   // It counts until the result is destroyed.
   auto Add(const std::string& user) {
     const std::lock_guard lock(mutex_);
-    if (all_ >= most_ || each_[user] >= most_each_) {
+    // Whatever the others hold, each user has a few.
+    constexpr unsigned kLeastEach = 8;
+    if ((all_ >= most_ && each_[user] >= kLeastEach) || each_[user] >= most_each_) {
       throw ServiceError(ServiceError::Kind::kExhausted,
                          fmt::format("the daemon's --max-streams allows {} open uploads and watches, and {} "
                                      "for one user. Try again later.",
@@ -77,6 +79,18 @@ class JobService final : public v1::JobService::Service {
   grpc::Status GetStream(Context* context, const v1::GetStreamRequest* request, v1::Stream* stream) override {
     return Handle([&] {
       *stream = jobs_.GetStream(Permitted(*context, *request, Right::kRead).id(), request->stream());
+    });
+  }
+
+  grpc::Status ReadStream(Context* context, const v1::GetStreamRequest* request,
+                          grpc::ServerWriter<v1::Chunk>* writer) override {
+    return Handle([&] {
+      const Caller caller(*context, users_);
+      const auto call = open_calls_.Add(caller.user().name);
+      const std::unique_ptr<ChunkReader> reader =
+          jobs_.ReadStream(Permitted(caller, request->job_id(), Right::kRead).id(), request->stream());
+      for (v1::Chunk chunk; reader && reader->Next(chunk) && writer->Write(chunk);)
+        Permitted(caller, request->job_id(), Right::kRead);
     });
   }
 

@@ -17,6 +17,8 @@ grpc::StatusCode CodeOf(ServiceError::Kind kind) {
       return grpc::FAILED_PRECONDITION;
     case ServiceError::Kind::kOutOfOrder:
       return grpc::OUT_OF_RANGE;
+    case ServiceError::Kind::kConflict:
+      return grpc::ALREADY_EXISTS;
     case ServiceError::Kind::kExhausted:
       return grpc::RESOURCE_EXHAUSTED;
     case ServiceError::Kind::kUnknownUser:

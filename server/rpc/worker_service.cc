@@ -18,7 +18,7 @@ class WorkerService final : public internal::WorkerService::Service {
 
   grpc::Status Ping(Context* /*context*/, const internal::AttemptRequest* request,
                     internal::Acknowledgement* /*reply*/) override {
-    return Handle([&] { jobs_.Ping(request->token()); });
+    return Handle([&] { jobs_.Ping(request->token(), request->rank()); });
   }
 
   grpc::Status ReadCheckpoint(Context* /*context*/, const internal::ReadCheckpointRequest* request,

@@ -9,6 +9,7 @@
 #include <csignal>
 #include <cstring>
 #include <fstream>
+#include <thread>
 
 #include "core/base/text.h"
 #include "server/store/state_folder.h"
@@ -63,9 +64,14 @@ pid_t Spawn(Command command, const std::filesystem::path& log) {
 
 Finished RunToEnd(Command command, const std::filesystem::path& log) {
   const pid_t pid = Spawn(std::move(command), log);
+  // A cluster's commands hang when its controller does.
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::minutes(2);
   int status = 0;
-  while (waitpid(pid, &status, 0) < 0 && errno == EINTR) {
+  while (waitpid(pid, &status, WNOHANG) == 0) {
+    if (std::chrono::steady_clock::now() > deadline) kill(-pid, SIGKILL);
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
   }
+  if (WIFSIGNALED(status)) return {false, "the command timed out, or was killed."};
   return {WIFEXITED(status) && WEXITSTATUS(status) == 0, ReadWholeFile(log)};
 }
 

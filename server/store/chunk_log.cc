@@ -48,6 +48,22 @@ void ChunkWriter::Append(std::string_view record) {
   written_ = {written_.chunks + 1, written_.bytes + header.size() + record.size()};
 }
 
+bool ChunkWriter::Holds(uint64_t number, std::string_view record) {
+  // What is not synced may have been dropped and written anew.
+  LogPosition position = number >= synced_.chunks     ? synced_
+                         : number >= compared_.chunks ? compared_
+                                                      : LogPosition();
+  while (true) {
+    HeaderBytes bytes{};
+    if (!file_.ReadAt(position.bytes, bytes)) ReportDamage(file_, position.chunks);
+    const auto header = std::bit_cast<Header>(bytes);
+    if (position.chunks < synced_.chunks) compared_ = position;
+    if (position.chunks == number)
+      return header.length == record.size() && header.checksum == Checksum(record);
+    position = {position.chunks + 1, position.bytes + bytes.size() + header.length};
+  }
+}
+
 void ChunkWriter::Sync() {
   if (written_.chunks == synced_.chunks) return;
   // After a failed fsync the kernel may have dropped the pages, and a second one would still succeed.

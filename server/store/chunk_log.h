@@ -26,6 +26,8 @@ class ChunkWriter {
   const LogPosition& written() const { return written_; }
   const LogPosition& synced() const { return synced_; }
   void Append(std::string_view record);
+  // Whether the record that was written under this number is that one, by its length and its checksum.
+  bool Holds(uint64_t number, std::string_view record);
   // All that was appended survives a crash after this. If it throws, that part counts as never written.
   void Sync();
   // Drops what was appended since, and frees its room.
@@ -34,6 +36,7 @@ class ChunkWriter {
  private:
   File file_;
   LogPosition synced_, written_;
+  LogPosition compared_;  // Repeats come in their order.
 };
 
 class ChunkReader {

@@ -1,6 +1,7 @@
 #include "server/worker/daemon_host.h"
 
 #include <grpcpp/channel.h>
+#include <pthread.h>
 
 #include <condition_variable>
 #include <cstring>
@@ -16,6 +17,8 @@ constexpr auto kSilence = std::chrono::seconds(3);
 // A checkpoint costs two syncs, which faster iterations are not worth.
 constexpr auto kCheckpointInterval = std::chrono::milliseconds(100);
 constexpr size_t kPartBytes = size_t{1} << 20U;
+// A daemon that hangs counts as gone.
+constexpr auto kLongestCall = std::chrono::minutes(5);
 
 class CallFailed : public std::runtime_error {
  public:
@@ -45,10 +48,11 @@ Reply DaemonHost::Call(grpc::Status (Stub::*method)(grpc::ClientContext*, const 
   Reply reply;
   if (!stub_) return reply;
   grpc::ClientContext context;
-  // A daemon that hangs counts as gone.
-  context.set_deadline(std::chrono::system_clock::now() + std::chrono::minutes(5));
+  context.set_deadline(std::chrono::system_clock::now() + kLongestCall);
   request.set_token(token_);
+  calling_ = true;
   const grpc::Status status = ((*stub_).*method)(&context, request, &reply);
+  calling_ = false;
   if (!status.ok()) throw CallFailed(status);
   return reply;
 }
@@ -84,18 +88,33 @@ DaemonHost::DaemonHost(const Endpoint& daemon, std::string token, const Communic
       stub_(communicator.rank() == 0 ? std::make_unique<Stub>(OpenChannel(daemon)) : nullptr),
       assignment_(Share(Call(&Stub::GetAssignment, internal::AttemptRequest()))),
       data_(assignment_.spec()) {
-  if (stub_) lifeline_ = std::jthread([this](const std::stop_token& stop) { WatchDaemon(stop); });
+  clockid_t main_thread{};
+  pthread_getcpuclockid(pthread_self(), &main_thread);
+  lifeline_ = std::jthread(
+      [this, daemon, main_thread](const std::stop_token& stop) { Beat(daemon, main_thread, stop); });
 }
 
-void DaemonHost::WatchDaemon(const std::stop_token& stop) {
+void DaemonHost::Beat(const Endpoint& daemon, clockid_t main_thread, const std::stop_token& stop) {
   std::mutex mutex;
   std::unique_lock lock(mutex);
   std::condition_variable_any never;
-  try {
-    while (!never.wait_for(lock, stop, std::chrono::seconds(1), [&] { return stop.stop_requested(); }))
-      Call(&Stub::Ping, internal::AttemptRequest());
-  } catch (const std::exception& error) {
-    std::fprintf(stderr, "lost the daemon: %s\n", error.what());
+  std::optional<Stub> stub;
+  timespec before{}, now{};
+  while (!never.wait_for(lock, stop, std::chrono::seconds(1), [&] { return stop.stop_requested(); })) {
+    clock_gettime(main_thread, &now);
+    // This thread would beat on while the one that computes is stuck.
+    const bool moved = now.tv_sec != before.tv_sec || now.tv_nsec != before.tv_nsec || calling_;
+    before = now;
+    grpc::ClientContext context;
+    context.set_deadline(std::chrono::system_clock::now() + kLongestCall);
+    internal::AttemptRequest request;
+    request.set_token(token_);
+    request.set_rank(moved ? communicator_.rank() : communicator_.size());
+    internal::Acknowledgement reply;
+    const grpc::Status status =
+        (stub ? *stub : stub.emplace(OpenChannel(daemon))).Ping(&context, request, &reply);
+    if (status.ok() || communicator_.rank() > 0) continue;
+    std::fprintf(stderr, "lost the daemon: %s\n", status.error_message().c_str());
     std::_Exit(1);
   }
 }
@@ -208,10 +227,29 @@ void DaemonHost::WriteFile(const std::string& path, std::string_view content) {
   }
 }
 
-void DaemonHost::Finish(const internal::FinishRequest& outcome) {
+void DaemonHost::Finish(const v1::Result& result) {
+  if (report_is_new_) SendReport();
+  const std::string bytes = stub_ ? result.SerializeAsString() : "";
+  internal::FinishRequest request;
+  size_t first = 0;
+  for (; first + kPartBytes < bytes.size(); first += kPartBytes) {
+    request.set_result_part(bytes.substr(first, kPartBytes));
+    Call(&Stub::Finish, request);
+  }
+  request.set_result(bytes.substr(first));
+  // Once the daemon has the result, it knows the token no more. The other ranks beat on, in case that takes
+  // long.
+  if (stub_) lifeline_ = {};
+  Insist(&Stub::Finish, request);
+  communicator_.All(true);
+}
+
+void DaemonHost::Finish(const v1::Failure& failure) {
   lifeline_ = {};
   if (report_is_new_) SendReport();
-  Insist(&Stub::Finish, outcome);
+  internal::FinishRequest request;
+  *request.mutable_failure() = failure;
+  Insist(&Stub::Finish, request);
 }
 
 }  // namespace matident

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <atomic>
 #include <chrono>
+#include <ctime>
 #include <map>
 #include <memory>
 #include <string>
@@ -26,7 +28,8 @@ class DaemonHost final : public JobHost, CheckpointStore {
   void Report(const v1::Progress& progress, const std::vector<v1::Estimate>& estimates) override;
   void WriteFile(const std::string& path, std::string_view content) override;
   CheckpointStore* checkpoints() override { return assignment_.checkpoints() ? this : nullptr; }
-  void Finish(const internal::FinishRequest& outcome);
+  void Finish(const v1::Result& result);
+  void Finish(const v1::Failure& failure);
   // A live job that resumes needs all the data that it has seen before.
   void CatchUp();
 
@@ -49,11 +52,13 @@ class DaemonHost final : public JobHost, CheckpointStore {
   bool CheckpointDue() override;
   bool SaveCheckpoint(std::span<const double> numbers, bool replace) override;
   void SendReport();
-  // Ends the process once the daemon is gone or has given up this attempt.
-  void WatchDaemon(const std::stop_token& stop);
+  // Tells the daemon that this rank is alive, and ends the process once that is gone or has given up this
+  // attempt.
+  void Beat(const Endpoint& daemon, clockid_t main_thread, const std::stop_token& stop);
 
   Communicator communicator_;
   std::string token_;
+  std::atomic<bool> calling_ = false;
   std::unique_ptr<Stub> stub_;
   internal::Assignment assignment_;
   JobData data_;

@@ -22,10 +22,10 @@ namespace {
 // Unlike bad input, such a failure may strike one rank alone, so it cannot wait for the others.
 [[noreturn]] void Abort(DaemonHost& host, const char* reason) {
   std::fprintf(stderr, "%s\n", reason);
-  internal::FinishRequest outcome;
-  outcome.mutable_failure()->set_message(Printable(reason));
+  v1::Failure failure;
+  failure.set_message(Printable(reason));
   try {
-    host.Finish(outcome);
+    host.Finish(failure);
   } catch (const std::exception& error) {
     std::fprintf(stderr, "cannot tell the daemon: %s\n", error.what());
   }
@@ -49,14 +49,16 @@ void Work(const Endpoint& daemon, const std::string& token) {
   DaemonHost host(daemon, token, Communicator::World());
   const double memory = host.assignment().memory_bytes();
   LimitMemory(memory / Communicator::World().size());
-  internal::FinishRequest outcome;
+  v1::Result result;
   try {
     host.CatchUp();
-    *outcome.mutable_result() = RunJob(host.assignment().spec(), host.data(), Communicator::World(), host);
+    result = RunJob(host.assignment().spec(), host.data(), Communicator::World(), host);
   } catch (const InputError& error) {
-    outcome.mutable_failure()->set_bad_input(true);
-    outcome.mutable_failure()->set_message(Printable(error.what()));
-    outcome.mutable_failure()->set_key(Printable(error.key()));
+    v1::Failure failure;
+    failure.set_bad_input(true);
+    failure.set_message(Printable(error.what()));
+    failure.set_key(Printable(error.key()));
+    return host.Finish(failure);
   } catch (const std::bad_alloc&) {
     Abort(host, fmt::format("the job needs more memory than the machine has, or than the {:g} GB of the "
                             "daemon's --max-memory. Use a coarser mesh or fewer points.",
@@ -65,7 +67,7 @@ void Work(const Endpoint& daemon, const std::string& token) {
   } catch (const std::exception& error) {
     Abort(host, error.what());
   }
-  host.Finish(outcome);
+  host.Finish(result);
 }
 
 }  // namespace

@@ -199,6 +199,19 @@ TEST_F(StoredState, OfFormatOneOpensWhole) {
   ExpectSameEstimates(JsonOf(daemon_.Client({"wait", ids["waiting"], "--json"})), done, 0.05);
 }
 
+TEST_F(StoredState, OfFormatOneGivesItsDataBack) {
+  daemon_.Start();
+  const Json list = JsonOf(daemon_.Client({"list", "--json"}));
+  const std::string id =
+      (*std::ranges::find_if(list["jobs"], [](const Json& job) { return job["name"] == "done"; }))["id"];
+  const Json stored = JsonOf(daemon_.Client({"result", id, "--json"}));
+  const Scratch output;
+  ASSERT_EQ(daemon_.Client({"download", id, "--output", output.path()}).status, 0);
+  const Json again = JsonOf(Matident({"run", output.path() / "job.yaml", "--json"}));
+  EXPECT_EQ(JsonOf(daemon_.Client({"refit", id, "--json"}))["parameters"], again["parameters"]);
+  ExpectSameEstimates(again, stored, 1e-6);
+}
+
 TEST_F(StoredState, OfALaterFormatIsRefusedUntouched) {
   daemon_.folder().Write("state/format", "2\n");
   const auto listing = [&] {

@@ -134,5 +134,46 @@ print(check.is_valid(job), check.is_valid(job | {"metod": "mcre"}), check.is_val
   EXPECT_EQ(run.out, "True False False\n") << run.err;
 }
 
+TEST(Workbook, OneOfEndlessEmptyCellsIsRefusedWithinItsMemory) {
+  const Scratch folder;
+  Process({"python3", "-c", R"(import sys, zipfile
+with zipfile.ZipFile(sys.argv[1], 'w', zipfile.ZIP_DEFLATED, compresslevel=1) as book:
+    book.writestr('xl/workbook.xml', '<workbook><sheets><sheet name="a" r:id="r1"/></sheets></workbook>')
+    book.writestr('xl/_rels/workbook.xml.rels', '<R><Relationship Id="r1" Target="s.xml"/></R>')
+    book.writestr('xl/s.xml', b'<worksheet><sheetData><row>' + b'<c/>' * 40000000 + b'</row></sheetData></worksheet>'))",
+           folder.path() / "b.xlsx"})
+      .Wait();
+  const Exit exit = Matident({"inspect", folder.path() / "b.xlsx"});
+  EXPECT_EQ(exit.status, 2);
+  EXPECT_THAT(exit.err, HasSubstr("Export the part that you need"));
+}
+
+TEST(Init, TakesTheMeasuredColumnsForWhatTheyAre) {
+  const auto job_for = [](const std::string& header) {
+    const Scratch folder;
+    Matident({"init", folder.Write("t.csv", header + "\n0,0,0,0\n1,1,1,1\n"), "--output",
+              folder.path() / "job.yaml"});
+    return folder.Read("job.yaml");
+  };
+  EXPECT_THAT(job_for("time,True strain,Cauchy stress,note"), ContainsRegex("true_strain: .*true_stress: "));
+  EXPECT_THAT(job_for("True strain,True stress,Strain,Stress"),
+              HasSubstr("{nominal_stress: machine.Stress}"));
+  EXPECT_THAT(job_for("Lateral strain,Stress command,Strain,Stress"),
+              ContainsRegex("machine.Strain}.*machine.Stress}"));
+  EXPECT_THAT(job_for("time,Green strain,Stress,note"), HasSubstr("CHECK: it must be nominal or true"));
+}
+
+TEST(Init, TellsShearAndCompressionByTheColumns) {
+  for (const auto& [file, law, expected] : {std::tuple{"shear-columns.csv", "isotropic_elastic", 0.003},
+                                            {"bluehill-compressive.csv", "yeoh", 0.248}}) {
+    const Scratch folder;
+    const std::string job = folder.path() / "job.yaml";
+    Matident({"init", ProjectFile("tests/data/faults") / file, "--material", law, "--output", job});
+    const Json result = JsonOf(Matident({"run", job, "--json"}));
+    EXPECT_NEAR(result["parameters"][0]["value"].get<double>(), expected, 0.02 * expected)
+        << folder.Read("job.yaml");
+  }
+}
+
 }  // namespace
 }  // namespace matident

@@ -65,7 +65,8 @@ TEST(Determined, IsTheSameForTheFilterAndForLeastSquares) {
                                 "--set", "parameters={E: 1, nu: 0.4, K0: 1, n0: 0.8}"});
     ASSERT_EQ(made.status, 0) << made.err;
     const auto flags = [&](const char* method) {
-      const Json result = JsonOf(Matident({"run", job, "--data-dir", draw.path(), "--json", "--method", method}));
+      const Json result =
+          JsonOf(Matident({"run", job, "--data-dir", draw.path(), "--json", "--method", method}));
       std::vector<bool> determined;
       for (const Json& parameter : result["parameters"]) determined.push_back(parameter["determined"]);
       return determined;

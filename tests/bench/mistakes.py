@@ -95,7 +95,7 @@ def changed(clean: Writer, files: str, column: int, change: Callable[[Array, Arr
 
 
 def shifted(size: float) -> Callable[[Array, Array], Array]:
-    return lambda _, values: values - size * values[np.argmax(abs(values))]
+    return lambda _, values: values - size * float(values[np.argmax(abs(values))])
 
 
 def delayed(size: float) -> Callable[[Array, Array], Array]:

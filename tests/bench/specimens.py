@@ -77,7 +77,8 @@ def specimens() -> dict[str, Specimen]:
     times = np.linspace(0, 60, 241)
 
     def path(*corners: tuple[float, float]) -> Array:
-        return np.asarray(np.interp(times, *zip((0, 0), *corners)), dtype=np.float64)
+        points = np.array([(0, 0), *corners], dtype=np.float64)
+        return np.interp(times, points[:, 0], points[:, 1])
 
     return {
         "rubber in tension": Specimen("mooney_rivlin", {"c10": 0.3, "c01": 0.1}, times, path((60, 75)),

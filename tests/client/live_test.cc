@@ -5,6 +5,7 @@
 #include "client/live/feeds.h"
 #include "client/live/spool.h"
 #include "tests/support/process.h"
+#include "tests/support/tdms_writer.h"
 
 namespace matident {
 namespace {
@@ -75,6 +76,57 @@ TEST_F(Feeds, FaultyRowsAreReportedWithTheirLinesAndTheRestGoesOn) {
                   HasSubstr("t.csv:12: the row has only 1 of 2")));
 }
 
+TEST_F(Feeds, AGrowingTdmsFileGivesWholeChunksOnly) {
+  v1::DataSource source;
+  source.set_table("t.tdms");
+  Follow(source, {"force"});
+  const TdmsWriter writer{.interval = 0.5};
+  for (const char byte : writer.Segment({{"force", "N", {1, 2}}, {"travel", "mm", {0, 0}}}) +
+                             writer.Segment({{"force", "N", {3, 4}}, {"travel", "mm", {0, 0}}}, false)) {
+    EXPECT_LT(Forces().size(), 3);
+    folder_.Append("t.tdms", {byte});
+  }
+  ASSERT_THAT(Forces(), ElementsAre(1, 2, 3, 4));
+  EXPECT_THAT(chunks_[0].rows().columns(0).values(), ElementsAre(0, 0.5, 1, 1.5));
+}
+
+TEST_F(Feeds, ALogGoesOnInOtherUnitsOrWithRowsThatItHadBefore) {
+  folder_.Write("t.csv", "time,force [N]\n0,1\n1,2\n");
+  FollowTable();
+  Chunks();
+  folder_.Write("t.csv", "force [kN],time\n0.002,1\n3,2\n");
+  EXPECT_THAT(Forces(), ElementsAre(1, 2, 3000));
+  EXPECT_THAT(notes_, testing::IsEmpty());
+}
+
+TEST_F(Feeds, ALoggerMayGoOnInItsRenamedFile) {
+  folder_.Write("t.csv", "time,force\n0,1\n");
+  FollowTable();
+  Chunks();
+  std::filesystem::rename(folder_.path() / "t.csv", folder_.path() / "t.csv.1");
+  folder_.Write("t.csv", "time,force\n");
+  for (const auto& [name, text] : {std::pair{"t.csv.1", "1,2\n2,"}, {"t.csv.1", "3\n"}, {"t.csv", "3,4\n"}}) {
+    Chunks();
+    folder_.Append(name, text);
+  }
+  EXPECT_THAT(Forces(), ElementsAre(1, 2, 3, 4));
+  EXPECT_THAT(notes_, testing::IsEmpty());
+}
+
+TEST_F(Feeds, ANumberedFileIsReadOnlyIfItIsACopyOfTheLog) {
+  std::string rows = "time,force\n";
+  for (int time = 0; time < 300; ++time) rows += std::to_string(time) + ",1\n";
+  folder_.Write("t.csv", rows);
+  FollowTable();
+  Chunks();
+  // File times may lag behind the clock.
+  std::this_thread::sleep_for(std::chrono::milliseconds(20));
+  folder_.Write("t_001.csv", rows + "300,2\n");
+  folder_.Write("t_002.csv", "time,force\n301,9\n");
+  folder_.Write("t.csv", "time,force\n");
+  EXPECT_EQ(Forces().size(), 301);
+}
+
 TEST_F(Feeds, AFrameWaitsForItsTimeAndItsLastPoint) {
   v1::DataSource source;
   source.set_frames("f_*.csv");
@@ -103,10 +155,11 @@ TEST_F(Feeds, AFrameWaitsForItsTimeAndItsLastPoint) {
 TEST(Spool, OutlivesItsClientAndGoesOnFromTheSyncedPosition) {
   const Scratch state;
   setenv("XDG_STATE_HOME", state.path().c_str(), 1);
-  v1::Stream synced;
+
   std::filesystem::path path;
   {
-    Spool spool("job", synced);
+    Spool spool("job", "1/dic");
+    EXPECT_THROW(Spool("job", "1/dic"), std::exception) << "a second client on this computer";
     v1::Chunk chunk;
     for (const double time : {1, 2, 3}) {
       chunk.mutable_frame_part()->set_time(time);
@@ -116,17 +169,17 @@ TEST(Spool, OutlivesItsClientAndGoesOnFromTheSyncedPosition) {
     path = spool.path();
   }
   state.Append(path, "\x7Ftorn");
-  synced.set_synced_chunks(2);
+
   {
-    Spool spool("job", synced);
-    EXPECT_EQ(spool.inherited_time(), 3);
+    Spool spool("job", "1/dic");
+    spool.Acknowledge(2);
     spool.Append({});
     uint64_t first = 0;
     const std::vector<v1::Chunk> chunks = spool.Unsent(first);
     ASSERT_EQ(chunks.size(), 2);
     EXPECT_EQ(first, 2);
     EXPECT_EQ(chunks[0].frame_part().time(), 3);
-    EXPECT_THROW(spool.Acknowledge(5), std::runtime_error);
+
     spool.Acknowledge(4);
   }
   EXPECT_FALSE(std::filesystem::exists(path));

@@ -40,13 +40,15 @@ TEST(MeshFile, EachFormatOfGmshGivesTheSameMeshInEachShape) {
   for (const Shape& shape : Shape::All()) {
     if (shape.dimension() < 2) continue;
     const std::string geometry = fmt::format(
-        "dimension = {}; cubes = {:d}; order = {}; incomplete = {:d};\nInclude \"{}\";\nMesh 3;\n",
-        shape.dimension(), !shape.simplex(), shape.order(), shape.size() == 8 || shape.size() == 20,
-        ProjectFile("tests/data/meshes/strip.geo").string());
-    const std::string meshed = ReadMeshFile(folder.Write("a $(b) geometry", geometry + R"(
+        "dimension = {}; cubes = {:d}; order = {}; incomplete = {:d};\n{}\nMesh 3;\n", shape.dimension(),
+        !shape.simplex(), shape.order(), shape.size() == 8 || shape.size() == 20,
+        ReadFileBytes(ProjectFile("tests/data/meshes/strip.geo")));
+    const std::string path = folder.Write("a $(b) geometry.geo", geometry + R"(
         Save "text.inp"; Mesh.Binary = 0; Save "text41.msh"; Mesh.MshFileVersion = 2.2; Save "text22.msh";
         Mesh.Binary = 1; Save "binary22.msh"; Mesh.MshFileVersion = 4.1; Save "binary41.msh";
-    )"));
+        )");
+    const std::string meshed = ReadMeshFile(path);
+    ASSERT_EQ(Process({"gmsh", path, "-parse_and_exit"}).Wait().status, 0);
     ASSERT_THAT(folder.Read("text41.msh"), HasSubstr("\n4.1 0 8\n"));
     ASSERT_THAT(folder.Read("binary22.msh"), HasSubstr("\n2.2 1 8\n"));
     ASSERT_THAT(folder.Read("binary41.msh"), HasSubstr("\n4.1 1 8\n"));
@@ -112,6 +114,22 @@ TEST(MeshFile, AFaultInAGeometryIsToldInTheWordsOfGmsh) {
   EXPECT_THAT(Refusal([&] { ReadMesh(folder.Read("a.geo"), "m"); }), HasSubstr("the daemon does not mesh"));
 }
 
+TEST(MeshFile, AGeometryOnlyDescribesAShape) {
+  const Scratch folder;
+  const std::string strip = ReadFileBytes(ProjectFile("tests/data/meshes/strip.geo"));
+  const std::string trace = folder.path() / "trace";
+  folder.Write("inner.geo", "SystemCall \"touch " + trace + "\";");
+  for (const std::string& line :
+       {folder.Read("inner.geo"), "NonBlockingSystemCall \"touch " + trace + "\";",
+        std::string("Include \"inner.geo\";"), std::string("Merge \"inner.geo\";"),
+        std::string("Delete \"inner.geo\";"), std::string("Include StrCat(\"inner\", \".geo\");")})
+    EXPECT_THAT(Refusal([&] { ReadMeshFile(folder.Write("a.geo", strip + line)); }), HasSubstr(".geo:"))
+        << line;
+  ReadMeshFile(folder.Write("a.geo", strip + "Printf(\"x\") > \"" + trace + "\"; Save \"" + trace + "\";"));
+  EXPECT_FALSE(std::filesystem::exists(trace));
+  EXPECT_THAT(Refusal([&] { ReadMeshFile(folder.Write("mesh.msh", strip)); }), HasSubstr(".geo"));
+}
+
 class Includes : public testing::Test {
  protected:
   Mesh Read() const { return ReadMesh(ReadMeshFile(main_), "main.inp"); }
@@ -133,6 +151,32 @@ TEST_F(Includes, AreTakenInAtAnyDepth) {
   const Mesh mesh = Read();
   EXPECT_EQ(mesh.FindGroup("all", "").dimension, 2);
   EXPECT_THAT(mesh.FindGroup("tip", "").elements.UniqueNodes(), testing::ElementsAre(2));
+}
+
+TEST_F(Includes, AreListed) {
+  std::string listed;
+  ReadMeshFile(main_, {}, [&](const std::string& note) { listed += note; });
+  for (const char* name : {"cells.inp", "nodes.txt", "rows.txt"}) EXPECT_THAT(listed, HasSubstr(name));
+}
+
+TEST_F(Includes, StayInTheJobsFolder) {
+  const Scratch elsewhere;
+  const std::string notes = elsewhere.Write("notes.txt", "1,1,2,3\n");
+  std::filesystem::create_symlink(notes, folder_.path() / "link.txt");
+  for (const std::string& name : {notes, std::string("link.txt"), std::string("/dev/zero")}) {
+    folder_.Write("rows.txt", "*INCLUDE, FILE=" + name + "\n");
+    EXPECT_THAT(RefusalOfMain(), HasSubstr("outside")) << name;
+  }
+}
+
+TEST_F(Includes, AreBounded) {
+  for (int level = 0; level < 9; ++level) {
+    for (int k = 0; k < 10; ++k)
+      folder_.Append(fmt::format("{}.inp", level), fmt::format("*INCLUDE, INPUT={}.inp\n", level + 1));
+  }
+  folder_.Write("9.inp", "** nothing\n");
+  folder_.Append("main.inp", "*INCLUDE, INPUT=0.inp\n");
+  EXPECT_THAT(RefusalOfMain(), HasSubstr("1000"));
 }
 
 TEST_F(Includes, KeepTheirNamesAndLinesInMessages) {

@@ -30,6 +30,8 @@ TEST(Table, OrdinarySpellingsGiveTheSameNumbers) {
            "  time [s]   force [N]\n  0   0.5\n  1.5   -2000\n",
            "time,force\n[s],[N]\n0,0.5\ntime,force\n[s],[N]\n1.5,-2000\n",
            "time,force\ns,N\n# first run, slow\n0,0.5\n1.5,-2000\n",
+           "\"time\n[s]\",note,\"force\n[N]\"\n0,\"two\nlines\",0.5\n1.5,2\" wide,-2000\n",
+           "step,time_s,force_N\n,s,-\npull,0,0.5\npull,1.5,-2000\nTotal,1.5,-1999.5\n",
            "time[s] force[N]\n------- --------\n0 0.5\n1.5 -2000\n",
            "time,force,strain,T\ns,N,1,degC\n0,0.5,0,20\n1.5,-2000,0,20\n",
            "time in s|note|force in N\r0|first, slow|0.5\r1.5|second|−2000\r",

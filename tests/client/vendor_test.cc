@@ -196,5 +196,40 @@ TEST(Vendor, RealExportsGiveTheirCheckValues) {
   }
 }
 
+TEST(Vendor, RealExportsWithNamedColumnsGiveTheirCheckValues) {
+  if (!std::filesystem::exists(SharedFolder("formats"))) GTEST_SKIP() << "../shared is absent";
+  struct Check {
+    const char* file;
+    unsigned block;
+    size_t rows;
+    const char *column, *unit;
+    double largest;
+  };
+  for (const Check& check :
+       std::vector<Check>{{"antonpaar.csv", 1, 60, "Contrainte de Cisaillement", "Pa", 73.196},
+                          {"cellscale-biax.csv", 0, 3082, "XForce", "mN", 1032},
+                          {"afmworkshop.csv", 0, 1015, "Extend Force", "nN", 4240.6828},
+                          {"fischer.txt", 1, 1200, "F", "", 299.995},
+                          {"eplexor.xls", 0, 210, "E'", "MPa", 9228.633356},
+                          {"raw1.tdms", 0, 2000, "time", "s", 1999 * 2e-5},
+                          {"raw1.tdms", 0, 2000, "First  Channel", "Volts", 0.41474654}}) {
+    SCOPED_TRACE(check.file);
+    const TableSummary summary = SummarizeTable(SharedFolder("formats") / check.file, {.block = check.block});
+    EXPECT_EQ(summary.rows, check.rows);
+    const auto column = std::ranges::find(summary.columns, check.column, &TableSummary::Column::name);
+    ASSERT_NE(column, summary.columns.end());
+    EXPECT_EQ(column->unit, check.unit);
+    EXPECT_NEAR(column->max / check.largest, 1, 1e-7);
+  }
+  for (const auto& [file, rows, invalid] : {std::tuple{"vic2d.mat", 9728, 783},
+                                            {"istra-step1.hdf5", 2450, 538},
+                                            {"mts-ramp.txt", 391, 0},
+                                            {"mts-hold.txt", 1589, 0}}) {
+    const TableSummary summary = SummarizeTable(SharedFolder("formats") / file);
+    EXPECT_EQ(summary.rows, rows) << file;
+    EXPECT_EQ(summary.invalid_rows, invalid) << file;
+  }
+}
+
 }  // namespace
 }  // namespace matident

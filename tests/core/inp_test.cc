@@ -48,6 +48,16 @@ TEST(Inp, PlacesInstancesAndNamesTheirSets) {
   EXPECT_EQ(Content(mesh, "Plate 2.All").size(), 3);
 }
 
+TEST(Inp, TakesWhatTheSolversLetPass) {
+  const Mesh mesh = ReadMesh(
+      "*NODE\n1,0.,0.,0.,\n2,1.,0.,0.,\n3,1.,1.,0.\n4,0.,1.,0.\n5,0.,0.,1.\n6,1.,0.,1.\n7,1.,1.,1.\n8,0.,1.,"
+      "1.,0.\n"
+      "*ELEMENT,TYPE=C3D8\n1,1,2,3,4,5,6,7,8,9,10\n*ELEMENT,TYPE=B33,ELSET=rod\n2,1,2\n",
+      "m");
+  EXPECT_EQ(mesh.cells.size(), 1);
+  EXPECT_THAT(Content(mesh, "rod"), ElementsAre("line2 0.5 0 0"));
+}
+
 TEST(Inp, TakesAPartWithoutAnAssembly) {
   const std::string deck = Deck("assembly.inp");
   EXPECT_EQ(Content(ReadMesh(deck.substr(0, deck.find("*Assembly")), "m"), "All").size(), 3);

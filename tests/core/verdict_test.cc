@@ -76,6 +76,22 @@ TEST_F(Graded, ALawForSmallStrainAtLargeStrainIsNamed) {
   EXPECT_THAT(result.verdict().DebugString(), HasSubstr("25 %"));
 }
 
+TEST_F(Graded, TrueStressesAndAUnitStepAreNoLargeStrain) {
+  WriteTable("data.csv", "strain,modulus", 100, 60, [](double time) {
+    return fmt::format("{},{}", time / 200,
+                       kLasting + kPassing * std::exp(-time / kTau) + std::sin(time * time));
+  });
+  const auto codes = [&](const char* load, const char* measure) {
+    return WarningCodes(
+        Fit({"model.point={test: uniaxial, incompressible: true}", fmt::format("experiments.0.load={}", load),
+             fmt::format("experiments.0.measure={}", measure)}));
+  };
+  EXPECT_THAT(codes("{strain: 1}", "{nominal_stress: m.modulus}"), Not(Contains("large_strain")));
+  EXPECT_THAT(codes("{strain: 0.5}", "{nominal_stress: m.modulus}"), Contains("large_strain"));
+  EXPECT_THAT(codes("{strain: m.strain}", "{true_stress: m.modulus}"),
+              testing::AllOf(Contains("nominal_strain"), Not(Contains("large_strain"))));
+}
+
 TEST_F(Graded, AnInclusionMakesAUniformLawYield) {
   const v1::Verdict verdict = LocalJob(ProjectFile("examples/soft-inclusion/mcre.yaml")).Fit().verdict();
   EXPECT_FALSE(verdict.describes_data());

@@ -7,8 +7,10 @@
 #include <sstream>
 
 #include "client/job_file.h"
+#include "client/readers/array_table.h"
 #include "client/readers/table.h"
 #include "client/readers/table_summary.h"
+#include "client/readers/tdms_file.h"
 #include "core/base/encoding.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
@@ -19,6 +21,7 @@
 #include "proto/transport.h"
 #include "server/service_error.h"
 #include "server/store/chunk_log.h"
+#include "tests/support/tdms_writer.h"
 
 namespace matident {
 namespace {
@@ -57,6 +60,30 @@ void ReadAsTable(const std::string& bytes) {
   TableSummary summary;
   summary.Add(table);
   Holds(summary.rows == table.lines.size(), "a row is not counted");
+}
+
+// As it grows, and then whole.
+void ReadAsTdms(const std::string& bytes) {
+  TdmsFile growing("tdms");
+  for (const size_t length : {bytes.size() / 3, bytes.size() / 2, bytes.size()}) {
+    std::istringstream part(bytes.substr(0, length));
+    growing.Advance(part);
+    growing.Take(true);
+    Holds(growing.position() <= length, "it has read beyond the end");
+  }
+  std::istringstream whole(bytes);
+  const Table table = TableOfArrays(ReadTdms(whole, "tdms"), "tdms", {});
+  for (const TableColumn& column : table.columns)
+    Holds(column.values.size() == table.lines.size(), "the columns differ in length");
+}
+
+std::vector<std::string> TdmsSeeds() {
+  const std::vector<TdmsWriter::Channel> channels = {{"force", "kN", {1, 2, 3}}, {"travel", "mm", {4, 5, 6}}};
+  std::vector<std::string> seeds;
+  for (const TdmsWriter& writer :
+       {TdmsWriter{.interval = 0.5}, TdmsWriter{.interleaved = true}, TdmsWriter{.big_endian = true}})
+    seeds.push_back(writer.Segment(channels) + writer.Segment(channels, false));
+  return seeds;
 }
 
 void ReadAsJob(const std::string& bytes) { ValidateJob(JobFile(bytes, "job").spec()); }
@@ -118,6 +145,7 @@ std::vector<FuzzTarget> FuzzTargets() {
            {"time [s],force [kN]\n0,1.5\n1,2e3\n2,\n",
             "Title\r\nZeit;Kraft\r\ns;N\r\n0,5;1,25\r\n1,5;\"2,5\"\r\n", "1 2 3\n4 5 6\n",
             "file\tt\na.csv\t1\nb.csv\t2\n"}},
+          {"tdms", ReadAsTdms, TdmsSeeds()},
           {"job", ReadAsJob, FilesNamed("examples", ".yaml")},
           {"words", ReadAsWords, {"mm-N-s", "N/(mm^2 s)", "1,5e-3", "[::1]:7461", "unix:/a", "\xFF\xFExy"}},
           {"stream", ReadAsStream, ChunkSeeds()}};

@@ -236,9 +236,52 @@ class Conventions(CardTest):
         theirs = np.interp(plastic, table[1::2], table[0::2]) + c2 * plastic
         np.testing.assert_allclose(theirs + c1 / gamma1 * (1 - np.exp(-gamma1 * plastic)), ours, rtol=1e-3)
         self.assertEqual(numbers_after(ansys, "TB,CHABOCHE,MATID,,2"), backs)
-        self.assertEqual([(float(p), float(s)) for p, s in re.findall(r"TBPT,DEFI,(.*),(.*)", ansys)],
-                         list(zip(table[1::2], table[0::2])))
+        points = np.array(re.findall(r"TBPT,DEFI,(.*),(.*)", ansys), float)
+        np.testing.assert_allclose(np.interp(table[1::2], *points.T), table[0::2], rtol=1e-8)
         self.assert_refused("calculix", "back stresses")
+
+    def test_yeoh_as_febio_computes_it_and_gent(self) -> None:
+        stretch = 1 + 2 * TIME
+        excess, shape = stretch**2 + 2 / stretch - 3, stretch**2 - 1 / stretch
+        ours = self.fit("yeoh", {"c10": 0.3, "c20": 0.01, "c30": 0.002}, np.c_[stretch - 1],
+                        incompressible=True)[:, 0]
+        febio = febio_values(self.card("febio", "--assume", "K=500"))
+        slope = febio["c1"] + febio["c2"] * excess + febio["c3"] * excess**2
+        np.testing.assert_allclose(2 * slope * shape, ours, rtol=1e-5, atol=1e-9)
+
+        ours = self.fit("gent", {"mu": 0.5, "Jm": 20}, np.c_[stretch - 1], incompressible=True)[:, 0]
+        febio = febio_values(self.card("febio", "--assume", "K=500"))
+        ansys = numbers_after(self.card("ansys"), "TB,HYPER,MATID,,,GENT")
+        for modulus, limit in [(febio["G"], febio["Jm"]), (ansys[0], ansys[1])]:
+            np.testing.assert_allclose(modulus * shape / (1 - excess / limit), ours, rtol=1e-5, atol=1e-9)
+
+    def test_a_prony_series_has_any_length(self) -> None:
+        terms = {name: value for k in range(1, 16) for name, value in [(f"E{k}", 50), (f"tau{k}", 2.0**-k)]}
+        self.fit("linear_viscoelastic", {"E_inf": 1200, "nu": 0.3, **terms}, np.c_[0.01 * TIME])
+        self.assertEqual(len(numbers_after(self.card("abaqus"), "*VISCOELASTIC, TIME=PRONY")), 45)
+
+    def test_a_table_survives_the_resampling_of_abaqus_explicit(self) -> None:
+        self.fit("von_mises", {**STEEL, "h": 3000, "Q": 180, "b": 40}, np.c_[0.04 * TIME])
+        card = self.card("abaqus")
+        table = numbers_after(card, "*PLASTIC")
+        stress, strain = np.array(table[0::2]), np.array(table[1::2])
+        allowed = float(re.findall(r"RTOL=(.*)", card)[0]) * np.ptp(stress)
+        self.assertLess(allowed, 0.01 * STEEL["sigma_y"])
+        # It gives up beyond 50 even intervals for each of the table's own.
+        grid = np.linspace(0, strain[-1], 50 * (len(strain) - 1))
+        self.assertLess(abs(np.interp(strain, grid, np.interp(grid, strain, stress)) - stress).max(), allowed)
+
+    def test_a_law_for_small_strain_gets_no_card_at_large_strain(self) -> None:
+        np.savetxt(self.folder / "r.csv", np.c_[0.4 * TIME, 0.8 * TIME + 1e-3 * np.sin(1e4 * TIME**2)],
+                   delimiter=",", comments="", header="strain,stress")
+        (self.folder / "job.yaml").write_text(json.dumps({
+            "model": {"point": {"test": "uniaxial"}, "material": "isotropic_elastic"},
+            "parameters": {"E": {"start": 1}, "nu": 0.3},
+            "experiments": {"data": {"r": "r.csv"}, "load": {"strain": "r.strain"},
+                            "measure": {"nominal_stress": "r.stress"}}}))
+        self.job = self.ask_json("run", self.folder / "job.yaml")["job_id"]
+        self.assert_refused("abaqus", "fit true_stress over true_strain")
+        self.assertIn("small strain", self.card("abaqus", "--assume", "large_strain=1"))
 
     def test_moduli_that_differ_by_convention(self) -> None:
         strains = np.c_[0.01 * TIME]

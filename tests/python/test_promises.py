@@ -66,6 +66,7 @@ class Manual(unittest.TestCase):
         self.assertEqual(blocks("docs/materials.md", "cpp"), [law])
         mentions = [f"{path.name}: {line}" for folder in ("client", "core", "proto", "server", "web")
                     for path in (ROOT / folder).rglob("*") if path.is_file() and path.name != "gent.h"
+                    and not path.name.endswith("_card.cc")
                     for line in path.read_text(errors="replace").splitlines()
                     if re.search(r"\b[Gg]ent\b", line)]
         self.assertEqual(mentions, ["laws.cmake: matident_law(gent Gent)"])

@@ -5,8 +5,11 @@ import hashlib
 import http.client
 import json
 import re
+import socket
 import subprocess
 import unittest
+import urllib.request
+
 from pathlib import Path
 
 from browser import BrowserTest
@@ -112,6 +115,17 @@ class Page(BrowserTest):
 
     def wait_for(self, pattern: str) -> None:
         eventually(lambda: re.search(pattern, self.text()), pattern)
+
+    def test_idle_connections_hold_up_nobody(self) -> None:
+        port = self.start_page()
+        idle = [socket.create_connection(("127.0.0.1", port)) for _ in range(40)]
+        for connection in idle:
+            connection.sendall(b"GET ")
+        with urllib.request.urlopen(f"http://127.0.0.1:{port}/") as page:
+            self.assertEqual(page.status, 200)
+        for connection in idle:
+            with connection, self.assertRaises(BlockingIOError, msg="it was served only after a timeout"):
+                connection.recv(1, socket.MSG_DONTWAIT)
 
     def test_live_values_change_until_the_report_takes_their_place(self) -> None:
         self.browser.get(f"http://127.0.0.1:{self.start_page()}/")

@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <csignal>
+#include <deque>
 #include <regex>
 #include <set>
 
@@ -113,8 +114,8 @@ TEST_F(Access, AnotherUserMayDoOnlyWhatTheOwnerAllows) {
   EXPECT_EQ(Passed("matident.internal.WorkerService", Login("admin"), id, grpc::PERMISSION_DENIED), Names());
 
   EXPECT_EQ(As("ann", {"share", id, "bob", "read"}).status, 0);
-  allowed.insert(
-      {"GetChecksums", "GetJob", "GetJobSpec", "GetResult", "GetStream", "ReadOutput", "WatchJob"});
+  allowed.insert({"GetChecksums", "GetJob", "GetJobSpec", "GetResult", "GetStream", "ReadOutput",
+                  "ReadStream", "WatchJob"});
   EXPECT_EQ(passed(), allowed);
   EXPECT_EQ(bob.ListJobs(0, "").jobs_size(), 1);
   As("ann", {"share", id, "bob", "feed"});
@@ -138,6 +139,17 @@ TEST_F(Access, RevokingEndsAnOpenWatchAndOneUserCannotTakeAllStreams) {
   EXPECT_EQ(As("bob", {"run", CreepStrip{}.Write(files_)}).status, 0);
   Revoke("ann");
   EXPECT_THAT(first.Wait().err, HasSubstr("revoked"));
+}
+
+TEST_F(Access, TwoUsersAtTheirQuotaDoNotLockOutAThird) {
+  std::deque<Process> waits;
+  for (const char* name : {"ann", "ann", "bob", "bob"}) {
+    const Process& wait = waits.emplace_back(std::vector<std::string>{
+        Program("matident"), "wait", Connection(Login(name)).CreateJob(SmallJob()).id(), "--profile",
+        Profile(name)});
+    ASSERT_TRUE(Eventually([&] { return wait.err().find("waiting") != std::string::npos; }));
+  }
+  EXPECT_EQ(As("admin", {"run", CreepStrip{}.Write(files_)}).status, 0);
 }
 
 TEST_F(Access, NoTokenIsStoredOrLogged) {

@@ -64,7 +64,9 @@ struct JobsRig {
 
   void Finish(const Jobs::Attempt& attempt) {
     auto request = From<internal::FinishRequest>(attempt);
-    request.mutable_result()->set_converged(true);
+    v1::Result result;
+    result.set_converged(true);
+    request.set_result(result.SerializeAsString());
     jobs.Finish(request);
   }
 

@@ -99,7 +99,7 @@ TEST_F(JobsInProcess, TheReserveOfTheDiskTakesNoData) {
 }
 
 TEST_F(JobsInProcess, TimeRunsOutOverAttemptsButNotWhileATestGoesOn) {
-  JobsRig rig = Rig({.slots = 2, .hours = 1});
+  JobsRig rig = Rig({.slots = 2, .hours = 1, .heartbeat = 1e4});
   const std::string live = rig.Queue("ann", true), batch = rig.Queue("ann");
   rig.jobs.Assignment(rig.Claim().token);
   for (int round = 0; round < 2; ++round) {
@@ -123,6 +123,53 @@ TEST_F(JobsInProcess, OnlyJobsThatEndedLongAgoAreDeleted) {
   EXPECT_THAT([&] { rig.jobs.Get(old); }, RefusedWith("there is no job"));
   EXPECT_EQ(rig.jobs.List({"ann"}, 0, "").jobs_size(), 2);
   EXPECT_FALSE(std::filesystem::exists(rig.folder.streams() / (old + ".0")));
+}
+
+TEST_F(JobsInProcess, OtherContentUnderAKnownNumberIsRefused) {
+  JobsRig rig = Rig();
+  const std::string id = rig.Queue("ann", true);
+  EXPECT_EQ(rig.Upload(id, 0, Rows({0, 1})).synced_chunks(), 1);
+  EXPECT_THAT([&] { rig.Upload(id, 0, Rows({0, 2})); }, RefusedWith("other content"));
+}
+
+TEST_F(JobsInProcess, AQueuedJobSaysWhatItWaitsFor) {
+  JobsRig rig = Rig();
+  rig.Queue("ann");
+  rig.Claim();
+  EXPECT_THAT(rig.jobs.Get(rig.Queue("bob")).waits_for(), testing::HasSubstr("slot"));
+}
+
+TEST_F(JobsInProcess, SilentJobsCountAgainstTheirOwnerOnly) {
+  JobsRig rig = Rig();
+  const auto fall_silent = [&](const std::string& owner) {
+    const std::string id = rig.Queue(owner, true);
+    const Jobs::Attempt attempt = rig.Claim();
+    rig.jobs.Assignment(attempt.token);
+    auto report = JobsRig::From<internal::ReportRequest>(attempt);
+    report.mutable_progress()->add_waiting_for("1/r");
+    rig.jobs.Report(report);
+    EXPECT_EQ(attempt.job_id, id);
+  };
+  fall_silent("bob");
+  for (int k = 0; k < 70; ++k) fall_silent("ann");
+  rig.jobs.Tend(1);
+  EXPECT_EQ(rig.aborts, 70 - 32);
+  const std::string other = rig.Queue("cy");
+  EXPECT_EQ(rig.Claim().job_id, other);
+}
+
+TEST_F(JobsInProcess, AJobThatWaitsTooLongExpiresAndKeepsItsData) {
+  JobsRig rig = Rig({.wait_days = 2});
+  const std::string old = rig.jobs.Create("ann", SmallJob(), "").id(),
+                    recent = rig.jobs.Create("ann", SmallJob(), "").id();
+  rig.Upload(old, 0, Rows({0, 1}));
+  v1::Job aged = rig.jobs.Get(old);
+  aged.mutable_data_time()->set_seconds(aged.data_time().seconds() - int64_t{3} * 86400);
+  JobStore(rig.folder).Update(aged);
+  rig.jobs.Tend(86400);
+  EXPECT_THAT(rig.jobs.Get(old).failure().message(), testing::HasSubstr("--max-wait-days"));
+  EXPECT_NE(rig.jobs.ReadStream(old, "1/r"), nullptr);
+  EXPECT_EQ(rig.jobs.Get(recent).state(), v1::JOB_STATE_WAITING);
 }
 
 }  // namespace

@@ -21,7 +21,7 @@ _SERVICE = "/matident.v1.JobService/"
 _OPTIONS = {"grpc.enable_http_proxy": 0, "grpc.min_reconnect_backoff_ms": 4000,
             "grpc.dns_ares_query_timeout": 4000, "grpc.initial_reconnect_backoff_ms": 100,
             "grpc.max_reconnect_backoff_ms": 1000, "grpc.keepalive_time_ms": 20000,
-            "grpc.http2.max_pings_without_data": 0, "grpc.max_receive_message_length": 64 << 20}
+            "grpc.http2.max_pings_without_data": 0, "grpc.max_receive_message_length": -1}
 
 
 def _open_channel(endpoint: Endpoint) -> Any:

@@ -10,7 +10,7 @@ from matident.errors import InputError, suggest
 from matident.spec import is_repeated
 from matident.v1 import job_pb2
 
-_PREPARATION = {"zero", "window", "thin", "reference", "quality"}
+_PREPARATION = {"zero", "window", "thin", "reference", "quality", "compute"}
 
 
 @dataclass(frozen=True)

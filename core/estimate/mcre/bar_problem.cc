@@ -13,6 +13,8 @@ namespace {
 
 // The cost of a sweep grows with the cube of the nodes.
 constexpr double kMostNodes = 100;
+// A sweep keeps a matrix for each step.
+constexpr double kMostSteps = 1e7;
 constexpr int kHigherOrder = 4;
 // No order makes up for so many times fewer nodes.
 constexpr double kHopeless = 20;
@@ -172,6 +174,11 @@ class BarProblem final : public InnerProblem {
     const double step =
         bar_.time_step.value_or(std::clamp(0.18 / cutoff_, std::max(usual / 2, bar_.interval), usual));
     cutoff_ = options_.cutoff.value_or(cutoff_);
+    if (length / step > kMostSteps)
+      RefuseKey("model.bar.time_step",
+                "the record would take {:.3g} steps, and mCRE takes {:g} at most. Lengthen the step, or "
+                "shorten the record with 'window'.",
+                length / step, kMostSteps);
     steps_ = std::max<Index>(std::lround(length / step), 4);
     task_.begin = span.begin;
     task_.step = length / static_cast<double>(steps_);

@@ -1,6 +1,9 @@
+#include <dlfcn.h>
 #include <fcntl.h>
 #include <spawn.h>
+#include <sys/file.h>
 #include <sys/ioctl.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -10,22 +13,46 @@
 #include <csignal>
 #include <filesystem>
 
-#include "client/cli/platform.h"
+#include "client/platform.h"
 
 namespace matident {
 namespace {
 
 std::atomic<int> interrupts = 0;
-
-// Beside this program, or else on the search path.
-std::string DaemonProgram() {
-  std::error_code error;
-  const std::filesystem::path beside =
-      std::filesystem::read_symlink("/proc/self/exe", error).parent_path() / "matidentd";
-  return !error && std::filesystem::exists(beside, error) ? beside.string() : "matidentd";
-}
+std::atomic<bool> terminated = false;
 
 }  // namespace
+
+std::string ProgramBeside(const std::string& name) {
+  std::error_code error;
+  const std::filesystem::path beside =
+      std::filesystem::read_symlink("/proc/self/exe", error).parent_path() / name;
+  return !error && std::filesystem::exists(beside, error) ? beside.string() : name;
+}
+
+void LimitProcess(size_t bytes, unsigned seconds, int status, const char* message) {
+  static const int ending = status;
+  static const std::string line = std::string("\n") + message + "\n";
+  std::signal(SIGXCPU,
+              [](int /*signal*/) { _exit(write(STDERR_FILENO, line.data(), line.size()) > 0 ? ending : 1); });
+  const auto limit = [](int resource, rlim_t most) {
+    rlimit limits{};
+    getrlimit(resource, &limits);
+    limits.rlim_cur = std::min(limits.rlim_cur, most);
+    setrlimit(resource, &limits);
+  };
+  limit(RLIMIT_CPU, seconds);
+  limit(RLIMIT_CORE, 0);
+  // A sanitizer has reserved far more before the program begins.
+  if (dlsym(RTLD_DEFAULT, "__sanitizer_print_stack_trace") == nullptr) limit(RLIMIT_DATA, bytes);
+}
+
+FileLock::FileLock(const std::string& path)
+    : descriptor_(open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600)),
+      // Some network file systems have no locks.
+      held_(flock(descriptor_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) {}
+
+FileLock::~FileLock() { close(descriptor_); }
 
 int TerminalWidth(std::FILE* output) {
   winsize size{};
@@ -40,7 +67,7 @@ void SyncFolder(const std::string& folder) {
   if (error != 0) throw std::system_error(error, std::generic_category(), "cannot sync " + folder);
 }
 
-std::optional<bool> RunProgram(std::vector<std::string> arguments, const std::string& log) {
+std::optional<int> RunProgram(std::vector<std::string> arguments, const std::string& log) {
   std::vector<char*> words;
   for (std::string& argument : arguments) words.push_back(argument.data());
   words.push_back(nullptr);
@@ -57,19 +84,25 @@ std::optional<bool> RunProgram(std::vector<std::string> arguments, const std::st
   int status = 0;
   while (waitpid(pid, &status, 0) < 0 && errno == EINTR) {
   }
-  return WIFEXITED(status) && WEXITSTATUS(status) == 0;
+  return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
 }
 
 void CatchInterrupts() {
   struct sigaction action {};
-  action.sa_handler = [](int /*signal*/) {
+  action.sa_handler = [](int signal) {
+    if (signal != SIGINT) terminated = true;
+    // A shutdown may send both of its signals.
+    if (signal != SIGINT && interrupts > 0) return;
     if (++interrupts == 3) _exit(1);
   };
   action.sa_flags = SA_RESTART;
   for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
+  // Under nohup it stays ignored.
+  if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) sigaction(SIGHUP, &action, nullptr);
 }
 
 int InterruptCount() { return interrupts; }
+bool IsTerminated() { return terminated; }
 
 PrivateDaemon::PrivateDaemon() {
   std::array<int, 2> ends{};
@@ -83,7 +116,7 @@ PrivateDaemon::PrivateDaemon() {
   posix_spawnattr_t attributes;
   posix_spawnattr_init(&attributes);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSID);
-  std::string program = DaemonProgram();
+  std::string program = ProgramBeside("matidentd");
   std::string flag = "--private";
   const std::array<char*, 3> arguments = {program.data(), flag.data(), nullptr};
   if (posix_spawnp(&pid_, program.c_str(), &actions, &attributes, arguments.data(), environ) != 0) pid_ = 0;
