@@ -4,7 +4,7 @@
 #include <google/protobuf/util/time_util.h>
 
 #include "core/base/text.h"
-#include "core/job/names.h"
+#include "core/job/spec/names.h"
 #include "matident/v1/options.pb.h"
 
 namespace matident {

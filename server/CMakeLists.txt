@@ -1,10 +1,4 @@
-add_library(matident_daemon STATIC
-  daemon.cc jobs.cc jobs_queue.cc jobs_running.cc jobs_streams.cc jobs_tending.cc log.cc setup.cc
-  access/certificates.cc access/users.cc
-  rpc/admin_service.cc rpc/caller.cc rpc/job_service.cc rpc/status.cc rpc/worker_service.cc
-  scheduler/local_worker.cc scheduler/scheduler.cc scheduler/slurm_worker.cc scheduler/subprocess.cc
-  store/chunk_log.cc store/database.cc store/file.cc store/job_store.cc store/state_folder.cc
-  store/checksum.cc web/routes.cc web/web_server.cc)
+add_library(matident_daemon STATIC daemon.cc log.cc setup.cc)
 target_link_libraries(matident_daemon
   PUBLIC matident_job matident_transport spdlog::spdlog
   PRIVATE gRPC::grpc++_reflection SQLite::SQLite3 PkgConfig::Deflate Threads::Threads OpenSSL::Crypto
@@ -13,7 +7,7 @@ target_link_libraries(matident_daemon
 add_executable(matidentd main.cc)
 target_link_libraries(matidentd PRIVATE matident_daemon CLI11::CLI11)
 
-add_library(matident_worker OBJECT worker/daemon_host.cc worker/main.cc)
+add_library(matident_worker OBJECT)
 target_link_libraries(matident_worker PUBLIC matident_run matident_transport)
 add_executable(matident-worker)
 target_link_libraries(matident-worker PRIVATE ${matident_fastest_numerics} matident_worker)
@@ -27,3 +21,11 @@ endif()
 
 matident_optimize_lightly(matident_daemon matidentd matident_worker)
 install(TARGETS matidentd matident-worker)
+
+add_subdirectory(access)
+add_subdirectory(jobs)
+add_subdirectory(rpc)
+add_subdirectory(scheduler)
+add_subdirectory(store)
+add_subdirectory(web)
+add_subdirectory(worker)

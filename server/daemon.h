@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "server/limits.h"
+#include "server/jobs/limits.h"
 #include "server/scheduler/worker.h"
 
 namespace matident {

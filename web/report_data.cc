@@ -2,7 +2,7 @@
 
 #include "core/base/rounding.h"
 #include "core/base/units.h"
-#include "core/job/names.h"
+#include "core/job/spec/names.h"
 #include "proto/json.h"
 #include "version.h"
 #include "web/job_yaml.h"

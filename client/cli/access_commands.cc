@@ -2,7 +2,7 @@
 #include "client/cli/output_folder.h"
 #include "client/cli/render.h"
 #include "client/cli/session.h"
-#include "client/json.h"
+#include "client/job/json.h"
 #include "client/platform.h"
 #include "core/base/error.h"
 #include "core/base/text.h"

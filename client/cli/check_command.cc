@@ -5,15 +5,15 @@
 #include "client/cli/layout.h"
 #include "client/cli/render.h"
 #include "client/cli/session.h"
-#include "client/job_inputs.h"
+#include "client/job/job_inputs.h"
 #include "client/readers/files.h"
 #include "core/base/encoding.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/job/alignment.h"
-#include "core/job/parameters.h"
-#include "core/job/setup.h"
-#include "core/job/validate.h"
+#include "core/job/data/alignment.h"
+#include "core/job/models/setup.h"
+#include "core/job/spec/parameters.h"
+#include "core/job/spec/validate.h"
 
 namespace matident {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "client/cli/layout.h"
 #include "client/cli/session.h"
-#include "client/json.h"
+#include "client/job/json.h"
 #include "client/readers/files.h"
 #include "core/base/encoding.h"
 #include "core/base/error.h"

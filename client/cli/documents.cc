@@ -5,17 +5,17 @@
 #include <fstream>
 #include <set>
 
+#include "client/cards/cards.h"
 #include "client/cli/output_folder.h"
 #include "client/cli/session.h"
 #include "client/readers/files.h"
-#include "client/report/cards.h"
 #include "client/report/html.h"
 #include "client/report/tables.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/job/names.h"
+#include "core/job/spec/names.h"
+#include "core/job/spec/validate.h"
 #include "core/job/state.h"
-#include "core/job/validate.h"
 
 namespace matident {
 namespace {

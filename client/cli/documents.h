@@ -2,7 +2,7 @@
 #pragma once
 
 #include "client/cli/commands.h"
-#include "client/connection.h"
+#include "client/remote/connection.h"
 
 namespace matident {
 

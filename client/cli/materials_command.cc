@@ -5,7 +5,7 @@
 #include "client/cli/session.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/job/parameters.h"
+#include "core/job/spec/parameters.h"
 #include "core/material/catalog.h"
 
 namespace matident {

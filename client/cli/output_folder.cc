@@ -3,7 +3,7 @@
 #include <fstream>
 
 #include "client/readers/files.h"
-#include "core/job/names.h"
+#include "core/job/spec/names.h"
 
 namespace matident {
 namespace {

@@ -4,7 +4,7 @@
 #include <set>
 #include <string>
 
-#include "client/connection.h"
+#include "client/remote/connection.h"
 
 namespace matident {
 

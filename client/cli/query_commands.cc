@@ -5,10 +5,10 @@
 #include "client/cli/documents.h"
 #include "client/cli/render.h"
 #include "client/cli/session.h"
-#include "client/json.h"
+#include "client/job/json.h"
 #include "client/platform.h"
 #include "core/base/error.h"
-#include "core/job/names.h"
+#include "core/job/spec/names.h"
 
 namespace matident {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "client/cli/layout.h"
 #include "core/base/text.h"
-#include "core/job/names.h"
+#include "core/job/spec/names.h"
 
 namespace matident {
 namespace {

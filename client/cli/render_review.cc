@@ -8,7 +8,7 @@
 #include "client/cli/render.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
-#include "core/job/names.h"
+#include "core/job/spec/names.h"
 
 namespace matident {
 

@@ -2,11 +2,11 @@
 
 #include "client/cli/documents.h"
 #include "client/cli/render.h"
-#include "client/json.h"
-#include "client/profile.h"
+#include "client/job/json.h"
+#include "client/remote/profile.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/job/names.h"
+#include "core/job/spec/names.h"
 #include "core/job/state.h"
 
 namespace matident {

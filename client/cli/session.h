@@ -5,8 +5,8 @@
 
 #include "client/cli/commands.h"
 #include "client/cli/progress_line.h"
-#include "client/connection.h"
-#include "client/job_file.h"
+#include "client/job/job_file.h"
+#include "client/remote/connection.h"
 
 namespace matident {
 

@@ -1,9 +1,9 @@
 // The commands that feed a job's streams, end them, or have their data back.
 #include "client/cli/documents.h"
 #include "client/cli/submission.h"
-#include "client/download.h"
-#include "client/job_inputs.h"
+#include "client/job/job_inputs.h"
 #include "client/readers/files.h"
+#include "client/remote/download.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
 

@@ -1,11 +1,11 @@
 #include "client/cli/submission.h"
 
 #include "client/cli/documents.h"
-#include "client/upload.h"
+#include "client/remote/upload.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/job/spec/validate.h"
 #include "core/job/state.h"
-#include "core/job/validate.h"
 
 namespace matident {
 

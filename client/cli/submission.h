@@ -7,7 +7,7 @@
 #include "client/cli/session.h"
 #include "client/live/feeder.h"
 #include "client/platform.h"
-#include "core/job/names.h"
+#include "core/job/spec/names.h"
 
 namespace matident {
 

@@ -8,7 +8,7 @@
 #include "client/readers/table_files.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/mesh/mesh_reader.h"
+#include "core/mesh/formats/mesh_reader.h"
 
 namespace matident {
 namespace {

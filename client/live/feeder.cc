@@ -8,10 +8,10 @@
 #include <thread>
 #include <utility>
 
-#include "client/connection.h"
 #include "client/live/spool.h"
 #include "client/live/timed_rows.h"
-#include "client/note_keeper.h"
+#include "client/remote/connection.h"
+#include "client/remote/note_keeper.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
 

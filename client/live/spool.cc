@@ -7,7 +7,7 @@
 #include <cstdlib>
 #include <fstream>
 
-#include "client/stream_files.h"
+#include "client/job/stream_files.h"
 #include "core/base/text.h"
 #include "matident/v1/service.pb.h"
 

@@ -7,9 +7,9 @@
 #include "client/readers/geometry_script.h"
 #include "core/base/encoding.h"
 #include "core/base/text.h"
-#include "core/mesh/gmsh_reader.h"
-#include "core/mesh/inp_lines.h"
-#include "core/mesh/mesh_reader.h"
+#include "core/mesh/formats/gmsh_reader.h"
+#include "core/mesh/formats/inp_lines.h"
+#include "core/mesh/formats/mesh_reader.h"
 
 namespace matident {
 namespace {

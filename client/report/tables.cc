@@ -7,7 +7,7 @@
 
 #include "core/base/csv_cell.h"
 #include "core/base/units.h"
-#include "core/job/vtk.h"
+#include "core/job/data/vtk.h"
 
 namespace matident {
 namespace {

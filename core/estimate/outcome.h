@@ -6,13 +6,13 @@
 #include <vector>
 
 #include "core/base/parameter.h"
-#include "core/estimate/experiment.h"
 #include "core/estimate/integral/trajectory.h"
 #include "core/estimate/mcre/reconstruction.h"
-#include "core/estimate/residual_review.h"
+#include "core/estimate/residuals/residual_review.h"
+#include "core/estimate/runs/experiment.h"
 #include "core/estimate/statistics.h"
-#include "core/estimate/stop.h"
 #include "core/model/stability.h"
+#include "core/optimize/stop.h"
 
 namespace matident {
 

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/estimate/dense.h"
+#include "core/optimize/dense.h"
 
 namespace matident {
 namespace {

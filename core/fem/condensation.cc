@@ -2,7 +2,7 @@
 
 #include <Eigen/LU>
 
-#include "core/material/dual.h"
+#include "core/material/math/dual.h"
 
 namespace matident {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/base/matrix.h"
-#include "core/material/dual.h"
+#include "core/material/math/dual.h"
 
 namespace matident {
 namespace {

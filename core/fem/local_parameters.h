@@ -5,7 +5,7 @@
 
 #include "core/base/matrix.h"
 #include "core/fem/parameter_layout.h"
-#include "core/material/dual.h"
+#include "core/material/math/dual.h"
 
 namespace matident {
 

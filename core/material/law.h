@@ -16,7 +16,7 @@
 #include <vector>
 
 #include "core/base/parameter.h"
-#include "core/material/symmetric.h"
+#include "core/material/math/symmetric.h"
 
 namespace matident {
 

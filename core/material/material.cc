@@ -3,7 +3,7 @@
 #include <stdexcept>
 
 #include "all_laws.h"
-#include "core/material/law_material.h"
+#include "core/material/adapters/law_material.h"
 
 namespace matident {
 

@@ -4,8 +4,8 @@
 #include <span>
 #include <string>
 
-#include "core/material/dual.h"
 #include "core/material/law.h"
+#include "core/material/math/dual.h"
 
 namespace matident {
 

@@ -7,7 +7,7 @@
 #include <memory>
 
 #include "core/base/robust.h"
-#include "core/material/spectral.h"
+#include "core/material/math/spectral.h"
 
 namespace matident {
 namespace {

@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "core/fem/assembler.h"
-#include "core/material/tabulated_material.h"
-#include "core/material/three_field_material.h"
+#include "core/material/adapters/tabulated_material.h"
+#include "core/material/adapters/three_field_material.h"
 #include "core/model/body_slack.h"
 #include "core/petsc/sparse_solver.h"
 

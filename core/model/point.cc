@@ -1,6 +1,6 @@
 #include "core/model/point.h"
 
-#include "core/material/finite_strain.h"
+#include "core/material/math/finite_strain.h"
 #include "core/model/dense_model.h"
 
 namespace matident {

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "core/material/dual.h"
+#include "core/material/math/dual.h"
 #include "core/time/sdirk.h"
 
 namespace matident {

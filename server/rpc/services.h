@@ -4,7 +4,7 @@
 
 #include <memory>
 
-#include "server/jobs.h"
+#include "server/jobs/jobs.h"
 
 namespace matident {
 

@@ -2,7 +2,7 @@
 
 #include <thread>
 
-#include "server/jobs.h"
+#include "server/jobs/jobs.h"
 #include "server/scheduler/worker.h"
 
 namespace matident {

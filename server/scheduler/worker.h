@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "proto/transport.h"
-#include "server/jobs.h"
+#include "server/jobs/jobs.h"
 
 namespace matident {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/jobs.h"
+#include "server/jobs/jobs.h"
 
 namespace httplib {
 class Server;

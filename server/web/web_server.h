@@ -5,7 +5,7 @@
 #include <string>
 #include <thread>
 
-#include "server/jobs.h"
+#include "server/jobs/jobs.h"
 
 namespace matident {
 

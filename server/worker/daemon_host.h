@@ -8,7 +8,7 @@
 #include <string>
 #include <thread>
 
-#include "core/job/run_job.h"
+#include "core/job/run/run_job.h"
 #include "matident/internal/worker.grpc.pb.h"
 #include "proto/transport.h"
 

@@ -11,7 +11,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/job/run_job.h"
+#include "core/job/run/run_job.h"
 #include "core/petsc/runtime.h"
 #include "server/worker/daemon_host.h"
 #include "version.h"

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <chrono>
 
-#include "core/estimate/adjoint_fit.h"
+#include "core/estimate/adjoint/adjoint_fit.h"
 #include "core/petsc/runtime.h"
 #include "tests/core/local_job.h"
 

@@ -9,7 +9,7 @@
 #include <atomic>
 #include <thread>
 
-#include "client/connection.h"
+#include "client/remote/connection.h"
 #include "tests/server/raw_call.h"
 #include "tests/server/small_job.h"
 

@@ -1,8 +1,8 @@
-#include "client/job_file.h"
+#include "client/job/job_file.h"
 
 #include <gmock/gmock.h>
 
-#include "client/job_inputs.h"
+#include "client/job/job_inputs.h"
 #include "tests/support/creep_strip.h"
 
 namespace matident {

@@ -3,7 +3,7 @@
 #include <gmock/gmock.h>
 #include <google/protobuf/util/message_differencer.h>
 
-#include "client/job_file.h"
+#include "client/job/job_file.h"
 #include "tests/support/scratch.h"
 
 namespace matident {

@@ -8,7 +8,7 @@
 
 #include "client/readers/files.h"
 #include "core/base/text.h"
-#include "core/mesh/mesh_reader.h"
+#include "core/mesh/formats/mesh_reader.h"
 #include "core/mesh/sides.h"
 #include "tests/support/process.h"
 

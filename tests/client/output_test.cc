@@ -2,7 +2,7 @@
 
 #include "client/cli/layout.h"
 #include "client/cli/render.h"
-#include "client/json.h"
+#include "client/job/json.h"
 
 namespace matident {
 namespace {

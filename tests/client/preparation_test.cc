@@ -4,9 +4,9 @@
 
 #include <numbers>
 
-#include "client/job_file.h"
-#include "client/job_inputs.h"
-#include "core/job/job_data.h"
+#include "client/job/job_file.h"
+#include "client/job/job_inputs.h"
+#include "core/job/data/job_data.h"
 #include "tests/support/grid_mesh.h"
 #include "tests/support/scratch.h"
 

@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "core/estimate/adjoint_fit.h"
-#include "core/job/parameters.h"
+#include "core/estimate/adjoint/adjoint_fit.h"
+#include "core/job/spec/parameters.h"
 #include "core/material/catalog.h"
 #include "tests/core/job_text.h"
 #include "tests/support/grid_mesh.h"

@@ -1,7 +1,7 @@
 #include <random>
 
-#include "core/estimate/variogram.h"
-#include "core/mesh/mesh_reader.h"
+#include "core/estimate/residuals/variogram.h"
+#include "core/mesh/formats/mesh_reader.h"
 #include "core/mesh/refine.h"
 #include "tests/core/job_text.h"
 #include "tests/support/creep_strip.h"

@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "core/estimate/roughness.h"
+#include "core/estimate/cost/roughness.h"
 #include "tests/core/job_text.h"
 #include "tests/support/grid_mesh.h"
 

@@ -3,7 +3,7 @@
 
 #include "client/readers/files.h"
 #include "core/base/text.h"
-#include "core/mesh/mesh_reader.h"
+#include "core/mesh/formats/mesh_reader.h"
 #include "tests/support/scratch.h"
 
 namespace matident {

@@ -2,8 +2,8 @@
 
 #include <random>
 
-#include "client/job_file.h"
-#include "client/job_inputs.h"
+#include "client/job/job_file.h"
+#include "client/job/job_inputs.h"
 
 namespace matident {
 namespace {

@@ -3,9 +3,9 @@
 #include <string>
 #include <vector>
 
-#include "core/job/assemble.h"
-#include "core/job/run_job.h"
-#include "core/job/setup.h"
+#include "core/job/models/setup.h"
+#include "core/job/run/assemble.h"
+#include "core/job/run/run_job.h"
 
 namespace matident {
 

@@ -5,7 +5,7 @@
 
 #include "core/base/normal_noise.h"
 #include "core/estimate/mcre/record_filter.h"
-#include "core/job/assemble.h"
+#include "core/job/run/assemble.h"
 #include "tests/core/job_text.h"
 #include "tests/support/grid_mesh.h"
 

@@ -4,8 +4,8 @@
 
 #include "client/readers/files.h"
 #include "core/fem/support.h"
+#include "core/mesh/formats/mesh_reader.h"
 #include "core/mesh/locator.h"
-#include "core/mesh/mesh_reader.h"
 #include "core/mesh/quadrature.h"
 #include "tests/support/grid_mesh.h"
 #include "tests/support/scratch.h"

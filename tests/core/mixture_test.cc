@@ -4,7 +4,7 @@
 #include <numbers>
 
 #include "client/readers/table.h"
-#include "core/material/mixture_material.h"
+#include "core/material/adapters/mixture_material.h"
 #include "tests/core/local_job.h"
 #include "tests/support/grid_mesh.h"
 #include "tests/support/scratch.h"

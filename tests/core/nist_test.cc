@@ -7,10 +7,10 @@
 #include <numbers>
 #include <sstream>
 
-#include "core/estimate/dense.h"
 #include "core/estimate/statistics.h"
-#include "core/estimate/trust_region.h"
-#include "core/material/dual.h"
+#include "core/material/math/dual.h"
+#include "core/optimize/dense.h"
+#include "core/optimize/trust_region.h"
 #include "tests/support/scratch.h"
 
 namespace matident {

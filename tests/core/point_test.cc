@@ -2,7 +2,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "core/job/parameters.h"
+#include "core/job/spec/parameters.h"
 #include "core/material/catalog.h"
 #include "core/model/stability.h"
 #include "tests/core/rig.h"

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "core/job/assemble.h"
+#include "core/job/run/assemble.h"
 
 namespace matident {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "core/estimate/whole_run.h"
+#include "core/estimate/runs/whole_run.h"
 #include "tests/core/local_job.h"
 
 namespace matident {

@@ -4,9 +4,9 @@
 #include <numeric>
 #include <random>
 
+#include "core/material/adapters/law_material.h"
+#include "core/material/adapters/mixture_material.h"
 #include "core/material/catalog.h"
-#include "core/material/law_material.h"
-#include "core/material/mixture_material.h"
 #include "core/model/continuum.h"
 #include "core/time/step_plan.h"
 #include "tests/core/rig.h"

@@ -1,8 +1,8 @@
-#include "core/estimate/trust_region.h"
+#include "core/optimize/trust_region.h"
 
 #include <gtest/gtest.h>
 
-#include "core/estimate/dense.h"
+#include "core/optimize/dense.h"
 
 namespace matident {
 namespace {

@@ -6,7 +6,7 @@
 #include <fstream>
 #include <sstream>
 
-#include "client/job_file.h"
+#include "client/job/job_file.h"
 #include "client/readers/array_table.h"
 #include "client/readers/table.h"
 #include "client/readers/table_summary.h"
@@ -14,10 +14,10 @@
 #include "core/base/encoding.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/job/chunk.h"
-#include "core/job/job_data.h"
-#include "core/job/validate.h"
-#include "core/mesh/mesh_reader.h"
+#include "core/job/data/chunk.h"
+#include "core/job/data/job_data.h"
+#include "core/job/spec/validate.h"
+#include "core/mesh/formats/mesh_reader.h"
 #include "proto/transport.h"
 #include "server/service_error.h"
 #include "server/store/chunk_log.h"

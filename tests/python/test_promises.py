@@ -69,7 +69,7 @@ class Manual(unittest.TestCase):
                     and not path.name.endswith("_card.cc")
                     for line in path.read_text(errors="replace").splitlines()
                     if re.search(r"\b[Gg]ent\b", line)]
-        self.assertEqual(mentions, ["laws.cmake: matident_law(gent Gent)"])
+        self.assertEqual(mentions, ["CMakeLists.txt: matident_law(gent Gent)"])
 
     def test_links_lead_somewhere(self):
         for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("examples/*.md")]:

@@ -6,8 +6,8 @@
 #include <regex>
 #include <set>
 
-#include "client/connection.h"
-#include "client/profile.h"
+#include "client/remote/connection.h"
+#include "client/remote/profile.h"
 #include "matident/internal/worker.pb.h"
 #include "server/store/state_folder.h"
 #include "tests/server/raw_call.h"

@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "server/jobs.h"
+#include "server/jobs/jobs.h"
 #include "tests/server/raw_call.h"
 #include "tests/server/small_job.h"
 

@@ -4,7 +4,7 @@
 
 #include <random>
 
-#include "client/job_file.h"
+#include "client/job/job_file.h"
 #include "core/base/error.h"
 #include "tests/fuzz/targets.h"
 #include "tests/support/scratch.h"

@@ -5,8 +5,8 @@
 #include <csignal>
 #include <set>
 
-#include "client/job_file.h"
-#include "client/upload.h"
+#include "client/job/job_file.h"
+#include "client/remote/upload.h"
 #include "matident/internal/worker.grpc.pb.h"
 #include "matident/v1/service.grpc.pb.h"
 #include "proto/transport.h"

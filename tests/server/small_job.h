@@ -1,6 +1,6 @@
 #pragma once
 
-#include "client/job_file.h"
+#include "client/job/job_file.h"
 
 namespace matident {
 

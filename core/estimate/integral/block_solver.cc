@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/estimate/dense.h"
+#include "core/optimize/dense.h"
 
 namespace matident {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/estimate/bounded_step.h"
-#include "core/estimate/dense.h"
 #include "core/estimate/integral/backtracking.h"
+#include "core/optimize/bounded_step.h"
+#include "core/optimize/dense.h"
 
 namespace matident {
 namespace {

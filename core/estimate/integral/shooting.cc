@@ -3,7 +3,7 @@
 
 #include "core/estimate/integral/block_solver.h"
 #include "core/estimate/integral/smoother.h"
-#include "core/material/dual.h"
+#include "core/material/math/dual.h"
 
 namespace matident {
 namespace {

@@ -7,10 +7,10 @@
 #include <vector>
 
 #include "core/base/archive.h"
-#include "core/estimate/experiment.h"
 #include "core/estimate/integral/levels.h"
 #include "core/estimate/outcome.h"
-#include "core/estimate/search_space.h"
+#include "core/estimate/runs/experiment.h"
+#include "core/optimize/search_space.h"
 
 namespace matident {
 

@@ -3,9 +3,9 @@
 #include <numeric>
 
 #include "core/base/normal_noise.h"
-#include "core/estimate/dense.h"
 #include "core/estimate/integral/smoother.h"
 #include "core/estimate/integral/swept_run.h"
+#include "core/optimize/dense.h"
 
 namespace matident {
 namespace {

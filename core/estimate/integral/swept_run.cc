@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/material/dual.h"
+#include "core/material/math/dual.h"
 
 namespace matident {
 

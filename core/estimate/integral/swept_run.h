@@ -4,8 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "core/estimate/search_space.h"
-#include "core/estimate/whole_run.h"
+#include "core/estimate/runs/whole_run.h"
+#include "core/optimize/search_space.h"
 
 namespace matident {
 

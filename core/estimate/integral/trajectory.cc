@@ -1,6 +1,6 @@
 #include "core/estimate/integral/trajectory.h"
 
-#include "core/estimate/model_error.h"
+#include "core/estimate/residuals/model_error.h"
 
 namespace matident {
 namespace {

@@ -1,8 +1,8 @@
 #include "core/estimate/mcre/mcre.h"
 
-#include "core/estimate/dense.h"
-#include "core/estimate/model_error.h"
-#include "core/estimate/trust_region.h"
+#include "core/estimate/residuals/model_error.h"
+#include "core/optimize/dense.h"
+#include "core/optimize/trust_region.h"
 
 namespace matident {
 namespace {

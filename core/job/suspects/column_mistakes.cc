@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/base/text.h"
-#include "core/job/parameters.h"
+#include "core/job/spec/parameters.h"
 
 namespace matident {
 namespace {

@@ -3,8 +3,8 @@
 #include <map>
 
 #include "core/base/robust.h"
-#include "core/estimate/load_noise.h"
-#include "core/estimate/model_error.h"
+#include "core/estimate/error_bars/load_noise.h"
+#include "core/estimate/residuals/model_error.h"
 #include "core/job/suspects/column_mistakes.h"
 
 namespace matident {

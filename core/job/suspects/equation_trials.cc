@@ -2,7 +2,7 @@
 #include <algorithm>
 
 #include "core/base/robust.h"
-#include "core/job/equation_evidence.h"
+#include "core/job/run/equation_evidence.h"
 #include "core/job/suspects/column_mistakes.h"
 
 namespace matident {

@@ -4,9 +4,9 @@
 
 #include "core/base/robust.h"
 #include "core/base/text.h"
-#include "core/estimate/model_error.h"
-#include "core/job/plausibility.h"
+#include "core/estimate/residuals/model_error.h"
 #include "core/job/suspects/column_mistakes.h"
+#include "core/job/verdict/plausibility.h"
 
 namespace matident {
 namespace {

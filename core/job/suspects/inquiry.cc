@@ -4,8 +4,8 @@
 #include <numeric>
 
 #include "core/base/text.h"
-#include "core/estimate/model_error.h"
-#include "core/job/grade.h"
+#include "core/estimate/residuals/model_error.h"
+#include "core/job/verdict/grade.h"
 
 namespace matident {
 

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "core/estimate/evidence.h"
-#include "core/job/suspects.h"
+#include "core/estimate/error_bars/evidence.h"
+#include "core/job/suspects/suspects.h"
 
 namespace matident {
 

@@ -3,8 +3,8 @@
 
 #include "core/base/robust.h"
 #include "core/base/text.h"
-#include "core/job/grade.h"
 #include "core/job/suspects/inquiry.h"
+#include "core/job/verdict/grade.h"
 #include "core/time/coarse_clock.h"
 
 namespace matident {

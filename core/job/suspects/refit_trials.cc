@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "core/base/error.h"
-#include "core/estimate/model_error.h"
-#include "core/job/grade.h"
-#include "core/job/plausibility.h"
+#include "core/estimate/residuals/model_error.h"
 #include "core/job/suspects/inquiry.h"
+#include "core/job/verdict/grade.h"
+#include "core/job/verdict/plausibility.h"
 
 namespace matident {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "core/material/plasticity.h"
+#include "core/material/plasticity/plasticity.h"
 
 namespace matident {
 

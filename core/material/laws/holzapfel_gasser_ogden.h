@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "core/material/rubber.h"
+#include "core/material/rubber/rubber.h"
 
 namespace matident {
 

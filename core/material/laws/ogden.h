@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/material/rubber.h"
-#include "core/material/spectral.h"
+#include "core/material/math/spectral.h"
+#include "core/material/rubber/rubber.h"
 
 namespace matident {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/material/plasticity.h"
+#include "core/material/plasticity/plasticity.h"
 
 namespace matident {
 

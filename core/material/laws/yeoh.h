@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/material/rubber.h"
+#include "core/material/rubber/rubber.h"
 
 namespace matident {
 

@@ -1,0 +1,1 @@
+target_sources(matident_client PRIVATE ansys_card.cc card_material.cc febio_card.cc keyword_card.cc)

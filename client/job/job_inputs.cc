@@ -1,0 +1,132 @@
+#include "client/job/job_inputs.h"
+
+#include <algorithm>
+
+#include "client/readers/files.h"
+#include "core/base/error.h"
+#include "core/base/text.h"
+#include "core/job/models/fields.h"
+#include "core/job/models/setup.h"
+#include "core/job/spec/parameters.h"
+#include "core/job/spec/validate.h"
+
+namespace matident {
+namespace {
+
+bool LoadsVary(const v1::Experiment& experiment) {
+  return std::ranges::any_of(LoadsOf(experiment),
+                             [](const KeyedSignal& keyed) { return keyed.signal->has_column(); });
+}
+
+void RequireFile(const std::filesystem::path& path, const std::string& key) {
+  std::error_code ignored;
+  if (std::filesystem::exists(path, ignored)) return;
+  RefuseKey(key, "there is no file {}. Files are looked up beside the job, or in the folder of --data-dir.",
+            Printable(path.string()));
+}
+
+}  // namespace
+
+SourceReader ReaderOf(const v1::JobSpec& spec, const StreamInfo& stream, const std::filesystem::path& folder,
+                      std::shared_ptr<ClockOrigin> origin, ReadingNotes notes) {
+  const v1::Experiment& experiment = spec.experiments(stream.experiment);
+  return {
+      {experiment.data().at(stream.data_key), stream.key, folder, UnitSystem(spec.units()), std::move(notes)},
+      UsedColumns(experiment, stream.data_key),
+      LoadColumns(experiment, stream.data_key),
+      std::move(origin)};
+}
+
+JobInputs::JobInputs(v1::JobSpec spec, const std::filesystem::path& folder,
+                     const std::set<std::string>& absent, const ReadingNotes& notes)
+    : spec_(std::move(spec)) {
+  std::map<int, std::shared_ptr<ClockOrigin>> origins;
+  ValidateJob(spec_);
+  for (const StreamInfo& info : StreamsOf(spec_)) {
+    Input& input = inputs_.emplace_back(Input{.stream = info.name, .absent = absent.contains(info.name)});
+    input.notes = std::make_shared<NoteKeeper>(folder);
+    const ReadingNotes listeners = input.notes->Listeners(notes);
+    if (info.kind == v1::STREAM_KIND_FILE) {
+      RequireFile(ResolvePath(folder, info.path), info.key);
+      input.chunks = ChunksOfFile(ResolvePath(folder, info.path), folder, listeners.read);
+      continue;
+    }
+    const v1::Experiment& experiment = spec_.experiments(info.experiment);
+    // Tables come first. Frames by the clock must not pass for starting with a load that counts seconds.
+    std::shared_ptr<ClockOrigin>& origin = origins[info.experiment];
+    if (!origin) origin = std::make_shared<ClockOrigin>();
+    if (!origin->seconds)
+      origin->at_midnight = !absent.empty() || (info.kind == v1::STREAM_KIND_FRAMES && LoadsVary(experiment));
+    const SourceReader& reader = input.reader.emplace(ReaderOf(spec_, info, folder, origin, listeners));
+    const v1::DataSource& source = reader.source();
+    input.followed = std::ranges::count(experiment.boundary(), info.data_key, &v1::Boundary::follow) > 0;
+    if (input.followed && input.absent)
+      RefuseKey(info.key,
+                "a boundary follows these frames, so they must be finished before the job is sent.");
+    // A simulation needs the loads, but makes up its own times and points.
+    if (input.absent || (spec_.has_simulation() && reader.MatchFrames().files().empty() &&
+                         LoadColumns(experiment, info.data_key).empty())) {
+      input.chunks = {reader.Outline()};
+      complete_ = false;
+      continue;
+    }
+    if (info.path.find_first_of("*?") == std::string::npos ||
+        (source.has_table() && reader.MatchFrames().files().empty()))
+      RequireFile(reader.path(), info.key);
+    for (const std::string& path : source.append())
+      RequireFile(reader.files().Resolve(path), info.key + ".append");
+    if (source.has_times()) RequireFile(reader.times_path(), info.key + ".times");
+    if (!source.reference().empty())
+      RequireFile(reader.files().Resolve(source.reference()), info.key + ".reference");
+    if (source.has_frames()) input.frames = reader.ListFrames(LoadsVary(experiment));
+    input.chunks = source.has_frames() ? reader.ReadFrame(input.frames.front())
+                                       : reader.ReadRows(spec_.has_simulation(),
+                                                         SpecimenOf(spec_, info.experiment).has_test());
+  }
+  Check();
+}
+
+void JobInputs::Check() const {
+  JobData data(spec_);
+  for (const Input& input : inputs_) {
+    for (const v1::Chunk& chunk : input.chunks) data.Append(input.stream, chunk);
+    // A boundary that follows the frames needs them all.
+    for (size_t f = 1; input.followed && f < input.frames.size(); ++f) {
+      for (const v1::Chunk& chunk : input.reader->ReadFrame(input.frames[f]))
+        data.Append(input.stream, chunk);
+    }
+    if (input.frames.size() > 1 && !input.followed) {
+      // The later frames stand in with their times alone.
+      v1::Chunk outline = input.chunks.back();
+      for (v1::Column& column : *outline.mutable_frame_part()->mutable_points()->mutable_columns())
+        column.clear_values();
+      for (size_t f = 1; f < input.frames.size(); ++f) {
+        outline.mutable_frame_part()->set_time(input.frames[f].time);
+        data.Append(input.stream, outline);
+      }
+    }
+    if (!input.absent) data.Seal(input.stream);
+  }
+  std::vector<Parameter> parameters = ResolveParameters(spec_);
+  for (int e = 0; e < spec_.experiments_size(); ++e) {
+    const ExperimentSetup setup = SetUpExperiment(spec_, e, data);
+    if (e == 0) AddFieldNodes(spec_, setup, parameters);
+    LayoutOf(spec_, e, setup, parameters);
+    if (complete_) CheckRecords(setup, e);
+  }
+}
+
+void JobInputs::Read(
+    const std::function<void(const std::string&, std::vector<v1::Chunk>, bool)>& take) const {
+  for (const Input& input : inputs_) {
+    const auto hand_over = [&](std::vector<v1::Chunk> chunks, bool last) {
+      input.notes->MoveInto(chunks.front());
+      take(input.stream, std::move(chunks), last);
+    };
+    if (!input.absent) hand_over(input.chunks, input.frames.size() <= 1);
+    for (size_t f = 1; f < input.frames.size(); ++f)
+      hand_over(input.reader->ReadFrame(input.frames[f]), f + 1 == input.frames.size());
+  }
+}
+
+}  // namespace matident

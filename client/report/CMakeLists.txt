@@ -1,0 +1,1 @@
+target_sources(matident_client PRIVATE html.cc tables.cc)

@@ -1,0 +1,11 @@
+matident_sources(estimators checkpoints.cc statistics.cc)
+
+add_subdirectory(adjoint)
+add_subdirectory(cost)
+add_subdirectory(error_bars)
+add_subdirectory(integral)
+add_subdirectory(least_squares)
+add_subdirectory(mcre)
+add_subdirectory(recursive)
+add_subdirectory(residuals)
+add_subdirectory(runs)

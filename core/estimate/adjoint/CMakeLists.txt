@@ -1,0 +1,1 @@
+matident_sources(estimators adjoint.cc adjoint_fit.cc smoothing.cc)

@@ -1,0 +1,1 @@
+matident_sources(estimators fit.cc penalties.cc roughness.cc)

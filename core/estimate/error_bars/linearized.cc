@@ -1,0 +1,125 @@
+#include "core/estimate/error_bars/linearized.h"
+
+#include <utility>
+
+#include "core/measure/huber.h"
+#include "core/optimize/dense.h"
+
+namespace matident {
+
+Linearized::Linearized(std::span<Experiment> experiments, std::span<const Parameter> parameters,
+                       Outcome& outcome)
+    : experiments_(experiments),
+      parameters_(parameters),
+      values_(outcome.Values(parameters)),
+      free_(FreeOf(parameters)),
+      runs_(std::move(outcome.runs)) {
+  for (const ChannelOutcome& channel : outcome.channels)
+    weights_.push_back(channel.channel->WeightFor(channel.noise));
+  if (runs_) return;
+  runs_ = std::make_shared<std::vector<WholeRun>>();
+  for (Experiment& experiment : experiments) {
+    experiment.stepper().SetTolerances({});
+    runs_->emplace_back(experiment, kReplayMemory / experiments.size());
+  }
+}
+
+bool Linearized::Visit(std::span<const OtherRun> others, const std::function<void(const Sample&)>& visit) {
+  const bool first_visit = factor_.size() == 0;
+  RowReducer stacked(size());
+  RowMatrix wide;
+  std::vector<Residuals> residuals(weights_.size());
+  std::vector<RowMatrix> weighted(weights_.size());
+  for (size_t e = 0, next = 0; e < experiments_.size(); ++e) {
+    std::vector<size_t> firsts;
+    for (const auto& measure : experiments_[e].measures())
+      firsts.push_back(std::exchange(next, next + measure->channels().size()));
+    const auto compare = [&](size_t m, size_t sample, const RowMatrix& selected) {
+      const Measure& measure = *experiments_[e].measures()[m];
+      const size_t first = firsts[m], count = measure.channels().size();
+      wide.setZero(selected.rows(), 1 + size() + std::ssize(others));
+      wide.leftCols(1 + size()) = selected.leftCols(1 + size());
+      for (Index k = 1 + size(); const OtherRun& other : others) {
+        if (m < other[e].size() && other[e][m].size() > 0 &&
+            !std::isnan(other[e][m](0, static_cast<Index>(sample))))
+          wide.col(k) = other[e][m].col(static_cast<Index>(sample)) - selected.col(0);
+        ++k;
+      }
+      measure.Compare(sample, wide, std::span(weights_).subspan(first, count),
+                      std::span(residuals).subspan(first, count));
+      for (size_t c = first; c < first + count; ++c) {
+        const Huber loss{weights_[c].huber};
+        RowMatrix& rows = weighted[c] =
+            (weights_[c].noise * residuals[c].spread).cwiseInverse().asDiagonal() * residuals[c].rows;
+        for (Index i = 0; i < rows.rows(); ++i) {
+          if (loss.Beyond(rows(i, 0)))
+            rows.row(i) = loss.Slope(rows(i, 0)) * Vector::Unit(rows.cols(), 0).transpose();
+          if (first_visit) stacked.NextRow() = rows.row(i).segment(1, size());
+        }
+      }
+      visit({measure, sample, first, wide, std::span(residuals).subspan(first, count),
+             std::span(weighted).subspan(first, count)});
+    };
+    if (!(*runs_)[e].Run(values_, free_, compare)) return false;
+  }
+  if (!first_visit) return true;
+  for (Index k = 0; k < size(); ++k)
+    stacked.NextRow() =
+        Vector::Unit(size(), k).transpose() / parameters_[free_[k]].prior_std_dev.value_or(HUGE_VAL);
+  factor_ = stacked.Triangle();
+  return true;
+}
+
+bool Linearized::Repeats() const {
+  return std::ranges::all_of(*runs_, [&](const WholeRun& run) { return run.Holds(values_, free_); });
+}
+
+bool Linearized::HasSteps() const {
+  return std::ranges::all_of(*runs_, [](const WholeRun& run) { return run.count() > 0; });
+}
+
+std::optional<std::vector<Matrix>> Linearized::Samples(size_t experiment) {
+  std::vector<Matrix> samples;
+  const bool solved = (*runs_)[experiment].Run(values_, free_, Collecting(experiments_[experiment], samples));
+  return solved ? std::optional(std::move(samples)) : std::nullopt;
+}
+
+std::optional<std::vector<Matrix>> Linearized::RunDisturbed(
+    size_t experiment, const std::function<void(std::span<Signal>)>& disturb,
+    std::span<const double> values) {
+  WholeRun& run = (*runs_)[experiment];
+  if (run.count() == 0) {
+    // Differences from adopted samples would be those of the steps.
+    run.Forget();
+    if (!run.Run(values_, free_, [](size_t, size_t, const RowMatrix&) {})) return std::nullopt;
+  }
+  const std::span<Signal> loads = experiments_[experiment].model().loads();
+  disturb(loads);
+  std::vector<Matrix> samples;
+  const bool solved =
+      run.RunAside(values.empty() ? values_ : values, Collecting(experiments_[experiment], samples));
+  for (Signal& load : loads) load.Calm();
+  return solved ? std::optional(std::move(samples)) : std::nullopt;
+}
+
+Uncertainty Linearized::Textbook() const {
+  const Vector sizes = Vector::NullaryExpr(size(), [&](Index k) {
+    return std::max(std::abs(values_[free_[k]]), parameters_[free_[k]].info.typical);
+  });
+  return {std::array{Information::OfPrior(factor_)}, sizes};
+}
+
+Matrix Linearized::InverseHessian() const {
+  const Matrix inverse = Textbook().covariance;
+  return inverse.array().isFinite().select(inverse, 0);
+}
+
+Experiment::Visitor Collecting(const Experiment& experiment, std::vector<Matrix>& samples) {
+  samples.resize(experiment.measures().size());
+  return [&](size_t m, size_t sample, const RowMatrix& selected) {
+    samples[m].resize(selected.rows(), std::ssize(experiment.measures()[m]->times()));
+    samples[m].col(static_cast<Index>(sample)) = selected.col(0);
+  };
+}
+
+}  // namespace matident

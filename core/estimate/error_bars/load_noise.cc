@@ -1,0 +1,120 @@
+#include "core/estimate/error_bars/load_noise.h"
+
+#include <numeric>
+
+#include "core/base/normal_noise.h"
+
+namespace matident {
+std::optional<Linearized::OtherRun> DrawLoads(Linearized& fit, std::span<const LoadNoise> noises, int draw) {
+  Linearized::OtherRun run(noises.size());
+  for (size_t e = 0; e < noises.size(); ++e) {
+    if (!noises[e].any()) continue;
+    std::optional<std::vector<Matrix>> samples = fit.RunDisturbed(
+        e, [&](std::span<Signal> loads) { noises[e].Disturb(loads, draw * noises.size() + e); });
+    if (!samples) return std::nullopt;
+    run[e] = std::move(*samples);
+  }
+  return run;
+}
+
+LoadNoise::LoadNoise(std::span<const Signal> loads, std::span<const LoadLabel> labels, double until) {
+  for (size_t s = 0; s < labels.size(); ++s) {
+    const Signal& load = loads[s];
+    const size_t leader = leaders_.emplace_back(
+        std::ranges::find(labels, labels[s].column, &LoadLabel::column) - labels.begin());
+    double& level = levels_.emplace_back(
+        labels[s].column.empty() ? 0 : labels[s].noise.value_or(load.NoiseUntil(until, load.times().size())));
+    stated_ = stated_ || labels[s].noise.value_or(0) > 0;
+    // Any less is the rounding of an exact load's last digit.
+    if (level <= 1e-5 * load.PeakUntil(until)) level = 0;
+    const std::span<const double> own = load.values(), other = loads[leader].values();
+    if (level > 0 && own.size() == other.size())
+      level = std::copysign(level, std::inner_product(own.begin(), own.end(), other.begin(), 0.0));
+  }
+}
+
+void LoadEffect::Scale(double share) {
+  covariance *= share;
+  for (std::vector<double>* squares : {&usual, &patterns, &jitter}) {
+    for (double& square : *squares) square *= share;
+  }
+}
+
+bool LoadNoise::any() const {
+  return std::ranges::any_of(levels_, [](double level) { return level != 0; });
+}
+
+void LoadNoise::Disturb(std::span<Signal> loads, uint32_t seed) const {
+  for (size_t s = 0; s < levels_.size(); ++s) {
+    if (levels_[s] == 0) continue;
+    // Far from the seeds that users give to simulations.
+    NormalNoise random(0x9E3779B9U + 4099 * seed + leaders_[s]);
+    std::vector<double> changes(loads[s].values().size());
+    for (double& change : changes) change = levels_[s] * random();
+    loads[s].Disturb(changes);
+  }
+}
+
+LoadEffect EffectOfLoadNoise(Linearized& fit, std::span<const LoadNoise> noises, const Vector& variances) {
+  constexpr double kBatchBytes = 1e8;
+  const System::Traits traits = fit.experiments()[0].model().traits();
+  const int most = traits.small ? 60 : traits.linear ? 30 : 16;
+  const Index count = fit.size();
+  const size_t channels = fit.weights().size();
+  const Matrix inverse = fit.InverseHessian();
+  const std::vector<double> zeros(channels);
+  LoadEffect effect{Matrix::Zero(count, count), 0, zeros, zeros, zeros};
+  Matrix sum = effect.covariance;
+  std::vector<double> total(channels), jitter(channels), largest(channels);
+  for (int tried = 0, wanted = 3; tried < wanted;) {
+    std::vector<Linearized::OtherRun> runs;
+    for (double bytes = 0; tried < wanted && bytes < kBatchBytes;) {
+      std::optional<Linearized::OtherRun> run = DrawLoads(fit, noises, tried++);
+      if (!run) continue;
+      for (const std::vector<Matrix>& measures : runs.emplace_back(std::move(*run))) {
+        for (const Matrix& samples : measures) bytes += sizeof(double) * static_cast<double>(samples.size());
+      }
+    }
+    const Index batch = std::ssize(runs);
+    std::vector<Matrix> products(channels, Matrix::Zero(count, count + batch));
+    std::vector<Vector> squares(channels, Vector::Zero(batch));
+    std::vector<Vector> jitters = squares, last(channels);
+    fit.Visit(runs, [&](const Linearized::Sample& sample) {
+      for (size_t c = sample.first_channel; const RowMatrix& rows : sample.weighted) {
+        products[c].noalias() += rows.middleCols(1, count).transpose() * rows.rightCols(count + batch);
+        if (!sample.measure.is_field() && rows.rows() == 1) {
+          const Vector now = rows.rightCols(batch).transpose();
+          if (last[c].size() > 0) jitters[c] += (now - last[c]).cwiseAbs2() / 2;
+          last[c] = now;
+        }
+        squares[c++] += rows.rightCols(batch).colwise().squaredNorm().transpose();
+      }
+    });
+    Matrix shifts = Matrix::Zero(count, batch);
+    for (const Matrix& product : products) shifts -= inverse * product.rightCols(batch);
+    sum += shifts * shifts.transpose();
+    effect.draws += static_cast<int>(batch);
+    if (effect.draws == 0) break;
+    effect.covariance = sum / effect.draws;
+    for (size_t c = 0; c < channels; ++c) {
+      for (Index k = 0; k < batch; ++k) {
+        const double left = squares[c][k] + shifts.col(k).dot(2 * products[c].col(count + k) +
+                                                              products[c].leftCols(count) * shifts.col(k));
+        total[c] += left;
+        jitter[c] += jitters[c][k];
+        largest[c] = std::max(largest[c], left - jitters[c][k]);
+      }
+      effect.usual[c] = total[c] / effect.draws;
+      effect.jitter[c] = jitter[c] / effect.draws;
+      effect.patterns[c] = std::max(3 * (effect.usual[c] - effect.jitter[c]), 1.5 * largest[c]);
+    }
+    // So many that the whole variance is known to 7 %.
+    const double share = (effect.covariance.diagonal().array() /
+                          (effect.covariance.diagonal() + variances).array().max(1e-300))
+                             .maxCoeff();
+    wanted = std::max(wanted, std::min(static_cast<int>(400 * share * share), most));
+  }
+  return effect;
+}
+
+}  // namespace matident

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/estimate/error_bars/linearized.h"
+
+namespace matident {
+
+// The noise of an experiment's measured loads: what the job states, or what the records show.
+class LoadNoise {
+ public:
+  // The samples after `until` play no part.
+  LoadNoise(std::span<const Signal> loads, std::span<const LoadLabel> labels, double until = HUGE_VAL);
+
+  bool any() const;
+  // Whether the job gives the noise of any.
+  bool stated() const { return stated_; }
+  // Adds a draw of it, until Signal::Calm.
+  void Disturb(std::span<Signal> loads, uint32_t seed) const;
+
+ private:
+  // Loads that follow one column share their draws, with their signs.
+  std::vector<double> levels_;
+  std::vector<size_t> leaders_;
+  bool stated_ = false;
+};
+
+// The model's run under one draw of it. Nothing if that has no solution. Collective.
+std::optional<Linearized::OtherRun> DrawLoads(Linearized& fit, std::span<const LoadNoise> noises, int draw);
+
+// What the loads' noise does to a fit, by runs of the model under draws of it.
+struct LoadEffect {
+  Matrix covariance;
+  int draws = 0;
+  // For each channel, as weighted sums of squares: what a draw leaves in its residuals on average, the
+  // largest pattern that one is likely to leave, and what changes from each row of a sensor to the next.
+  std::vector<double> usual, patterns, jitter;
+
+  // For a noise with this share of the variance.
+  void Scale(double share);
+};
+
+// It draws until the error bars, whose `variances` are otherwise these, are known well enough. Collective.
+LoadEffect EffectOfLoadNoise(Linearized& fit, std::span<const LoadNoise> noises, const Vector& variances);
+
+}  // namespace matident

@@ -1,0 +1,27 @@
+#include "core/estimate/error_bars/prediction.h"
+
+#include "core/estimate/runs/whole_run.h"
+
+namespace matident {
+
+std::optional<std::vector<ChannelOutcome>> Predict(Experiment& experiment, std::span<const double> values) {
+  const std::vector<ChannelSlot> slots = ChannelsOf({&experiment, 1});
+  std::vector<ResidualReview> reviews;
+  for (const ChannelSlot& slot : slots) reviews.emplace_back(*slot.measure);
+  const std::vector<Weight> weights(slots.size());
+  const Experiment::ResidualVisitor review = [&](size_t c, double time, const Residuals& residuals) {
+    reviews[c].Add(time, residuals);
+  };
+  experiment.model().Resolve(values, HUGE_VAL);
+  if (!WholeRun(experiment, 0).Run(values, {}, experiment.Comparing(0, weights, review))) return std::nullopt;
+  std::vector<ChannelOutcome> channels;
+  for (size_t c = 0; c < slots.size(); ++c) {
+    const Channel& channel = *slots[c].channel;
+    channels.push_back(
+        ReviewedChannel(slots[c], reviews[c].Summary(),
+                        channel.rule == NoiseRule::kGiven ? channel.given_noise : channel.white_noise));
+  }
+  return channels;
+}
+
+}  // namespace matident

@@ -1,0 +1,1 @@
+matident_sources(estimators least_squares.cc procedure.cc)

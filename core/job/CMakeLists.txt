@@ -1,0 +1,8 @@
+add_subdirectory(data)
+add_subdirectory(methods)
+add_subdirectory(models)
+add_subdirectory(output)
+add_subdirectory(run)
+add_subdirectory(spec)
+add_subdirectory(suspects)
+add_subdirectory(verdict)

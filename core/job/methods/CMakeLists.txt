@@ -1,0 +1,1 @@
+matident_sources(job validate_integral.cc validate_mcre.cc)

@@ -1,0 +1,140 @@
+#include <utility>
+
+#include "core/base/error.h"
+#include "core/base/text.h"
+#include "core/job/models/setup.h"
+
+namespace matident {
+namespace {
+
+size_t BarEndOf(const std::string& name, const std::string& key) {
+  const std::vector<std::string> ends = {"left", "right"};
+  const std::optional<size_t> end = FindName(ends, name);
+  if (!end) RefuseKey(key + ".at", "a bar has no end {}. {}", Quoted(name), Suggest(name, ends));
+  return *end;
+}
+
+void RequireAlongBar(int axis, const std::string& key) {
+  if (axis > 0) RefuseKey(key, "a bar moves only along x.");
+}
+
+// For mCRE, a load that was measured is one more channel, and the true force at its end is unknown.
+void MeasureLoad(const ExperimentContext& context, const v1::Boundary& boundary, const KeyedSignal& keyed,
+                 const std::string& key, BarSetup& bar, ExperimentSetup& setup) {
+  const size_t side = BarEndOf(boundary.at(), key);
+  BarSetup::End& end = bar.ends[side];
+  if (!keyed.signal->has_column()) {
+    if (end.unknown || (end.prescribed && keyed.signal->constant() != 0))
+      RefuseKey(key, "mCRE takes this load only as a measured column.");
+    return;
+  }
+  SensorSetup sensor{.name = keyed.signal->column(),
+                     .dimension = end.prescribed ? kLength : kForce,
+                     .probe = {{static_cast<int>(bar.gauges.size()), 1}}};
+  sensor.record = context.RecordOf(*keyed.signal, sensor.dimension, key + "." + keyed.key);
+  if (boundary.has_noise()) sensor.weighting = {.rule = NoiseRule::kGiven, .std_dev = {boundary.noise()}};
+  setup.measures.emplace_back(std::move(sensor));
+  bar.gauges.push_back({end.prescribed ? BarSetup::Gauge::kDisplacement : BarSetup::Gauge::kReaction,
+                        side == 0 ? 0 : bar.length});
+  end = {.mass = end.mass, .unknown = true};
+}
+
+void SetUpEnds(const ExperimentContext& context, BarSetup& bar, ExperimentSetup& setup) {
+  std::array<bool, 2> taken{};
+  for (int i = 0; i < context.experiment().boundary_size(); ++i) {
+    const v1::Boundary& boundary = context.experiment().boundary(i);
+    const std::string key = fmt::format("{}.boundary[{}]", context.key(), i);
+    BarSetup::End& end = bar.ends[BarEndOf(boundary.at(), key)];
+    if (boundary.has_traction() || boundary.has_pressure() || boundary.platen() != v1::PLATEN_UNSPECIFIED)
+      RefuseKey(key, "the end of a bar takes fix, displacement, force or mass.");
+    end.mass += boundary.mass();
+    end.unknown = end.unknown || boundary.unknown();
+    const auto require_open = [&] {
+      if (std::exchange(taken[&end - bar.ends.data()], true))
+        RefuseKey(key, "the {} end is held or loaded twice. Keep one of fix, displacement and force.",
+                  boundary.at());
+    };
+    for (const int axis : boundary.fix()) {
+      RequireAlongBar(axis - v1::AXIS_X, key + ".fix");
+      require_open();
+      end.prescribed = true;
+    }
+    for (const KeyedSignal& keyed : SignalsOf(boundary)) {
+      RequireAlongBar(keyed.axis, key + "." + keyed.key);
+      require_open();
+      end.prescribed = keyed.key.starts_with("displacement");
+      end.signal = static_cast<int>(bar.signals.size());
+      bar.signals.push_back(
+          context.LoadOf(*keyed.signal, end.prescribed ? kLength : kForce, key + "." + keyed.key));
+      setup.load_labels.push_back(
+          {keyed.signal->column(), end.prescribed ? kLength : kForce, NoiseOf(boundary)});
+      if (context.relaxed()) MeasureLoad(context, boundary, keyed, key, bar, setup);
+    }
+  }
+}
+
+double GaugePosition(const BarSetup& bar, const google::protobuf::RepeatedField<double>& point,
+                     const std::string& key) {
+  if (point.size() != 1) RefuseKey(key, "give one coordinate.");
+  if (point[0] < 0 || point[0] > bar.length)
+    RefuseKey(
+        key,
+        "the gauge at {:g} is outside the bar, which runs from 0 to {:g}. Check its position and the units.",
+        point[0], bar.length);
+  return point[0];
+}
+
+}  // namespace
+
+void SetUpBar(const ExperimentContext& context, ExperimentSetup& setup) {
+  const v1::Bar& given = context.specimen().bar();
+  BarSetup bar{.length = given.length(), .area = given.area()};
+  if (given.has_elements()) bar.elements = given.elements();
+  if (given.has_order()) bar.order = given.order();
+  if (given.has_time_step()) bar.time_step = given.time_step();
+  if (given.has_newmark_beta()) bar.beta = given.newmark_beta();
+  SetUpEnds(context, bar, setup);
+
+  for (int i = 0; i < context.experiment().measure_size(); ++i) {
+    const v1::Measure& measure = context.experiment().measure(i);
+    const std::string key = fmt::format("{}.measure[{}]", context.key(), i);
+    if (ColumnName(QuantityOf(measure).signal->column()).column.empty())
+      RefuseKey(key, "a bar takes gauges, and no frames. Name a table's column.");
+    RequireAlongBar(measure.component() - v1::AXIS_X, key + ".component");
+    SensorSetup sensor = SetUpSensor(context, measure, key,
+                                     measure.has_reaction() ? kForce
+                                     : measure.has_strain() ? kDimensionless
+                                                            : kLength);
+    const auto read = [&](BarSetup::Gauge::Kind kind, double x, double factor) {
+      sensor.probe.push_back({static_cast<int>(bar.gauges.size()), factor});
+      bar.gauges.push_back({kind, x});
+    };
+    if (measure.has_reaction()) {
+      const size_t end = BarEndOf(measure.at(), key);
+      if (!bar.ends[end].prescribed && !bar.ends[end].unknown)
+        RefuseKey(key + ".at",
+                  "the {} end has no reaction, because it is free to move. Fix it or give it a displacement.",
+                  measure.at());
+      read(BarSetup::Gauge::kReaction, end == 0 ? 0 : bar.length,
+           measure.has_symmetry() ? measure.symmetry() : 1);
+    } else {
+      read(measure.has_strain() ? BarSetup::Gauge::kStrain : BarSetup::Gauge::kDisplacement,
+           GaugePosition(bar, measure.point(), key + ".point"), 1);
+      if (!measure.relative_to().empty())
+        read(BarSetup::Gauge::kDisplacement, GaugePosition(bar, measure.relative_to(), key + ".relative_to"),
+             -1);
+    }
+    setup.measures.emplace_back(std::move(sensor));
+  }
+  if (const long unknown = std::ranges::count(bar.ends, true, &BarSetup::End::unknown);
+      context.relaxed() && std::ssize(setup.measures) <= unknown) {
+    RefuseKey(context.key() + ".measure",
+              "too few channels: the {} of this job would only fix the {} unknown end force(s), whatever the "
+              "material. Measure one more "
+              "force, displacement or strain.",
+              setup.measures.size(), unknown);
+  }
+  setup.model = std::move(bar);
+}
+
+}  // namespace matident

@@ -1,0 +1,55 @@
+#include "core/job/run/equation_evidence.h"
+
+#include <algorithm>
+
+namespace matident {
+namespace {
+
+// A noisy input takes its share of a change, and leaves the equation the rest.
+double ShareOfEquation(const Trajectory& trajectory, const Trajectory::Track& equation,
+                       const std::string& column) {
+  const auto input = std::ranges::find(trajectory.tracks, column, &Trajectory::Track::name);
+  return input == trajectory.tracks.end() ? 1 : 1 / (1 + std::pow(input->noise / equation.noise, 2));
+}
+
+}  // namespace
+
+std::vector<const Trajectory::Track*> YieldingEquations(const Outcome& outcome) {
+  std::vector<const Trajectory::Track*> equations;
+  for (const Trajectory& trajectory : outcome.trajectories) {
+    for (const Trajectory::Track& track : trajectory.tracks) {
+      if (track.stages.size() > 0) equations.push_back(&track);
+    }
+  }
+  return equations;
+}
+
+Evidence EquationEvidence(JobFit& fit, const Outcome& outcome, std::span<const LoadChange> changes) {
+  Evidence evidence{std::ssize(outcome.estimates)};
+  const std::vector<int> fitted = FittedExperiments(fit.spec());
+  for (size_t e = 0; e < fitted.size(); ++e) {
+    const Trajectory& trajectory = outcome.trajectories[e];
+    const ExperimentSetup& setup = fit.setups()[fitted[e]];
+    const auto& mechanism = std::get<MechanismSetup>(setup.model);
+    for (const Trajectory::Track& track : trajectory.tracks) {
+      if (track.stages.size() == 0) continue;
+      Matrix rows = Matrix::Zero(track.stages.rows(), track.stages.cols() + std::ssize(changes));
+      rows.leftCols(track.stages.cols()) = track.stages;
+      for (size_t s = 0; s < mechanism.loaded.size(); ++s) {
+        if (mechanism.masses[mechanism.loaded[s]].name != track.name) continue;
+        const double share = ShareOfEquation(trajectory, track, setup.load_labels[s].column);
+        for (Index column = track.stages.cols(); const LoadChange& change : changes) {
+          // A stage ends at its time.
+          for (Index k = 1; k < rows.rows(); ++k)
+            rows(k, column) += share * change(e, s, (trajectory.times[k - 1] + trajectory.times[k]) / 2);
+          ++column;
+        }
+      }
+      evidence.products.emplace_back(rows.transpose() * rows / (track.noise * track.noise));
+      evidence.kept.push_back(evidence.counts.emplace_back(rows.rows()));
+    }
+  }
+  return evidence;
+}
+
+}  // namespace matident

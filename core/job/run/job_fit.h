@@ -1,0 +1,64 @@
+#pragma once
+
+#include <optional>
+
+#include "core/estimate/error_bars/load_noise.h"
+#include "core/estimate/mcre/inner_problem.h"
+#include "core/estimate/outcome.h"
+#include "core/job/models/setup.h"
+#include "core/job/run/run_job.h"
+#include "core/petsc/teams.h"
+
+namespace matident {
+
+// The models and measures of a valid job, for its estimator. All calls are collective, and throw InputError.
+class JobFit {
+ public:
+  JobFit(v1::JobSpec spec, std::vector<ExperimentSetup> setups, const Communicator& communicator);
+  // Its experiments point into it.
+  JobFit(JobFit&&) = delete;
+
+  const v1::JobSpec& spec() const { return spec_; }
+  // Of all experiments.
+  const std::vector<ExperimentSetup>& setups() const { return setups_; }
+  const std::vector<Parameter>& parameters() const { return parameters_; }
+  // Those that are fitted. mCRE has none.
+  std::span<Experiment> experiments() { return experiments_; }
+  const Teams& teams() const { return teams_; }
+
+  // The free parameters start from these values of all.
+  void StartFrom(std::span<const double> values);
+  // The same, but for those with a prior or a penalty, which belong to the job's own start.
+  void MoveStart(std::span<const double> values);
+  // Nothing if the model has no solution at the start. With null for `checkpoints` it reports no progress.
+  std::optional<Outcome> Run(JobHost& host, Checkpoints* checkpoints);
+  // That each measure has enough values.
+  void CheckMeasures() const;
+  // For each fitted experiment.
+  std::vector<LoadNoise> LoadNoises();
+
+ private:
+  std::optional<Outcome> RunMethod(JobHost& host, Checkpoints* checkpoints);
+
+  v1::JobSpec spec_;
+  std::vector<ExperimentSetup> setups_;
+  std::vector<Parameter> parameters_;
+  Teams teams_;
+  std::vector<Experiment> experiments_;
+  std::vector<std::unique_ptr<InnerProblem>> problems_;
+};
+
+// As SetUpExperiment, for each.
+std::vector<ExperimentSetup> SetUpExperiments(const v1::JobSpec& spec, const JobData& data,
+                                              bool finer = false);
+// The job as one plain fit by least squares.
+v1::JobSpec ByLeastSquares(v1::JobSpec spec);
+
+// An error of a model below this share of a channel's range may be that of its mesh or its steps.
+double NumericalError(const v1::JobSpec& spec);
+
+void CheckUsable(const Experiment& experiment, int index);
+// Has the host show the progress.
+ProgressCallback Reporter(const v1::JobSpec& spec, JobHost& host);
+
+}  // namespace matident

@@ -1,0 +1,157 @@
+#include "core/job/run/run_job.h"
+
+#include <deque>
+
+#include "core/base/error.h"
+#include "core/base/text.h"
+#include "core/estimate/error_bars/budget.h"
+#include "core/estimate/error_bars/noise_budget.h"
+#include "core/estimate/error_bars/prediction.h"
+#include "core/estimate/residuals/model_error.h"
+#include "core/job/data/alignment.h"
+#include "core/job/data/vtk.h"
+#include "core/job/output/integral_result.h"
+#include "core/job/output/mcre_result.h"
+#include "core/job/output/plots.h"
+#include "core/job/output/result.h"
+#include "core/job/run/assemble.h"
+#include "core/job/run/correction_fit.h"
+#include "core/job/run/error_bars.h"
+#include "core/job/run/plan.h"
+#include "core/job/run/simulate.h"
+#include "core/job/spec/parameters.h"
+#include "core/job/spec/validate.h"
+#include "core/job/verdict/plausibility.h"
+#include "core/job/verdict/verdict.h"
+#include "core/job/verdict/warnings.h"
+#include "core/material/catalog.h"
+#include "core/mesh/nodal_field.h"
+
+namespace matident {
+namespace {
+
+std::vector<std::string> LoadLosses(const Experiment& experiment, const ExperimentSetup& setup) {
+  std::vector<std::string> losses;
+  for (size_t s = 0; s < setup.load_labels.size(); ++s) {
+    const Signal& load = experiment.loads()[s];
+    for (const auto& [count, what] :
+         {std::pair{load.empty_cells(), "empty cell(s)"}, {load.outliers(), "gross outlier(s)"}}) {
+      if (count > 0)
+        losses.push_back(fmt::format("The load is interpolated across {} {} of {}.", count, what,
+                                     Printable(setup.load_labels[s].column)));
+    }
+    if (load.outliers() > 0) losses.back() += " If they are impacts, give that load 'spikes: keep'.";
+  }
+  return losses;
+}
+
+// Runs the fitted model through the experiments that were kept out of the fit, which `kept` then holds.
+void Validate(const v1::JobSpec& spec, const JobData& data, std::span<const ExperimentSetup> setups,
+              std::span<const Parameter> parameters, const Communicator& communicator, JobHost& host,
+              std::deque<Experiment>& kept, Outcome& outcome) {
+  for (int e = 0; e < spec.experiments_size(); ++e) {
+    if (!spec.experiments(e).validation()) continue;
+    for (const StreamInfo& stream : StreamsOf(spec)) {
+      while (stream.experiment == e && !data.state(stream.name).sealed) host.AwaitData({stream.name});
+    }
+    Experiment& experiment =
+        kept.emplace_back(AssembleExperiment(spec, e, setups[e], parameters, communicator));
+    CheckUsable(experiment, e);
+    if (const auto channels = Predict(experiment, outcome.Values(parameters))) {
+      outcome.validation.insert(outcome.validation.end(), channels->begin(), channels->end());
+    } else {
+      outcome.unpredicted.push_back(experiment.name());
+    }
+  }
+  SetRanges(outcome.validation, NumericalError(spec));
+}
+
+void WarnOfIdleRanks(const v1::JobSpec& spec, const Teams& teams, v1::Result& result) {
+  const bool splits = MethodOf(spec) != v1::METHOD_MCRE && HasAnyMesh(spec);
+  if (splits || teams.count() == teams.all().size()) return;
+  Warn(result, "idle_ranks",
+       fmt::format("This job has work for {} of its {} ranks, and is no faster for the others.",
+                   teams.count(), teams.all().size()));
+}
+
+// Under mCRE the loads are measurements, and are not interpolated.
+void AddInterpolation(Estimation& estimation, PlainView& plain) {
+  if (Converged(estimation.outcome().stop) &&
+      std::ranges::any_of(estimation.fit().experiments(), HasCoarseLoad) && plain.Make())
+    AddInterpolationSource(plain.linearized(), estimation.outcome());
+}
+
+// A mistake may hide within the noise of the residuals, and still move the values far.
+void AddSuspectSource(std::span<const Suspect> suspects, Outcome& outcome) {
+  if (suspects.empty() || suspects[0].shift.size() == 0 || !Converged(outcome.stop)) return;
+  if (std::ranges::count(outcome.estimates[0].budget, "model_error", &ErrorSource::name) == 0)
+    AddSource(outcome, "suspect", suspects[0].shift * suspects[0].shift.transpose());
+}
+
+[[noreturn]] void RefuseStart(const v1::JobSpec& spec) {
+  if (MethodOf(spec) != v1::METHOD_MCRE || !spec.model().has_bar()) RefuseStartValues();
+  RefuseKey("parameters",
+            "the LATIN iteration stalls at the start values. Start nearer the material's, or lower "
+            "'solver.balance' or 'solver.cutoff'.");
+}
+
+}  // namespace
+
+v1::Result RunJob(const v1::JobSpec& given, const JobData& data, const Communicator& communicator,
+                  JobHost& host) {
+  ValidateJob(given);
+  for (std::vector<std::string> lacking; !(lacking = data.Lacking()).empty();) host.AwaitData(lacking);
+  if (given.simulation().plan()) return Plan(given, data, communicator, host);
+  if (given.has_simulation()) return Simulate(given, data, communicator, host);
+
+  v1::JobSpec spec = given;
+  PlotRecorder plots(host);
+  Estimation estimation(data, communicator, plots);
+  CorrectionFit corrections = FitCorrections(spec, data, estimation);
+  Checkpoints checkpoints(host.checkpoints(), communicator);
+  if (!estimation.Run(spec, checkpoints)) RefuseStart(spec);
+  JobFit& fit = estimation.fit();
+  Outcome& outcome = estimation.outcome();
+  const std::vector<ExperimentSetup>& setups = fit.setups();
+  const std::vector<Parameter>& parameters = fit.parameters();
+
+  const SetupMaker set_up = [&](const v1::JobSpec& changed, bool finer) {
+    return estimation.SetUp(changed, finer);
+  };
+  ErrorBars error_bars(fit, outcome, set_up, communicator, host);
+  error_bars.AddNoise();
+  AddCorrectionSource(corrections, outcome);
+  PlainView plain(estimation, error_bars.linearized(), communicator, host);
+  AddInterpolation(estimation, plain);
+  const Findings findings{MisfitsOf(spec, outcome), FindSuspects(estimation, plain), estimation.Notes()};
+  error_bars.AddStated();
+  error_bars.AddDiscretization();
+  if (findings.suspects.empty()) error_bars.AddProfiles();
+  AddSuspectSource(findings.suspects, outcome);
+  outcome.instabilities = InstabilitiesOf(spec, outcome.Values(parameters));
+  std::deque<Experiment> kept;
+  Validate(spec, data, setups, parameters, fit.teams().own(), host, kept, outcome);
+  const std::vector<int> fitted = FittedExperiments(spec);
+  const std::vector<v1::DataNote> notes = data.Notes();
+  std::vector<std::string> losses = LossesAmong(notes);
+  for (size_t i = 0; i < fit.experiments().size(); ++i) {
+    for (const std::string& loss : LoadLosses(fit.experiments()[i], setups[fitted[i]]))
+      losses.push_back(loss);
+  }
+  v1::Result result = MakeResult(spec, parameters, outcome, losses);
+  result.mutable_data_notes()->Add(notes.begin(), notes.end());
+  AddCorrectionEstimates(corrections, result);
+  AddAlignments(spec, data, result);
+  if (MethodOf(spec) == v1::METHOD_MCRE) AddMcreResults(outcome, setups, fitted, result, host);
+  AddIntegralResults(outcome, setups, fitted, result, host);
+  for (int f = 0; const FieldOutcome& field : outcome.fields)
+    host.WriteFile("field-" + field.field->name + ".vtu", VtkField(field.field->mesh, result.fields(f++)));
+  WarnOfIdleRanks(spec, fit.teams(), result);
+  plots.Write(spec, setups, outcome);
+  for (const std::string& sentence : data.SpreadClocks()) Warn(result, "coarse_clock", sentence);
+  WarnOfImplausibles(spec, setups, outcome, result);
+  AddVerdict(spec, findings, result);
+  return result;
+}
+
+}  // namespace matident

@@ -1,0 +1,1 @@
+matident_sources(run grade.cc plausibility.cc verdict.cc warnings.cc)

@@ -1,0 +1,1 @@
+matident_sources(numerics mixture_material.cc tabulated_material.cc three_field_material.cc)

@@ -1,0 +1,88 @@
+#include "core/material/adapters/mixture_material.h"
+
+#include "core/material/math/finite_strain.h"
+
+namespace matident {
+namespace {
+
+class MixtureMaterial final : public GenericMaterial<MixtureMaterial> {
+ public:
+  MixtureMaterial(std::unique_ptr<Material> skeleton, Permeability law, Kinematics kinematics)
+      : skeleton_(std::move(skeleton)),
+        law_(law),
+        flat_(kinematics != Kinematics::k3D),
+        own_parameters_(PermeabilityParameters(law).size()),
+        volume_index_(skeleton_->traits().internal_count) {}
+
+  MaterialTraits traits() const override {
+    return {.slots = kMixtureSlots, .internal_count = volume_index_ + 1, .finite = true, .definite = false};
+  }
+
+  template <typename T>
+  bool Apply(const PointBatch<T>& batch) const {
+    return UpdateSkeleton(batch) && AddFluid(batch);
+  }
+
+ private:
+  template <typename T>
+  bool UpdateSkeleton(PointBatch<T> batch) const {
+    batch.parameters = batch.parameters.first(batch.parameters.size() - own_parameters_);
+    return skeleton_->Update(batch);
+  }
+
+  // The fluid's balance over the stage is weighted by -1, which makes the tangent nearly symmetric.
+  template <typename T>
+  [[gnu::flatten]] bool AddFluid(const PointBatch<T>& batch) const {
+    using std::exp, std::log;
+    const std::span<const T> p = batch.parameters.last(own_parameters_);
+    const T conductance = -batch.step * p[0];
+    const T per_porosity = law_ == Permeability::kConstant ? T(0) : 1.0 / p[1];
+    for (std::ptrdiff_t point = 0; point < batch.count; ++point) {
+      const T* h = batch.gradient + point * batch.slots;
+      T* flux = batch.flux + point * batch.slots;
+      const Volume<T> volume(h, flat_);
+      for (int slot = 0; slot < kSolidSlots; ++slot) {
+        if (!flat_ || slot == 8 || (slot < 5 && slot != 2))
+          flux[slot] -= h[kPressureSlot] * volume.cofactors[slot];
+      }
+      const std::ptrdiff_t index = point * batch.internal_stride + volume_index_;
+      batch.internal[index] = volume.change;
+      flux[kPressureSlot] = batch.start[index] - volume.change;
+
+      // The pores' volume over that at rest. Beyond its zero the formulas would open them again.
+      const T pores = 1.0 + volume.change * per_porosity;
+      if (!(pores > 0.0)) return false;
+      const T* slope = h + kPressureSlot + 1;
+      T* flow = flux + kPressureSlot + 1;
+      if (law_ != Permeability::kHolmesMow) {
+        const T factor = conductance * pores * pores;
+        for (int i = 0; i < 3; ++i) flow[i] = factor * slope[i];
+        continue;
+      }
+      const T factor = conductance *
+                       exp(p[3] * log(pores) + p[2] * volume.change * (1.0 + 0.5 * volume.change)) /
+                       (1.0 + volume.change);
+      const std::array<T, 9>& c = volume.cofactors;
+      std::array<T, 3> spatial;
+      for (int i = 0; i < 3; ++i)
+        spatial[i] = factor * (c[3 * i] * slope[0] + c[3 * i + 1] * slope[1] + c[3 * i + 2] * slope[2]);
+      for (int j = 0; j < 3; ++j) flow[j] = c[j] * spatial[0] + c[3 + j] * spatial[1] + c[6 + j] * spatial[2];
+    }
+    return true;
+  }
+
+  std::unique_ptr<Material> skeleton_;
+  Permeability law_;
+  bool flat_;
+  size_t own_parameters_;
+  int volume_index_;
+};
+
+}  // namespace
+
+std::unique_ptr<Material> MakeMixtureMaterial(std::unique_ptr<Material> skeleton, Permeability law,
+                                              Kinematics kinematics) {
+  return std::make_unique<MixtureMaterial>(std::move(skeleton), law, kinematics);
+}
+
+}  // namespace matident

@@ -1,0 +1,5 @@
+matident_sources(light
+  locator.cc mesh.cc mesh_builder.cc nodal_field.cc primitives.cc quadratic.cc quadrature.cc refine.cc
+  shape.cc sides.cc)
+
+add_subdirectory(formats)

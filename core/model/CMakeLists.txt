@@ -1,0 +1,2 @@
+matident_sources(numerics bar_adjoint.cc bar_law.cc bar_model.cc dense_model.cc mechanism.cc point.cc)
+matident_sources(models bar.cc body_slack.cc continuum.cc stability.cc)

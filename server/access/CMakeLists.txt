@@ -1,0 +1,1 @@
+target_sources(matident_daemon PRIVATE certificates.cc users.cc)

@@ -1,0 +1,1 @@
+target_sources(matident_daemon PRIVATE routes.cc web_server.cc)
