@@ -49,7 +49,7 @@ Assembler::Assembler(std::vector<CellBatch> batches, const Mesh& mesh, const Dof
       material_(material),
       rows_(dofs.rows()),
       slots_(material.traits().slots),
-      internal_count_(material.traits().internal_count) {
+      internal_count_(material.traits().internal_count), internal_norm_(material.traits().internals) {
   size_t most_points = 0;
   size_t most_rows = 0;
   std::vector<LocalParameters::Site> sites;
@@ -98,14 +98,13 @@ void Assembler::SetParameters(std::span<const double> values, const RowMatrix& d
 }
 
 template <typename T>
-bool Assembler::UpdateMaterial(const CellBatch& batch, double step, std::vector<T>& parameters, Index lane) {
+bool Assembler::UpdateMaterial(const CellBatch& batch, const PointContext& context, std::vector<T>& parameters, Index lane) {
   Scratch<T>& scratch = scratch_.Of<T>();
   const int cells = parameters_.uniform() ? batch.cells : 1;
   for (int cell = 0; cell < batch.cells; cell += cells) {
     parameters_.Localize(first_sites_[&batch - batches_.data()] + cell, lane, parameters);
     const Index slot = cell * batch.points * slots_, internal = cell * batch.points * internal_count_;
-    if (!material_.Update(PointBatch<T>{cells * batch.points, parameters, step,
-                                        scratch.gradient.data() + slot, scratch.start.data() + internal,
+    if (!material_.Update(PointBatch<T>{cells * batch.points, parameters, context, scratch.gradient.data() + slot, scratch.start.data() + internal,
                                         scratch.internal.data() + internal, scratch.flux.data() + slot,
                                         slots_, static_cast<int>(internal_count_)}))
       return false;
@@ -147,7 +146,7 @@ std::optional<double> Assembler::AddForces(const Stage& stage, Vector& state, Ve
     const Index count = std::ssize(batch.volumes) * internal_count_;
     LoadRows(batch, state);
     std::copy_n(stage.start.value.data() + first, count, plain.start.begin());
-    if (!UpdateMaterial(batch, stage.step, plain.constants)) return std::nullopt;
+    if (!UpdateMaterial(batch, ContextOf(stage), plain.constants)) return std::nullopt;
     std::copy_n(plain.internal.begin(), count, state.data() + first);
     Project(batch, slots_, plain.flux.data(), plain.unknowns.data());
     for (size_t i = 0; i < batch.rows.size(); ++i) forces[batch.rows[i]] += plain.unknowns[i];
@@ -169,7 +168,7 @@ std::optional<double> Assembler::AddForces(const Stage& stage, Vector& state, Ve
       for (Index k = 0; k < count; ++k)
         dual.start[k].v = stage.start.sensitivity.block<1, kWidth>(first + k, lane);
       Interpolate(batch, slots_, dual.unknowns.data(), dual.gradient.data());
-      if (!UpdateMaterial(batch, stage.step, dual.seeded[lane / kLanes], lane)) return false;
+      if (!UpdateMaterial(batch, ContextOf(stage), dual.seeded[lane / kLanes], lane)) return false;
       for (Index k = 0; k < count && complete; ++k)
         state.sensitivity.block<1, kWidth>(first + k, lane) = dual.internal[k].v;
       if (forces == nullptr || (only_reactions && !batch.supported)) return true;
@@ -196,7 +195,7 @@ bool Assembler::AddForceChange(const Stage& stage, const Vector& state, const Ve
     Scratch<Dual>& dual = LoadValues<Dual>(batch, stage, first);
     for (size_t i = 0; i < batch.rows.size(); ++i) dual.unknowns[i].v.setConstant(change[batch.rows[i]]);
     Interpolate(batch, slots_, dual.unknowns.data(), dual.gradient.data());
-    if (!UpdateMaterial(batch, stage.step, dual.constants)) return false;
+    if (!UpdateMaterial(batch, ContextOf(stage), dual.constants)) return false;
     Project(batch, slots_, dual.flux.data(), dual.unknowns.data());
     for (size_t i = 0; i < batch.rows.size(); ++i) forces[batch.rows[i]] += dual.unknowns[i].v[0];
   }
@@ -212,7 +211,7 @@ bool Assembler::FindModuli(const CellBatch& batch, const Stage& stage, Index fir
       for (const Term& term : batch.terms) dual.gradient[point * slots_ + term.slot].v.setZero();
       for (Index k = 0; k < width; ++k) dual.gradient[point * slots_ + batch.terms[lane + k].slot].v[k] = 1;
     }
-    if (!UpdateMaterial(batch, stage.step, dual.constants)) return false;
+    if (!UpdateMaterial(batch, ContextOf(stage), dual.constants)) return false;
     for (Index point = 0; point < points; ++point) {
       for (Index t = 0; t < terms; ++t) {
         const T& flux = dual.flux[point * slots_ + batch.terms[t].slot];
@@ -253,7 +252,7 @@ void Assembler::IntegrateWork(const Vector& state, Vector& works, Vector& volume
   Scratch<double>& plain = scratch_.Of<double>();
   for (const CellBatch& batch : batches_) {
     LoadRows(batch, state);
-    UpdateMaterial(batch, 0, plain.constants);
+    UpdateMaterial(batch, {}, plain.constants);
     for (int point = 0; point < std::ssize(batch.volumes); ++point) {
       const int cell = batch.members[point / batch.points];
       volumes[cell] += batch.volumes[point];
@@ -293,7 +292,7 @@ bool Assembler::Linearize(const Stage& stage, const Vector& state) {
               .v[k] = 1;
         }
       }
-      if (!UpdateMaterial(batch, stage.step, parameters)) return false;
+      if (!UpdateMaterial(batch, ContextOf(stage), parameters)) return false;
       for (Index point = 0; point < points; ++point) {
         for (Index k = 0; k < width; ++k) {
           double* column = jacobians_.Column(first_point + point, lane + k);
@@ -316,9 +315,7 @@ double Assembler::InternalSquare(const Vector& change, const Vector* along) cons
   Index first = rows_;
   for (const CellBatch& batch : batches_) {
     for (const double volume : batch.volumes) {
-      const auto part = change.segment(first, internal_count_);
-      sum += volume * (along == nullptr ? part.squaredNorm()
-                                        : SquareAcross(part, along->segment(first, internal_count_)));
+      sum += volume * internal_norm_.Square(change, along, first);
       first += internal_count_;
     }
   }

@@ -11,4 +11,11 @@ std::vector<std::string> LawNames();
 // `name` is one of LawNames().
 LawInfo DescribeLaw(const std::string& name, const LawOptions& options);
 
+// One form of one law, and all that follows from that. MakeMaterial makes it.
+struct MaterialDescription {
+  std::string law;
+  LawOptions options;
+  LawInfo info;
+};
+
 }  // namespace matident

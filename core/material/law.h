@@ -1,13 +1,11 @@
 // What a material law is made of. A law is a class template on its number type T, with
 //
 //   static LawInfo Describe(const LawOptions&);
-//   Law(std::span<const T> parameters, const LawOptions&, double step);
+//   Law(std::span<const T> parameters, const LawOptions&, const PointContext&);
 //   bool Stress(const Symmetric<T>& strain, const T* start, T* internal, Symmetric<T>& stress) const;
 //
 // `parameters` follow the table of Describe. Stress does one implicit stage: it finds the internal variables
-// for which internal = start + step * rate(strain, internal), where `step` may be zero. Internal variables
-// are strains, and zero at rest. It returns false where the law has no answer. Derivatives come from running
-// the same code on dual numbers.
+// for which internal = start + step * rate(strain, internal), where the context's step may be zero. Internal variables are zero at rest. It returns false where the law has no answer. Derivatives come from running the same code on dual numbers.
 #pragma once
 
 #include <algorithm>
@@ -23,38 +21,65 @@ namespace matident {
 // A column and a bar have one dimension. The column cannot strain across it, and the bar has no stress there.
 enum class Kinematics { kColumn, kBar, kPlaneStress, kPlaneStrain, kAxisymmetric, k3D };
 
+// What a law knows of an implicit stage, besides the strain and its own variables.
+struct PointContext {
+  double step = 0;
+  double time = 0;                 // At the end of the stage.
+  std::span<const double> inputs;  // Given values that are no parameters, such as a temperature.
+};
+
+// Which form of a law is meant.
 struct LawOptions {
   Kinematics kinematics = Kinematics::k3D;
-  // As many as the job's parameters name.
-  int branches = 0;
-  int terms = 1;
-  unsigned parts = 0;  // A bit for each of the law's optional parts.
+  int branches = 0;    // Maxwell elements or back stresses.
+  int terms = 1;       // Of a series, such as Ogden's.
+  unsigned parts = 0;  // A bit for each of LawInfo::parts.
 };
+
+// One row of a law's table of internal variables, which follow each other at each point.
+struct InternalVariable {
+  std::string name;
+  int size = 1;
+  // A change of this size counts as much as a strain of 1 in the error of a time step.
+  double scale = 1;
+  // A second-order scheme starts a stage from an extrapolation of the state. That is wrong for a largest value so far, and for any variable that must stay a physical state.
+  bool extrapolable = true;
+};
+
+inline int CountOf(std::span<const InternalVariable> internals) {
+  int count = 0;
+  for (const InternalVariable& variable : internals) count += variable.size;
+  return count;
+}
 
 struct LawInfo {
   const char* summary = "";
   std::vector<ParameterInfo> parameters;
-  int internal_count = 0;
-  bool linear = false;  // The stress is linear in the strain and the internal variables.
+  std::vector<InternalVariable> internals;
+  // The stress is linear in the strain and the internal variables, with factors that depend on the parameters and the step alone. Solvers keep the tangent of such a law, so one that reads the time or an input is not linear.
+  bool linear = false;
   // The law maps Green's strain to the second Piola-Kirchhoff stress, and holds at finite strain.
   bool finite = false;
-  int parts = 0;         // How many it offers.
-  bool yields = false;   // It has an elastic range, at whose border the tangent jumps.
-  bool reduces = false;  // It meets plane stress by itself.
+  std::vector<std::string> parts;  // The optional ones, as a job names them.
+  bool yields = false;    // It has an elastic range, at whose border the tangent jumps.
+  bool symmetric = true;  // Its tangent is, or so nearly that Newton's method converges on the symmetric part.
+  bool softens = false;   // Its tangent may be indefinite in states that a test passes through.
+  bool meets_plane_stress = false;  // By itself, and needs no adapter for that.
   bool serves_bars = false;
 
   // It has a history in which time plays no part.
   bool rate_independent() const {
     return yields && std::ranges::none_of(parameters, &ParameterInfo::viscous);
   }
+  bool extrapolable() const { return std::ranges::all_of(internals, &InternalVariable::extrapolable); }
 };
 
 inline const ParameterInfo kPoissonRatio{
     .name = "nu", .dimension = kDimensionless, .range = {-1, 0.5}, .typical = 0.3, .incompressible = 0.5};
 
-// A modulus that may be zero or negative, and is about this share of the largest one.
-inline ParameterInfo PartialModulus(std::string name, const Range& range, double share) {
-  return {.name = std::move(name), .dimension = kStress, .range = range, .typical = share, .relative = true};
+// A modulus that may be zero or negative, and is about this fraction of the largest one.
+inline ParameterInfo PartialModulus(std::string name, const Range& range, double fraction) {
+  return {.name = std::move(name), .dimension = kStress, .range = range, .typical = fraction, .relative = true};
 }
 
 }  // namespace matident

@@ -4,8 +4,17 @@
 
 #include "all_laws.h"
 #include "core/material/adapters/law_material.h"
+#include "core/material/adapters/plane_stress.h"
+#include "core/material/adapters/start_gradient.h"
 
 namespace matident {
+
+std::unique_ptr<Material> Adapt(std::unique_ptr<Material> material, Kinematics kinematics) {
+  if (material->traits().needs_start_gradient) material = WithStartGradient(std::move(material));
+  if (kinematics == Kinematics::kPlaneStress && !material->traits().meets_plane_stress)
+    material = InPlaneStress(std::move(material));
+  return material;
+}
 
 std::unique_ptr<Material> MakeMaterial(const std::string& law, const LawOptions& options) {
   std::unique_ptr<Material> material;
@@ -13,7 +22,7 @@ std::unique_ptr<Material> MakeMaterial(const std::string& law, const LawOptions&
     if (law == name) material = std::make_unique<LawMaterial<Law>>(options);
   });
   if (!material) throw std::invalid_argument("no law " + law);
-  return material;
+  return Adapt(std::move(material), options.kinematics);
 }
 
 }  // namespace matident

@@ -4,8 +4,8 @@
 #include <span>
 #include <string>
 
-#include "core/material/law.h"
 #include "core/material/math/dual.h"
+#include "core/material/catalog.h"
 
 namespace matident {
 
@@ -20,13 +20,17 @@ inline constexpr int kThreeFieldSlots = 11;
 
 struct MaterialTraits {
   int slots = kSolidSlots;
-  int internal_count = 0;
-  bool linear = false;  // The output is linear in the input and the internal variables.
+  std::span<const InternalVariable> internals;  // The material keeps the table.
+  int internal_count = 0;                       // The sum of their sizes.
+  bool linear = false;  // The output is linear in the input and the internal variables, as in LawInfo.
+  bool linear_in_green_strain = false;  // The second Piola-Kirchhoff stress is.
   bool finite = false;  // It holds at finite strain.
-  bool definite =
-      true;  // The tangent is nearly symmetric and, where the material is stable, positive definite.
+  // The tangent is nearly symmetric and, where the material is stable, positive definite.
+  bool definite = true;
   bool yields = false;  // As in LawInfo.
   bool rate_independent = false;
+  bool meets_plane_stress = false;
+  bool needs_start_gradient = false;
 };
 
 // One implicit stage at many points, whose entries follow each other in each array.
@@ -34,13 +38,15 @@ template <typename T>
 struct PointBatch {
   int count;
   std::span<const T> parameters;
-  double step;
-  const T* gradient;
+  PointContext context;
+const T* gradient;
   const T* start;
   T* internal;
   T* flux;
   int slots = kSolidSlots;  // How far apart the points are in `gradient` and `flux`,
   int internal_stride = 0;  // and in `start` and `internal`.
+// The displacement gradient at the start of the stage, for a material that needs it. Its points lie `internal_stride` apart.
+const T* start_gradient = nullptr;
 };
 
 // A law under given kinematics, behind an interface that keeps its templates out of the element code.
@@ -67,7 +73,13 @@ class GenericMaterial : public Material {
   const Derived& self() const { return static_cast<const Derived&>(*this); }
 };
 
-// `law` is one of LawNames().
+// Gives any material of a solid what it needs under these kinematics: the gradient at the start, and plane stress.
+std::unique_ptr<Material> Adapt(std::unique_ptr<Material> material, Kinematics kinematics);
+
+// With its adapters. `law` is one of LawNames().
 std::unique_ptr<Material> MakeMaterial(const std::string& law, const LawOptions& options);
+inline std::unique_ptr<Material> MakeMaterial(const MaterialDescription& material) {
+  return MakeMaterial(material.law, material.options);
+}
 
 }  // namespace matident

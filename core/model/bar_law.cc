@@ -16,7 +16,7 @@ double BarLaw::Stress(Index point, double step, double strain, const double* sta
   const std::array<double, kSolidSlots> gradient = {strain};
   std::array<double, kSolidSlots> flux;
   return material_->Update(PointBatch<double>{
-             1, {values_.data(), values_.size() - 2}, step, gradient.data(), start, internal, flux.data()})
+             1, {values_.data(), values_.size() - 2}, {.step = step, .time = time_}, gradient.data(), start, internal, flux.data()})
              ? flux[0]
              : NAN;
 }
@@ -33,8 +33,7 @@ void BarLaw::Linearize(Index point, double step, double strain, const double* st
     const Index width = std::min<Index>(kLanes, jacobian.cols() - lane);
     for (Index k = 0; k < width; ++k) input(lane + k).v[k] = 1;
     const bool solved = material_->Update(PointBatch<Dual>{1,
-                                                           {duals_.data(), duals_.size() - 2},
-                                                           step,
+                                                           {duals_.data(), duals_.size() - 2}, {.step = step, .time = time_},
                                                            gradient.data(),
                                                            start_.data(),
                                                            internal_.data(),

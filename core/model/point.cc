@@ -114,7 +114,7 @@ class PointModel final : public DenseModel {
     std::array<T, kSolidSlots> h{}, stress{};
     for (int c = 0; c < kComponents; ++c)
       h[kSlots[c]] = finite && c != PointSetup::kShear ? expm1(state[c]) : state[c];
-    if (!material_->Update(PointBatch<T>{1, at.parameters, stage.step, h.data(),
+    if (!material_->Update(PointBatch<T>{1, at.parameters, {.step = stage.step, .time = stage.time}, h.data(),
                                          moved.empty() ? at.start : moved.data(), state + kFirstInternal,
                                          stress.data()}))
       return false;

@@ -25,7 +25,7 @@ std::optional<bool> IsStable(const Material& material, std::span<const double> v
   const std::vector<Dual> rest(material.traits().internal_count);
   std::vector<Dual> internal = rest;
   if (!material.Update(
-          PointBatch<Dual>{1, parameters, kForever, h.data(), rest.data(), internal.data(), stress.data()}))
+          PointBatch<Dual>{1, parameters, {.step = kForever}, h.data(), rest.data(), internal.data(), stress.data()}))
     return std::nullopt;
   const auto work = [&](int a, int b) {
     double sum = 0;

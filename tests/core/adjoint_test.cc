@@ -189,7 +189,7 @@ INSTANTIATE_TEST_SUITE_P(Each, Adjoint, testing::ValuesIn(AdjointCases()), testi
 
 TEST_F(Adjoint, IsTestedOnEveryLawWithHistory) {
   for (const std::string& law : LawNames())
-    EXPECT_EQ(FlowingLaws().contains(law), DescribeLaw(law, {.branches = 1}).internal_count > 0) << law;
+    EXPECT_EQ(FlowingLaws().contains(law), !DescribeLaw(law, {.branches = 1}).internals.empty()) << law;
 }
 
 TEST_F(Adjoint, CheckpointsGiveTheSameGradientInFewPasses) {

@@ -25,7 +25,7 @@ class Probe {
   std::optional<Tensor> Try(const Tensor& gradient, double step = 0) {
     Tensor stress{};
     const std::vector<double> start = state_;
-    if (!material_->Update(PointBatch<double>{1, parameters_, step, gradient.data(), start.data(),
+    if (!material_->Update(PointBatch<double>{1, parameters_, {.step = step}, gradient.data(), start.data(),
                                               state_.data(), stress.data()}))
       return std::nullopt;
     return stress;
@@ -231,7 +231,7 @@ TEST(Ogden, KeepsItsDerivativesAtEqualStretches) {
     }
     EXPECT_TRUE(
         MakeMaterial(law, {.terms = 2})
-            ->Update(PointBatch<Dual>{1, parameters, 0, gradient.data(), nullptr, nullptr, stress.data()}));
+            ->Update(PointBatch<Dual>{1, parameters, {}, gradient.data(), nullptr, nullptr, stress.data()}));
     return stress;
   };
   for (const Tensor& at :

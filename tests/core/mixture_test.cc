@@ -109,7 +109,7 @@ TEST(Mixture, HolmesMowIsIsotropicInSpace) {
   std::array<double, kMixtureSlots> gradient = {-0.5, 0, 0, 0, 0.2, 0, 0, 0, 0, 0, 1, 1, 1}, flux{};
   double start = 0, volume = 0;
   const auto update = [&] {
-    return material->Update(PointBatch<double>{1, parameters, 1, gradient.data(), &start, &volume,
+    return material->Update(PointBatch<double>{1, parameters, {.step = 1}, gradient.data(), &start, &volume,
                                                flux.data(), kMixtureSlots, 1});
   };
   ASSERT_TRUE(update());

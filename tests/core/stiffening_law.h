@@ -13,7 +13,7 @@ class StiffeningLaw {
     return {.parameters = {{"E", kStress, kPositive}, kPoissonRatio, {"cubic", kStress, kPositive}}};
   }
 
-  StiffeningLaw(std::span<const T> p, const LawOptions& /*options*/, double /*step*/)
+  StiffeningLaw(std::span<const T> p, const LawOptions& /*options*/, const PointContext& /*context*/)
       : modulus_(p[0]), hooke_(p[1]), cubic_(p[2]) {}
 
   bool Stress(const Symmetric<T>& strain, const T* /*start*/, T* /*internal*/, Symmetric<T>& stress) const {

@@ -151,7 +151,7 @@ class Block : public testing::TestWithParam<DerivativeCase> {
             (test.permeability ? ", fluid: drained" : "") + "}]\n"));
     const LawOptions options{job_->Setup().continuum().body.kinematics, test.branches};
     std::unique_ptr<Material> material = test.law.empty()
-                                             ? std::make_unique<LawMaterial<StiffeningLaw>>(options)
+                                             ? Adapt(std::make_unique<LawMaterial<StiffeningLaw>>(options), options.kinematics)
                                              : MakeMaterial(test.law, options);
     if (test.permeability)
       material = MakeMixtureMaterial(std::move(material), *test.permeability, options.kinematics);

@@ -1,10 +1,15 @@
 #pragma once
 
-#include "core/material/adapters/plane_stress.h"
 #include "core/material/material.h"
 #include "core/material/math/finite_strain.h"
 
 namespace matident {
+
+// Compiles a law once for each number type. Without flattening, most operations on dual numbers stay calls.
+template <typename Law, typename T>
+[[gnu::noinline, gnu::flatten]] bool StressOf(const Law& law, const Symmetric<T>& strain, const T* start, T* internal, Symmetric<T>& stress) {
+  return law.Stress(strain, start, internal, stress);
+}
 
 // Makes a Material of a law.
 template <template <typename> class Law>
@@ -14,32 +19,25 @@ class LawMaterial final : public GenericMaterial<LawMaterial<Law>> {
       : options_(options), info_(Law<double>::Describe(options)) {}
 
   MaterialTraits traits() const override {
-    return {.internal_count = info_.internal_count,
-            .linear = info_.linear && !info_.finite,
-            .finite = info_.finite,
-            .yields = info_.yields,
-            .rate_independent = info_.rate_independent()};
+    return {.internals = info_.internals, .internal_count = CountOf(info_.internals), .linear = info_.linear && !info_.finite,
+.linear_in_green_strain = info_.linear && info_.finite, .finite = info_.finite, .definite = info_.symmetric && !info_.softens, .yields = info_.yields,
+.rate_independent = info_.rate_independent(), .meets_plane_stress = info_.meets_plane_stress};
   }
 
   template <typename T>
   bool Apply(const PointBatch<T>& batch) const {
-    if (options_.kinematics == Kinematics::kPlaneStress && !info_.reduces) {
-      PlaneStress<Law, T> law(batch.parameters, options_, batch.step, info_);
-      return UpdatePoints([&](auto&&... arguments) { return law.Stress(arguments...); }, batch);
-    }
-    const Law<T> law(batch.parameters, options_, batch.step);
-    return UpdatePoints([&](auto&&... arguments) { return StressOf(law, arguments...); }, batch);
+    return UpdatePoints(Law<T>(batch.parameters, options_, batch.context), batch);
   }
 
  private:
-  template <typename Stress, typename T>
-  [[gnu::flatten]] bool UpdatePoints(const Stress& stress_of, const PointBatch<T>& batch) const {
+  template <typename T>
+  [[gnu::flatten]] bool UpdatePoints(const Law<T>& law, const PointBatch<T>& batch) const {
     for (std::ptrdiff_t point = 0; point < batch.count; ++point) {
       const T* h = batch.gradient + point * batch.slots;
       const std::ptrdiff_t offset = point * batch.internal_stride;
       const bool flat = options_.kinematics != Kinematics::k3D;
       Symmetric<T> stress;
-      if (!stress_of(info_.finite ? GreenStrain(h, flat) : SmallStrain(h), batch.start + offset,
+      if (!StressOf(law, info_.finite ? GreenStrain(h, flat) : SmallStrain(h), batch.start + offset,
                      batch.internal + offset, stress))
         return false;
       T* flux = batch.flux + point * batch.slots;

@@ -12,10 +12,14 @@ class MixtureMaterial final : public GenericMaterial<MixtureMaterial> {
         law_(law),
         flat_(kinematics != Kinematics::k3D),
         own_parameters_(PermeabilityParameters(law).size()),
-        volume_index_(skeleton_->traits().internal_count) {}
+        volume_index_(skeleton_->traits().internal_count) {
+const std::span<const InternalVariable> own = skeleton_->traits().internals;
+internals_.assign(own.begin(), own.end());
+internals_.push_back({"volume_change"});
+}
 
   MaterialTraits traits() const override {
-    return {.slots = kMixtureSlots, .internal_count = volume_index_ + 1, .finite = true, .definite = false};
+    return {.slots = kMixtureSlots, .internals = internals_, .internal_count = volume_index_ + 1, .finite = true, .definite = false, .yields = skeleton_->traits().yields};
   }
 
   template <typename T>
@@ -35,7 +39,7 @@ class MixtureMaterial final : public GenericMaterial<MixtureMaterial> {
   [[gnu::flatten]] bool AddFluid(const PointBatch<T>& batch) const {
     using std::exp, std::log;
     const std::span<const T> p = batch.parameters.last(own_parameters_);
-    const T conductance = -batch.step * p[0];
+    const T conductance = -batch.context.step * p[0];
     const T per_porosity = law_ == Permeability::kConstant ? T(0) : 1.0 / p[1];
     for (std::ptrdiff_t point = 0; point < batch.count; ++point) {
       const T* h = batch.gradient + point * batch.slots;
@@ -76,6 +80,7 @@ class MixtureMaterial final : public GenericMaterial<MixtureMaterial> {
   bool flat_;
   size_t own_parameters_;
   int volume_index_;
+std::vector<InternalVariable> internals_;
 };
 
 }  // namespace

@@ -42,7 +42,7 @@ class TabulatedMaterial final : public GenericMaterial<TabulatedMaterial> {
 
   template <typename T>
   void Probe(const PointBatch<T>& batch, Table<T>& table) const {
-    table = {{batch.parameters.begin(), batch.parameters.end()}, batch.step, true};
+    table = {{batch.parameters.begin(), batch.parameters.end()}, batch.context.step, true};
     table.outputs.resize(kSolidSlots + internal_count_);
     const auto used = [&](int index) {
       return index >= kSolidSlots || std::ranges::count(slots_, index) > 0;
@@ -51,7 +51,7 @@ class TabulatedMaterial final : public GenericMaterial<TabulatedMaterial> {
       if (!used(input)) continue;
       std::vector<T> in(table.outputs.size()), out(table.outputs.size());
       in[input] = T(1);
-      table.solved = table.solved && linear_->Update(PointBatch<T>{1, batch.parameters, batch.step, in.data(),
+      table.solved = table.solved && linear_->Update(PointBatch<T>{1, batch.parameters, batch.context, in.data(),
                                                                    in.data() + kSolidSlots,
                                                                    out.data() + kSolidSlots, out.data()});
       for (int output = 0; output < std::ssize(out); ++output) {
@@ -64,12 +64,12 @@ class TabulatedMaterial final : public GenericMaterial<TabulatedMaterial> {
   const Table<T>& TableFor(const PointBatch<T>& batch, std::vector<Table<T>>& tables) const {
     const auto same = [](const T& a, const T& b) { return IsZero(a - b); };
     for (const Table<T>& table : tables) {
-      if (batch.step == table.step && std::ranges::equal(batch.parameters, table.parameters, same))
+      if (batch.context.step == table.step && std::ranges::equal(batch.parameters, table.parameters, same))
         return table;
     }
     // Tables that differ only in their derivatives are used in turns.
     std::erase_if(tables, [&](const Table<T>& table) {
-      return batch.step != table.step ||
+      return batch.context.step != table.step ||
              !std::ranges::equal(batch.parameters, table.parameters, {}, ValueOf<T>, ValueOf<T>);
     });
     Probe(batch, tables.emplace_back());

@@ -15,7 +15,7 @@ class CompressibleNeoHooke {
             .finite = true};
   }
 
-  CompressibleNeoHooke(std::span<const T> p, const LawOptions& /*options*/, double /*step*/)
+  CompressibleNeoHooke(std::span<const T> p, const LawOptions& /*options*/, const PointContext& /*context*/)
       : twice_mu_(p[0] / (1.0 + p[1])), lambda_(Lame(twice_mu_, p[1])) {}
 
   bool Stress(const Symmetric<T>& strain, const T* /*start*/, T* /*internal*/, Symmetric<T>& stress) const {

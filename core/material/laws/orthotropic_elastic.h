@@ -25,7 +25,7 @@ class OrthotropicElastic {
     return info;
   }
 
-  OrthotropicElastic(std::span<const T> p, const LawOptions& options, double /*step*/) {
+  OrthotropicElastic(std::span<const T> p, const LawOptions& options, const PointContext& /*context*/) {
     using std::cos, std::sin;
     const bool thin = options.kinematics == Kinematics::kPlaneStress;
     const bool solid = options.kinematics == Kinematics::k3D;

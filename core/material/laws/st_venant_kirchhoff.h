@@ -17,9 +17,9 @@ class StVenantKirchhoff : public IsotropicElastic<T> {
     return info;
   }
 
-  StVenantKirchhoff(std::span<const T> p, const LawOptions& options, double step)
+  StVenantKirchhoff(std::span<const T> p, const LawOptions& options, const PointContext& context)
       : IsotropicElastic<T>(std::array{p[0], options.kinematics == Kinematics::kColumn ? T(0) : p[1]},
-                            options, step) {}
+                            options, context) {}
 };
 
 }  // namespace matident

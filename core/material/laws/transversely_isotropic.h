@@ -21,7 +21,7 @@ class TransverselyIsotropic {
             .finite = true};
   }
 
-  TransverselyIsotropic(std::span<const T> p, const LawOptions& options, double /*step*/)
+  TransverselyIsotropic(std::span<const T> p, const LawOptions& options, const PointContext& /*context*/)
       : axis_(options.kinematics == Kinematics::k3D       ? kZZ
               : options.kinematics == Kinematics::kColumn ? kXX
                                                           : kYY),

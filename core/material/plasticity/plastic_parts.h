@@ -8,6 +8,8 @@
 namespace matident {
 
 enum PlasticPart : unsigned { kLinearHardening = 1, kVoce = 2, kSwift = 4, kPowerLaw = 8 };
+// As a job names them, in the order of their bits.
+inline constexpr std::array kPlasticParts = {"linear_hardening", "voce", "swift", "power_law"};
 
 // The components of a stress that a yield condition sees: xx - zz, yy - zz, xy, yz and xz.
 template <typename T>

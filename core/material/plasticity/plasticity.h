@@ -13,25 +13,25 @@ template <typename Criterion, typename T>
 class Plasticity {
  public:
   static LawInfo Describe(const LawOptions& options) {
-    LawInfo info{.parameters = {{"E", kStress, kPositive}, kPoissonRatio},
-                 .internal_count = 1 + Map::ComponentCount(options.kinematics) * (1 + options.branches),
-                 .parts = 4,
-                 .yields = true,
-                 .reduces = true,
+    const int components = Map::ComponentCount(options.kinematics);
+LawInfo info{.parameters = {{"E", kStress, kPositive}, kPoissonRatio},
+                 .internals = {{"equivalent_plastic_strain", 1}, {"plastic_strain", components}},
+.parts = {kPlasticParts.begin(), kPlasticParts.end()}, .yields = true, .meets_plane_stress = true,
                  .serves_bars = Criterion::kIsotropic};
     Hardening<T>::Describe(options, info.parameters);
     PowerLaw<T>::Describe(options, info.parameters);
     info.summary = Criterion::Describe(options, info.parameters);
     BackStress<T>::Describe(options, info.parameters);
+for (int i = 1; i <= options.branches; ++i) info.internals.push_back({"back_strain" + std::to_string(i), components});
     return info;
   }
 
-  Plasticity(std::span<const T> p, const LawOptions& options, double step)
-      : map_(options, step, [next = p.begin()]() mutable { return *next++; }),
-        search_(options, step, [next = p.begin()]() mutable { return Slope(ValueOf(*next++)); }),
+  Plasticity(std::span<const T> p, const LawOptions& options, const PointContext& context)
+      : map_(options, context.step, [next = p.begin()]() mutable { return *next++; }),
+        search_(options, context.step, [next = p.begin()]() mutable { return Slope(ValueOf(*next++)); }),
         hooke_(map_.poisson),
         thin_(options.kinematics == Kinematics::kPlaneStress || options.kinematics == Kinematics::kBar),
-        frozen_(map_.power_law.present() && step == 0) {
+        frozen_(map_.power_law.present() && context.step == 0) {
     if constexpr (!kIsPlain<T>) plain_start_.resize(1 + map_.count * (1 + options.branches));
   }
 

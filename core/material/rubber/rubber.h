@@ -38,16 +38,16 @@ class Rubber {
       thinning.typical = 1;
       thinning.relative = true;
       thinning.fallback = 0;
+info.internals.push_back({"viscous_strain" + std::to_string(i), 6});
     }
-    info.internal_count = 6 * options.branches;
     info.finite = true;
     return info;
   }
 
-  Rubber(std::span<const T> p, const LawOptions& options, double step)
+  Rubber(std::span<const T> p, const LawOptions& options, const PointContext& context)
       : own_(p.begin(), p.end() - 1 - 3 * std::ptrdiff_t{options.branches}), bulk_(p[own_.size()]) {
     for (size_t i = own_.size() + 1; i < p.size(); i += 3)
-      branches_.emplace_back(p[i], p[i + 1], p[i + 2], step);
+      branches_.emplace_back(p[i], p[i + 1], p[i + 2], context.step);
   }
 
   bool Stress(const Symmetric<T>& strain, const T* start, T* internal, Symmetric<T>& stress) const {
