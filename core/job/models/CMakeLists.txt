@@ -1,3 +1,8 @@
 matident_sources(job
-  experiment_context.cc fields.cc followed_motion.cc mechanism.cc setup.cc setup_bar.cc setup_boundary.cc
-  setup_comparisons.cc setup_measures.cc setup_mechanism.cc setup_point.cc)
+  experiment_context.cc fields.cc model_kind.cc quantities.cc setup.cc setup_comparisons.cc specimen_checks.cc)
+matident_sources(run model_maker.cc)
+
+add_subdirectory(bar)
+add_subdirectory(continuum)
+add_subdirectory(mechanism)
+add_subdirectory(point)

@@ -4,10 +4,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/job/spec/parameters.h"
-#include "core/mesh/primitives.h"
-#include "core/mesh/quadratic.h"
-#include "core/mesh/refine.h"
+#include "core/job/models/continuum/body.h"
 
 namespace matident {
 namespace {
@@ -23,59 +20,11 @@ bool IsPartOfName(const std::string& unit, std::string_view name, Dimension dime
 
 }  // namespace
 
-// The default counts resolve a drained layer of about 1 % of the specimen.
-std::shared_ptr<const Mesh> BuiltInMesh(const v1::Specimen& specimen) {
-  if (specimen.has_column()) {
-    const v1::ConfinedColumn& column = specimen.column();
-    return std::make_shared<const Mesh>(
-        ColumnMesh(column.height(), column.has_elements() ? static_cast<int>(column.elements()) : 48));
-  }
-  const v1::Cylinder& cylinder = specimen.cylinder();
-  const auto count = [&](int i, int usual) {
-    return cylinder.elements().empty() ? usual : static_cast<int>(cylinder.elements(i));
-  };
-  return std::make_shared<const Mesh>(
-      CylinderMesh(cylinder.radius(), cylinder.height(), count(0, 16), count(1, 12)));
-}
 
-ExperimentContext::ExperimentContext(const v1::JobSpec& spec, int index, const JobData& data, bool finer)
-    : spec_(spec),
-      index_(index),
-      data_(data),
-      units_(spec.units()),
-      key_(ExperimentKey(index)),
-      specimen_(SpecimenOf(spec, index)),
-      law_(LawOf(spec, index)),
-      columns_(spec, index) {
-  if (!HasMesh(spec, index)) return;
-  body_ = {specimen_.has_mesh() ? data.mesh(MeshStream(spec, index)) : BuiltInMesh(specimen_),
-           LawOptionsOf(spec, index).kinematics,
-           specimen_.has_column()      ? specimen_.column().area()
-           : specimen_.has_thickness() ? specimen_.thickness()
-                                       : 1,
-           spec.model().has_mixture()};
-  if (finer) body_.mesh = std::make_shared<const Mesh>(Refined(*body_.mesh));
-  // A column and a sheet cannot lock, since nothing keeps their volume from following.
-  body_.three_field = law_.finite && !body_.porous && body_.kinematics != Kinematics::kColumn &&
-                      body_.kinematics != Kinematics::kPlaneStress;
-  if (body_.three_field) body_.mesh = WithQuadraticSimplices(body_.mesh);
-  const Mesh& mesh = *body_.mesh;
-  if ((mesh.dimension == 3) != (body_.kinematics == Kinematics::k3D)) {
-    RefuseKey(ModelKey(spec) + ".kinematics", "{} is a {}D mesh. Set kinematics to {}.", mesh.source,
-              mesh.dimension, mesh.dimension == 3 ? "3d" : "plane_stress, plane_strain or axisymmetric");
-  }
-  if (body_.porous && mesh.cells[0].shape->order() == 1) {
-    RefuseKey(
-        ModelKey(spec) + ".mesh",
-        "{} has linear elements, on which the pore pressure is unstable. Mesh with Mesh.ElementOrder = 2.",
-        mesh.source);
-  }
-  if (const Box box = mesh.Bounds();
-      body_.kinematics == Kinematics::kAxisymmetric && box.low[0] < -1e-9 * box.Diagonal()) {
-    RefuseKey(ModelKey(spec) + ".kinematics",
-              "{} reaches x = {:g}, but x is the radius. Mesh only the half with x >= 0.", mesh.source,
-              box.low[0]);
-  }
+
+ExperimentContext::ExperimentContext(const ResolvedJob& job, int index, const JobData& data, bool finer)
+    : job_(job), resolved_(job_.experiment(index)), data_(data), units_(job.spec().units()) {
+  if (resolved_.kind.meshed) body_ = BodyOf(job, resolved_, data, finer);
 }
 
 int ExperimentContext::CheckedAxis(int axis, const std::string& key) const {
@@ -94,14 +43,14 @@ ColumnView ExperimentContext::Times(const std::string& data, const std::string& 
   const Series& series = SeriesOf(data);
   if (series.units[0] != kRowUnit)
     return Column(ColumnName(data + ".time"), kTime, 1, key, false, lag - ClockOffset(data));
-  const auto viscous = std::ranges::find_if(law_.parameters, &ParameterInfo::viscous);
-  const std::string cause = viscous != law_.parameters.end()
+  const auto viscous = std::ranges::find_if(law().parameters, &ParameterInfo::viscous);
+  const std::string cause = viscous != law().parameters.end()
                                 ? fmt::format("a law with {} depends on the rate", viscous->name)
                             : experiment().data().size() > 1 ? "it must be matched with the other data"
-                            : !specimen_.has_test()          ? "only a homogeneous test can do without"
+                            : !resolved_.kind.homogeneous          ? "only a homogeneous test can do without"
                                                              : "";
   if (cause.empty()) return {series.columns[0], 1, false, lag};
-  RefuseKey(key_ + ".data." + data,
+  RefuseKey(resolved_.key + ".data." + data,
             "{} has no time column, but {}. Add one, or name it with 'columns: {{time: NAME}}'.",
             series.source, cause);
 }
@@ -115,7 +64,7 @@ ColumnView ExperimentContext::Corrected(const v1::Signal& signal, Dimension dime
   view.SetScale(scale, dimension);
   Corrections corrections;
   for (const CorrectionKind kind : kCorrectionKinds)
-    AddTo(corrections, kind, columns_.ValueOf(signal.column(), kind) - NeutralValue(kind));
+    AddTo(corrections, kind, columns().ValueOf(signal.column(), kind) - NeutralValue(kind));
   view.Correct(corrections, std::move(force));
   return view;
 }
@@ -124,14 +73,14 @@ Record ExperimentContext::RecordOf(const v1::Signal& signal, Dimension dimension
                                    double rest) const {
   const ColumnName name(signal.column());
   std::shared_ptr<const ColumnView> force;
-  const std::optional<Columns::Partner> partner = columns_.PartnerOf(signal.column());
-  if (partner && columns_.Giver(signal.column(), CorrectionKind::kCompliance) != nullptr) {
+  const std::optional<Columns::Partner> partner = columns().PartnerOf(signal.column());
+  if (partner && columns().Giver(signal.column(), CorrectionKind::kCompliance) != nullptr) {
     const ColumnUse& use = *partner->force;
     force = std::make_shared<const ColumnView>(
         Corrected(*use.signal, use.ForceDimension(), use.key, 0, partner->sign, nullptr));
   }
   const bool band_limited = signal.interpolation() == v1::INTERPOLATION_BAND_LIMITED;
-  return {Times(name.data, key, columns_.ValueOf(signal.column(), CorrectionKind::kLag)),
+  return {Times(name.data, key, columns().ValueOf(signal.column(), CorrectionKind::kLag)),
           Corrected(signal, dimension, key, rest, 1, std::move(force)), &StateOf(name.data),
           band_limited || signal.spikes() == v1::SPIKES_KEEP, band_limited};
 }

@@ -6,6 +6,7 @@
 #include "core/job/data/job_data.h"
 #include "core/job/spec/columns.h"
 #include "core/time/signal.h"
+#include "core/job/spec/resolved_job.h"
 
 namespace matident {
 
@@ -16,30 +17,31 @@ inline bool Calibrates(const v1::Signal& signal) { return signal.has_factor() &&
 class ExperimentContext {
  public:
   // With `finer`, each cell of the mesh is halved along each axis.
-  ExperimentContext(const v1::JobSpec& spec, int index, const JobData& data, bool finer = false);
+  ExperimentContext(const ResolvedJob& job, int index, const JobData& data, bool finer = false);
 
-  const v1::JobSpec& spec() const { return spec_; }
-  const v1::Experiment& experiment() const { return spec_.experiments(index_); }
-  const v1::Specimen& specimen() const { return specimen_; }
-  const LawInfo& law() const { return law_; }
-  const Columns& columns() const { return columns_; }
+  const v1::JobSpec& spec() const { return job_.spec(); }
+  const ModelKind& kind() const { return resolved_.kind; }
+  const v1::Experiment& experiment() const { return resolved_.given; }
+  const v1::Specimen& specimen() const { return resolved_.specimen; }
+  const LawInfo& law() const { return resolved_.material.info; }
+  const Columns& columns() const { return resolved_.columns; }
   // Only a solid and a mixture have a mesh.
   const Body& body() const { return body_; }
-  const std::string& key() const { return key_; }
-  // Whether mCRE is to fit it, which imposes no measured load on a bar.
-  bool relaxed() const { return spec_.method() == v1::METHOD_MCRE && !spec_.has_simulation(); }
+  const std::string& key() const { return resolved_.key; }
+  // Whether the method takes the loads for measurements, and does not impose them.
+bool measures_loads() const { return !job_.method().runs_forward && !spec().has_simulation(); }
 
   // 0 for x. `key` is where the job names the axis.
   int CheckedAxis(int axis, const std::string& key) const;
   // By the key of the experiment's data.
   const std::deque<Frame>& Frames(const std::string& data) const {
-    return data_.frames(DataStream(spec_, index_, data));
+    return data_.frames(DataStream(spec(), resolved_.index, data));
   }
   const Series& SeriesOf(const std::string& data) const {
-    return data_.series(DataStream(spec_, index_, data));
+    return data_.series(DataStream(spec(), resolved_.index, data));
   }
   const StreamState& StateOf(const std::string& data) const {
-    return data_.state(DataStream(spec_, index_, data));
+    return data_.state(DataStream(spec(), resolved_.index, data));
   }
 
   double ClockOffset(const std::string& data) const;
@@ -58,19 +60,15 @@ class ExperimentContext {
   // With `sign` times the signal's factor, and all corrections but the compliance unless `force` is given.
   ColumnView Corrected(const v1::Signal& signal, Dimension dimension, const std::string& key, double rest,
                        double sign, std::shared_ptr<const ColumnView> force) const;
-  const v1::JobSpec& spec_;
-  int index_;
+  ResolvedJob job_;
+const ResolvedExperiment& resolved_;
   const JobData& data_;
   UnitSystem units_;
-  std::string key_;
-  v1::Specimen specimen_;
-  LawInfo law_;
-  Columns columns_;
+  
   Body body_;
 };
 
-// Of a column or a cylinder.
-std::shared_ptr<const Mesh> BuiltInMesh(const v1::Specimen& specimen);
+
 
 inline double FactorOf(const v1::Signal& signal) { return signal.has_factor() ? signal.factor() : 1; }
 

@@ -14,8 +14,6 @@ namespace {
 
 // A result must fit one message.
 constexpr size_t kMostNodes = 60000;
-// Least squares carries a sensitivity for each.
-constexpr size_t kMostNodesForLeastSquares = 600;
 
 const v1::Field* FieldOf(const v1::JobSpec& spec, const Parameter& parameter) {
   const auto given = spec.parameters().find(parameter.info.name);
@@ -24,12 +22,18 @@ const v1::Field* FieldOf(const v1::JobSpec& spec, const Parameter& parameter) {
 
 std::string FieldKey(const Parameter& parameter) { return "parameters." + parameter.info.name + ".field"; }
 
-void CheckField(const v1::JobSpec& spec, const v1::Field& field, const Parameter& parameter) {
+std::string MethodsForNodes(size_t nodes) {
+  std::vector<std::string> names = MethodNames([&](const Method& method) { return method.most_field_nodes >= nodes; });
+  std::ranges::sort(names);
+  return Join(names);
+}
+
+void CheckField(const ResolvedJob& job, const v1::Field& field, const Parameter& parameter) {
+const v1::JobSpec& spec = job.spec();
   const std::string key = FieldKey(parameter);
-  if (spec.model().has_mechanism()) RefuseKey(key, "a mechanism has no fields. Remove the key.");
-  for (int e = 0; e < spec.experiments_size(); ++e) {
-    if (SpecimenOf(spec, e).has_test())
-      RefuseKey(key, "a homogeneous test has no fields. Mesh the specimen, or remove the key.");
+  for (const ResolvedExperiment& experiment : job.experiments()) {
+    const ModelKind& kind = experiment.kind;
+    if (!kind.meshed && !kind.own_grid) RefuseKey(key, "{} has no fields. {}", kind.noun.c_str(), kind.has_material ? "Mesh the specimen, or remove the key." : "Remove the key.");
   }
   const std::array kinds = {field.on() != v1::SUPPORT_UNSPECIFIED, !field.nodes().empty(),
                             !field.regions().empty(), !field.cuts().empty()};
@@ -41,16 +45,13 @@ void CheckField(const v1::JobSpec& spec, const v1::Field& field, const Parameter
   if ((field.has_weight() || field.penalty() != v1::PENALTY_UNSPECIFIED) && !(nodal && parameter.free))
     RefuseKey(key, "only a field on nodes that has a start takes a penalty. Remove it.");
   if (field.weight() < 0) RefuseKey(key + ".weight", "must not be below 0.");
-  if (kinds[2] && spec.model().has_bar())
-    RefuseKey(key + ".regions", "a bar has no groups. Give the 'cuts' between its regions.");
+  if (kinds[2] && !job.kind().meshed) RefuseKey(key + ".regions", "{} has no groups. Give the 'cuts' between its regions.", job.kind().noun.c_str());
   if (std::ranges::adjacent_find(field.cuts(), std::greater_equal()) != field.cuts().end())
     RefuseKey(key + ".cuts", "must be in rising order.");
   if (!nodal || !parameter.free || spec.has_simulation()) return;
   if (parameter.prior_std_dev)
     RefuseKey(key, "a field on nodes has a penalty in place of 'prior_std_dev'. Remove that.");
-  if (MethodOf(spec) != v1::METHOD_LEAST_SQUARES && MethodOf(spec) != v1::METHOD_ADJOINT)
-    RefuseKey("method", "{} cannot fit a field on nodes. Methods that work: adjoint, least_squares.",
-              EnumWord(spec.method()));
+  if (job.method().most_field_nodes == 0) RefuseKey("method", "{} cannot fit a field on nodes. Methods that work: {}.", job.method().Name(), MethodsForNodes(1));
   if (!spec.stages().empty() || spec.solver().starts() > 1 || spec.solver().reidentify())
     RefuseKey(key,
               "a field on nodes cannot go with stages, several starts or re-identification. Remove those.");
@@ -82,19 +83,15 @@ void AddParts(const v1::Field& field, int position, int count, std::vector<Param
   parameters[position].implied = true;
 }
 
-Box BoundsOf(const ExperimentSetup& setup) {
-  const auto* bar = std::get_if<BarSetup>(&setup.model);
-  return bar != nullptr ? Box{{}, {bar->length}} : setup.continuum().body.mesh->Bounds();
-}
+
 
 Mesh NodesOf(const v1::Field& field, const ExperimentSetup& setup, const std::string& key) {
-  const auto* bar = std::get_if<BarSetup>(&setup.model);
-  const Mesh* body = bar != nullptr ? nullptr : setup.continuum().body.mesh.get();
+  const Mesh* body = setup.mesh.get();
   if (field.nodes().empty()) {
     if (body != nullptr) return CornerMesh(*body);
-    if (!bar->elements)
+    if (!setup.grid_elements)
       RefuseKey(key, "this bar chooses its own mesh. Give the field its 'nodes', or the bar its 'elements'.");
-    return BoxMesh(BoundsOf(setup), std::array{*bar->elements + 1}, nullptr);
+    return BoxMesh(setup.extent, std::array{*setup.grid_elements + 1}, nullptr);
   }
   const int dimension = body != nullptr ? body->dimension : 1;
   double total = 1;
@@ -103,7 +100,7 @@ Mesh NodesOf(const v1::Field& field, const ExperimentSetup& setup, const std::st
     RefuseKey(key + ".nodes", "give {} of at least 2, for {} nodes at most.",
               dimension == 1 ? "one count" : fmt::format("{} counts", dimension), kMostNodes);
   // Given values are for the whole box.
-  return BoxMesh(BoundsOf(setup), std::vector<int>(field.nodes().begin(), field.nodes().end()),
+  return BoxMesh(setup.extent, std::vector<int>(field.nodes().begin(), field.nodes().end()),
                  field.values().empty() ? body : nullptr);
 }
 
@@ -137,11 +134,12 @@ std::vector<int> RegionsOf(const Mesh& mesh, std::span<const Parameter> paramete
 
 }  // namespace
 
-void AddRegions(const v1::JobSpec& spec, std::vector<Parameter>& parameters) {
+void AddRegions(const ResolvedJob& job, std::vector<Parameter>& parameters) {
+const v1::JobSpec& spec = job.spec();
   for (int i = 0, table = static_cast<int>(parameters.size()); i < table; ++i) {
     const v1::Field* field = FieldOf(spec, parameters[i]);
     if (field == nullptr) continue;
-    CheckField(spec, *field, parameters[i]);
+    CheckField(job, *field, parameters[i]);
     for (const auto& [name, value] :
          std::map<std::string, double>(field->regions().begin(), field->regions().end()))
       parameters.emplace_back(PartOf(parameters[i], i, name, value)).region = name;
@@ -149,26 +147,23 @@ void AddRegions(const v1::JobSpec& spec, std::vector<Parameter>& parameters) {
   }
 }
 
-void AddFieldNodes(const v1::JobSpec& spec, const ExperimentSetup& first,
-                   std::vector<Parameter>& parameters) {
+void AddFieldNodes(const ResolvedJob& job, const ExperimentSetup& first, std::vector<Parameter>& parameters) {
+const v1::JobSpec& spec = job.spec();
   size_t nodes = 0;
   for (int i = 0, table = static_cast<int>(parameters.size()); i < table; ++i) {
     const v1::Field* given = FieldOf(spec, parameters[i]);
     if (given == nullptr || !given->regions().empty() || !given->cuts().empty()) continue;
     const std::string key = FieldKey(parameters[i]);
     const auto field = std::make_shared<NodalField>(parameters[i].info.name, NodesOf(*given, first, key));
-    field->penalty = given->penalty() != v1::PENALTY_UNSPECIFIED
-                         ? static_cast<Penalty>(given->penalty() - v1::PENALTY_SMOOTHNESS)
-                     : field->mesh.dimension == 1 ? Penalty::kCurvature
-                                                  : Penalty::kSmoothness;
+    field->penalty = field->mesh.dimension == 1 ? Penalty::kCurvature : Penalty::kSmoothness;
+if (given->penalty() != v1::PENALTY_UNSPECIFIED) field->penalty = static_cast<Penalty>(given->penalty() - v1::PENALTY_SMOOTHNESS);
     if (given->has_weight()) field->weight = given->weight();
     nodes += parameters[i].free && !spec.has_simulation() ? field->mesh.nodes.size() : 0;
     if (nodes > kMostNodes)
       RefuseKey(key, "the fields have {} nodes, and {} is the most. Give them fewer 'nodes' of their own.",
                 nodes, kMostNodes);
-    if (nodes > kMostNodesForLeastSquares && MethodOf(spec) == v1::METHOD_LEAST_SQUARES)
-      RefuseKey(key, "least squares takes {} nodes at most, and the fields have {}. Use 'method: adjoint'.",
-                kMostNodesForLeastSquares, nodes);
+    if (const size_t most = job.method().most_field_nodes; nodes > most)
+RefuseKey(key, "{} takes {} nodes at most, and the fields have {}. Use 'method: {}'.", job.method().title.c_str(), most, nodes, MethodsForNodes(nodes));
     const size_t before = parameters.size();
     AddParts(*given, i, static_cast<int>(field->mesh.nodes.size()), parameters);
     for (Parameter& node : std::span(parameters).subspan(before)) node.field = field;
@@ -197,12 +192,12 @@ ParameterLayout LayoutOf(const v1::JobSpec& spec, int index, const ExperimentSet
         static_cast<int>(std::ranges::find(parameters, i, &Parameter::varies) - parameters.begin());
     auto& shares = layout.varying.emplace_back(ParameterLayout::Varying{i}).shares;
     if (!field->regions().empty()) {
-      shares = [regions = RegionsOf(*setup.continuum().body.mesh, parameters, i)](int cell,
+      shares = [regions = RegionsOf(*setup.mesh, parameters, i)](int cell,
                                                                                   const Point& /*position*/) {
         return SparseVector{{regions[cell], 1}};
       };
     } else if (!field->cuts().empty()) {
-      if (const Box box = BoundsOf(setup);
+      if (const Box box = setup.extent;
           field->cuts(0) <= box.low[0] || *field->cuts().rbegin() >= box.high[0])
         RefuseKey(FieldKey(parameter) + ".cuts",
                   "must lie within the specimen, whose x runs from {:g} to {:g}.", box.low[0], box.high[0]);

@@ -4,49 +4,63 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/job/models/quantities.h"
 
 namespace matident {
 
-ExperimentSetup SetUpExperiment(const v1::JobSpec& spec, int index, const JobData& data, bool finer) {
-  const ExperimentContext context(spec, index, data, finer);
-  ExperimentSetup setup{
-      .name = ExperimentName(spec, index), .model = ContinuumSetup{.body = context.body()}, .finer = finer};
-  if (spec.model().has_mechanism()) {
-    SetUpMechanism(context, setup);
-  } else if (context.specimen().has_test()) {
-    SetUpPoint(context, setup);
-  } else if (context.specimen().has_bar()) {
-    SetUpBar(context, setup);
-  } else {
-    SetUpBoundary(context, setup);
-    SetUpMeasures(context, setup);
+Weighting WeightingOf(const v1::Measure& measure) {
+  const v1::Noise& noise = measure.noise();
+// With Gaussian noise, this threshold costs 5 % of the precision of least squares.
+constexpr double kHuberThreshold = 1.345;
+  Weighting weighting{.std_dev = {noise.std_dev().begin(), noise.std_dev().end()}};
+  if (!noise.std_dev().empty() || !noise.column().empty()) weighting.rule = NoiseRule::kGiven;
+  if (noise.rule() == v1::NOISE_RULE_MEAN_MAGNITUDE) weighting.rule = NoiseRule::kMeanMagnitude;
+  if (noise.rule() == v1::NOISE_RULE_HARTMANN_GILBERT) weighting.rule = NoiseRule::kHartmannGilbert;
+  weighting.relative = noise.rule() == v1::NOISE_RULE_RELATIVE;
+  weighting.shared = weighting.relative || noise.rule() == v1::NOISE_RULE_SHARED;
+  if (measure.loss() == v1::LOSS_HUBER)
+    weighting.huber = measure.has_huber_threshold() ? measure.huber_threshold() : kHuberThreshold;
+  return weighting;
+}
+
+SensorSetup SetUpSensor(const MeasureRequest& request, std::optional<Dimension> dimension) {
+const auto& [context, measure, key, setup] = request;
+  const KeyedSignal quantity = QuantityOf(measure);
+  const v1::Signal& signal = *quantity.signal;
+  const Quantity& row = QuantityNamed(quantity.key);
+  ColumnName name(signal.column());
+  SensorSetup sensor{.name = signal.column(),
+                     .dimension = dimension.value_or(row.dimension),
+                     .record = context.RecordOf(signal, dimension.value_or(row.dimension), key + "." + quantity.key, row.rest),
+                     .weighting = WeightingOf(measure)};
+  if (!measure.noise().column().empty()) {
+    name.column = measure.noise().column();
+    sensor.noise = context.Column(name, sensor.dimension, std::abs(FactorOf(signal)), key + ".noise", false,
+                                  0, Calibrates(signal));
   }
+  return sensor;
+}
+
+ExperimentSetup SetUpExperiment(const ResolvedJob& job, int index, const JobData& data, bool finer) {
+  const ExperimentContext context(job, index, data, finer);
+  ExperimentSetup setup{.name = job.experiment(index).name, .kind = &context.kind(), .finer = finer};
+  context.kind().set_up(context, setup);
+  for (int m = 0; const v1::Measure& measure : context.experiment().measure())
+    setup.measures.push_back(context.kind().RuleFor(measure)->set_up({context, measure, MeasureKey(index, m++), setup}));
   SetUpComparisons(context, setup);
   return setup;
 }
 
 void CheckRecords(const ExperimentSetup& setup, int index) {
   const std::vector<Signal>& signals = setup.signals();
-  const bool point = std::holds_alternative<PointSetup>(setup.model);
-  const auto* mechanism = std::get_if<MechanismSetup>(&setup.model);
-  const std::string key = ExperimentKey(index) + (point || mechanism != nullptr ? ".load" : ".boundary");
+  const std::string key = ExperimentKey(index) + "." + setup.kind->load_list;
   for (size_t s = 0; s < signals.size(); ++s) {
     if (signals[s].values().empty())
       RefuseKey(key, "the column {} is empty. Name another.", Quoted(setup.load_labels[s].column));
   }
-  const auto* bar = std::get_if<BarSetup>(&setup.model);
-  const bool open = bar != nullptr && std::ranges::any_of(bar->ends, &BarSetup::End::unknown);
-  const auto released = [](const MechanismSetup::Mass& mass) {
-    return std::max(mass.displacement.parameter, mass.velocity.parameter) >= 0 ||
-           mass.displacement.constant != 0 || mass.velocity.constant != 0;
-  };
-  if (!open && !(mechanism != nullptr && std::ranges::any_of(mechanism->masses, released)) &&
-      std::ranges::all_of(signals, [](const Signal& signal) { return signal.PeakUntil(HUGE_VAL) == 0; })) {
-    RefuseKey(key, "nothing loads the body. Add a {} that is not zero.",
-              point                  ? "strain or stress"
-              : mechanism != nullptr ? "force, or an initial displacement or velocity,"
-                                     : "force, traction, pressure or displacement");
-  }
+  const auto is_zero = [](const Signal& signal) { return signal.PeakUntil(HUGE_VAL) == 0; };
+  if (!setup.moves_unloaded && std::ranges::all_of(signals, is_zero))
+    RefuseKey(key, "nothing loads the body. Add a {} that is not zero.", setup.kind->load_advice.c_str());
   const TimeSpan span = CommonSpan(signals);
   if (span.begin > span.end) {
     RefuseKey(

@@ -16,10 +16,19 @@ namespace matident {
 // An experiment with every name resolved and checked. It points into the JobData.
 struct ExperimentSetup {
   std::string name;
-  std::variant<ContinuumSetup, PointSetup, BarSetup, MechanismSetup> model;
+const ModelKind* kind = nullptr;
+std::variant<ContinuumSetup, PointSetup, BarSetup, MechanismSetup> model;
   std::vector<MeasureSetup> measures;
   std::vector<LoadLabel> load_labels;  // For each of the model's signals.
+// The name of the equation that each signal adds to, if the job states the equations.
+std::vector<std::string> loaded_equations;
   bool finer = false;                  // A mesh or a bar has twice the elements along each axis.
+  bool moves_unloaded = false;  // Its initial state or an unknown force moves it, even if its loads are zero.
+  // For a model with an extent in space: the box around it, and its mesh or any grid that the job gives it.
+  Box extent;
+  std::shared_ptr<const Mesh> mesh;
+  std::optional<int> grid_elements;
+  std::optional<double> grid_time_step;
 
   const std::vector<Signal>& signals() const {
     return std::visit([](const auto& kind) -> const std::vector<Signal>& { return kind.signals; }, model);
@@ -30,18 +39,12 @@ struct ExperimentSetup {
 
 // For a valid job. Throws InputError. A client calls this with a frame or two, to find bad input before it
 // submits.
-ExperimentSetup SetUpExperiment(const v1::JobSpec& spec, int index, const JobData& data, bool finer = false);
+ExperimentSetup SetUpExperiment(const ResolvedJob& job, int index, const JobData& data, bool finer = false);
 
 // Checks what takes whole records: that something loads the body, and that the measures fall within its time.
 void CheckRecords(const ExperimentSetup& setup, int index);
 
-// The parts of SetUpExperiment: the first two for a mesh, then one for each other model.
-void SetUpBoundary(const ExperimentContext& context, ExperimentSetup& setup);
-void SetUpMeasures(const ExperimentContext& context, ExperimentSetup& setup);
-void SetUpPoint(const ExperimentContext& context, ExperimentSetup& setup);
-void SetUpBar(const ExperimentContext& context, ExperimentSetup& setup);
-void SetUpMechanism(const ExperimentContext& context, ExperimentSetup& setup);
-// The last part, for every model: the weights, the rows that are left out, and what a preload changes.
+// The last part of SetUpExperiment: the weights, the rows that are left out, and what a preload changes.
 void SetUpComparisons(const ExperimentContext& context, ExperimentSetup& setup);
 
 // Of a boundary or a load.
@@ -49,8 +52,8 @@ template <typename Message>
 std::optional<double> NoiseOf(const Message& message) {
   return message.has_noise() ? std::optional(message.noise()) : std::nullopt;
 }
-// The column of a `measure` at the job key `key`, without a probe. `rest` is as in ColumnView.
-SensorSetup SetUpSensor(const ExperimentContext& context, const v1::Measure& measure, const std::string& key,
-                        Dimension dimension, double rest = 0);
+Weighting WeightingOf(const v1::Measure& measure);
+// The measure's column, without a probe. Its dimension is that of its quantity, unless another is given.
+SensorSetup SetUpSensor(const MeasureRequest& request, std::optional<Dimension> dimension = std::nullopt);
 
 }  // namespace matident

@@ -18,7 +18,8 @@ bool Holds(const v1::Interval& interval, double value) {
 std::vector<double> CycleEnds(const Signal& load) {
   const std::span<const double> values = load.values();
   const auto [least, most] = std::ranges::minmax(values);
-  const double travel = (most - least) / 20;
+  constexpr double kTurnsPerRange = 20;
+const double travel = (most - least) / kTurnsPerRange;
   const auto moved =
       std::ranges::find_if(values, [&](double value) { return std::abs(value - values[0]) > travel; });
   if (moved == values.end()) return {};
@@ -45,7 +46,7 @@ MeasureSetup& OwnMeasure(const ExperimentContext& context, ExperimentSetup& setu
 // Over time.
 std::function<double(double)> StrainOf(const ExperimentContext& context, ExperimentSetup& setup,
                                        const std::string& key) {
-  const bool homogeneous = context.specimen().has_test();
+  const bool homogeneous = context.kind().homogeneous;
   for (int i = 0; homogeneous && i < context.experiment().load_size(); ++i) {
     if (setup.load_labels[i].dimension == kDimensionless) return setup.signals()[i];
   }

@@ -6,6 +6,7 @@
 
 #include "core/base/text.h"
 #include "core/job/spec/names.h"
+#include "core/job/models/quantities.h"
 
 namespace matident {
 namespace {
@@ -56,13 +57,12 @@ v1::Correction& MutableCorrection(v1::Signal& signal, CorrectionKind kind) {
 
 bool IsFitted(const v1::Correction& correction) { return correction.has_start() || correction.has_fitted(); }
 
-bool ColumnUse::is_travel() const {
-  return quantity == "displacement" || quantity == "stretch" || quantity.ends_with("strain");
-}
+bool ColumnUse::is_travel() const { return QuantityNamed(quantity).role == Quantity::Role::kTravel; }
 
-bool ColumnUse::is_force() const {
-  return FindName({"force", "reaction", "traction", "pressure"}, quantity) || quantity.ends_with("stress");
-}
+
+bool ColumnUse::is_force() const { return QuantityNamed(quantity).role == Quantity::Role::kForce; }
+
+Dimension ColumnUse::ForceDimension() const { return QuantityNamed(quantity).dimension; }
 
 Columns::Columns(const v1::JobSpec& spec, int experiment) {
   const v1::Experiment& own = spec.experiments(experiment);
@@ -131,9 +131,8 @@ bool Columns::HasPreload() const {
 }
 
 bool CountsFromPreload(const v1::Measure& measure) {
-  const bool motion = measure.has_displacement() || measure.has_strain() || measure.has_true_strain() ||
-                      measure.has_stretch();
-  return motion || QuantityOf(measure).signal->zero() == v1::ZERO_FIRST_ROW;
+  const KeyedSignal keyed = QuantityOf(measure);
+return QuantityNamed(keyed.key).role == Quantity::Role::kTravel || keyed.signal->zero() == v1::ZERO_FIRST_ROW;
 }
 
 v1::Signal& MutableSignal(v1::JobSpec& spec, int experiment, const std::string& key) {

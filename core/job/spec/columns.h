@@ -47,9 +47,7 @@ struct ColumnUse {
   // A displacement or a strain, and a force or a stress.
   bool is_travel() const;
   bool is_force() const;
-  Dimension ForceDimension() const {
-    return quantity == "force" || quantity == "reaction" ? kForce : kStress;
-  }
+  Dimension ForceDimension() const;
 };
 
 class Columns {

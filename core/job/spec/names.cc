@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "core/base/text.h"
-#include "core/job/spec/columns.h"
+#include "core/job/models/model_kind.h"
 
 namespace matident {
 
@@ -26,102 +26,24 @@ std::string MeasureKey(int experiment, size_t measure) {
   return fmt::format("{}.measure[{}]", ExperimentKey(experiment), measure);
 }
 
-std::string ModelKey(const v1::JobSpec& spec) {
-  return spec.model().has_mixture()     ? "model.mixture"
-         : spec.model().has_point()     ? "model.point"
-         : spec.model().has_bar()       ? "model.bar"
-         : spec.model().has_mechanism() ? "model.mechanism"
-                                        : "model.solid";
-}
 
-bool FitsNodes(const v1::JobSpec& spec) {
-  return std::ranges::any_of(spec.parameters(), [](const auto& entry) {
-    const v1::Field& field = entry.second.field();
-    return !entry.second.has_value() && (field.on() != v1::SUPPORT_UNSPECIFIED || !field.nodes().empty());
-  });
-}
+
+
 
 bool FitsClock(const v1::DataSource& source) {
   return source.clock_offset().has_start() || source.clock_offset().has_fitted();
 }
 
-namespace {
 
-// Whether its loads, its weights or the rows that it leaves out depend on rows that are still to come.
-bool LooksAhead(const v1::JobSpec& spec, int index) {
-  const Columns columns(spec, index);
-  for (const ColumnUse& use : columns.uses()) {
-    if (use.signal->interpolation() == v1::INTERPOLATION_BAND_LIMITED) return true;
-    for (const CorrectionKind kind : kCorrectionKinds) {
-      if (const v1::Correction* given = CorrectionOf(*use.signal, kind); given != nullptr && IsFitted(*given))
-        return true;
-    }
-  }
-  const auto by_other_column = [](const v1::LeaveOut& rows) { return rows.has_strain() || rows.has_cycle(); };
-  const v1::Experiment& experiment = spec.experiments(index);
-  return std::ranges::any_of(experiment.leave_out(), by_other_column) ||
-         std::ranges::any_of(experiment.measure(), [&](const v1::Measure& measure) {
-           return measure.noise().rule() == v1::NOISE_RULE_RELATIVE ||
-                  std::ranges::any_of(measure.leave_out(), by_other_column);
-         });
-}
 
-}  // namespace
 
-bool IsLive(const v1::JobSpec& spec) {
-  if (spec.method() != v1::METHOD_RECURSIVE) return false;
-  for (int e = 0; e < spec.experiments_size(); ++e) {
-    if (LooksAhead(spec, e)) return false;
-  }
-  // A fitted clock and a boundary that follows frames need whole records.
-  for (const v1::Experiment& experiment : spec.experiments()) {
-    if (std::ranges::any_of(experiment.data(), [](const auto& entry) { return FitsClock(entry.second); }) ||
-        !std::ranges::all_of(experiment.boundary(), &std::string::empty, &v1::Boundary::follow))
-      return false;
-  }
-  // A bar chooses its mesh from whole records, and a mechanism the size of a parameter that nothing else
-  // tells.
-  const auto sizeless = [](const auto& entry) {
-    return entry.second.has_start() && entry.second.start() == 0 && !entry.second.has_prior_std_dev();
-  };
-  if (spec.model().has_mechanism() && std::ranges::any_of(spec.parameters(), sizeless)) return false;
-  return !spec.has_simulation() && !spec.model().has_bar();
-}
 
-v1::Specimen SpecimenOf(const v1::JobSpec& spec, int experiment) {
-  const v1::Model& model = spec.model();
-  v1::Specimen specimen = model.has_mixture() ? model.mixture()
-                          : model.has_point() ? model.point()
-                                              : model.solid();
-  const v1::Specimen& own = spec.experiments(experiment).specimen();
-  if (model.has_bar()) *specimen.mutable_bar() = model.bar();
-  if (own.shape_case() != v1::Specimen::SHAPE_NOT_SET && !own.has_bar()) specimen.clear_shape();
-  if (own.has_test()) {
-    specimen.clear_kinematics();
-    specimen.clear_thickness();
-  }
-  specimen.MergeFrom(own);
-  return specimen;
-}
 
-bool HasMesh(const v1::JobSpec& spec, int experiment) {
-  return !spec.model().has_mechanism() && !spec.model().has_bar() && !SpecimenOf(spec, experiment).has_test();
-}
 
-bool HasAnyMesh(const v1::JobSpec& spec) {
-  for (int e = 0; e < spec.experiments_size(); ++e) {
-    if (HasMesh(spec, e)) return true;
-  }
-  return false;
-}
 
-std::vector<int> FittedExperiments(const v1::JobSpec& spec) {
-  std::vector<int> fitted;
-  for (int e = 0; e < spec.experiments_size(); ++e) {
-    if (!spec.experiments(e).validation()) fitted.push_back(e);
-  }
-  return fitted;
-}
+
+
+
 
 std::string MeshStream(const v1::JobSpec& spec, int experiment) {
   return spec.experiments(experiment).specimen().mesh().empty() ? "mesh"
@@ -139,7 +61,7 @@ std::vector<StreamInfo> StreamsOf(const v1::JobSpec& spec) {
     const bool shared = spec.experiments(e).specimen().mesh().empty();
     if (SpecimenOf(spec, e).has_mesh() && (!shared || !std::exchange(has_shared_mesh, true))) {
       streams.push_back({MeshStream(spec, e), v1::STREAM_KIND_FILE,
-                         shared ? ModelKey(spec) + ".mesh" : ExperimentKey(e) + ".specimen.mesh",
+                         shared ? KindOf(spec).JobKey() + ".mesh" : ExperimentKey(e) + ".specimen.mesh",
                          SpecimenOf(spec, e).mesh(), e});
     }
 
@@ -159,6 +81,16 @@ std::vector<StreamInfo> StreamsOf(const v1::JobSpec& spec) {
 
 ColumnName::ColumnName(const std::string& reference) : data(reference.substr(0, reference.find('.'))) {
   if (data.size() < reference.size()) column = reference.substr(data.size() + 1);
+}
+
+bool NamesFrames(const v1::Signal& signal) { return ColumnName(signal.column()).column.empty(); }
+
+std::vector<std::string> GivenKeys(const google::protobuf::Message& message) {
+  std::vector<const google::protobuf::FieldDescriptor*> fields;
+  message.GetReflection()->ListFields(message, &fields);
+  std::vector<std::string> keys;
+  for (const auto* field : fields) keys.push_back(field->name());
+  return keys;
 }
 
 std::vector<KeyedSignal> ComponentsOf(const v1::VectorSignal& vector, const std::string& key) {

@@ -28,21 +28,10 @@ std::string ExperimentKey(int experiment);
 // "experiments[1].measure[0]"
 std::string MeasureKey(int experiment, size_t measure);
 
-// "model.solid" and the like
-std::string ModelKey(const v1::JobSpec& spec);
-// Whether a parameter that is identified varies between nodes.
-bool FitsNodes(const v1::JobSpec& spec);
-bool FitsClock(const v1::DataSource& source);
-// Whether the job starts before its data has all arrived.
-bool IsLive(const v1::JobSpec& spec);
 
-// The model's specimen with the experiment's own values.
-v1::Specimen SpecimenOf(const v1::JobSpec& spec, int experiment);
-// Whether its model has one, from a file or built in.
-bool HasMesh(const v1::JobSpec& spec, int experiment);
-bool HasAnyMesh(const v1::JobSpec& spec);
-// Those that are not kept for validation.
-std::vector<int> FittedExperiments(const v1::JobSpec& spec);
+
+bool FitsClock(const v1::DataSource& source);
+
 std::string MeshStream(const v1::JobSpec& spec, int experiment);
 std::string DataStream(const v1::JobSpec& spec, int experiment, const std::string& key);
 
@@ -65,6 +54,11 @@ struct ColumnName {
 
   explicit ColumnName(const std::string& reference);
 };
+
+// Whether it names no table's column. A number does not either.
+bool NamesFrames(const v1::Signal& signal);
+// The names of the fields that a message has set.
+std::vector<std::string> GivenKeys(const google::protobuf::Message& message);
 
 // A signal of the job with the key that it stands at, relative to its boundary or measure.
 struct KeyedSignal {

@@ -6,10 +6,9 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/job/models/fields.h"
-#include "core/job/models/mechanism.h"
 #include "core/job/spec/names.h"
 #include "core/material/catalog.h"
-#include "core/model/bar_setup.h"
+#include "core/job/spec/material_choice.h"
 
 namespace matident {
 namespace {
@@ -44,7 +43,8 @@ Parameter ResolveParameter(const ParameterInfo& info, const v1::Parameter& given
   if (!(parameter.prior_std_dev.value_or(1) > 0)) RefuseKey(key + ".prior_std_dev", "must be above 0.");
 
   // The law is singular at an open end of its range, so the search stops just short of it.
-  const double margin = 1e-4 * (info.typical > 0 ? info.typical : range.lower);
+  constexpr double kMarginOfRange = 1e-4;
+const double margin = kMarginOfRange * (info.typical > 0 ? info.typical : range.lower);
   parameter.lower = std::min(range.lower + (range.includes_lower ? 0 : margin), parameter.value);
   parameter.upper = std::max(range.upper - margin, parameter.value);
   const double min = given.has_min() ? given.min() : -HUGE_VAL;
@@ -60,28 +60,33 @@ Parameter ResolveParameter(const ParameterInfo& info, const v1::Parameter& given
   return parameter;
 }
 
-long NamedCount(const v1::JobSpec& spec, const LawOptions& options) {
-  return std::ranges::count_if(
-      DescribeLaw(spec.model().material().law(), options).parameters,
-      [&](const ParameterInfo& info) { return spec.parameters().contains(info.name); });
-}
 
-// Refuses the job's law unless it `suits`.
-void RequireLawFor(const std::string& law, bool LawInfo::*suits, const char* need) {
-  std::vector<std::string> laws = LawNames();
-  std::erase_if(laws, [&](const std::string& name) { return !(DescribeLaw(name, {}).*suits); });
-  if (!FindName(laws, law)) RefuseKey("model.material", "{}. Choose from: {}", need, Join(laws));
-}
 
-// The least count of branches or terms that covers as many of the job's names as any count does.
-void FitCount(const v1::JobSpec& spec, int LawOptions::*count, LawOptions& options) {
-  constexpr int kMostGap = 3;
-  LawOptions trial = options;
-  long most = -1;
-  for (; trial.*count <= options.*count + kMostGap; ++(trial.*count)) {
-    const long covered = NamedCount(spec, trial);
-    if (covered > std::exchange(most, std::max(most, covered))) options = trial;
+
+
+
+
+// The law's parameters, and then the model's own.
+std::vector<ParameterInfo> TableOf(const ResolvedJob& job) {
+  std::vector<ParameterInfo> table = job.experiment(0).material.info.parameters;
+  for (const ResolvedExperiment& experiment : job.experiments()) {
+    if (experiment.material.info.parameters.size() == table.size()) continue;
+    RefuseKey(experiment.key + ".specimen.kinematics", "{} has other parameters under these kinematics than in the first experiment. Use the same in both.", experiment.material.law);
   }
+  for (const ParameterInfo& info : job.kind().own_parameters(job)) table.push_back(info);
+  return table;
+}
+
+[[noreturn]] void RefuseParameter(const ResolvedJob& job, const std::string& name, std::vector<std::string> names) {
+  // Where the job leaves the form of its law open, the parts that it has not named yet are choices too.
+  if (job.kind().has_material && !StatesForm(job.spec().model().material())) {
+    const MaterialDescription& material = job.experiment(0).material;
+    const LawOptions all{.kinematics = material.options.kinematics, .branches = 1, .parts = ~0U};
+    for (const ParameterInfo& info : DescribeLaw(material.law, all).parameters) {
+      if (!FindName(names, info.name) && !info.incompressible) names.push_back(info.name);
+    }
+  }
+  RefuseKey("parameters." + name, "this model has no parameter {}. {}", Quoted(name), Suggest(name, names));
 }
 
 void ScaleRelativeSizes(std::vector<Parameter>& parameters) {
@@ -108,100 +113,19 @@ std::string DescribeRange(const Range& range) {
   return limits.empty() ? "finite" : Join(limits, " and ");
 }
 
-bool IsIncompressible(const v1::JobSpec& spec) {
-  for (int e = 0; e < spec.experiments_size(); ++e) {
-    if (!SpecimenOf(spec, e).incompressible()) return false;
-  }
-  return true;
-}
 
-LawOptions LawOptionsOf(const v1::JobSpec& spec, int experiment) {
-  LawOptions options;
-  if (spec.model().has_mechanism()) return options;
-  const v1::Specimen specimen = SpecimenOf(spec, experiment);
-  if (specimen.has_column()) options.kinematics = Kinematics::kColumn;
-  if (specimen.has_bar()) options.kinematics = Kinematics::kBar;
-  switch (specimen.has_cylinder() ? v1::KINEMATICS_AXISYMMETRIC : specimen.kinematics()) {
-    case v1::KINEMATICS_PLANE_STRESS:
-      options.kinematics = Kinematics::kPlaneStress;
-      break;
-    case v1::KINEMATICS_PLANE_STRAIN:
-      options.kinematics = Kinematics::kPlaneStrain;
-      break;
-    case v1::KINEMATICS_AXISYMMETRIC:
-      options.kinematics = Kinematics::kAxisymmetric;
-      break;
-    default:
-      break;
-  }
-  FitCount(spec, &LawOptions::branches, options);
-  FitCount(spec, &LawOptions::terms, options);
-  for (int part = 0; part < DescribeLaw(spec.model().material().law(), options).parts; ++part) {
-    LawOptions trial = options;
-    trial.parts |= 1U << static_cast<unsigned>(part);
-    if (NamedCount(spec, trial) > NamedCount(spec, options)) options = trial;
-  }
-  return options;
-}
 
-LawInfo LawOf(const v1::JobSpec& spec, int experiment) {
-  if (spec.model().has_mechanism()) return {.parameters = ResolvedMechanism(spec).parameters};
-  return DescribeLaw(spec.model().material().law(), LawOptionsOf(spec, experiment));
-}
-
-Permeability PermeabilityOf(const v1::JobSpec& spec) {
-  const v1::Permeability law = spec.model().permeability();
-  return law == v1::PERMEABILITY_HUYGHE       ? Permeability::kHuyghe
-         : law == v1::PERMEABILITY_HOLMES_MOW ? Permeability::kHolmesMow
-                                              : Permeability::kConstant;
-}
-
-void RequireLaw(const v1::JobSpec& spec) {
-  const std::string& law = spec.model().material().law();
-  const std::vector<std::string> laws = LawNames();
-  if (!spec.model().has_mechanism() && std::find(laws.begin(), laws.end(), law) == laws.end()) {
-    RefuseKey("model.material", "{}. {}",
-              law.empty() ? "name a material law" : "there is no law " + Quoted(law), Suggest(law, laws));
-  }
-}
-
-std::vector<Parameter> ResolveParameters(const v1::JobSpec& spec) {
-  RequireLaw(spec);
-  const std::string& law = spec.model().material().law();
-  std::vector<ParameterInfo> table = LawOf(spec, 0).parameters;
-  for (int e = 1; e < spec.experiments_size(); ++e) {
-    if (LawOf(spec, e).parameters.size() == table.size()) continue;
-    RefuseKey(
-        ExperimentKey(e) + ".specimen.kinematics",
-        "{} has other parameters under these kinematics than in the first experiment. Use the same in both.",
-        law);
-  }
-
-  if (spec.model().has_mixture()) {
-    RequireLawFor(law, &LawInfo::finite, "a mixture needs a law for finite strain");
-    for (const ParameterInfo& info : PermeabilityParameters(PermeabilityOf(spec))) table.push_back(info);
-  }
-
-  if (spec.model().has_bar()) {
-    RequireLawFor(law, &LawInfo::serves_bars, "a bar needs an isotropic law for small strain");
-    for (const ParameterInfo& info : BarParameters()) table.push_back(info);
-  }
-
+std::vector<Parameter> ResolveParameters(const ResolvedJob& job) {
+  const v1::JobSpec& spec = job.spec();
+  const std::vector<ParameterInfo> table = TableOf(job);
   // A bar has no Poisson ratio, and an incompressible specimen no compressibility.
-  const bool implies = IsIncompressible(spec) || spec.model().has_bar();
+  const bool uniaxial = job.kind().uniaxial, implies = uniaxial || job.incompressible();
   std::vector<std::string> names;
   for (const ParameterInfo& info : table) {
     if (!info.incompressible || !implies || spec.parameters().contains(info.name)) names.push_back(info.name);
   }
   for (const auto& [name, given] : spec.parameters()) {
-    if (std::find(names.begin(), names.end(), name) != names.end()) continue;
-    // The parts that the job has not named yet are choices too.
-    const LawOptions all{.kinematics = LawOptionsOf(spec, 0).kinematics, .branches = 1, .parts = ~0U};
-    for (const ParameterInfo& info :
-         spec.model().has_mechanism() ? table : DescribeLaw(law, all).parameters) {
-      if (!FindName(names, info.name) && !info.incompressible) names.push_back(info.name);
-    }
-    RefuseKey("parameters." + name, "this model has no parameter {}. {}", Quoted(name), Suggest(name, names));
+    if (std::ranges::count(names, name) == 0) RefuseParameter(job, name, names);
   }
   std::vector<Parameter> parameters;
   for (const ParameterInfo& info : table) {
@@ -209,9 +133,9 @@ std::vector<Parameter> ResolveParameters(const v1::JobSpec& spec) {
     if (info.incompressible && implies) {
       if (given != spec.parameters().end())
         RefuseKey("parameters." + info.name, "has no effect on {}. Remove it.",
-                  spec.model().has_bar() ? "a bar" : "an incompressible specimen");
+                  uniaxial ? job.kind().noun.c_str() : "an incompressible specimen");
       parameters.push_back(
-          {.info = info, .value = spec.model().has_bar() ? 0 : *info.incompressible, .implied = true});
+          {.info = info, .value = uniaxial ? 0 : *info.incompressible, .implied = true});
     } else if (given != spec.parameters().end()) {
       parameters.push_back(ResolveParameter(info, given->second));
     } else if (info.fallback) {
@@ -219,7 +143,7 @@ std::vector<Parameter> ResolveParameters(const v1::JobSpec& spec) {
     } else {
       RefuseKey("parameters", "{} is missing. Give a start or a fixed value for each of {}{}.", info.name,
                 Join(names),
-                info.incompressible && spec.model().has_point() ? ", or set 'incompressible: true'" : "");
+                info.incompressible && job.kind().homogeneous ? ", or set 'incompressible: true'" : "");
     }
   }
   if (!spec.has_simulation() &&
@@ -227,7 +151,7 @@ std::vector<Parameter> ResolveParameters(const v1::JobSpec& spec) {
     RefuseKey("parameters", "all parameters are fixed. Write {{start: VALUE}} for each one to identify.");
   }
   ScaleRelativeSizes(parameters);
-  AddRegions(spec, parameters);
+  AddRegions(job, parameters);
   return parameters;
 }
 

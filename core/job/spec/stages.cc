@@ -24,12 +24,13 @@ std::vector<int> Choose(const google::protobuf::RepeatedPtrField<std::string>& c
 
 }  // namespace
 
-std::vector<StagePlan> PlanStages(const v1::JobSpec& spec, std::span<const Parameter> parameters) {
+std::vector<StagePlan> PlanStages(const ResolvedJob& job, std::span<const Parameter> parameters) {
+const v1::JobSpec& spec = job.spec();
   const std::vector<int> free = FreeOf(parameters);
   if (spec.stages().empty()) return {{.free = free}};
   std::vector<std::string> free_names, experiment_names;
   for (const int i : free) free_names.push_back(parameters[i].info.name);
-  for (const int e : FittedExperiments(spec)) experiment_names.push_back(ExperimentName(spec, e));
+  for (const int e : job.fitted()) experiment_names.push_back(ExperimentName(spec, e));
 
   std::vector<StagePlan> plans;
   for (const v1::Stage& stage : spec.stages()) {
@@ -37,7 +38,7 @@ std::vector<StagePlan> PlanStages(const v1::JobSpec& spec, std::span<const Param
     StagePlan& plan = plans.emplace_back();
     if (stage.fit() != v1::PART_UNSPECIFIED) plan.part = stage.fit();
     if (plan.part != v1::PART_ALL &&
-        (spec.model().has_mixture() || spec.model().has_bar() || spec.model().has_mechanism()))
+        (job.kind().porous || job.kind().inertia))
       RefuseKey(key, "a mixture, a bar or a mechanism has no such parts. Name the stage's 'parameters'.");
     plan.experiments =
         Choose(stage.experiments(), experiment_names, key + ".experiments", "an experiment of the fit");

@@ -5,6 +5,7 @@
 
 #include "core/base/parameter.h"
 #include "matident/v1/job.pb.h"
+#include "core/job/spec/resolved_job.h"
 
 namespace matident {
 
@@ -15,6 +16,6 @@ struct StagePlan {
 };
 
 // The job's stages, or the one that a job without any has. Throws InputError.
-std::vector<StagePlan> PlanStages(const v1::JobSpec& spec, std::span<const Parameter> parameters);
+std::vector<StagePlan> PlanStages(const ResolvedJob& job, std::span<const Parameter> parameters);
 
 }  // namespace matident

@@ -8,7 +8,6 @@
 #include "core/job/models/experiment_context.h"
 #include "core/job/spec/columns.h"
 #include "core/job/spec/validate.h"
-#include "core/job/spec/validate_experiment.h"
 
 namespace matident {
 namespace {
@@ -92,13 +91,10 @@ v1::JobSpec Shifted(v1::JobSpec spec, const std::string& name, double amount) {
   return spec;
 }
 
-bool EndsAtLeastSquares(const v1::JobSpec& spec) {
-  const v1::Solver& solver = spec.solver();
-  return MethodOf(spec) != v1::METHOD_INTEGRAL && MethodOf(spec) != v1::METHOD_MCRE && !solver.has_drift() &&
-         solver.filter() != v1::FILTER_THESIS && !FitsNodes(spec);
-}
 
-void ValidateErrorBars(const v1::JobSpec& spec) {
+
+void ValidateErrorBars(const ResolvedJob& job) {
+const v1::JobSpec& spec = job.spec();
   for (const auto& [name, deviation] : spec.uncertainty()) {
     RequirePositive(true, deviation, "uncertainty." + name);
     Shifted(spec, name, deviation);
@@ -110,17 +106,13 @@ void ValidateErrorBars(const v1::JobSpec& spec) {
       RefuseKey(key, "give a share between 0 and 1, for a parameter that is identified and is no field.");
   }
   const v1::Solver& solver = spec.solver();
-  if (solver.profile_likelihood() && !EndsAtLeastSquares(spec))
+  if (solver.profile_likelihood() && !job.ends_at_least_squares())
     RefuseKey("solver.profile_likelihood",
               "needs least_squares, adjoint or the plain recursive method, and no field on nodes.");
-  if (solver.refine() && FitsNodes(spec))
+  if (solver.refine() && job.fits_nodes())
     RefuseKey("solver.refine", "does not go with a field on nodes. Remove it.");
-  if (solver.refine() && spec.model().has_bar() && MethodOf(spec) == v1::METHOD_MCRE &&
-      !(spec.model().bar().has_elements() && spec.model().bar().has_time_step()))
-    RefuseKey(
-        "solver.refine",
-        "under mCRE it needs the bar's 'elements' and 'time_step'. Give those that a result has chosen.");
-  if (spec.simulation().plan() && FitsNodes(spec))
+  
+  if (spec.simulation().plan() && job.fits_nodes())
     RefuseKey("parameters",
               "a plan is for single values, and not for a field on nodes. Give it 'regions' or 'cuts'.");
 }

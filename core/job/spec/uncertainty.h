@@ -3,6 +3,7 @@
 #include <string>
 
 #include "matident/v1/job.pb.h"
+#include "core/job/spec/resolved_job.h"
 
 namespace matident {
 
@@ -10,9 +11,8 @@ namespace matident {
 v1::JobSpec Shifted(v1::JobSpec spec, const std::string& name, double amount);
 
 // The keys that are about error bars. Throws InputError.
-void ValidateErrorBars(const v1::JobSpec& spec);
+void ValidateErrorBars(const ResolvedJob& job);
 
-// Whether the method ends at the minimum of least squares, in parameters that are not the nodes of a field.
-bool EndsAtLeastSquares(const v1::JobSpec& spec);
+
 
 }  // namespace matident

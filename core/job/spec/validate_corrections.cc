@@ -7,12 +7,11 @@
 #include "core/job/spec/columns.h"
 #include "core/job/spec/names.h"
 #include "core/job/spec/validate.h"
-#include "core/job/spec/validate_experiment.h"
 
 namespace matident {
 namespace {
 
-bool NamesFrames(const v1::Signal& signal) { return ColumnName(signal.column()).column.empty(); }
+
 
 // A number and frames take none of the keys of a column.
 void ForbidColumnKeys(const KeyedSignal& keyed, const std::string& parent) {
@@ -26,21 +25,17 @@ void ForbidColumnKeys(const KeyedSignal& keyed, const std::string& parent) {
   }
 }
 
-void CheckPreload(const v1::JobSpec& spec, int index, const ColumnUse& use, const std::string& key) {
+void CheckPreload(const ResolvedJob& job, const ResolvedExperiment& experiment, const ColumnUse& use, const std::string& key) {
   if (!use.is_load()) RefuseKey(key, "belongs to the load. Move it there.");
-  if (spec.model().has_bar() || spec.model().has_mechanism())
-    RefuseKey(key, "a model with inertia starts from rest. Give the column an 'offset'.");
-  const bool tared = std::ranges::any_of(spec.experiments(index).measure(), CountsFromPreload);
-  const v1::Method method = MethodOf(spec);
-  if (method == v1::METHOD_INTEGRAL || method == v1::METHOD_MCRE || (method == v1::METHOD_RECURSIVE && tared))
-    RefuseKey(key,
-              "this method does not take it. Methods that work here: least_squares, adjoint{}. Under a "
-              "linear law, an 'offset' does the same.",
-              tared ? "" : ", recursive");
+  if (experiment.kind.inertia) RefuseKey(key, "a model with inertia starts from rest. Give the column an 'offset'.");
+  const auto takes_it = [&](const Method& method) { return method.TakesPreload(experiment.given); };
+  if (!takes_it(job.method()))
+    RefuseKey(key, "this method does not take it. Methods that work here: {}. Under a linear law, an 'offset' does the same.", Join(MethodNames(takes_it)));
 }
 
-void CheckCorrection(const v1::JobSpec& spec, int index, const Columns& columns, const ColumnUse& use,
-                     CorrectionKind kind) {
+void CheckCorrection(const ResolvedJob& job, const ResolvedExperiment& experiment, const ColumnUse& use, CorrectionKind kind) {
+const v1::JobSpec& spec = job.spec();
+const Columns& columns = experiment.columns;
   const v1::Correction& correction = *CorrectionOf(*use.signal, kind);
   const std::string key = use.key + "." + KeyOf(kind);
   if (const ColumnUse* first = columns.Giver(use.column(), kind); first != &use)
@@ -49,18 +44,14 @@ void CheckCorrection(const v1::JobSpec& spec, int index, const Columns& columns,
   if (correction.role_case() == v1::Correction::ROLE_NOT_SET ||
       (correction.has_shown() && kind != CorrectionKind::kPreload))
     RefuseKey(key, "give a number, or 'fit'.");
-  if (IsFitted(correction) && (MethodOf(spec) == v1::METHOD_MCRE || spec.experiments(index).validation() ||
-                               spec.has_simulation() || FitsNodes(spec)))
-    RefuseKey(key,
-              "is not fitted under mCRE, with a field on nodes, for validation or in a plan. Give the number "
-              "that a plain fit finds.");
+  if (IsFitted(correction)) RequireFittedCorrections(job, experiment.given, key);
   if (spec.has_simulation() && !spec.simulation().plan() && !use.is_load())
     RefuseKey(key, "simulated files are plain, and this key would misread them. Remove it.");
   const double value = columns.ValueOf(use.column(), kind);
   if (kind == CorrectionKind::kGain) RequirePositive(true, value, key);
-  if (kind == CorrectionKind::kPreload) CheckPreload(spec, index, use, key);
+  if (kind == CorrectionKind::kPreload) CheckPreload(job, experiment, use, key);
   if (kind != CorrectionKind::kSlack && kind != CorrectionKind::kCompliance) return;
-  if (!use.is_travel() || spec.model().has_mechanism())
+  if (!use.is_travel() || !experiment.kind.has_material)
     RefuseKey(key, "is for the displacement or the strain of a specimen. Remove it.");
   if (value < 0) RefuseKey(key, "must not be below 0, whichever way the load goes.");
   if (kind == CorrectionKind::kCompliance && !columns.PartnerOf(use.column()))
@@ -77,7 +68,7 @@ void CheckInterval(const v1::Interval& interval, const std::string& key) {
 }
 
 // `frames` says that one of the measures which they are for compares frames.
-void CheckLeaveOut(const v1::JobSpec& spec, const google::protobuf::RepeatedPtrField<v1::LeaveOut>& list,
+void CheckLeaveOut( const google::protobuf::RepeatedPtrField<v1::LeaveOut>& list,
                    bool frames, const std::string& parent) {
   for (int i = 0; const v1::LeaveOut& rows : list) {
     const std::string key = fmt::format("{}.leave_out[{}]", parent, i++);
@@ -89,18 +80,37 @@ void CheckLeaveOut(const v1::JobSpec& spec, const google::protobuf::RepeatedPtrF
     if (rows.has_cycle()) CheckInterval(rows.cycle(), key + ".cycle");
     if (rows.has_value() && frames)
       RefuseKey(key + ".value", "frames have many values. Put this into the measure of a sensor.");
-    if (MethodOf(spec) == v1::METHOD_MCRE && spec.model().has_bar())
-      RefuseKey(key,
-                "mCRE needs a bar's records whole. Cut them with 'window'. Methods that work here: "
-                "least_squares, recursive, adjoint.");
+    
   }
+}
+
+void CheckLoadNoise(const ResolvedJob& job, const ResolvedExperiment& experiment) {
+  const auto check = [&](const auto& load, const std::vector<KeyedSignal>& signals, const char* list, int i) {
+    if (!load.has_noise()) return;
+    const std::string key = fmt::format("{}.{}[{}].noise", experiment.key, list, i);
+    if (job.fits_nodes() && job.method().runs_forward)
+      RefuseKey(key, "the band of a field on nodes takes the loads as exact. Remove it.");
+    if (std::ranges::none_of(signals, [](const KeyedSignal& keyed) { return keyed.signal->has_column(); }))
+      RefuseKey(key, "needs a measured load. Name a column, or remove the key.");
+    RequirePositive(true, load.noise(), key);
+  };
+  for (int i = 0; const v1::Boundary& boundary : experiment.given.boundary())
+    check(boundary, SignalsOf(boundary), "boundary", i++);
+  for (int i = 0; const v1::Load& load : experiment.given.load())
+    check(load, {QuantityOf(load)}, "load", i++);
 }
 
 }  // namespace
 
-void ValidateCorrections(const v1::JobSpec& spec, int index) {
-  const v1::Experiment& experiment = spec.experiments(index);
-  const std::string key = ExperimentKey(index);
+void RequireFittedCorrections(const ResolvedJob& job, const v1::Experiment& experiment, const std::string& key) {
+  if (job.method().runs_forward && !job.fits_nodes() && !experiment.validation() && !job.spec().has_simulation()) return;
+  RefuseKey(key, "is not fitted under mCRE, with a field on nodes, for validation or in a plan. Give the number that a plain fit finds.");
+}
+
+void ValidateCorrections(const ResolvedJob& job, const ResolvedExperiment& resolved) {
+  const v1::Experiment& experiment = resolved.given;
+  const std::string& key = resolved.key;
+  CheckLoadNoise(job, resolved);
   for (int i = 0; i < experiment.boundary_size(); ++i) {
     for (const KeyedSignal& keyed : SignalsOf(experiment.boundary(i)))
       ForbidColumnKeys(keyed, fmt::format("{}.boundary[{}]", key, i));
@@ -110,28 +120,27 @@ void ValidateCorrections(const v1::JobSpec& spec, int index) {
 
   bool any_frames = false;
   for (int m = 0; const v1::Measure& measure : experiment.measure()) {
-    const std::string own = MeasureKey(index, m++);
+    const std::string own = MeasureKey(resolved.index, m++);
     const bool frames = NamesFrames(*QuantityOf(measure).signal);
     any_frames = any_frames || frames;
     ForbidColumnKeys(QuantityOf(measure), own);
     RequirePositive(measure.has_weight(), measure.weight(), own + ".weight");
-    CheckLeaveOut(spec, measure.leave_out(), frames, own);
-    if (measure.noise().rule() == v1::NOISE_RULE_RELATIVE && (frames || MethodOf(spec) == v1::METHOD_MCRE))
+    CheckLeaveOut( measure.leave_out(), frames, own);
+    if (measure.noise().rule() == v1::NOISE_RULE_RELATIVE && (frames || !job.method().runs_forward))
       RefuseKey(
           own + ".noise",
           "relative residuals are for a table's column, under another method than mCRE. Remove the key.");
   }
   RequirePositive(experiment.has_weight(), experiment.weight(), key + ".weight");
-  CheckLeaveOut(spec, experiment.leave_out(), any_frames, key);
+  CheckLeaveOut( experiment.leave_out(), any_frames, key);
 
-  const Columns columns(spec, index);
-  for (const ColumnUse& use : columns.uses()) {
+  for (const ColumnUse& use : resolved.columns.uses()) {
     if (!use.is_load() && use.signal->interpolation() != v1::INTERPOLATION_UNSPECIFIED)
       RefuseKey(use.key + ".interpolation", "is for a load. Remove it.");
     if (!use.is_load() && use.signal->spikes() != v1::SPIKES_UNSPECIFIED)
       RefuseKey(use.key + ".spikes", "is for a load. Remove it.");
     for (const CorrectionKind kind : kCorrectionKinds) {
-      if (CorrectionOf(*use.signal, kind) != nullptr) CheckCorrection(spec, index, columns, use, kind);
+      if (CorrectionOf(*use.signal, kind) != nullptr) CheckCorrection(job, resolved, use, kind);
     }
   }
 }

@@ -6,192 +6,34 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/job/spec/names.h"
-#include "core/job/spec/parameters.h"
 #include "core/job/spec/validate_source.h"
+#include "core/job/spec/validate.h"
 
 namespace matident {
 
-void RequirePositive(bool given, double value, const std::string& key) {
-  if (given && !(value > 0)) RefuseKey(key, "must be above 0, but is {:g}.", value);
-}
 
-void CheckName(const std::string& name, std::string_view forbidden, const std::string& key) {
-  if (name.size() > 200 || name != Printable(name) || name.find_first_of(forbidden) != std::string::npos) {
-    RefuseKey(key, "{} cannot be a name. Use up to 200 printable characters{}.", Quoted(name),
-              forbidden.empty() ? "" : ", and none of " + Quoted(forbidden));
-  }
-}
 
 namespace {
 
 class ExperimentCheck {
  public:
-  ExperimentCheck(const v1::JobSpec& spec, int index)
-      : experiment_(spec.experiments(index)),
-        specimen_(SpecimenOf(spec, index)),
-        key_(ExperimentKey(index)),
-        model_key_(ModelKey(spec)),
-        porous_(spec.model().has_mixture()),
-        bar_(spec.model().has_bar()),
-        mechanism_(spec.model().has_mechanism()),
-        homogeneous_(spec.model().has_point() || specimen_.has_test()),
-        finite_(LawOf(spec, index).finite) {}
+  ExperimentCheck(const ResolvedJob& job, const ResolvedExperiment& experiment)
+      : job_(job), resolved_(experiment), experiment_(experiment.given), kind_(experiment.kind), key_(experiment.key) {}
 
   void Run() {
     CheckName(experiment_.name(), "/", key_ + ".name");
-    if (bar_ != specimen_.has_bar())
-      RefuseKey(bar_ ? key_ + ".specimen" : model_key_,
-                "bars and other specimens do not mix. Describe a bar as 'model: {{bar: ...}}'.");
-    mechanism_ ? CheckMechanism() : homogeneous_ ? CheckTest() : CheckSpecimen();
+    kind_.check(job_, resolved_);
     if (experiment_.measure().empty()) RefuseKey(key_, "nothing is measured. Add a list 'measure'.");
-    if (homogeneous_) CheckLoads();
-    for (int i = 0; i < experiment_.boundary_size(); ++i)
-      CheckBoundary(experiment_.boundary(i), fmt::format("{}.boundary[{}]", key_, i));
-    for (int i = 0; i < experiment_.measure_size(); ++i)
-      CheckMeasure(experiment_.measure(i), fmt::format("{}.measure[{}]", key_, i));
+    for (int i = 0; i < experiment_.load_size(); ++i) CheckLoad(experiment_.load(i), fmt::format("{}.load[{}]", key_, i));
+    for (int i = 0; i < experiment_.boundary_size(); ++i) CheckBoundary(experiment_.boundary(i), fmt::format("{}.boundary[{}]", key_, i));
+    for (int i = 0; i < experiment_.measure_size(); ++i) CheckMeasure(experiment_.measure(i), MeasureKey(resolved_.index, i));
     for (const auto& [name, source] : experiment_.data()) {
-      if (!used_.contains(name))
-        RefuseKey(key_ + ".data." + name, "no boundary and no measure uses this data. Use it or remove it.");
-    }
-    const bool plane = specimen_.kinematics() == v1::KINEMATICS_PLANE_STRESS ||
-                       specimen_.kinematics() == v1::KINEMATICS_PLANE_STRAIN;
-    if (plane && has_force_ && !specimen_.has_thickness()) {
-      RefuseKey(model_key_, "a force on a plane model needs the specimen's thickness. Add 'thickness'.");
-    }
-    if (!plane && specimen_.has_thickness()) {
-      RefuseKey(model_key_ + ".thickness",
-                "a thickness needs 'kinematics: plane_stress' or 'plane_strain'. Add that, or remove it.");
+      if (!used_.contains(name)) RefuseKey(key_ + ".data." + name, "no boundary and no measure uses this data. Use it or remove it.");
     }
   }
 
  private:
-  void CheckMechanism() {
-    if (experiment_.has_specimen())
-      RefuseKey(key_ + ".specimen", "a mechanism has no specimen. Remove the key.");
-    if (!experiment_.boundary().empty())
-      RefuseKey(key_ + ".boundary",
-                "a mechanism has no boundary. Give a load, as in load: {{force: data.force, at: cart}}.");
-    for (int i = 0; const v1::Load& load : experiment_.load()) {
-      const std::string key = fmt::format("{}.load[{}]", key_, i++);
-      if (!load.has_force() || load.component() != v1::AXIS_UNSPECIFIED)
-        RefuseKey(key, "a mechanism takes a 'force', and the mass that it acts 'at'.");
-      if (CheckSignal(QuantityOf(load), key))
-        RefuseKey(key, "a load cannot follow frames. Give a number or a table's column.");
-    }
-  }
-
-  void CheckTest() const {
-    const std::string key =
-        experiment_.specimen().shape_case() == v1::Specimen::SHAPE_NOT_SET ? model_key_ : key_ + ".specimen";
-    if (porous_)
-      RefuseKey(key + ".test", "a mixture does not deform evenly. Give a column, a cylinder or a mesh.");
-    if (!specimen_.has_test())
-      RefuseKey(
-          key,
-          "a point has no mesh. Name its 'test': uniaxial, equibiaxial, biaxial, planar or simple_shear.");
-    RequirePositive(specimen_.has_area(), specimen_.area(), key + ".area");
-    RequirePositive(specimen_.has_gauge_length(), specimen_.gauge_length(), key + ".gauge_length");
-    if (specimen_.has_thickness() || specimen_.kinematics() != v1::KINEMATICS_UNSPECIFIED)
-      RefuseKey(key, "a homogeneous test has no thickness and no kinematics. Remove them.");
-    if (!experiment_.boundary().empty())
-      RefuseKey(key_ + ".boundary",
-                "a homogeneous test has no boundary. Give a load, as in load: {{stretch: curve.stretch}}.");
-  }
-
-  void CheckShear(const KeyedSignal& keyed, v1::Axis component, const std::string& key) const {
-    if (specimen_.test() == v1::TEST_SIMPLE_SHEAR && component == v1::AXIS_UNSPECIFIED &&
-        (keyed.key == "stretch" || keyed.key == "true_strain"))
-      RefuseKey(key + "." + keyed.key, "simple shear has none. Give the amount of shear as 'strain'.");
-  }
-
-  // What turns a homogeneous test's force or displacement into a stress or a strain.
-  void CheckSize(const KeyedSignal& keyed, const std::string& key) const {
-    if ((keyed.key == "force" && !specimen_.has_area()) ||
-        (keyed.key == "displacement" && !specimen_.has_gauge_length()))
-      RefuseKey(key + "." + keyed.key, "needs the specimen's '{}'. Add that beside its 'test'.",
-                keyed.key == "force" ? "area" : "gauge_length");
-  }
-
-  void CheckLoads() {
-    const bool biaxial = specimen_.test() == v1::TEST_BIAXIAL;
-    std::multiset<v1::Axis> components;
-    for (const v1::Load& load : experiment_.load()) {
-      const std::string key = fmt::format("{}.load[{}]", key_, components.size());
-      if (load.quantity_case() == v1::Load::QUANTITY_NOT_SET)
-        RefuseKey(
-            key,
-            "give one of stretch, strain, true_strain, displacement, nominal_stress, true_stress or force.");
-      CheckSize(QuantityOf(load), key);
-      if (!load.at().empty()) RefuseKey(key + ".at", "is for a mechanism. Remove it.");
-      if (CheckSignal(QuantityOf(load), key))
-        RefuseKey(key, "a load cannot follow frames. Give a number or a table's column.");
-      if (!biaxial && load.component() != v1::AXIS_UNSPECIFIED)
-        RefuseKey(key + ".component", "is for a biaxial test. Remove it.");
-      CheckShear(QuantityOf(load), load.component(), key);
-      components.insert(load.component());
-    }
-    if (biaxial && components != std::multiset{v1::AXIS_X, v1::AXIS_Y})
-      RefuseKey(key_ + ".load",
-                "a biaxial test takes two loads, with 'component: x' and 'component: y'. For one load on "
-                "both, the test is equibiaxial.");
-    if (!biaxial && components.size() != 1)
-      RefuseKey(components.empty() ? key_ : key_ + ".load",
-                "this test takes one load, as in load: {{strain: curve.strain}}.");
-  }
-
-  void CheckSpecimen() const {
-    if (!experiment_.load().empty())
-      RefuseKey(key_ + ".load", "is for a homogeneous test. Load a mesh under 'boundary'.");
-    if (specimen_.has_incompressible())
-      RefuseKey(model_key_ + ".incompressible",
-                "is for a homogeneous test. On a mesh, fix K at about 10,000 times the shear modulus.");
-    if (specimen_.has_area() || specimen_.has_gauge_length())
-      RefuseKey(model_key_, "'area' and 'gauge_length' are for a homogeneous test. Remove them.");
-    const v1::Specimen& own = experiment_.specimen();
-    RequirePositive(specimen_.has_thickness(), specimen_.thickness(),
-                    (own.has_thickness() ? key_ + ".specimen" : model_key_) + ".thickness");
-    const std::string key = own.shape_case() == v1::Specimen::SHAPE_NOT_SET ? model_key_ : key_ + ".specimen";
-    if (bar_) return CheckBar(own.has_bar() ? key + ".bar" : key);
-    const bool column = specimen_.has_column();
-    const bool cylinder = specimen_.has_cylinder();
-    if (!column && !cylinder && specimen_.mesh().empty())
-      RefuseKey(key, "give a mesh file, a column or a cylinder, as in {{mesh: mesh.msh}}.");
-    if ((column || cylinder) && specimen_.kinematics() != v1::KINEMATICS_UNSPECIFIED &&
-        !(cylinder && specimen_.kinematics() == v1::KINEMATICS_AXISYMMETRIC)) {
-      RefuseKey(key + ".kinematics", "a column or a cylinder has its own. Remove the key.");
-    }
-    if (porous_ && specimen_.kinematics() == v1::KINEMATICS_PLANE_STRESS) {
-      RefuseKey(key + ".kinematics",
-                "a mixture cannot be in plane stress. Choose plane_strain, axisymmetric or 3d.");
-    }
-    RequirePositive(column, specimen_.column().height(), key + ".column.height");
-    RequirePositive(column, specimen_.column().area(), key + ".column.area");
-    RequirePositive(cylinder, specimen_.cylinder().radius(), key + ".cylinder.radius");
-    RequirePositive(cylinder, specimen_.cylinder().height(), key + ".cylinder.height");
-    const auto sensible = [](uint32_t count) { return count >= 1 && count <= 1000; };
-    if (specimen_.column().has_elements() && !sensible(specimen_.column().elements()))
-      RefuseKey(key + ".column.elements", "give a count from 1 to 1000.");
-    const auto& counts = specimen_.cylinder().elements();
-    if (!counts.empty() && (counts.size() != 2 || !std::ranges::all_of(counts, sensible))) {
-      RefuseKey(key + ".cylinder.elements",
-                "give two counts from 1 to 1000: along the radius, and along the height.");
-    }
-  }
-
-  void CheckBar(const std::string& key) const {
-    const v1::Bar& bar = specimen_.bar();
-    RequirePositive(true, bar.length(), key + ".length");
-    RequirePositive(true, bar.area(), key + ".area");
-    RequirePositive(bar.has_time_step(), bar.time_step(), key + ".time_step");
-    if (bar.has_elements() && (bar.elements() < 1 || bar.elements() > 100000))
-      RefuseKey(key + ".elements", "give a count from 1 to 100000.");
-    if (bar.has_order() && (bar.order() < 1 || bar.order() > 6))
-      RefuseKey(key + ".order", "give one from 1 to 6.");
-    if (bar.newmark_beta() < 0 || bar.newmark_beta() > 0.5)
-      RefuseKey(key + ".newmark_beta", "must lie between 0 and 0.5.");
-    if (specimen_.kinematics() != v1::KINEMATICS_UNSPECIFIED)
-      RefuseKey(key_ + ".specimen.kinematics", "a bar has its own. Remove the key.");
-  }
+  
 
   // Returns whether the signal names frames.
   bool CheckSignal(const KeyedSignal& keyed, const std::string& parent) {
@@ -226,6 +68,28 @@ class ExperimentCheck {
     return source->second.has_frames();
   }
 
+  void CheckLoadQuantity(const KeyedSignal& keyed, const std::string& parent) const {
+    const std::string quantity = keyed.key.substr(0, keyed.key.find('.'));
+    if (std::ranges::count(kind_.loads, quantity) == 0) RefuseKey(parent, "the load of {} is one of {}.", kind_.noun.c_str(), Join(kind_.loads));
+  }
+
+  void CheckLoad(const v1::Load& load, const std::string& key) {
+    CheckLoadQuantity(QuantityOf(load), key);
+    if (CheckSignal(QuantityOf(load), key)) RefuseKey(key, "a load cannot follow frames. Give a number or a table's column.");
+  }
+
+  // A boundary that follows frames or is unknown tells no simulation what to do.
+  void CheckOpenBoundary(const v1::Boundary& boundary, const std::string& key) const {
+    const bool simulated = job_.spec().has_simulation();
+    if (boundary.unknown() && (simulated || experiment_.validation()))
+      RefuseKey(key + ".unknown", "a simulation must know what holds and loads the specimen. Give that.");
+    if (!boundary.follow().empty() && simulated) RefuseKey(key + ".follow", "a simulation must know how the boundary moves. Give that.");
+    if (!boundary.follow().empty() && !job_.method().runs_forward)
+      RefuseKey(key + ".follow", "{} needs no measured motion. Write 'unknown: true'.", job_.method().title.c_str());
+    const bool held = !boundary.fix().empty() || boundary.has_displacement() || boundary.platen() != v1::PLATEN_UNSPECIFIED;
+    if (boundary.unknown() && held) RefuseKey(key, "an unknown boundary is not held. Remove 'unknown', or the rest.");
+  }
+
   void CheckBoundary(const v1::Boundary& boundary, const std::string& key) {
     if (boundary.at().empty()) RefuseKey(key, "name a group of the mesh with 'at'.");
     const std::vector<KeyedSignal> signals = SignalsOf(boundary);
@@ -236,81 +100,77 @@ class ExperimentCheck {
       RefuseKey(key, "give one of fix, displacement, follow, force, traction, pressure, platen or fluid.");
     if (!boundary.follow().empty()) {
       const auto source = experiment_.data().find(boundary.follow());
-      if (source == experiment_.data().end() || !source->second.has_frames() || bar_)
+      if (source == experiment_.data().end() || !source->second.has_frames() || !kind_.meshed)
         RefuseKey(key + ".follow", "{} are not frames of this experiment's data. Name those of a mesh.",
                   Quoted(boundary.follow()));
       if (!signals.empty() || platen || boundary.unknown())
         RefuseKey(key, "a boundary that follows frames takes no load. Measure its force as a 'reaction'.");
       used_.insert(boundary.follow());
     }
-    if (boundary.has_mass() && !bar_) RefuseKey(key + ".mass", "only a bar has inertia. Remove the key.");
+    if (boundary.has_mass() && !kind_.inertia) RefuseKey(key + ".mass", "only a bar has inertia. Remove the key.");
     RequirePositive(boundary.has_mass(), boundary.mass(), key + ".mass");
-    if (fluid && !porous_)
+    if (fluid && !kind_.porous)
       RefuseKey(key + ".fluid", "a solid holds no fluid. Make the model a mixture, or remove the key.");
     if (platen && (signals.size() > 1 || !boundary.fix().empty()))
       RefuseKey(key + ".platen", "a platen takes one load along its normal, and no 'fix'.");
-    if (finite_ && boundary.has_pressure()) {
+    if (resolved_.material.info.finite && boundary.has_pressure()) {
       RefuseKey(key + ".pressure",
                 "a pressure that follows the surface is not available at finite strain. Give a traction on "
                 "the undeformed area.");
     }
     for (const KeyedSignal& signal : signals) {
-      if (CheckSignal(signal, key))
+      CheckLoadQuantity(signal, key);
+if (CheckSignal(signal, key))
         RefuseKey(key + "." + signal.key,
                   "a load cannot follow frames. Give a number or a table's column, or write 'follow: {}'.",
                   signal.signal->column());
     }
-    has_force_ = has_force_ || boundary.has_force();
+    CheckOpenBoundary(boundary, key);
+  }
+
+  // "displacement, strain or reaction", and what else frames give
+  std::string MeasureChoices() const {
+    std::vector<std::string> of_columns, of_frames;
+    for (const MeasureRule& rule : kind_.measures) {
+      if (rule.source == MeasureRule::Source::kColumn) of_columns.push_back(rule.quantity);
+      if (rule.source == MeasureRule::Source::kFrames && !FindName(of_columns, rule.quantity)) of_frames.push_back(rule.quantity);
+    }
+    return Join(of_columns) + (of_frames.empty() ? "" : ", or the " + Join(of_frames, " or ") + " of frames");
+  }
+
+  [[noreturn]] void RefuseMeasure(const v1::Measure& measure, bool frames, const std::string& key) const {
+    if (frames && std::ranges::count(kind_.measures, QuantityOf(measure).key, &MeasureRule::quantity) > 0)
+      RefuseKey(key, "frames hold the displacements of a mesh. Name a table's column.");
+    std::vector<std::string> others;
+    for (const ModelKind* other : ModelKinds()) {
+      if (other->RuleFor(measure) != nullptr) others.push_back(other->noun);
+    }
+    RefuseKey(key, "cannot be measured on this model{}. Give one of {}.", others.empty() ? "" : ", but on " + Join(others, " or "), MeasureChoices());
+  }
+
+  static void CheckPlacement(const v1::Measure& measure, const MeasureRule& rule, const std::string& key) {
+    const std::vector<std::string> given = GivenKeys(measure);
+    const std::vector<std::string> common = {rule.quantity, "noise", "loss", "huber_threshold", "weight", "leave_out"};
+    for (const std::string& name : given) {
+      if (!FindName(common, name) && !FindName(rule.required, name) && !FindName(rule.optional, name))
+        RefuseKey(key + "." + name, "has no meaning for {}. Remove it.", rule.subject);
+    }
+    for (const std::string& name : rule.required) {
+      if (!FindName(given, name)) RefuseKey(key, "{} needs '{}'.", rule.subject, name);
+    }
+    RequirePositive(measure.has_symmetry(), measure.symmetry(), key + ".symmetry");
   }
 
   void CheckMeasure(const v1::Measure& measure, const std::string& key) {
-    const char* choices =
-        mechanism_ ? "displacement, velocity or acceleration"
-        : homogeneous_
-            ? "nominal_stress, true_stress, force, stretch, strain, true_strain or displacement"
-            : "displacement, strain, reaction or pore_pressure, or the stretch or true_strain of frames";
-    if (measure.quantity_case() == v1::Measure::QUANTITY_NOT_SET) RefuseKey(key, "give one of {}.", choices);
-    if (measure.has_pore_pressure() && !porous_)
-      RefuseKey(key + ".pore_pressure", "a solid holds no fluid. Make the model a mixture.");
+    if (measure.quantity_case() == v1::Measure::QUANTITY_NOT_SET) RefuseKey(key, "give one of {}.", MeasureChoices());
     const KeyedSignal quantity = QuantityOf(measure);
     const std::string quantity_key = key + "." + quantity.key;
     if (quantity.signal->has_constant()) RefuseKey(quantity_key, "name the measured data, not a number.");
     const bool frames = CheckSignal(quantity, key);
-    const bool deformation = measure.has_stretch() || measure.has_strain() || measure.has_true_strain();
-    const bool stress = measure.has_nominal_stress() || measure.has_true_stress() || measure.has_force();
-    const bool rate = measure.has_velocity() || measure.has_acceleration();
-    if (mechanism_ ? !rate && !measure.has_displacement() : rate)
-      RefuseKey(quantity_key, "cannot be measured on this model. Give one of {}.", choices);
-    if (frames && (homogeneous_ || mechanism_ || !(deformation || measure.has_displacement())))
-      RefuseKey(quantity_key, "frames hold the displacements of a mesh. Name a table's column.");
-    if (homogeneous_ ? !deformation && !stress && !measure.has_displacement()
-                     : stress || (deformation && !frames && !measure.has_strain()))
-      RefuseKey(quantity_key, "cannot be measured on this model. Give one of {}.", choices);
-    CheckShear(quantity, measure.component(), key);
-    if (homogeneous_) CheckSize(quantity, key);
-
-    const bool sensor = !frames && !measure.has_reaction() && !homogeneous_ && !mechanism_;
-    const bool directed = !frames && !measure.has_pore_pressure() && !mechanism_;
-    const std::string subject = homogeneous_ ? "a homogeneous test"
-                                : mechanism_ ? "a mechanism"
-                                : frames     ? (deformation ? "the strains of frames" : "frames")
-                                : sensor     ? "a " + quantity.key + " sensor"
-                                             : "a reaction";
-    const auto rule = [&](const char* name, bool given, bool allowed, bool required) {
-      if (given && !allowed) RefuseKey(key + "." + name, "has no meaning for {}. Remove it.", subject);
-      if (!given && required) RefuseKey(key, "{} needs '{}'.", subject, name);
-    };
-    rule("at", !measure.at().empty(), frames || measure.has_reaction() || mechanism_, measure.has_reaction());
-    rule("point", !measure.point().empty(), sensor, sensor);
-    rule("relative_to", !measure.relative_to().empty(), sensor && measure.has_displacement(), false);
-    rule("component", measure.component() != v1::AXIS_UNSPECIFIED, directed,
-         directed && !homogeneous_ && !bar_);
-    rule("rigid_motion", measure.rigid_motion() != v1::RIGID_MOTION_UNSPECIFIED, frames && !deformation,
-         false);
-    rule("symmetry", measure.has_symmetry(), measure.has_reaction(), false);
-    RequirePositive(measure.has_symmetry(), measure.symmetry(), key + ".symmetry");
-    has_force_ = has_force_ || measure.has_reaction();
-    CheckWeighting(measure, key, frames && !deformation ? 3 : 1);
+    const MeasureRule* rule = kind_.RuleFor(measure);
+    if (rule == nullptr) RefuseMeasure(measure, frames, quantity_key);
+    CheckPlacement(measure, *rule, key);
+    CheckWeighting(measure, key, frames && measure.has_displacement() ? 3 : 1);
   }
 
   static void CheckWeighting(const v1::Measure& measure, const std::string& key, int components) {
@@ -333,40 +193,21 @@ class ExperimentCheck {
     }
   }
 
-  const v1::Experiment& experiment_;
-  v1::Specimen specimen_;
-  std::string key_, model_key_;
-  bool porous_, bar_, mechanism_, homogeneous_, finite_;
-  std::set<std::string> used_;
-  bool has_force_ = false;
+  const ResolvedJob& job_;
+const ResolvedExperiment& resolved_;
+const v1::Experiment& experiment_;
+const ModelKind& kind_;
+const std::string& key_;
+std::set<std::string> used_;
 };
 
 }  // namespace
 
-void ValidateExperiment(const v1::JobSpec& spec, int index) {
-  for (const auto& [name, source] : spec.experiments(index).data()) ValidateSource(spec, index, name);
-  ExperimentCheck(spec, index).Run();
+void ValidateExperiment(const ResolvedJob& job, const ResolvedExperiment& experiment) {
+for (const auto& [name, source] : experiment.given.data()) ValidateSource(job, experiment.index, name);
+ExperimentCheck(job, experiment).Run();
 }
 
-void ValidateSizes(const v1::JobSpec& spec) {
-  const auto check = [&](const char* size, const std::string& quantity, bool (v1::Specimen::*given)() const) {
-    const auto refuse = [&](const std::string& key) {
-      RefuseKey(key + "." + size, "no load and no measure is a '{}' that needs it. Remove it.", quantity);
-    };
-    const auto needs = [&](const auto& entry) { return QuantityOf(entry).key == quantity; };
-    bool unused = (spec.model().point().*given)() || (spec.model().solid().*given)();
-    for (int e = 0; const v1::Experiment& experiment : spec.experiments()) {
-      const bool own = (experiment.specimen().*given)(),
-                 used = std::ranges::any_of(experiment.load(), needs) ||
-                        std::ranges::any_of(experiment.measure(), needs);
-      if (own && !used) refuse(ExperimentKey(e) + ".specimen");
-      unused = unused && (own || !used);
-      ++e;
-    }
-    if (unused) refuse(ModelKey(spec));
-  };
-  check("area", "force", &v1::Specimen::has_area);
-  check("gauge_length", "displacement", &v1::Specimen::has_gauge_length);
-}
+
 
 }  // namespace matident

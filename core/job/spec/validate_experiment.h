@@ -1,18 +1,10 @@
 #pragma once
 
-#include <string>
-
-#include "matident/v1/job.pb.h"
+#include "core/job/spec/resolved_job.h"
 
 namespace matident {
 
-// The part of ValidateJob for one experiment, once the law is known to exist. All throw InputError.
-void ValidateExperiment(const v1::JobSpec& spec, int index);
-
-// That each `area` and `gauge_length` turns some force or displacement into a stress or a strain.
-void ValidateSizes(const v1::JobSpec& spec);
-
-void RequirePositive(bool given, double value, const std::string& key);
-void CheckName(const std::string& name, std::string_view forbidden, const std::string& key);
+// An experiment's data, loads and measures, against the record of its kind of model. Throws InputError.
+void ValidateExperiment(const ResolvedJob& job, const ResolvedExperiment& experiment);
 
 }  // namespace matident

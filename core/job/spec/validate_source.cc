@@ -7,7 +7,7 @@
 #include "core/base/text.h"
 #include "core/job/spec/names.h"
 #include "core/job/spec/validate.h"
-#include "core/job/spec/validate_experiment.h"
+#include "core/job/spec/validate_corrections.h"
 
 namespace matident {
 namespace {
@@ -15,12 +15,9 @@ namespace {
 // Refuses the first of these keys that the source has.
 void ForbidKeys(const v1::DataSource& source, std::string_view names, const std::string& key,
                 const char* reason) {
-  std::vector<const google::protobuf::FieldDescriptor*> given;
-  v1::DataSource::GetReflection()->ListFields(source, &given);
-  for (const auto* field : given) {
-    if (std::ranges::count(Split(names, ' '), field->name()) > 0)
-      RefuseKey(key + "." + field->name(), "{}", reason);
-  }
+  for (const std::string& name : GivenKeys(source)) {
+if (std::ranges::count(Split(names, ' '), name) > 0) RefuseKey(key + "." + name, "{}", reason);
+}
 }
 
 void CheckFrameKeys(const v1::DataSource& source, const std::string& key) {
@@ -44,7 +41,7 @@ void CheckFrameKeys(const v1::DataSource& source, const std::string& key) {
     ForbidKeys(source, "zero", key, "is for times from a file. Remove it.");
 }
 
-void CheckFittedClock(const v1::JobSpec& spec, const v1::Experiment& experiment, const std::string& name,
+void CheckFittedClock(const ResolvedJob& job, const v1::Experiment& experiment, const std::string& name,
                       const std::string& key) {
   if (!LoadColumns(experiment, name).empty())
     RefuseKey(key, "the load sets the experiment's clock. Fit the offset of the other data instead.");
@@ -52,16 +49,13 @@ void CheckFittedClock(const v1::JobSpec& spec, const v1::Experiment& experiment,
     RefuseKey(key,
               "the frames that a boundary follows set the experiment's clock. Fit the offset of the other "
               "data instead.");
-  if (MethodOf(spec) == v1::METHOD_MCRE || experiment.validation() || spec.has_simulation() ||
-      FitsNodes(spec))
-    RefuseKey(key,
-              "is not fitted under mCRE, with a field on nodes, for validation or in a plan. Give the number "
-              "that a plain fit finds.");
+  RequireFittedCorrections(job, experiment, key);
 }
 
 }  // namespace
 
-void ValidateSource(const v1::JobSpec& spec, int index, const std::string& name) {
+void ValidateSource(const ResolvedJob& job, int index, const std::string& name) {
+const v1::JobSpec& spec = job.spec();
   const v1::Experiment& experiment = spec.experiments(index);
   const v1::DataSource& source = experiment.data().at(name);
   const std::string key = ExperimentKey(index) + ".data." + name;
@@ -72,10 +66,12 @@ void ValidateSource(const v1::JobSpec& spec, int index, const std::string& name)
     RefuseKey(key, "give a file name, or 'frames' for DIC.");
   if (source.has_table() && (source.has_times() || source.has_time()))
     RefuseKey(key, "'times' and 'time' are for frames. A table has its own time column.");
-  source.has_frames() ? CheckFrameKeys(source, key)
-                      : ForbidKeys(source, "positions reference quality pixel_size y_axis align flip", key,
-                                   "is for frames. Remove it.");
-  if (source.has_frames()) ForbidKeys(source, "join_blocks append", key, "is for a table. Remove it.");
+  if (source.has_frames()) {
+CheckFrameKeys(source, key);
+ForbidKeys(source, "join_blocks append", key, "is for a table. Remove it.");
+} else {
+ForbidKeys(source, "positions reference quality pixel_size y_axis align flip", key, "is for frames. Remove it.");
+}
   if (source.has_rate()) ForbidKeys(source, "zero join_blocks", key, "is for times from a file. Remove it.");
   RequirePositive(source.has_rate(), source.rate(), key + ".rate");
   RequirePositive(source.has_thin(), source.thin(), key + ".thin");
@@ -84,7 +80,7 @@ void ValidateSource(const v1::JobSpec& spec, int index, const std::string& name)
     RefuseKey(key + ".window", "give the first and the last time, as in [0, 60].");
   if (source.has_clock_offset() && source.clock_offset().role_case() == v1::ClockOffset::ROLE_NOT_SET)
     RefuseKey(key + ".clock_offset", "give a number, or 'fit'.");
-  if (FitsClock(source)) CheckFittedClock(spec, experiment, name, key + ".clock_offset");
+  if (FitsClock(source)) CheckFittedClock(job, experiment, name, key + ".clock_offset");
   if (spec.has_simulation() && !spec.simulation().plan())
     ForbidKeys(source,
                "rate sheet block units zero positions reference quality clock_offset pixel_size y_axis align "

@@ -3,29 +3,18 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/job/models/setup.h"
+#include "core/job/models/continuum/continuum.h"
 
 namespace matident {
 namespace {
 
-// With Gaussian noise, this threshold costs 5 % of the precision of least squares.
-constexpr double kHuberThreshold = 1.345;
+
 // With a smaller share of its points on the mesh, a frame is in other coordinates.
 constexpr double kLeastShareOnMesh = 0.1;
 // And with a smaller extent, in other units.
 constexpr double kLeastExtent = 0.004;
 
-Weighting WeightingOf(const v1::Measure& measure) {
-  const v1::Noise& noise = measure.noise();
-  Weighting weighting{.std_dev = {noise.std_dev().begin(), noise.std_dev().end()}};
-  if (!noise.std_dev().empty() || !noise.column().empty()) weighting.rule = NoiseRule::kGiven;
-  if (noise.rule() == v1::NOISE_RULE_MEAN_MAGNITUDE) weighting.rule = NoiseRule::kMeanMagnitude;
-  if (noise.rule() == v1::NOISE_RULE_HARTMANN_GILBERT) weighting.rule = NoiseRule::kHartmannGilbert;
-  weighting.relative = noise.rule() == v1::NOISE_RULE_RELATIVE;
-  weighting.shared = weighting.relative || noise.rule() == v1::NOISE_RULE_SHARED;
-  if (measure.loss() == v1::LOSS_HUBER)
-    weighting.huber = measure.has_huber_threshold() ? measure.huber_threshold() : kHuberThreshold;
-  return weighting;
-}
+
 
 std::string DescribeBox(const Box& box, int axes) {
   std::vector<std::string> ranges;
@@ -61,7 +50,13 @@ void CheckOnMesh(const Frame& frame, const Mesh& mesh, const Locator& locator) {
              100 * found / tried, DescribeBox(box, axes), mesh.source, DescribeBox(mesh.Bounds(), axes));
 }
 
-DicSetup SetUpFrames(const ExperimentContext& context, const v1::Measure& measure, const std::string& key) {
+DicQuantity DicQuantityOf(const v1::Measure& measure) {
+if (measure.has_displacement()) return DicQuantity::kDisplacement;
+return measure.has_true_strain() ? DicQuantity::kTrueStrain : DicQuantity::kStrain;
+}
+
+MeasureSetup SetUpFrames(const MeasureRequest& request) {
+const auto& [context, measure, key, setup] = request;
   const Body& body = context.body();
   if (body.dimension() == 1)
     RefuseKey(key, "a column has no surface for DIC. Use sensors, or mesh the specimen.");
@@ -70,9 +65,7 @@ DicSetup SetUpFrames(const ExperimentContext& context, const v1::Measure& measur
                .body = body,
                .frames = &context.Frames(signal.column()),
                .stream = &context.StateOf(signal.column()),
-               .quantity = measure.has_displacement()  ? DicQuantity::kDisplacement
-                           : measure.has_true_strain() ? DicQuantity::kTrueStrain
-                                                       : DicQuantity::kStrain,
+               .quantity = DicQuantityOf(measure),
                .factor = FactorOf(signal),
                .clock_offset = context.ClockOffset(signal.column()),
                .rigid_motion = measure.rigid_motion() == v1::RIGID_MOTION_FIT,
@@ -125,72 +118,66 @@ Location LocateSensor(const Body& body, const google::protobuf::RepeatedField<do
   return *location;
 }
 
-SparseVector ProbeOf(const ExperimentContext& context, const v1::Measure& measure, const std::string& key,
-                     ContinuumSetup& model) {
-  const Body& body = context.body();
-  if (measure.has_pore_pressure())
-    return PressureProbe(body, LocateSensor(body, measure.point(), key + ".point"));
-  const int axis = context.CheckedAxis(measure.component() - v1::AXIS_X, key + ".component");
-  if (measure.has_reaction()) {
-    std::vector<int> slots;
-    for (const int node : body.mesh->FindGroup(measure.at(), key + ".at").elements.UniqueNodes())
-      slots.push_back(body.Slot(node, axis));
-    if (!std::ranges::all_of(slots, [&](int slot) { return model.prescribed[slot]; })) {
-      RefuseKey(key + ".at",
-                "{} has no reaction along {}, because it is free to move. Fix it or give it a displacement.",
-                Quoted(measure.at()), "xyz"[axis]);
-    }
-    model.reactions.push_back(std::move(slots));
-    return {{model.ReactionOutput(static_cast<int>(model.reactions.size()) - 1),
-             measure.has_symmetry() ? measure.symmetry() : 1}};
-  }
-  const Location location = LocateSensor(body, measure.point(), key + ".point");
-  if (measure.has_strain()) return StrainProbe(body, location, axis);
-  SparseVector probe = DisplacementProbe(body, location, axis);
-  if (!measure.relative_to().empty()) {
-    for (const Entry& entry :
-         DisplacementProbe(body, LocateSensor(body, measure.relative_to(), key + ".relative_to"), axis)) {
-      probe.push_back({entry.index, -entry.value});
-    }
-  }
+Location PointOf(const MeasureRequest& request) { return LocateSensor(request.context.body(), request.measure.point(), request.key + ".point"); }
+
+int AxisOf(const MeasureRequest& request) { return request.context.CheckedAxis(request.measure.component() - v1::AXIS_X, request.key + ".component"); }
+
+// A probe is the sum of the model's outputs that a sensor reads.
+
+SparseVector ProbeDisplacement(const MeasureRequest& request) {
+  const Body& body = request.context.body();
+  const int axis = AxisOf(request);
+  SparseVector probe = DisplacementProbe(body, PointOf(request), axis);
+  if (request.measure.relative_to().empty()) return probe;
+  const Location other = LocateSensor(body, request.measure.relative_to(), request.key + ".relative_to");
+  for (const Entry& entry : DisplacementProbe(body, other, axis)) probe.push_back({entry.index, -entry.value});
   return probe;
+}
+
+SparseVector ProbeStrain(const MeasureRequest& request) {
+  const int axis = AxisOf(request);
+  return StrainProbe(request.context.body(), PointOf(request), axis);
+}
+
+SparseVector ProbePorePressure(const MeasureRequest& request) { return PressureProbe(request.context.body(), PointOf(request)); }
+
+SparseVector ProbeReaction(const MeasureRequest& request) {
+  const Body& body = request.context.body();
+  const v1::Measure& measure = request.measure;
+  ContinuumSetup& model = request.setup.continuum();
+  const int axis = AxisOf(request);
+  std::vector<int> slots;
+  for (const int node : body.mesh->FindGroup(measure.at(), request.key + ".at").elements.UniqueNodes()) slots.push_back(body.Slot(node, axis));
+  if (!std::ranges::all_of(slots, [&](int slot) { return model.prescribed[slot]; }))
+    RefuseKey(request.key + ".at", "{} has no reaction along {}, because it is free to move. Fix it or give it a displacement.", Quoted(measure.at()), "xyz"[axis]);
+  model.reactions.push_back(std::move(slots));
+  return {{model.ReactionOutput(static_cast<int>(model.reactions.size()) - 1), measure.has_symmetry() ? measure.symmetry() : 1}};
+}
+
+template <SparseVector (&kProbe)(const MeasureRequest&)>
+MeasureSetup SensorWith(const MeasureRequest& request) {
+  SensorSetup sensor = SetUpSensor(request);
+  sensor.probe = kProbe(request);
+  return sensor;
 }
 
 }  // namespace
 
-SensorSetup SetUpSensor(const ExperimentContext& context, const v1::Measure& measure, const std::string& key,
-                        Dimension dimension, double rest) {
-  const KeyedSignal quantity = QuantityOf(measure);
-  const v1::Signal& signal = *quantity.signal;
-  ColumnName name(signal.column());
-  SensorSetup sensor{.name = signal.column(),
-                     .dimension = dimension,
-                     .record = context.RecordOf(signal, dimension, key + "." + quantity.key, rest),
-                     .weighting = WeightingOf(measure)};
-  if (!measure.noise().column().empty()) {
-    name.column = measure.noise().column();
-    sensor.noise = context.Column(name, sensor.dimension, std::abs(FactorOf(signal)), key + ".noise", false,
-                                  0, Calibrates(signal));
-  }
-  return sensor;
+std::vector<MeasureRule> SolidMeasures() {
+  using enum MeasureRule::Source;
+  return {{"displacement", kColumn, "a displacement sensor", {"point", "component"}, {"relative_to"}, SensorWith<ProbeDisplacement>},
+          {"strain", kColumn, "a strain sensor", {"point", "component"}, {}, SensorWith<ProbeStrain>},
+          {"reaction", kColumn, "a reaction", {"at", "component"}, {"symmetry"}, SensorWith<ProbeReaction>},
+          {"displacement", kFrames, "frames", {}, {"at", "rigid_motion"}, SetUpFrames},
+          {"strain", kFrames, "the strains of frames", {}, {"at"}, SetUpFrames},
+          {"stretch", kFrames, "the strains of frames", {}, {"at"}, SetUpFrames},
+          {"true_strain", kFrames, "the strains of frames", {}, {"at"}, SetUpFrames}};
 }
 
-void SetUpMeasures(const ExperimentContext& context, ExperimentSetup& setup) {
-  for (int i = 0; i < context.experiment().measure_size(); ++i) {
-    const v1::Measure& measure = context.experiment().measure(i);
-    const std::string key = fmt::format("{}.measure[{}]", context.key(), i);
-    if (ColumnName(QuantityOf(measure).signal->column()).column.empty()) {
-      setup.measures.emplace_back(SetUpFrames(context, measure, key));
-    } else {
-      const Dimension dimension = measure.has_reaction()        ? kForce
-                                  : measure.has_strain()        ? kDimensionless
-                                  : measure.has_pore_pressure() ? kStress
-                                                                : kLength;
-      SensorSetup sensor = SetUpSensor(context, measure, key, dimension);
-      sensor.probe = ProbeOf(context, measure, key, setup.continuum());
-      setup.measures.emplace_back(std::move(sensor));
-    }
-  }
+std::vector<MeasureRule> MixtureMeasures() {
+  std::vector<MeasureRule> rules = SolidMeasures();
+  rules.push_back({"pore_pressure", MeasureRule::Source::kColumn, "a pore_pressure sensor", {"point"}, {}, SensorWith<ProbePorePressure>});
+  return rules;
 }
 
 }  // namespace matident

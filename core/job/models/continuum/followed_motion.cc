@@ -1,4 +1,4 @@
-#include "core/job/models/followed_motion.h"
+#include "core/job/models/continuum/followed_motion.h"
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/job/models/setup.h"
+#include "core/job/models/bar/setup.h"
 
 namespace matident {
 namespace {
@@ -45,8 +45,7 @@ void SetUpEnds(const ExperimentContext& context, BarSetup& bar, ExperimentSetup&
     const v1::Boundary& boundary = context.experiment().boundary(i);
     const std::string key = fmt::format("{}.boundary[{}]", context.key(), i);
     BarSetup::End& end = bar.ends[BarEndOf(boundary.at(), key)];
-    if (boundary.has_traction() || boundary.has_pressure() || boundary.platen() != v1::PLATEN_UNSPECIFIED)
-      RefuseKey(key, "the end of a bar takes fix, displacement, force or mass.");
+    
     end.mass += boundary.mass();
     end.unknown = end.unknown || boundary.unknown();
     const auto require_open = [&] {
@@ -68,7 +67,7 @@ void SetUpEnds(const ExperimentContext& context, BarSetup& bar, ExperimentSetup&
           context.LoadOf(*keyed.signal, end.prescribed ? kLength : kForce, key + "." + keyed.key));
       setup.load_labels.push_back(
           {keyed.signal->column(), end.prescribed ? kLength : kForce, NoiseOf(boundary)});
-      if (context.relaxed()) MeasureLoad(context, boundary, keyed, key, bar, setup);
+      if (context.measures_loads()) MeasureLoad(context, boundary, keyed, key, bar, setup);
     }
   }
 }
@@ -84,7 +83,45 @@ double GaugePosition(const BarSetup& bar, const google::protobuf::RepeatedField<
   return point[0];
 }
 
+void ReadGauge(BarSetup& bar, BarSetup::Gauge gauge, double factor, SensorSetup& sensor) {
+  sensor.probe.push_back({static_cast<int>(bar.gauges.size()), factor});
+  bar.gauges.push_back(gauge);
+}
+
+SensorSetup SensorAlongBar(const MeasureRequest& request) {
+  RequireAlongBar(request.measure.component() - v1::AXIS_X, request.key + ".component");
+  return SetUpSensor(request);
+}
+
+template <BarSetup::Gauge::Kind kKind>
+MeasureSetup SetUpBarGauge(const MeasureRequest& request) {
+  const auto& [context, measure, key, setup] = request;
+  auto& bar = std::get<BarSetup>(setup.model);
+  SensorSetup sensor = SensorAlongBar(request);
+  ReadGauge(bar, {kKind, GaugePosition(bar, measure.point(), key + ".point")}, 1, sensor);
+  if (!measure.relative_to().empty()) ReadGauge(bar, {kKind, GaugePosition(bar, measure.relative_to(), key + ".relative_to")}, -1, sensor);
+  return sensor;
+}
+
+MeasureSetup SetUpBarReaction(const MeasureRequest& request) {
+  const auto& [context, measure, key, setup] = request;
+  auto& bar = std::get<BarSetup>(setup.model);
+  SensorSetup sensor = SensorAlongBar(request);
+  const size_t end = BarEndOf(measure.at(), key);
+  if (!bar.ends[end].prescribed && !bar.ends[end].unknown)
+    RefuseKey(key + ".at", "the {} end has no reaction, because it is free to move. Fix it or give it a displacement.", measure.at());
+  ReadGauge(bar, {BarSetup::Gauge::kReaction, end == 0 ? 0 : bar.length}, measure.has_symmetry() ? measure.symmetry() : 1, sensor);
+  return sensor;
+}
+
 }  // namespace
+
+std::vector<MeasureRule> BarMeasures() {
+  using enum MeasureRule::Source;
+  return {{"displacement", kColumn, "a displacement sensor", {"point"}, {"component", "relative_to"}, SetUpBarGauge<BarSetup::Gauge::kDisplacement>},
+          {"strain", kColumn, "a strain sensor", {"point"}, {"component"}, SetUpBarGauge<BarSetup::Gauge::kStrain>},
+          {"reaction", kColumn, "a reaction", {"at"}, {"component", "symmetry"}, SetUpBarReaction}};
+}
 
 void SetUpBar(const ExperimentContext& context, ExperimentSetup& setup) {
   const v1::Bar& given = context.specimen().bar();
@@ -94,46 +131,14 @@ void SetUpBar(const ExperimentContext& context, ExperimentSetup& setup) {
   if (given.has_time_step()) bar.time_step = given.time_step();
   if (given.has_newmark_beta()) bar.beta = given.newmark_beta();
   SetUpEnds(context, bar, setup);
-
-  for (int i = 0; i < context.experiment().measure_size(); ++i) {
-    const v1::Measure& measure = context.experiment().measure(i);
-    const std::string key = fmt::format("{}.measure[{}]", context.key(), i);
-    if (ColumnName(QuantityOf(measure).signal->column()).column.empty())
-      RefuseKey(key, "a bar takes gauges, and no frames. Name a table's column.");
-    RequireAlongBar(measure.component() - v1::AXIS_X, key + ".component");
-    SensorSetup sensor = SetUpSensor(context, measure, key,
-                                     measure.has_reaction() ? kForce
-                                     : measure.has_strain() ? kDimensionless
-                                                            : kLength);
-    const auto read = [&](BarSetup::Gauge::Kind kind, double x, double factor) {
-      sensor.probe.push_back({static_cast<int>(bar.gauges.size()), factor});
-      bar.gauges.push_back({kind, x});
-    };
-    if (measure.has_reaction()) {
-      const size_t end = BarEndOf(measure.at(), key);
-      if (!bar.ends[end].prescribed && !bar.ends[end].unknown)
-        RefuseKey(key + ".at",
-                  "the {} end has no reaction, because it is free to move. Fix it or give it a displacement.",
-                  measure.at());
-      read(BarSetup::Gauge::kReaction, end == 0 ? 0 : bar.length,
-           measure.has_symmetry() ? measure.symmetry() : 1);
-    } else {
-      read(measure.has_strain() ? BarSetup::Gauge::kStrain : BarSetup::Gauge::kDisplacement,
-           GaugePosition(bar, measure.point(), key + ".point"), 1);
-      if (!measure.relative_to().empty())
-        read(BarSetup::Gauge::kDisplacement, GaugePosition(bar, measure.relative_to(), key + ".relative_to"),
-             -1);
-    }
-    setup.measures.emplace_back(std::move(sensor));
-  }
-  if (const long unknown = std::ranges::count(bar.ends, true, &BarSetup::End::unknown);
-      context.relaxed() && std::ssize(setup.measures) <= unknown) {
-    RefuseKey(context.key() + ".measure",
-              "too few channels: the {} of this job would only fix the {} unknown end force(s), whatever the "
-              "material. Measure one more "
-              "force, displacement or strain.",
-              setup.measures.size(), unknown);
-  }
+  const long unknown = std::ranges::count(bar.ends, true, &BarSetup::End::unknown);
+  const long channels = std::ssize(setup.measures) + context.experiment().measure_size();
+  if (context.measures_loads() && channels <= unknown)
+    RefuseKey(context.key() + ".measure", "too few channels: the {} of this job would only fix the {} unknown end force(s), whatever the material. Measure one more force, displacement or strain.", channels, unknown);
+  setup.moves_unloaded = unknown > 0;
+  setup.extent = {{}, {bar.length}};
+  setup.grid_elements = bar.elements;
+  setup.grid_time_step = bar.time_step;
   setup.model = std::move(bar);
 }
 

@@ -1,11 +1,11 @@
-#include "core/job/models/mechanism.h"
+#include "core/job/models/mechanism/reader.h"
 
 #include <algorithm>
 
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/job/spec/parameters.h"
-#include "core/job/spec/validate_experiment.h"
+#include "core/job/spec/validate.h"
 
 namespace matident {
 namespace {
@@ -43,7 +43,7 @@ class MechanismReader {
     std::array<int, 2> ends{};
     for (int i = 0; i < 2; ++i)
       ends[i] = given.between(i) == kGroundName ? MechanismSetup::kGround
-                                                : resolved_.MassNamed(given.between(i), key + ".between");
+                                                : MassNamed(resolved_.setup, given.between(i), key + ".between");
     if (ends[0] == MechanismSetup::kGround) std::swap(ends[0], ends[1]);
     const MechanismSetup::Mass& mass = resolved_.setup.masses[ends[0]];
     if (ends[1] != MechanismSetup::kGround && resolved_.setup.masses[ends[1]].turns != mass.turns)
@@ -54,9 +54,9 @@ class MechanismReader {
                 "of the largest speed.");
     if (kind != Kind::kFriction && given.has_width())
       RefuseKey(key + ".width", "is for friction. Remove it.");
-    const Dimension per = kind == Kind::kSpring   ? mass.Motion(0)
-                          : kind == Kind::kDamper ? mass.Motion(1)
-                                                  : kDimensionless;
+    Dimension per = kDimensionless;
+if (kind == Kind::kSpring) per = mass.Motion(0);
+if (kind == Kind::kDamper) per = mass.Motion(1);
     // An inverted pendulum has a negative stiffness.
     const Range range = kind == Kind::kSpring || kind == Kind::kOffset ? kAnyValue : kNotNegative;
     MechanismSetup::Link link{
@@ -89,13 +89,9 @@ class MechanismReader {
         spec_.parameters().contains(name) ? spec_.parameters().at(name) : v1::Parameter();
     const double start = set.has_start() ? set.start() : set.min(), prior = set.prior_std_dev();
     const bool logarithmic = !range.Contains(0) || (magnitude && start > 0);
-    table.push_back({.name = name,
-                     .dimension = dimension,
-                     .range = range,
-                     .typical = logarithmic  ? 0
-                                : start != 0 ? std::abs(start)
-                                : prior > 0  ? prior
-                                             : 1});
+    double typical = prior > 0 ? prior : 1;
+if (start != 0) typical = std::abs(start);
+table.push_back({.name = name, .dimension = dimension, .range = range, .typical = logarithmic ? 0 : typical});
     return {static_cast<int>(table.size()) - 1};
   }
 
@@ -134,7 +130,7 @@ ResolvedMechanism::ResolvedMechanism(const v1::JobSpec& spec) {
   }
 }
 
-int ResolvedMechanism::MassNamed(const std::string& name, const std::string& key) const {
+int MassNamed(const MechanismSetup& setup, const std::string& name, const std::string& key) {
   // A single mass needs no naming.
   if (name.empty() && setup.masses.size() == 1) return 0;
   std::vector<std::string> names;

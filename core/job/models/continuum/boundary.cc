@@ -7,8 +7,9 @@
 #include "core/base/text.h"
 #include "core/fem/support.h"
 #include "core/fem/surface_load.h"
-#include "core/job/models/followed_motion.h"
+#include "core/job/models/continuum/followed_motion.h"
 #include "core/job/models/setup.h"
+#include "core/job/models/continuum/continuum.h"
 
 namespace matident {
 namespace {
@@ -167,7 +168,11 @@ class BoundaryBuilder {
           RefuseKey(key,
                     "a measured force shares a node with another boundary, so its total is not known. Keep "
                     "the two apart.");
-        loaded ? void(drivers_[slot] = kTied) : void(model_.unknown[slot] = true);
+        if (loaded) {
+drivers_[slot] = kTied;
+} else {
+model_.unknown[slot] = true;
+}
       }
       if (loaded) model_.ties.push_back(slots);
     }
@@ -219,7 +224,10 @@ class BoundaryBuilder {
 
 }  // namespace
 
-void SetUpBoundary(const ExperimentContext& context, ExperimentSetup& setup) {
+void SetUpContinuum(const ExperimentContext& context, ExperimentSetup& setup) {
+setup.model = ContinuumSetup{.body = context.body()};
+setup.mesh = context.body().mesh;
+setup.extent = setup.mesh->Bounds();
   BoundaryBuilder(context, setup).Build();
 }
 

@@ -1,4 +1,4 @@
-#include "core/job/output/integral_result.h"
+#include "core/job/methods/integral_result.h"
 
 #include <fmt/core.h>
 

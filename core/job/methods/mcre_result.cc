@@ -1,4 +1,4 @@
-#include "core/job/output/mcre_result.h"
+#include "core/job/methods/mcre_result.h"
 
 #include <fmt/core.h>
 

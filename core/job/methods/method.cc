@@ -1,0 +1,112 @@
+#include "core/job/methods/method.h"
+
+#include <algorithm>
+#include <array>
+#include "core/base/error.h"
+#include "core/base/text.h"
+#include "core/job/spec/resolved_job.h"
+
+namespace matident {
+namespace {
+
+constexpr std::array kMethodRecords = {LeastSquaresMethod, RecursiveMethod, AdjointMethod, IntegralMethod, McreMethod};
+static_assert(kMethodRecords.size() == v1::Method_MAX, "Each method of job.proto needs its record.");
+
+// The keys that a method may refuse, each as Method::keys has it and with its place in the job.
+std::vector<std::pair<std::string, std::string>> KeysForMethods(const v1::JobSpec& spec) {
+  std::vector<std::pair<std::string, std::string>> keys;
+  for (const std::string& name : GivenKeys(spec.solver())) {
+    // One start is what each method makes.
+    if (name != "starts" || spec.solver().starts() > 1) keys.emplace_back("solver." + name, "solver." + name);
+  }
+  if (!spec.stages().empty()) keys.emplace_back("stages", "stages");
+  for (int e = 0; e < spec.experiments_size(); ++e) {
+    for (int b = 0; b < spec.experiments(e).boundary_size(); ++b) {
+      if (spec.experiments(e).boundary(b).unknown()) keys.emplace_back("boundary.unknown", fmt::format("{}.boundary[{}].unknown", ExperimentKey(e), b));
+    }
+  }
+  return keys;
+}
+
+void CheckMethodKeys(const ResolvedJob& job) {
+  for (const auto& entry : KeysForMethods(job.spec())) {
+    const auto takes = [&](const Method& method) { return std::ranges::count(method.keys, entry.first) > 0; };
+    const std::vector<std::string> takers = MethodNames(takes);
+    if (!takers.empty() && !takes(job.method())) RefuseKey(entry.second, "needs 'method: {}'.", Join(takers, "' or '"));
+  }
+}
+
+void CheckMethodModels(const ResolvedJob& job) {
+  const auto fits_all = [&](const Method& method) {
+    return std::ranges::all_of(job.fitted(), [&](int e) { return method.Fits(job.experiment(e)); });
+  };
+  if (job.spec().has_simulation() || fits_all(job.method())) return;
+  std::vector<std::string> nouns;
+  for (const ModelKind* kind : ModelKinds()) {
+    const Support support = kind->SupportBy(job.method().models);
+    if (support != Support::kNo) nouns.push_back(kind->noun + (support == Support::kLinearElastic ? " that is linear elastic" : ""));
+  }
+  RefuseKey("method", "{} is for {}. Methods that work here: {}.", job.method().Name(), Join(nouns, " or "), Join(MethodNames(fits_all)));
+}
+
+// These rules give weights, and no noise.
+void CheckNoiseRules(const ResolvedJob& job) {
+  if (!job.method().needs_noise) return;
+  for (int e = 0; e < job.spec().experiments_size(); ++e) {
+    for (int m = 0; m < job.spec().experiments(e).measure_size(); ++m) {
+      const v1::NoiseRule rule = job.spec().experiments(e).measure(m).noise().rule();
+      if (rule != v1::NOISE_RULE_HARTMANN_GILBERT && rule != v1::NOISE_RULE_MEAN_MAGNITUDE) continue;
+      RefuseKey(MeasureKey(e, m) + ".noise", "needs 'method: {}'. This one weighs by the noise: give a number, or remove the key.",
+                Join(MethodNames([](const Method& method) { return !method.needs_noise; }), "' or '"));
+    }
+  }
+}
+
+}  // namespace
+
+std::string Method::Name() const { return EnumWord(static_cast<v1::Method>(id)); }
+
+bool Method::Fits(const ResolvedExperiment& experiment) const {
+  const Support support = experiment.kind.SupportBy(models);
+  const LawInfo& law = experiment.material.info;
+  const bool linear_elastic = law.linear && !law.finite && law.internals.empty();
+  return support == Support::kYes || (support == Support::kLinearElastic && linear_elastic);
+}
+
+bool Method::TakesPreload(const v1::Experiment& experiment) const {
+  if (preloads == Preloads::kWithAbsoluteMeasures) return std::ranges::none_of(experiment.measure(), CountsFromPreload);
+  return preloads == Preloads::kAll;
+}
+
+const std::vector<const Method*>& Methods() {
+  static const std::vector<const Method*> methods = [] {
+    std::vector<const Method*> records;
+    for (const auto record : kMethodRecords) records.push_back(&record());
+    return records;
+  }();
+  return methods;
+}
+
+const Method& MethodFor(v1::Method id) {
+  if (id == v1::METHOD_UNSPECIFIED) return LeastSquaresMethod();
+  const auto found = std::ranges::find_if(Methods(), [&](const Method* method) { return method->id == id; });
+  if (found == Methods().end()) RefuseKey("method", "{} is not a known choice.", static_cast<int>(id));
+  return **found;
+}
+
+std::vector<std::string> MethodNames(const std::function<bool(const Method&)>& test) {
+  std::vector<std::string> names;
+  for (const Method* method : Methods()) {
+    if (!test || test(*method)) names.push_back(method->Name());
+  }
+  return names;
+}
+
+void ValidateMethod(const ResolvedJob& job) {
+  CheckMethodKeys(job);
+  CheckMethodModels(job);
+  CheckNoiseRules(job);
+  job.method().check(job);
+}
+
+}  // namespace matident

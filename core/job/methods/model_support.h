@@ -1,0 +1,16 @@
+#pragma once
+
+#include "core/base/required.h"
+
+namespace matident {
+
+enum class Support { kNo, kLinearElastic, kYes };
+
+// Which kinds of model a method fits. A new kind adds a member, and each method must then fill that in.
+struct ModelSupport {
+  Required<Support> solid, mixture, point, bar, mechanism;
+};
+
+inline ModelSupport AllModels() { return {.solid = Support::kYes, .mixture = Support::kYes, .point = Support::kYes, .bar = Support::kYes, .mechanism = Support::kYes}; }
+
+}  // namespace matident

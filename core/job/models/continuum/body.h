@@ -1,0 +1,15 @@
+#pragma once
+
+#include <memory>
+#include "core/job/data/job_data.h"
+#include "core/job/spec/resolved_job.h"
+
+namespace matident {
+
+// Of a column or a cylinder.
+std::shared_ptr<const Mesh> BuiltInMesh(const v1::Specimen& specimen);
+
+// With `finer`, each cell is halved along each axis. Throws InputError if the mesh does not suit the model.
+Body BodyOf(const ResolvedJob& job, const ResolvedExperiment& experiment, const JobData& data, bool finer);
+
+}  // namespace matident

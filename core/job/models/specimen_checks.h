@@ -1,0 +1,18 @@
+// Checks that several kinds of model share. They throw InputError.
+#pragma once
+
+#include <string>
+#include "core/job/spec/resolved_job.h"
+
+namespace matident {
+
+// Where the job gives the experiment's shape.
+std::string ShapeKey(const ResolvedJob& job, const ResolvedExperiment& experiment);
+// That a bar is the specimen exactly if it is `wanted`.
+void CheckBarIsModel(const ResolvedJob& job, const ResolvedExperiment& experiment, bool wanted);
+// For a specimen with a boundary: that it has none of the keys of a homogeneous test.
+void CheckSpecimenWithBoundary(const ResolvedJob& job, const ResolvedExperiment& experiment);
+// That it has one where it needs one, and only there.
+void CheckThickness(const ResolvedJob& job, const ResolvedExperiment& experiment);
+
+}  // namespace matident

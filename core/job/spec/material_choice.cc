@@ -1,0 +1,108 @@
+#include "core/job/spec/material_choice.h"
+
+#include <algorithm>
+#include "core/base/error.h"
+#include "core/base/text.h"
+
+namespace matident {
+namespace {
+
+class FormOfLaw {
+ public:
+  FormOfLaw(const v1::JobSpec& spec, Kinematics kinematics) : spec_(spec), given_(spec.model().material()), options_{.kinematics = kinematics} {}
+
+  LawOptions Choose() {
+    if (given_.has_branches()) {
+      StateCount(&LawOptions::branches, given_.branches(), "branches");
+    } else {
+      InferCount(&LawOptions::branches);
+    }
+    if (given_.has_terms()) {
+      StateCount(&LawOptions::terms, given_.terms(), "terms");
+    } else {
+      InferCount(&LawOptions::terms);
+    }
+    if (given_.parts().empty()) {
+      InferParts();
+    } else {
+      StateParts();
+    }
+    return options_;
+  }
+
+ private:
+  LawInfo Describe(const LawOptions& options) const { return DescribeLaw(given_.law(), options); }
+
+  // How many of its parameters the job names.
+  long Covered(const LawOptions& options) const {
+    return std::ranges::count_if(Describe(options).parameters, [&](const ParameterInfo& info) { return spec_.parameters().contains(info.name); });
+  }
+
+  void StateCount(int LawOptions::*count, uint32_t stated, const std::string& key) {
+    constexpr uint32_t kMostCount = 500;
+    if (stated > kMostCount) RefuseKey("model.material." + key, "may be {} at most.", kMostCount);
+    const int least = LawOptions().*count;
+    options_.*count = static_cast<int>(stated);
+    LawOptions more = options_;
+    ++(more.*count);
+    if (options_.*count < least || Describe(more).parameters.size() == Describe(options_).parameters.size())
+      RefuseKey("model.material." + key, "{} has no form with {} {}. Change the count, or remove the key.", given_.law(), stated, key);
+  }
+
+  // The least count that covers as many of the job's names as any count does.
+  void InferCount(int LawOptions::*count) {
+    // A job that skips a number is then told which parameter it lacks.
+    constexpr int kMostGap = 3;
+    long most = -1;
+    for (LawOptions trial = options_; trial.*count <= options_.*count + kMostGap; ++(trial.*count)) {
+      const long covered = Covered(trial);
+      if (covered <= most) continue;
+      most = covered;
+      options_ = trial;
+    }
+  }
+
+  void StateParts() {
+    const std::vector<std::string> offered = Describe(options_).parts;
+    for (const std::string& name : given_.parts()) {
+      const std::optional<size_t> part = FindName(offered, name);
+      if (!part) RefuseKey("model.material.parts", "{} has no part {}. {}", given_.law(), Quoted(name), offered.empty() ? "Remove the key." : Suggest(name, offered));
+      options_.parts |= 1U << *part;
+    }
+  }
+
+  void InferParts() {
+    const size_t offered = Describe(options_).parts.size();
+    for (size_t part = 0; part < offered; ++part) {
+      LawOptions trial = options_;
+      trial.parts |= 1U << part;
+      if (Covered(trial) > Covered(options_)) options_ = trial;
+    }
+  }
+
+  const v1::JobSpec& spec_;
+  const v1::Material& given_;
+  LawOptions options_;
+};
+
+}  // namespace
+
+MaterialDescription ResolveMaterial(const v1::JobSpec& spec, Kinematics kinematics) {
+  const std::string& law = spec.model().material().law();
+  const std::vector<std::string> laws = LawNames();
+  if (std::ranges::count(laws, law) == 0)
+    RefuseKey("model.material", "{}. {}", law.empty() ? "name a material law" : "there is no law " + Quoted(law), Suggest(law, laws));
+  const LawOptions options = FormOfLaw(spec, kinematics).Choose();
+  return {law, options, DescribeLaw(law, options)};
+}
+
+bool StatesForm(const v1::Material& material) { return material.has_branches() || material.has_terms() || !material.parts().empty(); }
+
+void RequireLawFor(const MaterialDescription& material, bool LawInfo::*suits, const char* need) {
+  if (material.info.*suits) return;
+  std::vector<std::string> laws = LawNames();
+  std::erase_if(laws, [&](const std::string& name) { return !(DescribeLaw(name, {}).*suits); });
+  RefuseKey("model.material", "{}. Choose from: {}", need, Join(laws));
+}
+
+}  // namespace matident
