@@ -22,26 +22,26 @@ void Checkpoints::Flush() {
     pending_ = {};
 }
 
-bool Checkpoints::Restore(const Keeper& keep, std::span<const double> share) {
+bool Checkpoints::Restore(const Keeper& keep, std::span<const double> partition) {
   if (!stored_.has_more()) return false;
   std::vector<std::vector<double>> parts;
   std::exchange(stored_, {})(parts);
-  Archive own(std::move(parts[share.empty() ? 0 : communicator_->rank()]));
-  std::vector<double> shared;
-  own(shared);
-  if (!communicator_->All(std::ranges::equal(shared, share))) return false;
+  Archive own(std::move(parts[partition.empty() ? 0 : communicator_->rank()]));
+  std::vector<double> stored_partition;
+  own(stored_partition);
+  if (!communicator_->All(std::ranges::equal(stored_partition, partition))) return false;
   keep(own);
   return true;
 }
 
-void Checkpoints::Snapshot(const Keeper& keep, std::span<const double> share) {
+void Checkpoints::Snapshot(const Keeper& keep, std::span<const double> partition) {
   if (store_ == nullptr || !store_->CheckpointDue()) return;
   Archive own, all;
-  std::vector<double> shared(share.begin(), share.end());
-  own(shared);
+  std::vector<double> stored_partition(partition.begin(), partition.end());
+  own(stored_partition);
   keep(own);
-  std::vector<std::vector<double>> parts(share.empty() ? 1 : communicator_->size());
-  parts[share.empty() ? 0 : communicator_->rank()] = std::move(own.numbers());
+  std::vector<std::vector<double>> parts(partition.empty() ? 1 : communicator_->size());
+  parts[partition.empty() ? 0 : communicator_->rank()] = std::move(own.numbers());
   for (int rank = 0; parts.size() > 1 && rank < communicator_->size(); ++rank)
     communicator_->Broadcast(parts[rank], rank);
   all(parts);

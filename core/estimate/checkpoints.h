@@ -42,10 +42,10 @@ class Checkpoints {
     if (store_ != nullptr) keep(pending_);
   }
 
-  // A snapshot is an estimator's whole state. If the ranks differ in it, `share` must tell how the work was
-  // shared out, and the snapshot is only restored under the same one.
-  bool Restore(const Keeper& keep, std::span<const double> share = {});
-  void Snapshot(const Keeper& keep, std::span<const double> share = {});
+  // A snapshot is an estimator's whole state. If the ranks differ in it, `partition` must tell how the work
+  // was divided among them, and the snapshot is only restored under the same one.
+  bool Restore(const Keeper& keep, std::span<const double> partition = {});
+  void Snapshot(const Keeper& keep, std::span<const double> partition = {});
 
  private:
   Checkpoints() = default;

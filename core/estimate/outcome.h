@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <functional>
 #include <string>
+#include <variant>
 #include <vector>
 
 #include "core/base/parameter.h"
@@ -46,20 +47,26 @@ struct Estimate {
   double size() const {
     return std::max(std::abs(value), parameter->info.relative ? 0 : parameter->info.typical);
   }
+  // A determined parameter's 95 % interval reaches less than 40 % of its size to either side. That is a
+  // convention.
+  static constexpr double kDeterminedDeviation = 0.2;
+  // Beyond this, the 95 % interval reaches 8 % of the size, over which a model may bend. It is a choice.
+  static constexpr double kLooseDeviation = 0.04;
+
   void SetDeviation(double deviation) {
     std_dev = deviation;
-    // The 95 % interval reaches less than 40 % of the parameter's size to either side.
-    determined = deviation < 0.2 * size();
+    determined = deviation < kDeterminedDeviation * size();
   }
-  // The model may bend within its error bar.
-  bool IsLoose() const { return std_dev > 0.04 * size(); }
+  bool IsLoose() const { return std_dev > kLooseDeviation * size(); }
 };
 
 // Whether `others` have this estimate too, within so many of its standard deviations. Numbered terms and
 // branches may have changed places.
 inline bool HasCounterpart(const Estimate& estimate, std::span<const Estimate> others, double deviations) {
   const ParameterInfo& own = estimate.parameter->info;
-  const double allowed = std::max(deviations * estimate.std_dev, 1e-4 * std::abs(estimate.value));
+  // Data without noise gives error bars below the error of the solves, so four equal digits are enough.
+  constexpr double kEqualDigits = 1e-4;
+  const double allowed = std::max(deviations * estimate.std_dev, kEqualDigits * std::abs(estimate.value));
   return std::ranges::any_of(others, [&](const Estimate& other) {
     const ParameterInfo& info = other.parameter->info;
     const bool same_role = info.name == own.name || (!own.family.empty() && info.family == own.family);
@@ -102,9 +109,9 @@ inline double RSquaredOf(double residual_square, double data_square) {
   return data_square > 0 ? 1 - residual_square / data_square : NAN;
 }
 
-inline ChannelOutcome ReviewedChannel(const ChannelSlot& slot, ResidualSummary summary, double noise) {
-  const double scatter = std::sqrt(summary.residual_square / static_cast<double>(slot.channel->used)) / noise;
-  return {slot.experiment->name(), slot.measure, slot.channel, noise, 0, scatter, std::move(summary)};
+inline ChannelOutcome ReviewedChannel(const ChannelRef& ref, ResidualSummary summary, double noise) {
+  const double scatter = std::sqrt(summary.residual_square / static_cast<double>(ref.channel->used)) / noise;
+  return {ref.experiment->name(), ref.measure, ref.channel, noise, 0, scatter, std::move(summary)};
 }
 
 // The next three are explained in result.proto.
@@ -134,6 +141,30 @@ struct FieldOutcome {
   double weight, resolved;
 };
 
+// What only one method has to report.
+struct LeastSquaresDetails {
+  std::vector<StageOutcome> stages;  // Those before the last.
+  int starts = 1;
+  std::vector<Minimum> minima;
+  std::optional<Reidentification> reidentification;
+};
+
+struct RecursiveDetails {
+  std::vector<Update> history;
+};
+
+struct IntegralDetails {
+  std::vector<Trajectory> trajectories;  // One for each experiment.
+  std::vector<std::string> collapsed;    // The names of the parameters that the weights have driven to zero.
+};
+
+struct McreDetails {
+  std::vector<Reconstruction> reconstructions;  // One for each experiment.
+  std::vector<IdentificationCurve> curves;      // One for each estimate.
+  // What the cost beyond the noise adds to the covariance. It is empty if there is no such cost.
+  Matrix model_error_covariance;
+};
+
 // What an estimator found. It points into the parameters and experiments that the estimator was given.
 struct Outcome {
   Stop stop = Stop::kIterationLimit;
@@ -144,25 +175,31 @@ struct Outcome {
   Matrix covariance, correlation;  // Of the scalars.
   std::vector<FieldOutcome> fields;
   std::vector<ChannelOutcome> channels;
-  std::vector<Update> history;
   double degrees_of_freedom = HUGE_VAL;
   double deviance = 0;  // As NoiseLevels has it, with the priors.
   HessianMeasures hessian;
-  std::vector<StageOutcome> stages;
-  int starts = 1;
-  std::vector<Minimum> minima;
-  std::optional<Reidentification> reidentification;
+  std::variant<std::monostate, LeastSquaresDetails, RecursiveDetails, IntegralDetails, McreDetails> details;
   std::vector<Instability> instabilities;
-  std::vector<Reconstruction> reconstructions;
-  std::vector<IdentificationCurve> curves;  // For each estimate.
-  Matrix yield_covariance;  // Of mCRE: what the cost beyond the noise adds to `covariance`. Empty if there is
-                            // none.
-  std::vector<Trajectory> trajectories;
-  std::vector<std::string> collapsed;
   std::vector<ChannelOutcome> validation;
-  std::vector<std::string> unpredicted;         // The experiments for validation that have no solution.
-  std::vector<std::string> uncounted;           // The sources of error whose fit has failed.
-  std::shared_ptr<std::vector<WholeRun>> runs;  // Which can repeat the last from memory, or null.
+  std::vector<std::string> unpredicted;  // The experiments for validation that have no solution.
+  std::vector<std::string> uncounted;    // The sources of error whose fit has failed.
+  // Either of these spares the error bars a run of the model, and Linearized takes them over. The runs can
+  // repeat their last from memory. The observations are those of each experiment at the estimates.
+  std::shared_ptr<std::vector<WholeRun>> runs;
+  std::vector<std::vector<Observation>> observations;
+
+  // Each is empty for the outcome of another method, so a reader need not ask which method has run.
+  const LeastSquaresDetails& least_squares() const { return DetailsOrEmpty<LeastSquaresDetails>(); }
+  const RecursiveDetails& recursive() const { return DetailsOrEmpty<RecursiveDetails>(); }
+  const IntegralDetails& integral() const { return DetailsOrEmpty<IntegralDetails>(); }
+  const McreDetails& mcre() const { return DetailsOrEmpty<McreDetails>(); }
+
+  template <typename Details>
+  const Details& DetailsOrEmpty() const {
+    static const Details empty{};
+    const Details* own = std::get_if<Details>(&details);
+    return own != nullptr ? *own : empty;
+  }
 
   // The estimates before those of the fields' nodes.
   std::span<const Estimate> Scalars() const {

@@ -12,8 +12,10 @@ namespace {
 
 // A direction that moves the residuals this much less than the strongest one is lost in rounding error.
 constexpr double kRankTolerance = 1e-10;
-// A parameter with this share in such a direction is lost with it.
-constexpr double kLostShare = 1e-5;
+// A parameter with this component in such a direction is lost with it.
+constexpr double kLostComponent = 1e-5;
+// This only keeps a channel that is fitted exactly from dividing by zero.
+constexpr double kLeastChannelFreedom = 1e-9;
 
 }  // namespace
 
@@ -24,22 +26,27 @@ Uncertainty::Uncertainty(std::span<const Information> channels, const Vector& si
   const Svd svd(stacked.Triangle());
   hessian_factor = stacked.Triangle() * sizes.cwiseInverse().asDiagonal();
   const Index rank = (svd.values.array() > kRankTolerance * svd.values[0]).count();
-  // The Hessian's pseudo-inverse is root root'.
+  // With H_c = factor' factor for each channel, and their sum H = (root root')^-1:
+  //
+  //     covariance = H^-1 (sum of variance_c H_c) H^-1
   const Matrix root =
       sizes.asDiagonal() * svd.v.leftCols(rank) * svd.values.head(rank).cwiseInverse().asDiagonal();
 
   covariance.setZero(count, count);
   for (const Information& channel : channels) {
-    const Matrix share = channel.factor * root;
-    const double freedom = std::max(channel.count - channel.nuisances - share.squaredNorm(), 1e-9);
+    // The squares of these rows sum to the channel's leverage, which is the freedom that the fit takes from
+    // it.
+    const Matrix whitened = channel.factor * root;
+    const double freedom =
+        std::max(channel.count - channel.nuisances - whitened.squaredNorm(), kLeastChannelFreedom);
     degrees_of_freedom.push_back(freedom);
     const double scatter = channel.square_sum / channel.inliers * channel.count / freedom;
-    const Matrix influence = share * root.transpose();
+    const Matrix influence = whitened * root.transpose();
     covariance += std::max(scatter, channel.least_variance) * influence.transpose() * influence;
   }
 
   for (Index i = 0; i < count; ++i) {
-    if (svd.v.row(i).tail(count - rank).norm() < kLostShare) continue;
+    if (svd.v.row(i).tail(count - rank).norm() < kLostComponent) continue;
     covariance.row(i).setConstant(NAN);
     covariance.col(i).setConstant(NAN);
     covariance(i, i) = HUGE_VAL;
@@ -81,8 +88,8 @@ double IntervalFactor(double degrees_of_freedom) {
   if (n < 5) {
     const auto below = static_cast<size_t>(4 * (n - 1));
     const double low = 1 + static_cast<double>(below) / 4, high = low + 0.25;
-    const double share = (1 / low - 1 / n) / (1 / low - 1 / high);
-    return kFew[below] * std::pow(kFew[below + 1] / kFew[below], share);
+    const double fraction = (1 / low - 1 / n) / (1 / low - 1 / high);
+    return kFew[below] * std::pow(kFew[below + 1] / kFew[below], fraction);
   }
   // Fisher's expansion in 1 / n.
   return 1.959964 + (2.372271 + (2.822499 + (2.555850 + 1.589534 / n) / n) / n) / n;

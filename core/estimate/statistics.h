@@ -26,6 +26,8 @@ struct Information {
 
 // Noise-free data would get infinite weight without this floor, which is relative to the measure's magnitude.
 inline constexpr double kLeastNoise = 1e-8;
+// This floor on a ratio of variances only keeps an exact fit from dividing by zero.
+inline constexpr double kLeastVarianceRatio = 1e-30;
 
 // As in result.proto.
 struct HessianMeasures {

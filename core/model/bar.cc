@@ -11,7 +11,8 @@ namespace {
 
 // The radians of a wave that one element may span: then its strain is within 1.5 % at the edge of the band.
 double PhasePerElement(int order) {
-  return 2 * std::pow(0.015 * std::tgamma(order + 1) * std::pow(2, order - 1), 1.0 / order);
+  constexpr double kStrainError = 0.015;
+  return 2 * std::pow(kStrainError * std::tgamma(order + 1) * std::pow(2, order - 1), 1.0 / order);
 }
 
 }  // namespace
@@ -36,31 +37,41 @@ bool BarModel::IsStable(double step) {
   if (beta_ >= 0.25 || step <= stable_step_) return true;
   if (step >= unstable_step_) return false;
   const bool stable = Tangent((beta_ - 0.25) * step * step * modulus_).Factorize();
-  (stable ? stable_step_ : unstable_step_) = step;
+  if (stable) {
+    stable_step_ = step;
+  } else {
+    unstable_step_ = step;
+  }
   return stable;
 }
 
 double BarModel::StepLimit() {
-  if (IsStable(1e6 * longest_step())) return HUGE_VAL;
-  double step = 1e6 * longest_step();
-  while (step > 1e-9 * longest_step() && !IsStable(step)) step /= 1.01;
+  // The search covers these multiples of the usual step, beyond which the answer makes no difference.
+  constexpr double kLongest = 1e6, kShortest = 1e-9, kStepRatio = 1.01;
+  if (IsStable(kLongest * longest_step())) return HUGE_VAL;
+  double step = kLongest * longest_step();
+  while (step > kShortest * longest_step() && !IsStable(step)) step /= kStepRatio;
   return step;
 }
 
 double BarModel::longest_step() const {
-  // A quarter of a radian at the edge of the band.
-  return setup_.time_step.value_or(0.25 / (2 * std::numbers::pi * setup_.bandwidth));
+  // In radians at the edge of the band. Even with beta = 1/4, the period there is then within about 0.5 %.
+  constexpr double kPhasePerStep = 0.25;
+  return setup_.time_step.value_or(kPhasePerStep / (2 * std::numbers::pi * setup_.bandwidth));
 }
 
 bool BarModel::Resolve(std::span<const double> values, double bandwidth) {
+  // These are choices. The fewest elements still show a field along the bar, the most bound the work at a
+  // start far off, and a high order carries waves on few nodes.
   constexpr double kFewest = 8, kMost = 5000;
+  constexpr int kSmoothOrder = 4;
   const RowMatrix none(values.size(), 0);
   const int before = nodes_ > 0 ? elements_.count() : 0;
   const double beta_before = beta_;
   // Where points yield and unload at random, waves that are too short for the steps grow, and the derivatives
   // with them. So such a bar has none: its elements are linear, and longer than a wave travels in a step.
   const bool sharp = law_.traits().rate_independent && !setup_.order;
-  const int usual_order = setup_.order.value_or(sharp ? 1 : 4);
+  const int usual_order = setup_.order.value_or(sharp ? 1 : kSmoothOrder);
   if (before == 0) Remesh(setup_.elements.value_or(kFewest), usual_order);
   SetParameters(values, none);
   // Without inertia of its own the bar is a spring.
@@ -75,18 +86,21 @@ bool BarModel::Resolve(std::span<const double> values, double bandwidth) {
                         setup_.layout.varying.empty() ? 1 : kFewest, kMost);
   if (spring && order == 1 && setup_.layout.varying.empty()) needed = 1;
   // A mesh that nearly suits is kept, so that a fit can come to rest.
-  const int count = setup_.elements.value_or(
-      needed < 1.1 * before && before < 1.5 * needed ? before : static_cast<int>(needed));
+  constexpr double kTooCoarse = 1.1, kTooFine = 1.5;
+  const bool suits = needed < kTooCoarse * before && before < kTooFine * needed;
+  const int count = setup_.elements.value_or(suits ? before : static_cast<int>(needed));
   if (count != before) {
     Remesh(count, order);
     SetParameters(values, none);
   }
-  // 1/12 is of fourth order in the period, and 1/4 stable at any step. The margin is for a stiffer bar.
+  // 1/12 is of fourth order in the period, and 1/4 stable at any step. The margin on the step is for a bar
+  // that the search makes half as stiff again.
+  constexpr double kStabilityMargin = 1.25;
   for (const double beta : {1.0 / 12, 1.0 / 6, 0.25}) {
     beta_ = setup_.beta.value_or(beta);
     stable_step_ = 0;
     unstable_step_ = HUGE_VAL;
-    if (IsStable(1.25 * step)) break;
+    if (IsStable(kStabilityMargin * step)) break;
   }
   return count != before || beta_ != beta_before;
 }

@@ -17,51 +17,55 @@ bool BarModel::Linearize(const Stage& stage, const Vector& state) {
   return true;
 }
 
-void BarModel::Pull(const Vector& adjoint, const Vector* multipliers) {
-  pull_ = adjoint;
+void BarModel::ResolveAdjoint(const Vector& adjoint, const Vector* multipliers) {
+  state_adjoint_ = adjoint;
   if (multipliers == nullptr) {
-    tested_.setZero(nodes_);
+    force_adjoint_.setZero(nodes_);
   } else {
-    tested_ = -*multipliers;
+    force_adjoint_ = -*multipliers;
   }
   for (Index g = 0; g < output_count(); ++g) {
-    for (const auto& [node, share] : probes_[g])
-      (setup_.gauges[g].kind == BarSetup::Gauge::kReaction ? tested_[node] : pull_[nodes_ + node]) +=
-          share * adjoint[3 * nodes_ + g];
+    const bool reaction = setup_.gauges[g].kind == BarSetup::Gauge::kReaction;
+    for (const auto& [node, weight] : probes_[g]) {
+      double& slope = reaction ? force_adjoint_[node] : state_adjoint_[nodes_ + node];
+      slope += weight * adjoint[3 * nodes_ + g];
+    }
   }
-  auto rates = pull_.tail(internal_count());
-  rates *= linearized_step_ > 0 ? 1 / Implicit(linearized_step_) : 0;
-  pull_.segment(first_internal(), internal_count()) += rates;
+  auto rates = state_adjoint_.tail(internal_count());
+  rates *= linearized_step_ > 0 ? 1 / ImplicitStep(linearized_step_) : 0;
+  state_adjoint_.segment(first_internal(), internal_count()) += rates;
 }
 
 void BarModel::TransposeUnknowns(const Vector& adjoint, const Vector* multipliers, Vector& residual) {
-  Pull(adjoint, multipliers);
+  ResolveAdjoint(adjoint, multipliers);
   const double step = linearized_step_;
-  residual = pull_.head(nodes_) + beta_ * step * step * pull_.segment(nodes_, nodes_) +
-             step / 2 * pull_.segment(2 * nodes_, nodes_);
-  if (multipliers != nullptr || !Direct()) {
+  residual = state_adjoint_.head(nodes_) + beta_ * step * step * state_adjoint_.segment(nodes_, nodes_) +
+             step / 2 * state_adjoint_.segment(2 * nodes_, nodes_);
+  if (multipliers != nullptr || !OutputsNeedNoForces()) {
     const Index history = law_.history();
     elements_.Integrate<double, 2, 2>(
-        {{{tested_.data(), false}, {tested_.data(), true}}},
+        {{{force_adjoint_.data(), false}, {force_adjoint_.data(), true}}},
         {{{residual.data(), false}, {residual.data(), true}}}, 1,
         [&](Index point, Index /*lane*/, double volume, const std::array<double, 2>& at) {
-          const double strain = jacobians_(0, point) * at[1] +
-                                jacobians_.col(point)
-                                        .segment(1, history)
-                                        .dot(pull_.segment(first_internal() + point * history, history)) /
-                                    volume;
+          const double strain =
+              jacobians_(0, point) * at[1] +
+              jacobians_.col(point)
+                      .segment(1, history)
+                      .dot(state_adjoint_.segment(first_internal() + point * history, history)) /
+                  volume;
           return std::array{density_[point] * at[0],
                             beta_ * step * step * strain + step / 2 * viscosity_[point] * at[1]};
         });
   }
   for (size_t end = 0; end < 2; ++end) {
     const Index node = EndNode(end);
-    residual[node] = setup_.ends[end].prescribed ? 0 : residual[node] + setup_.ends[end].mass * tested_[node];
+    residual[node] =
+        setup_.ends[end].prescribed ? 0 : residual[node] + setup_.ends[end].mass * force_adjoint_[node];
   }
 }
 
 void BarModel::TransposeInputs(const Vector& adjoint, const Vector& multipliers, Vector& start) {
-  Pull(adjoint, &multipliers);
+  ResolveAdjoint(adjoint, &multipliers);
   const double step = linearized_step_;
   const double* state = linearized_->data();
   const std::vector<int>& wanted = parameters_.wanted();
@@ -70,15 +74,15 @@ void BarModel::TransposeInputs(const Vector& adjoint, const Vector& multipliers,
   start.segment(3 * nodes_, output_count()).setZero();
   const auto sweep = [&](auto elastic) {
     elements_.Integrate<double, 3, 2>(
-        {{{tested_.data(), true}, {state + nodes_, true}, {state + 2 * nodes_, true}}},
-        {{{pull_.data() + nodes_, true}, {pull_.data() + 2 * nodes_, true}}}, 1,
+        {{{force_adjoint_.data(), true}, {state + nodes_, true}, {state + 2 * nodes_, true}}},
+        {{{state_adjoint_.data() + nodes_, true}, {state_adjoint_.data() + 2 * nodes_, true}}}, 1,
         [&](Index point, Index /*lane*/, double volume, const std::array<double, 3>& at) {
           const double work = volume * at[0];
           const Index first = first_internal() + point * history;
           const auto slope = [&](Index input) {
             if constexpr (elastic) return jacobians_(input, point) * work;
             const auto column = jacobians_.col(point).segment(input * (1 + history), 1 + history);
-            return column[0] * work + column.tail(history).dot(pull_.segment(first, history));
+            return column[0] * work + column.tail(history).dot(state_adjoint_.segment(first, history));
           };
           for (Index k = 0; k < count; ++k)
             parameters_.AddSlope(
@@ -86,27 +90,34 @@ void BarModel::TransposeInputs(const Vector& adjoint, const Vector& multipliers,
                 wanted[k] > density_index_ ? work * at[2] : slope(1 + history + k) * (elastic ? at[1] : 1));
           if constexpr (elastic) return std::array{modulus_[point] * at[0], viscosity_[point] * at[0]};
           for (Index i = 0; i < history; ++i)
-            start[first + i] = slope(1 + i) - pull_[first + internal_count() + i];
+            start[first + i] = slope(1 + i) - state_adjoint_[first + internal_count() + i];
           return std::array{slope(0) / volume, viscosity_[point] * at[0]};
         });
   };
-  law_.elastic() ? sweep(std::true_type()) : sweep(std::false_type());
+  if (law_.elastic()) {
+    sweep(std::true_type());
+  } else {
+    sweep(std::false_type());
+  }
   if (const Index k = std::ranges::find(wanted, density_index_) - wanted.begin(); k < count) {
     elements_.Integrate<double, 2, 0>(
-        {{{tested_.data(), false}, {state, false}}}, {}, 1,
+        {{{force_adjoint_.data(), false}, {state, false}}}, {}, 1,
         [&](Index point, Index /*lane*/, double volume, const std::array<double, 2>& at) {
           parameters_.AddSlope(point, k, volume * at[0] * at[1]);
           return std::array<double, 0>();
         });
   }
   for (size_t end = 0; end < 2; ++end) {
-    if (setup_.ends[end].prescribed) pull_[nodes_ + EndNode(end)] = pull_[2 * nodes_ + EndNode(end)] = 0;
+    if (setup_.ends[end].prescribed)
+      state_adjoint_[nodes_ + EndNode(end)] = state_adjoint_[2 * nodes_ + EndNode(end)] = 0;
   }
-  const auto displacements = pull_.segment(nodes_, nodes_), velocities = pull_.segment(2 * nodes_, nodes_);
+  const auto displacements = state_adjoint_.segment(nodes_, nodes_),
+             velocities = state_adjoint_.segment(2 * nodes_, nodes_);
   start.head(nodes_) = (0.5 - beta_) * step * step * displacements + step / 2 * velocities;
   start.segment(nodes_, nodes_) = displacements;
   start.segment(2 * nodes_, nodes_) = velocities + step * displacements;
-  start.tail(internal_count()) = (step - Implicit(step)) * start.segment(first_internal(), internal_count());
+  start.tail(internal_count()) =
+      (step - ImplicitStep(step)) * start.segment(first_internal(), internal_count());
 }
 
 }  // namespace matident

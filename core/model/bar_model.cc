@@ -41,6 +41,9 @@ void BarModel::SetParameters(std::span<const double> values, const RowMatrix& di
   unstable_step_ = HUGE_VAL;
 }
 
+// Newmark's method with gamma = 1/2:
+//
+//     u_next = u + h v + h^2 ((1/2 - beta) a + beta a_next),     v_next = v + h (a + a_next) / 2
 template <typename Rows>
 void BarModel::Advance(double step, const Rows& start, Rows& state) const {
   const auto part = [&](auto& rows, Index k) {
@@ -54,28 +57,28 @@ void BarModel::Advance(double step, const Rows& start, Rows& state) const {
 }
 
 template <typename Rows>
-void BarModel::StartOfLaw(double step, const Rows& start, Rows& begun) const {
-  begun = start.middleRows(first_internal(), internal_count()) +
-          (step - Implicit(step)) * start.bottomRows(internal_count());
+void BarModel::StartOfLaw(double step, const Rows& start, Rows& law_start) const {
+  law_start = start.middleRows(first_internal(), internal_count()) +
+              (step - ImplicitStep(step)) * start.bottomRows(internal_count());
 }
 
 template <typename Rows>
-void BarModel::FinishLaw(double step, const Rows& begun, Rows& state) const {
-  state.bottomRows(internal_count()) =
-      (step > 0 ? 1 / Implicit(step) : 0) * (state.middleRows(first_internal(), internal_count()) - begun);
+void BarModel::FinishLaw(double step, const Rows& law_start, Rows& state) const {
+  state.bottomRows(internal_count()) = (step > 0 ? 1 / ImplicitStep(step) : 0) *
+                                       (state.middleRows(first_internal(), internal_count()) - law_start);
 }
 
 template <typename Rows>
-void BarModel::Read(Rows* forces, Rows& state) const {
+void BarModel::ReadGauges(Rows* forces, Rows& state) const {
   for (size_t end = 0; end < 2 && forces != nullptr; ++end)
     forces->row(EndNode(end)) += setup_.ends[end].mass * state.row(EndNode(end));
   for (Index g = 0; g < output_count(); ++g) {
     auto output = state.row(3 * nodes_ + g);
     output.setZero();
-    for (const auto& [node, share] : probes_[g])
-      output += share * (forces != nullptr && setup_.gauges[g].kind == BarSetup::Gauge::kReaction
-                             ? forces->row(node)
-                             : state.row(nodes_ + node));
+    for (const auto& [node, weight] : probes_[g])
+      output += weight * (forces != nullptr && setup_.gauges[g].kind == BarSetup::Gauge::kReaction
+                              ? forces->row(node)
+                              : state.row(nodes_ + node));
   }
   for (size_t end = 0; end < 2 && forces != nullptr; ++end) {
     if (setup_.ends[end].prescribed) forces->row(EndNode(end)).setZero();
@@ -88,7 +91,7 @@ void BarModel::Prescribe(const Stage& stage, Vector& state) const {
     const auto& [prescribed, signal, mass, unknown] = setup_.ends[end];
     if (!prescribed) continue;
     const auto at = [&, index = signal](double steps) {
-      return index < 0 ? 0 : stage.load_share * setup_.signals[index](stage.time + steps * stage.step);
+      return index < 0 ? 0 : stage.load_factor * setup_.signals[index](stage.time + steps * stage.step);
     };
     const double rate = stage.step > 0 ? 1 / stage.step : 0;
     // The record says nothing beyond its end.
@@ -105,7 +108,7 @@ std::optional<Balance> BarModel::Residual(const Stage& stage, Vector& state, Vec
   if (!IsStable(stage.step)) return std::nullopt;
   Advance(stage.step, stage.start.value, state);
   Prescribe(stage, state);
-  StartOfLaw(stage.step, stage.start.value, begun_);
+  StartOfLaw(stage.step, stage.start.value, law_start_);
   residual.setZero(nodes_);
   double strain_square = 0, stress_square = 0;
   const auto integrate = [&](const auto& stress_of) {
@@ -121,45 +124,46 @@ std::optional<Balance> BarModel::Residual(const Stage& stage, Vector& state, Vec
   } else {
     integrate([&](Index point, double strain) {
       const Index first = point * law_.history();
-      const double stress = law_.Stress(point, Implicit(stage.step), strain, begun_.data() + first,
+      const double stress = law_.Stress(point, ImplicitStep(stage.step), strain, law_start_.data() + first,
                                         state.data() + first_internal() + first);
       strain_square += strain * strain;
       stress_square += stress * stress;
       return stress;
     });
-    FinishLaw(stage.step, begun_, state);
+    FinishLaw(stage.step, law_start_, state);
   }
   const auto points = static_cast<double>(elements_.points());
   balance_ = {.force = setup_.area * std::sqrt(stress_square / points),
               .strain = std::sqrt(strain_square / points)};
   for (size_t end = 0; end < 2; ++end) {
     const auto& [prescribed, signal, mass, unknown] = setup_.ends[end];
-    const double force = prescribed || signal < 0 ? 0 : stage.load_share * setup_.signals[signal](stage.time);
+    const double force =
+        prescribed || signal < 0 ? 0 : stage.load_factor * setup_.signals[signal](stage.time);
     residual[EndNode(end)] -= force;
     balance_.force += std::abs(prescribed ? residual[EndNode(end)] : force);
   }
-  Read(&residual, state);
+  ReadGauges(&residual, state);
   balance_.force_error = residual.norm();
   return balance_;
 }
 
 std::optional<Balance> BarModel::Complete(const Stage& stage, Vector& state, Vector& residual) {
-  if (!Direct()) return Residual(stage, state, residual);
+  if (!OutputsNeedNoForces()) return Residual(stage, state, residual);
   Advance(stage.step, stage.start.value, state);
   Prescribe(stage, state);
-  Read<Vector>(nullptr, state);
+  ReadGauges<Vector>(nullptr, state);
   return balance_;
 }
 
 void BarModel::LinearizeLaw(const Stage& stage, const Vector& state, std::span<const int> parameters) {
   const Index outputs = 1 + law_.history();
   jacobians_.resize(outputs * (outputs + std::ssize(parameters)), elements_.points());
-  StartOfLaw(stage.step, stage.start.value, begun_);
+  StartOfLaw(stage.step, stage.start.value, law_start_);
   elements_.Integrate<double, 1, 0>(
       {{{state.data() + nodes_, true}}}, {}, 1,
       [&](Index point, Index /*lane*/, double /*volume*/, const std::array<double, 1>& at) {
-        law_.Linearize(point, Implicit(stage.step), law_.elastic() ? 1 : at[0],
-                       begun_.data() + point * law_.history(), parameters, JacobianAt(point));
+        law_.Linearize(point, ImplicitStep(stage.step), law_.elastic() ? 1 : at[0],
+                       law_start_.data() + point * law_.history(), parameters, JacobianAt(point));
         return std::array<double, 0>();
       });
 }
@@ -167,27 +171,30 @@ void BarModel::LinearizeLaw(const Stage& stage, const Vector& state, std::span<c
 bool BarModel::Differentiate(const Stage& stage, State& state, RowMatrix* residual, bool /*complete*/) {
   RowMatrix& slopes = state.sensitivity;
   Advance(stage.step, stage.start.sensitivity, slopes);
-  if (residual == nullptr && Direct()) {
-    Read<RowMatrix>(nullptr, slopes);
+  if (residual == nullptr && OutputsNeedNoForces()) {
+    ReadGauges<RowMatrix>(nullptr, slopes);
     return true;
   }
   const std::vector<int>& moving = parameters_.moving();
   const Index width = slopes.cols(), history = law_.history(), count = std::ssize(moving);
   if (!law_.elastic()) LinearizeLaw(stage, state.value, moving);
-  StartOfLaw(stage.step, stage.start.sensitivity, begun_slopes_);
+  StartOfLaw(stage.step, stage.start.sensitivity, law_start_slopes_);
 
   // d stress, or for the density d inertia, in each moving parameter.
-  Matrix pushes(count, elements_.points());
+  Matrix parameter_slopes(count, elements_.points());
   const double* values = state.value.data();
   elements_.Integrate<double, 3, 0>(
       {{{values, false}, {values + nodes_, true}, {values + 2 * nodes_, true}}}, {}, 1,
       [&](Index point, Index /*lane*/, double /*volume*/, const std::array<double, 3>& at) {
         for (Index k = 0; k < count; ++k) {
-          pushes(k, point) =
-              moving[k] == density_index_ ? at[0]
-              : moving[k] > density_index_
-                  ? at[2]
-                  : jacobians_((1 + history) * (1 + history + k), point) * (law_.elastic() ? at[1] : 1);
+          if (moving[k] == density_index_) {
+            parameter_slopes(k, point) = at[0];
+          } else if (moving[k] > density_index_) {
+            parameter_slopes(k, point) = at[2];
+          } else {
+            parameter_slopes(k, point) =
+                jacobians_((1 + history) * (1 + history + k), point) * (law_.elastic() ? at[1] : 1);
+          }
         }
         return std::array<double, 0>();
       });
@@ -202,26 +209,28 @@ bool BarModel::Differentiate(const Stage& stage, State& state, RowMatrix* residu
         const double* jacobian = &jacobians_(0, point);
         BarLanes inertia = density_[point] * at[0], stress = jacobian[0] * at[1] + viscosity_[point] * at[2];
         for (Index k = 0; k < count; ++k) {
-          const BarLanes push = pushes(k, point) * lanes(parameters_.Directions(point, moving[k]), lane);
+          const BarLanes term =
+              parameter_slopes(k, point) * lanes(parameters_.Directions(point, moving[k]), lane);
           if (moving[k] == density_index_) {
-            inertia += push;
+            inertia += term;
           } else {
-            stress += push;
+            stress += term;
           }
         }
         for (Index i = 0; i < history; ++i) {
-          stress += jacobian[(1 + history) * (1 + i)] * lanes(begun_slopes_.row(point * history + i), lane);
+          stress +=
+              jacobian[(1 + history) * (1 + i)] * lanes(law_start_slopes_.row(point * history + i), lane);
           BarLanes sum = jacobian[1 + i] * at[1];
           for (Index k = 0; k < history + count; ++k)
             sum += jacobian[(1 + history) * (1 + k) + 1 + i] *
-                   (k < history ? lanes(begun_slopes_.row(point * history + k), lane)
+                   (k < history ? lanes(law_start_slopes_.row(point * history + k), lane)
                                 : lanes(parameters_.Directions(point, moving[k - history]), lane));
           slopes.block<1, kLanes>(first_internal() + point * history + i, lane) = sum;
         }
         return std::array{inertia, stress};
       });
-  FinishLaw(stage.step, begun_slopes_, slopes);
-  Read(&forces, slopes);
+  FinishLaw(stage.step, law_start_slopes_, slopes);
+  ReadGauges(&forces, slopes);
   return true;
 }
 

@@ -54,22 +54,22 @@ class BarModel final : public Model {
   Index first_internal() const { return 3 * nodes_ + output_count(); }
   Index internal_count() const { return elements_.points() * law_.history(); }
   // Of a step, for the internal variables.
-  double Implicit(double step) const { return law_.traits().rate_independent ? step : step / 2; }
+  double ImplicitStep(double step) const { return law_.traits().rate_independent ? step : step / 2; }
   // Whether the outputs follow from the accelerations without the forces.
-  bool Direct() const { return law_.elastic() && !has_reaction_; }
+  bool OutputsNeedNoForces() const { return law_.elastic() && !has_reaction_; }
 
   // These serve values and sensitivities alike. Displacements and velocities from the accelerations:
   template <typename Rows>
   void Advance(double step, const Rows& start, Rows& state) const;
   // The start of the internal variables' stage, and their rates after it:
   template <typename Rows>
-  void StartOfLaw(double step, const Rows& start, Rows& begun) const;
+  void StartOfLaw(double step, const Rows& start, Rows& law_start) const;
   template <typename Rows>
-  void FinishLaw(double step, const Rows& begun, Rows& state) const;
-  // The outputs, after which the forces at prescribed ends are set to zero. `forces` is null if they are
-  // Direct.
+  void FinishLaw(double step, const Rows& law_start, Rows& state) const;
+  // The outputs, after which the forces at prescribed ends are set to zero. `forces` is null if the outputs
+  // need none.
   template <typename Rows>
-  void Read(Rows* forces, Rows& state) const;
+  void ReadGauges(Rows* forces, Rows& state) const;
   void Prescribe(const Stage& stage, Vector& state) const;
 
   // Fills `jacobians_` for these parameters.
@@ -77,8 +77,8 @@ class BarModel final : public Model {
   Eigen::Map<Matrix> JacobianAt(Index point) {
     return {&jacobians_(0, point), 1 + law_.history(), jacobians_.rows() / (1 + law_.history())};
   }
-  // Sets `pull_` to dL / d state with the outputs resolved, and `tested_` to dL / d forces.
-  void Pull(const Vector& adjoint, const Vector* multipliers);
+  // Sets `state_adjoint_` to dL / d state with the outputs resolved, and `force_adjoint_` to dL / d forces.
+  void ResolveAdjoint(const Vector& adjoint, const Vector* multipliers);
 
   BarSetup setup_;
   BarLaw law_;
@@ -95,8 +95,8 @@ class BarModel final : public Model {
   Balance balance_;
 
   Matrix jacobians_;  // Of each point. Those of an elastic law are for a strain of 1, and stay.
-  Vector begun_, pull_, tested_;
-  RowMatrix begun_slopes_, forces_;
+  Vector law_start_, state_adjoint_, force_adjoint_;
+  RowMatrix law_start_slopes_, forces_;
   const Vector* linearized_ = nullptr;
   double linearized_step_ = 0;
 };

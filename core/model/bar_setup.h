@@ -14,10 +14,10 @@ namespace matident {
 struct BarSetup {
   struct End {
     bool prescribed = false;
-    int signal =
-        -1;  // Of the displacement if it is prescribed, and else of the force. Zero if there is none.
+    // That of the displacement if it is prescribed, and else that of the force. With -1 it stays zero.
+    int signal = -1;
     double mass = 0;
-    bool unknown = false;  // For mCRE: the force on it is.
+    bool unknown = false;  // For mCRE: the force on it is unknown.
   };
   struct Gauge {
     enum Kind { kDisplacement, kStrain, kReaction } kind;

@@ -23,7 +23,7 @@ class BodySlack {
   void ForEachForce(const Stage& stage, const Visit& visit) const {
     for (const ContinuumSetup::Action& action : setup_.forces) {
       for (const auto& [slot, value] : action.pattern) {
-        if (dofs_.Owns(slot)) visit(dofs_.Row(slot), action.signal, -stage.load_share * value);
+        if (dofs_.Owns(slot)) visit(dofs_.Row(slot), action.signal, -stage.load_factor * value);
       }
     }
     const int first_pressure = setup_.body.PressureSlot(0);
@@ -44,7 +44,7 @@ class BodySlack {
   void ForEachDisplacement(const Stage& stage, const Visit& visit) const {
     for (const ContinuumSetup::Action& action : setup_.displacements) {
       for (const auto& [slot, value] : action.pattern) {
-        if (dofs_.Row(slot) >= 0) visit(dofs_.Row(slot), action.signal, stage.load_share * value);
+        if (dofs_.Row(slot) >= 0) visit(dofs_.Row(slot), action.signal, stage.load_factor * value);
       }
     }
   }

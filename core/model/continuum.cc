@@ -7,6 +7,7 @@
 #include "core/material/adapters/tabulated_material.h"
 #include "core/material/adapters/three_field_material.h"
 #include "core/model/body_slack.h"
+#include "core/model/weak_constraints.h"
 #include "core/petsc/sparse_solver.h"
 
 namespace matident {
@@ -34,8 +35,8 @@ RowModes RigidMotions(const Body& body, const DofMap& dofs) {
   return modes;
 }
 
-// A state is what the Assembler uses, then this rank's share of each reaction.
-class Continuum final : public Model {
+// A state is what the Assembler uses, then this rank's part of each reaction.
+class Continuum final : public Model, public WeakConstraints {
  public:
   Continuum(ContinuumSetup setup, std::unique_ptr<Material> material, const Communicator& communicator,
             Solving solving)
@@ -63,7 +64,7 @@ class Continuum final : public Model {
         is_volume_.segment(batch.rows[cell * batch.unknowns - batch.own], batch.own / 2).setOnes();
     }
     is_force_ -= is_volume_;
-    if (setup_.body.porous) giving_.emplace(setup_, dofs_, assembler_.batches());
+    if (setup_.body.porous) body_slack_.emplace(setup_, dofs_, assembler_.batches());
   }
 
   Traits traits() const override {
@@ -78,10 +79,10 @@ class Continuum final : public Model {
   }
 
   double total_size() const override { return total_size_; }
-  double share_mark() const override {
-    double mark = 0;
-    for (const int cell : dofs_.cells()) mark = std::fmod(31 * mark + cell, 1e13);
-    return mark;
+  double partition_hash() const override {
+    double hash = 0;
+    for (const int cell : dofs_.cells()) hash = std::fmod(31 * hash + cell, 1e13);
+    return hash;
   }
   std::span<Signal> loads() override { return setup_.signals; }
   double effort() const override { return setup_.body.slots(); }
@@ -98,7 +99,7 @@ class Continuum final : public Model {
       strain_square.reset();
     double force_square = 0;
     for (const ContinuumSetup::Action& action : setup_.forces) {
-      const double size = stage.load_share * setup_.signals[action.signal](stage.time);
+      const double size = stage.load_factor * setup_.signals[action.signal](stage.time);
       for (const auto& [slot, value] : action.pattern) {
         if (!dofs_.Owns(slot)) continue;
         residual[dofs_.Row(slot)] -= size * value;
@@ -121,7 +122,7 @@ class Continuum final : public Model {
     PrescribedRows(residual) = -PrescribedRows(pending_);
     communicator_.Sum(sums);
     if (sums[4] > 0) return std::nullopt;
-    // Each node stands for an equal share of the volume.
+    // Each node stands for an equal part of the volume.
     const double volume_scale = volume_ / std::sqrt(setup_.body.nodes());
     return Balance{std::sqrt(sums[0]), std::sqrt(sums[2]), std::sqrt(sums[1]) / volume_scale + lag,
                    std::sqrt(sums[3] / volume_)};
@@ -170,7 +171,7 @@ class Continuum final : public Model {
 
   void BeginGradient(std::span<const int> free) override { assembler_.BeginGradient(free); }
   bool Linearize(const Stage& stage, const Vector& state) override {
-    linearized_ = {stage.step, stage.load_share};
+    linearized_ = {stage.step, stage.load_factor};
     return communicator_.All(assembler_.Linearize(stage, state));
   }
 
@@ -200,8 +201,10 @@ class Continuum final : public Model {
         stage, [&](int row, Index entry, double slope) { slack_slopes_[entry] += slope * pull[row]; });
   }
 
+  WeakConstraints* weak_constraints() override { return this; }
+
   std::vector<Slack> Slacks(const Balance& peak, double duration) const override {
-    return giving_ ? giving_->Slacks(peak.force, peak.strain / duration) : std::vector<Slack>();
+    return body_slack_ ? body_slack_->Slacks(peak.force, peak.strain / duration) : std::vector<Slack>();
   }
 
   Vector TakeSlackSlopes() override {
@@ -270,11 +273,11 @@ class Continuum final : public Model {
  private:
   template <typename Visit>
   void ForEachSlackForce(const Stage& stage, const Visit& visit) const {
-    if (slack_ != nullptr && giving_) giving_->ForEachForce(stage, visit);
+    if (slack_ != nullptr && body_slack_) body_slack_->ForEachForce(stage, visit);
   }
   template <typename Visit>
   void ForEachSlackDisplacement(const Stage& stage, const Visit& visit) const {
-    if (slack_ != nullptr && giving_) giving_->ForEachDisplacement(stage, visit);
+    if (slack_ != nullptr && body_slack_) body_slack_->ForEachDisplacement(stage, visit);
   }
 
   template <typename Rows>
@@ -288,7 +291,7 @@ class Continuum final : public Model {
     pending_.setZero(assembler_.rows());
     if (setup_.displacements.empty()) return 0;
     for (const ContinuumSetup::Action& action : setup_.displacements) {
-      const double size = stage.load_share * setup_.signals[action.signal](stage.time);
+      const double size = stage.load_factor * setup_.signals[action.signal](stage.time);
       for (const auto& [slot, value] : action.pattern) {
         if (const int row = dofs_.Row(slot); row >= 0) pending_[row] = size * value - state[row];
       }
@@ -297,7 +300,9 @@ class Continuum final : public Model {
         stage, [&](int row, Index entry, double slope) { pending_[row] += slope * slack_->value[entry]; });
     double lag = pending_.lpNorm<Eigen::Infinity>() / extent_;
     communicator_.Sum({&lag, 1});
-    if (lag > 1e-9 && !material_->traits().linear) return lag;
+    constexpr double kLeastLag =
+        1e-9;  // Less is what rounding leaves after Newton's method has moved the rows.
+    if (lag > kLeastLag && !material_->traits().linear) return lag;
     state.head(pending_.size()) += pending_;
     pending_.setZero();
     return 0;
@@ -340,8 +345,8 @@ class Continuum final : public Model {
   Eigen::ArrayXd is_force_, is_volume_;  // 1 for an owned row that balances forces, or volumes.
   Vector pending_, force_adjoint_, slack_slopes_;
   RowMatrix force_derivatives_;
-  std::optional<BodySlack> giving_;
-  std::array<double, 2> linearized_{};  // The step and the load's share.
+  std::optional<BodySlack> body_slack_;
+  std::array<double, 2> linearized_{};  // The step and the load factor.
 };
 
 }  // namespace

@@ -28,7 +28,7 @@ std::optional<Balance> DenseModel::Residual(const Stage& stage, Vector& state, V
                                          slack_ == nullptr ? nullptr : slack_->value.data(), state.data(),
                                          residual.data()}))
     return std::nullopt;
-  return Judge(state, residual);
+  return BalanceOf(state, residual);
 }
 
 void DenseModel::Load(const Stage& stage, const Vector& state) {

@@ -4,12 +4,13 @@
 
 #include "core/fem/local_parameters.h"
 #include "core/model/model.h"
+#include "core/model/weak_constraints.h"
 
 namespace matident {
 
 // A model so small that dual numbers give all its derivatives as dense matrices. A state holds the unknowns,
 // the outputs, and then the history. Only that last part is read of a stage's start.
-class DenseModel : public Model {
+class DenseModel : public Model, public WeakConstraints {
  public:
   double effort() const override { return 1; }
   void SetParameters(std::span<const double> values, const RowMatrix& directions) override;
@@ -27,6 +28,7 @@ class DenseModel : public Model {
   Vector Gradient() const override { return parameters_.Gradient(); }
 
   double HistoryNorm(const Vector& change, const Vector* along) const override;
+  WeakConstraints* weak_constraints() override { return this; }
   Index history_size() const override { return history_; }
   Index output_count() const override { return outputs_; }
   void Outputs(const State& state, RowMatrix& outputs) const override;
@@ -53,7 +55,7 @@ class DenseModel : public Model {
   // Complete the state from its unknowns, and give the residual.
   virtual bool Evaluate(const Stage& stage, const Arguments<double>& at) const = 0;
   virtual bool Evaluate(const Stage& stage, const Arguments<Dual>& at) const = 0;
-  virtual Balance Judge(const Vector& state, const Vector& residual) const = 0;
+  virtual Balance BalanceOf(const Vector& state, const Vector& residual) const = 0;
 
  private:
   void Load(const Stage& stage, const Vector& state);

@@ -104,14 +104,17 @@ class MechanismModel final : public DenseModel {
 
   Index SlackOf(Index mass, Index entry) const { return std::ssize(setup_.signals) + 4 * mass + entry; }
 
-  // Newton's method would leap to and fro over friction that sticks. So an iterate stops where sliding turns.
+  // Newton's method would overshoot to and fro across friction that sticks. So an iterate stops where sliding
+  // turns.
   void StopAtReversals(const Stage& stage, Vector& state) {
     auto accelerations = state.head(count_);
     const auto start = stage.start.value.tail(count_);
-    const std::array<double, 3> which = {stage.time, stage.step, start.sum()};
-    double share = 1;
+    const std::array<double, 3> stage_key = {stage.time, stage.step, start.sum()};
+    // Within this part of its width the friction's ramp is nearly linear, and Newton's method needs no help.
+    constexpr double kLinearPart = 0.25;
+    double step_length = 1;
     for (const MechanismSetup::Link& link : setup_.links) {
-      if (link.kind != LinkKind::kFriction || stage.step == 0 || which != iterated_) continue;
+      if (link.kind != LinkKind::kFriction || stage.step == 0 || stage_key != iterated_stage_) continue;
       const auto speed = [&](const auto& a) {
         const auto of = [&](int m) {
           return m == MechanismSetup::kGround ? 0 : start[m] + stage.step * a[m];
@@ -120,15 +123,15 @@ class MechanismModel final : public DenseModel {
       };
       const double before = speed(iterate_), after = speed(accelerations),
                    width = link.width.Of(parameters());
-      if (before * after < 0 && std::min(std::abs(before), std::abs(after)) > width / 4)
-        share = std::min(share, before / (before - after));
+      if (before * after < 0 && std::min(std::abs(before), std::abs(after)) > kLinearPart * width)
+        step_length = std::min(step_length, before / (before - after));
     }
-    if (share < 1) accelerations = iterate_ + share * (accelerations - iterate_);
+    if (step_length < 1) accelerations = iterate_ + step_length * (accelerations - iterate_);
     iterate_ = accelerations;
-    iterated_ = which;
+    iterated_stage_ = stage_key;
   }
 
-  Balance Judge(const Vector& state, const Vector& residual) const override {
+  Balance BalanceOf(const Vector& state, const Vector& residual) const override {
     // An explicit step that overflows has no solution.
     return {.force_error = state.allFinite() ? residual.norm() : NAN,
             .force = OutputNorms(state)[1],
@@ -178,7 +181,7 @@ class MechanismModel final : public DenseModel {
   // The classical method of Runge and Kutta. Its error is judged by the rates at the end.
   template <typename T>
   void StepExplicitly(const Stage& stage, const Arguments<T>& at, T* motion, T* outputs) const {
-    constexpr std::array kShares = {0.0, 0.5, 0.5, 1.0};
+    constexpr std::array kNodes = {0.0, 0.5, 0.5, 1.0};
     constexpr std::array kWeights = {1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6};
     const Index size = 2 * count_;
     T* const start = work_.Of<T>().numbers.data();
@@ -186,10 +189,10 @@ class MechanismModel final : public DenseModel {
     T* const rates = trial + size;
     T* const last = rates + size;
     std::copy_n(motion, size, start);
-    for (size_t k = 0; k < kShares.size(); ++k) {
+    for (size_t k = 0; k < kNodes.size(); ++k) {
       for (Index i = 0; i < size; ++i)
-        trial[i] = k == 0 ? start[i] : start[i] + kShares[k] * stage.step * rates[i];
-      Rates(stage.time - (1 - kShares[k]) * stage.step, at, trial, rates);
+        trial[i] = k == 0 ? start[i] : start[i] + kNodes[k] * stage.step * rates[i];
+      Rates(stage.time - (1 - kNodes[k]) * stage.step, at, trial, rates);
       for (Index i = 0; i < size; ++i) motion[i] += kWeights[k] * stage.step * rates[i];
     }
     outputs[3 * count_] = T(Rates(stage.time, at, motion, last));
@@ -221,8 +224,11 @@ class MechanismModel final : public DenseModel {
       motion[m] += setup_.masses[m].displacement.Of(at.parameters) + at.Slack(SlackOf(m, 2));
       motion[count_ + m] += setup_.masses[m].velocity.Of(at.parameters) + at.Slack(SlackOf(m, 3));
     }
-    setup_.runge_kutta ? StepExplicitly(stage, at, motion, outputs)
-                       : StepImplicitly(stage, at, motion, outputs);
+    if (setup_.runge_kutta) {
+      StepExplicitly(stage, at, motion, outputs);
+    } else {
+      StepImplicitly(stage, at, motion, outputs);
+    }
     std::copy_n(motion, 2 * count_, outputs);
     return true;
   }
@@ -231,7 +237,7 @@ class MechanismModel final : public DenseModel {
   Index count_, first_output_;
   mutable PerNumber<Work> work_;
   Vector iterate_;
-  std::array<double, 3> iterated_{};  // Tells the stage that `iterate_` belongs to from others.
+  std::array<double, 3> iterated_stage_{};  // Tells the stage that `iterate_` belongs to from others.
 };
 
 }  // namespace

@@ -8,6 +8,8 @@
 
 namespace matident {
 
+class WeakConstraints;
+
 // What an estimator knows of a specimen: equations R(t, y, dy/dt, parameters) = 0, and outputs z = h(t, y,
 // parameters) for measures to read. The state is spread over the ranks and the outputs are not, so that
 // measures and estimators are plain serial code, which every rank runs alike.
@@ -25,7 +27,7 @@ class Model : public System {
   virtual double total_size() const { return static_cast<double>(traits().state_size); }
 
   // Differs if this rank has another part of the model.
-  virtual double share_mark() const { return 0; }
+  virtual double partition_hash() const { return 0; }
 
   // The highest frequency of the waves that the model has to carry, or 0.
   virtual double bandwidth() const { return 0; }
@@ -34,19 +36,8 @@ class Model : public System {
   // True if it has changed.
   virtual bool Resolve(std::span<const double> /*values*/, double /*bandwidth*/) { return false; }
 
-  // The rest is for the integral estimator. The sizes are those of a run of this `duration` with this `peak`.
-  virtual std::vector<Slack> Slacks(const Balance& /*peak*/, double /*duration*/) const { return {}; }
-  virtual std::vector<NamedOutput> NamedStates() const { return {}; }
-  // For the stages that follow, with as many sensitivities as they have. It may be null, and else must last.
-  void SetSlack(const State* slack) { slack_ = slack; }
-  // dL / d slack, summed over the stages that were transposed since the last call. Not for a small model.
-  // Collective.
-  virtual Vector TakeSlackSlopes() { return {}; }
-  // Of a small model: the last entries of a state, which alone carry over to the next step.
-  virtual Index history_size() const { return 0; }
-
- protected:
-  const State* slack_ = nullptr;
+  // Null for a model whose equations must hold exactly.
+  virtual WeakConstraints* weak_constraints() { return nullptr; }
 };
 
 }  // namespace matident

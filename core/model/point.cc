@@ -88,12 +88,13 @@ class PointModel final : public DenseModel {
            (c != 1 || setup_.conditions[1].signal != setup_.conditions[0].signal);
   }
 
-  Balance Judge(const Vector& state, const Vector& residual) const override {
+  Balance BalanceOf(const Vector& state, const Vector& residual) const override {
     Balance balance{.force = OutputNorms(state)[1], .strain = state.head<kComponents>().norm()};
     for (int row = 0; row < kUnknowns; ++row) {
       const bool force =
           row < kComponents && setup_.conditions[row].quantity >= PointQuantity::kNominalStress;
-      (force ? balance.force_error : balance.strain_error) += std::abs(residual[row]);
+      double& error = force ? balance.force_error : balance.strain_error;
+      error += std::abs(residual[row]);
     }
     return balance;
   }
@@ -141,7 +142,7 @@ class PointModel final : public DenseModel {
 
       const auto [quantity, signal] = setup_.conditions[c];
       const T load =
-          signal < 0 ? T(0) : stage.load_share * (setup_.signals[signal](stage.time) + at.Slack(signal));
+          signal < 0 ? T(0) : stage.load_factor * (setup_.signals[signal](stage.time) + at.Slack(signal));
       const bool logarithmic = finite && quantity == PointQuantity::kStrain && c != PointSetup::kShear;
       at.residual[c] = logarithmic ? state[c] - log1p(load) : output(quantity, c) - load;
     }

@@ -15,7 +15,7 @@ struct LoadLabel {
   std::optional<double> noise;
 };
 
-// Where the integral estimator may let a model give way. A model's slack is a vector: what is added to each
+// Where the integral method allows a model a residual. A model's slack is a vector: what is added to each
 // load, and then the entries of these.
 struct Slack {
   // An equation gets its entries beside its own terms, against the loads. Those of the initial state count

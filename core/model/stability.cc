@@ -8,6 +8,7 @@
 namespace matident {
 namespace {
 
+// They find a stretch to half a per cent.
 constexpr int kPathSteps = 500;
 
 // Nothing where the law has no answer. `outputs` are those of a point model.
@@ -36,8 +37,9 @@ std::optional<bool> IsStable(const Material& material, std::span<const double> v
   const Symmetric<double> minors = Cofactors(tangent);
   // Where one direction has stiffened a millionfold, the others are lost in rounding, and in the error of the
   // solve.
+  constexpr double kLeastStiffnessRatio = 1e-6;
   const double stiffest = std::max(std::abs(tangent[kXX]), std::abs(tangent[kYY]));
-  if (std::abs(minors[kZZ]) < 1e-6 * stiffest * stiffest) return std::nullopt;
+  if (std::abs(minors[kZZ]) < kLeastStiffnessRatio * stiffest * stiffest) return std::nullopt;
   return tangent[kXX] > 0 && minors[kZZ] > 0 && (incompressible || Determinant(tangent, minors) > 0);
 }
 

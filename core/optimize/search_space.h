@@ -25,6 +25,11 @@ class SearchSpace {
   // d value / d z
   Vector Slopes(const Vector& z) const;
 
+  // Takes `values` that were computed at `from` to what they would be at `to`, to first order in z. Their
+  // `derivatives` are those in the free parameters, and are scaled so that those in z stay the same.
+  void Extrapolate(const Vector& from, const Vector& to, Eigen::Ref<Vector, 0, Eigen::InnerStride<>> values,
+                   Eigen::Ref<RowMatrix> derivatives) const;
+
  private:
   std::span<const Parameter> parameters_;
   std::vector<int> free_;

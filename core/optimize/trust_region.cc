@@ -7,14 +7,6 @@
 namespace matident {
 namespace {
 
-// Steps are relative changes, so 1 is a factor of e. Long early steps lose weakly determined parameters.
-constexpr double kFirstRadius = 1;
-constexpr double kMaxRadius = 2;
-constexpr double kLeastRadius = 1e-10;
-constexpr double kSafeRadius = 0.2;
-// A rough search halves a step if that forgoes no more than this share of its gain.
-constexpr double kLeastShareOfGain = 0.02;
-
 // The problem around one iterate, in relative changes of the variables.
 class Neighborhood {
  public:
@@ -33,24 +25,24 @@ class Neighborhood {
         upper_[i] = std::log(variable.upper / x[i]);
       } else {
         // The floor lets a variable cross zero.
-        const double least = variable.typical > 0  ? variable.typical
-                             : variable.start == 0 ? 1
-                                                   : std::abs(variable.start);
+        const double start_size = variable.start == 0 ? 1 : std::abs(variable.start);
+        const double least = variable.typical > 0 ? variable.typical : start_size;
         scale_[i] = std::max(std::abs(x[i]), least);
         lower_[i] = (variable.lower - x[i]) / scale_[i];
         upper_[i] = (variable.upper - x[i]) / scale_[i];
       }
     }
     for (Index i = 0; i < x.size(); ++i) {
-      scale_[i] *= variables[i].reach;
-      lower_[i] /= variables[i].reach;
-      upper_[i] /= variables[i].reach;
+      scale_[i] *= variables[i].scale;
+      lower_[i] /= variables[i].scale;
+      upper_[i] /= variables[i].scale;
     }
     jacobian_ = model.factor * scale_.asDiagonal();
   }
 
   Vector Step(double radius) const { return BoundedStep(jacobian_, projected_, lower_, upper_, radius); }
 
+  // gain = (|r|^2 - |r + J step|^2) / 2
   double PredictedGain(const Vector& step) const {
     const Vector change = jacobian_ * step;
     return std::max(-change.dot(projected_ + change / 2), 0.0);
@@ -60,10 +52,15 @@ class Neighborhood {
     Vector x(x_.size());
     for (Index i = 0; i < x.size(); ++i) {
       const Variable& variable = variables_[i];
-      x[i] = variable.logarithmic ? x_[i] * std::exp(variable.reach * step[i]) : x_[i] + scale_[i] * step[i];
-      x[i] = step[i] <= lower_[i]   ? variable.lower
-             : step[i] >= upper_[i] ? variable.upper
-                                    : std::clamp(x[i], variable.lower, variable.upper);
+      x[i] = variable.logarithmic ? x_[i] * std::exp(variable.scale * step[i]) : x_[i] + scale_[i] * step[i];
+      // Rounding must neither miss a bound nor cross it.
+      if (step[i] <= lower_[i]) {
+        x[i] = variable.lower;
+      } else if (step[i] >= upper_[i]) {
+        x[i] = variable.upper;
+      } else {
+        x[i] = std::clamp(x[i], variable.lower, variable.upper);
+      }
     }
     return x;
   }
@@ -83,10 +80,11 @@ std::optional<Linearization> EvaluateFinite(LeastSquaresProblem& problem, const 
 
 class TrustRegion {
  public:
-  TrustRegion(LeastSquaresProblem& problem, std::span<const Variable> variables,
+  TrustRegion(LeastSquaresProblem& problem, std::span<const Variable> variables, const SearchControl& control,
               const TrustRegionOptions& options, Vector x, Linearization model)
       : problem_(problem),
         variables_(variables),
+        control_(control),
         options_(options),
         summary_{std::move(x)},
         model_(std::move(model)) {}
@@ -94,39 +92,41 @@ class TrustRegion {
   SearchSummary Run() {
     Accept();
     // Each revision of the problem is an iteration of sorts, and needs a limit too.
-    for (int revisions = 0; revisions <= options_.max_iterations;) {
+    for (int revisions = 0; revisions <= control_.max_iterations;) {
       const Neighborhood around(variables_, summary_.x, model_);
-      const Vector full_step = around.Step(kFirstRadius);
+      const Vector full_step = around.Step(options_.first_radius);
       const double gain = around.PredictedGain(full_step);
       const double deviations = Deviations(gain);
-      if (problem_.Anticipate(deviations)) {
+      if (problem_.AdaptAccuracy(deviations)) {
         ++revisions;
         Reevaluate();
         Accept();
         continue;
       }
-      if (options_.observe) options_.observe(summary_.iterations, summary_.x, deviations);
-      if (Suffices(full_step, deviations)) {
-        if (full_step.norm() < kSafeRadius) summary_.x = around.Moved(full_step);
+      if (control_.observe) control_.observe(summary_.iterations, summary_.x, deviations);
+      if (EndsWarmStart(full_step, deviations)) {
+        if (full_step.norm() < options_.linear_radius) summary_.x = around.Moved(full_step);
         return Finish(Stop::kWithinTolerance);
       }
-      const bool within = deviations <= options_.tolerance && !IsLeavingPlateau(full_step, deviations);
-      if (within || gain <= 1e-14 * model_.cost || full_step.norm() <= kLeastRadius) {
+      const bool within = deviations <= control_.tolerance && !IsLeavingPlateau(full_step, deviations);
+      const bool lost_in_rounding =
+          gain <= options_.least_gain * model_.cost || full_step.norm() <= options_.min_radius;
+      if (within || lost_in_rounding) {
         if (settled_) return Finish(within ? Stop::kWithinTolerance : Stop::kRoundingLevel);
         ++revisions;
         Accept();
-      } else if (summary_.iterations >= options_.max_iterations) {
+      } else if (summary_.iterations >= control_.max_iterations) {
         break;
       } else if (!Improve(around, deviations)) {
-        // The solves may have been too crude to show the gain.
-        if (problem_.Anticipate(0) && Reevaluate()) {
+        // The solves may have been too inexact to show the gain.
+        if (problem_.AdaptAccuracy(0) && Reevaluate()) {
           ++revisions;
-          radius_ = kFirstRadius;
+          radius_ = options_.first_radius;
           Accept();
           continue;
         }
         // Rounding in the model's solves hides a gain that is small beside the cost or the error bars.
-        const bool hidden = deviations < kRoundingDeviations || gain <= 1e-9 * model_.cost;
+        const bool hidden = deviations < kRoundingDeviations || gain <= kHiddenGain * model_.cost;
         summary_.deviations = deviations;
         return Finish(hidden ? Stop::kRoundingLevel : Stop::kStalled);
       }
@@ -149,30 +149,32 @@ class TrustRegion {
   // Where a modulus is orders of magnitude off, a step of the whole radius gains next to nothing, but each
   // gains more than the last. Toward a minimum, and along a valley without one, each gains less.
   bool IsLeavingPlateau(const Vector& full_step, double deviations) const {
-    constexpr double kLeastGrowth = 1.2;
-    return IsCutShort(full_step) && deviations > kLeastGrowth * last_deviations_ &&
-           summary_.iterations < options_.max_iterations;
+    return IsCutShort(full_step) && deviations > options_.plateau_growth * last_deviations_ &&
+           summary_.iterations < control_.max_iterations;
   }
 
-  static bool IsCutShort(const Vector& full_step) { return full_step.norm() > 0.9 * kFirstRadius; }
+  bool IsCutShort(const Vector& full_step) const {
+    return full_step.norm() > options_.cut_short_fraction * options_.first_radius;
+  }
 
-  bool Suffices(const Vector& full_step, double deviations) const {
-    if (!options_.suffices || !options_.suffices(deviations)) return false;
+  bool EndsWarmStart(const Vector& full_step, double deviations) const {
+    if (!control_.within_model_error || !control_.within_model_error(deviations)) return false;
     // A step that the radius cuts short says nothing of how far the minimum is, unless little is left to
     // gain.
-    const bool cut_short = IsCutShort(full_step) && deviations > 3;
-    return !cut_short || (options_.little_left && options_.little_left());
+    if (!IsCutShort(full_step) || deviations <= options_.insignificant_deviations) return true;
+    return control_.gain_within_noise && control_.gain_within_noise();
   }
 
-  // A rough model's error would drive a weakly determined parameter far astray. So a step is no longer than
-  // it takes to gain all that matters.
-  Vector WorthwhileStep(const Neighborhood& around) const {
+  // In a warm start, the model's error would drive a weakly determined parameter far astray. So a step is
+  // halved for as long as the gain that this forgoes is small, and within that error.
+  Vector TrialStep(const Neighborhood& around) const {
     Vector step = around.Step(radius_);
+    if (!control_.within_model_error) return step;
     const double gain = around.PredictedGain(step);
-    while (options_.suffices && step.norm() > kSafeRadius) {
+    while (step.norm() > options_.linear_radius) {
       Vector shorter = around.Step(step.norm() / 2);
       const double forgone = gain - around.PredictedGain(shorter);
-      if (forgone > kLeastShareOfGain * gain || !options_.suffices(Deviations(forgone))) break;
+      if (forgone > options_.forgone_gain * gain || !control_.within_model_error(Deviations(forgone))) break;
       step = std::move(shorter);
     }
     return step;
@@ -180,19 +182,27 @@ class TrustRegion {
 
   double Deviations(double gain) const { return gain > 0 ? std::sqrt(2 * gain / model_.variance) : 0; }
 
+  void UpdateRadius(double ratio, double step_length) {
+    if (ratio < options_.poor_ratio) {
+      radius_ = step_length / (ratio > 0 ? options_.shrink_after_gain : options_.shrink_after_loss);
+    } else if (ratio > options_.good_ratio) {
+      radius_ = std::min(std::max(radius_, options_.growth * step_length), options_.max_radius);
+    }
+  }
+
   // Shrinks the radius until a step lowers the cost.
   bool Improve(const Neighborhood& around, double deviations) {
-    while (radius_ > kLeastRadius) {
-      const Vector step = WorthwhileStep(around);
+    while (radius_ > options_.min_radius) {
+      const Vector step = TrialStep(around);
       const double predicted = around.PredictedGain(step);
-      const bool negligible = deviations < kRoundingDeviations && Deviations(predicted) < deviations / 10;
-      if (negligible || predicted <= 1e-15 * model_.cost) return false;
+      const bool negligible = deviations < kRoundingDeviations &&
+                              Deviations(predicted) < deviations / options_.negligible_shortening;
+      if (negligible || predicted <= options_.least_trial_gain * model_.cost) return false;
       const Vector x = around.Moved(step);
       std::optional<Linearization> trial = EvaluateFinite(problem_, x);
       const double ratio = trial ? (model_.cost - trial->cost) / predicted : -1;
-      if (ratio < 0.25) radius_ = step.norm() / (ratio > 0 ? 2 : 3);
-      if (ratio > 0.75) radius_ = std::min(std::max(radius_, 2 * step.norm()), kMaxRadius);
-      if (!trial || ratio <= 1e-4) continue;
+      UpdateRadius(ratio, step.norm());
+      if (!trial || ratio <= options_.accepted_ratio) continue;
       summary_.x = x;
       model_ = std::move(*trial);
       ++summary_.iterations;
@@ -210,23 +220,24 @@ class TrustRegion {
 
   LeastSquaresProblem& problem_;
   std::span<const Variable> variables_;
+  const SearchControl& control_;
   const TrustRegionOptions& options_;
   SearchSummary summary_;
   Linearization model_;
-  double radius_ = kFirstRadius;
-  double last_deviations_ = 0;  // That the iterate before this one called for.
-  bool settled_ = false;
+  double radius_ = options_.first_radius;
+  double last_deviations_ = 0;  // The step that the iterate before this one called for.
+  bool settled_ = false;        // The problem did not change when it accepted this iterate.
 };
 
 }  // namespace
 
 std::optional<SearchSummary> Minimize(LeastSquaresProblem& problem, std::span<const Variable> variables,
-                                      const TrustRegionOptions& options) {
+                                      const SearchControl& control, const TrustRegionOptions& options) {
   Vector x(variables.size());
   for (Index i = 0; i < x.size(); ++i) x[i] = variables[i].start;
   std::optional<Linearization> model = EvaluateFinite(problem, x);
   if (!model) return std::nullopt;
-  return TrustRegion(problem, variables, options, std::move(x), std::move(*model)).Run();
+  return TrustRegion(problem, variables, control, options, std::move(x), std::move(*model)).Run();
 }
 
 }  // namespace matident

@@ -11,8 +11,11 @@
 
 namespace matident {
 
-// A cost and its Gauss-Newton model: cost(x + d) is about cost + (|projected + factor d|^2 - |projected|^2)
-// / 2.
+// A cost and its Gauss-Newton model:
+//
+//     cost(x + d) = cost + (|projected + factor d|^2 - |projected|^2) / 2
+//
+// A step that gains g is sqrt(2 g / variance) standard deviations long.
 struct Linearization {
   double cost = 0;
   Matrix factor;  // The triangle of the weighted Jacobian's QR factorisation.
@@ -29,9 +32,10 @@ class LeastSquaresProblem {
   // The point evaluated last is the new iterate. True if the problem has changed in response, as by new
   // weights.
   virtual bool Accept() { return false; }
-  // The iterate calls for a step of so many standard deviations, which sets how precise its trials must be.
-  // True if the iterate itself was evaluated too crudely for that. 0 asks for all the precision there is.
-  virtual bool Anticipate(double /*deviations*/) { return false; }
+  // Suits the accuracy of the evaluations that follow to a step of so many standard deviations, where 0 asks
+  // for the best there is. True if the iterate itself was less accurate than that, and must be evaluated
+  // again.
+  virtual bool AdaptAccuracy(double /*deviations*/) { return false; }
 };
 
 struct Variable {
@@ -40,22 +44,60 @@ struct Variable {
   double upper = HUGE_VAL;
   bool logarithmic = false;  // Needs a positive start.
   double typical = 0;        // The least size that a linear variable's steps are measured by.
-  double reach = 1;          // Its relative change in a step of length 1.
+  double scale = 1;          // Its relative change in a step of length 1.
 };
 
 inline Variable VariableOf(const Parameter& p, double start) {
   return {start, p.lower, p.upper, p.logarithmic(), p.info.typical};
 }
 
-struct TrustRegionOptions {
+// When a search ends, and who watches it.
+struct SearchControl {
   int max_iterations = 100;
   double tolerance = 0.01;  // The step, in standard deviations, that is no longer worth taking.
   // Sees each iterate, with the length of the step that it calls for.
   std::function<void(int iteration, const Vector& x, double step)> observe;
-  // Whether a step of this length ends a rough search, which then takes it untried if it is a small change.
-  std::function<bool(double step)> suffices;
-  // Whether it may end even on one that the radius cuts short.
-  std::function<bool()> little_left;
+  // For a warm start, which searches on a cheaper model: whether a step of this length is lost in the error
+  // of that model. The search then ends.
+  std::function<bool(double step)> within_model_error;
+  // Whether the parameters could explain no more of the residuals than they could of pure noise.
+  std::function<bool()> gain_within_noise;
+};
+
+// Steps are relative changes, so a radius of 1 is a factor of e. The ratios are those of the actual gain to
+// the predicted one. Where no reason is given, a value is a choice within a wide range.
+struct TrustRegionOptions {
+  // Longer steps, early in a search, lose weakly determined parameters.
+  double first_radius = 1;
+  double max_radius = 2;
+  double min_radius = 1e-10;  // A shorter step is close to rounding error.
+
+  // The textbook's rules for the radius (Nocedal and Wright, Numerical Optimization, chapter 4).
+  double accepted_ratio = 1e-4;
+  double poor_ratio = 0.25;
+  double good_ratio = 0.75;
+  double growth = 2;
+  double shrink_after_gain = 2;
+  double shrink_after_loss = 3;  // Also after a trial without a solution.
+
+  // A step beyond this fraction of the first radius counts as cut short by it.
+  double cut_short_fraction = 0.9;
+  // A search is leaving a plateau while each step is so many times as long, in deviations, as the last.
+  double plateau_growth = 1.2;
+
+  // Gains over the cost that a difference of two costs cannot show: for a whole step, and for a trial.
+  double least_gain = 1e-14;
+  double least_trial_gain = 1e-15;
+  // Near the minimum, a step that the radius has made so many times shorter is not tried.
+  double negligible_shortening = 10;
+
+  // In a warm start, a step within this radius is taken as linear: it is never shortened, and the last one
+  // is taken without a trial.
+  double linear_radius = 0.2;
+  // A warm start halves a longer step if that forgoes no more than this fraction of its gain.
+  double forgone_gain = 0.02;
+  // A step that is cut short ends a warm start all the same if it is within so many standard deviations.
+  double insignificant_deviations = 3;
 };
 
 struct SearchSummary {
@@ -65,11 +107,15 @@ struct SearchSummary {
   double deviations = HUGE_VAL;  // The length of the step that a stalled search could not take.
 };
 
-// A search that gets no nearer to the minimum than so many standard deviations has still found it.
+// A search that gets no nearer to the minimum than so many standard deviations has still found it. An error
+// of that size would widen an error bar by half a per cent.
 inline constexpr double kRoundingDeviations = 0.1;
+// The error of the model's solves can hide a gain below this fraction of the cost.
+inline constexpr double kHiddenGain = 1e-9;
 
-// A bounded trust region on relative changes of the variables. Nothing if the start has no solution.
+// Minimises the cost within the bounds, by Gauss-Newton steps in a trust region on relative changes of the
+// variables. Nothing if the start has no solution.
 std::optional<SearchSummary> Minimize(LeastSquaresProblem& problem, std::span<const Variable> variables,
-                                      const TrustRegionOptions& options);
+                                      const SearchControl& control, const TrustRegionOptions& options = {});
 
 }  // namespace matident

@@ -50,6 +50,7 @@ std::vector<double> AtOneRate(std::span<const double> times, std::span<const siz
 }  // namespace
 
 double RowsPerTick(std::span<const double> times) {
+  // The first and the last tick are partial, and a line through the others needs two.
   constexpr size_t kLeastStamps = 4;
   const std::vector<size_t> firsts = FirstRows(times);
   const size_t stamps = firsts.size() - 1;
@@ -59,9 +60,12 @@ double RowsPerTick(std::span<const double> times) {
     shared += firsts[k + 1] - firsts[k] > 1 ? 1 : 0;
     crowded += firsts[k + 1] - firsts[k] > 2 ? 1 : 0;
   }
-  // A jump takes two rows. A table of steps may have one at each of its times, but it does not have many.
-  constexpr size_t kLeastPairs = 25;
-  const bool coarse = 2 * crowded > stamps || (shared >= kLeastPairs && 4 * shared > stamps);
+  // A jump takes two rows. A table of steps may have one at each of its times, but it does not have many. How
+  // many make a coarse clock is a choice: at least so many, and more than one stamp in so many.
+  constexpr size_t kLeastPairs = 25, kStampsPerPair = 4;
+  const bool mostly_crowded = 2 * crowded > stamps;
+  const bool many_pairs = shared >= kLeastPairs && kStampsPerPair * shared > stamps;
+  const bool coarse = mostly_crowded || many_pairs;
   return coarse ? static_cast<double>(times.size()) / static_cast<double>(stamps) : 0;
 }
 

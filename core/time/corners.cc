@@ -18,7 +18,10 @@ std::vector<size_t> Corners(std::span<const double> times, std::span<const doubl
   }
   if (rows.size() < 3) return rows;
   const auto [least, most] = std::ranges::minmax(filled);
-  const double allowed = std::max(1e-3 * (most - least), 7 * WhiteNoise(filled));
+  // A smaller bend, over the range, is not worth a corner. Noise takes a row off a chord between two others
+  // by up to sqrt(2) of its standard deviation, and hardly ever by five times that.
+  constexpr double kLeastBend = 1e-3, kCornerDeviations = 7;
+  const double allowed = std::max(kLeastBend * (most - least), kCornerDeviations * WhiteNoise(filled));
   std::vector<size_t> corners = {rows[0]};
   size_t begin = 0;
   for (std::vector<size_t> ends = {rows.size() - 1}; !ends.empty();) {
@@ -27,8 +30,8 @@ std::vector<size_t> Corners(std::span<const double> times, std::span<const doubl
     size_t split = end;
     double farthest = allowed;
     for (size_t i = begin + 1; i < end; ++i) {
-      const double share = span > 0 ? (times[rows[i]] - times[rows[begin]]) / span : 0;
-      const double distance = std::abs(filled[i] - filled[begin] - share * (filled[end] - filled[begin]));
+      const double fraction = span > 0 ? (times[rows[i]] - times[rows[begin]]) / span : 0;
+      const double distance = std::abs(filled[i] - filled[begin] - fraction * (filled[end] - filled[begin]));
       if (distance <= farthest) continue;
       farthest = distance;
       split = i;

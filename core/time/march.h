@@ -10,7 +10,10 @@
 
 namespace matident {
 
-// For runs that only have to bring the parameters near. The true error is a tenth of it.
+// The error estimate of a step is that of the embedded method, and about so many times the true error.
+inline constexpr double kEstimateOverTrueError = 10;
+// The tolerance of runs that only have to bring the parameters near. It is a choice: their true error of
+// 0.3 % is small beside that of a start, and they take a fraction of the steps.
 inline constexpr double kCoarseTolerance = 0.03;
 
 struct StepControl {
@@ -19,10 +22,10 @@ struct StepControl {
   // Halve steps to meet the tolerance. Otherwise only one that has no solution is cut, so that the outcome
   // is a smooth function of the parameters.
   bool adapt = true;
-  bool stages = true;                       // As in Stepper::Try.
-  bool interpolates = false;                // Outputs are read between the stages.
-  double shortest_share = 1.0 / (1 << 20);  // Of an interval.
-  double first_step = HUGE_VAL;             // The longest that is tried first.
+  bool stages = true;                          // As in Stepper::Try.
+  bool interpolates = false;                   // Outputs are read between the stages.
+  double shortest_fraction = 1.0 / (1 << 20);  // Of an interval, below which no step is halved.
+  double first_step = HUGE_VAL;                // The longest that is tried first.
 };
 
 struct MarchReport {

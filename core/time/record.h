@@ -16,8 +16,7 @@ class ColumnView {
  public:
   ColumnView() = default;
   // `values` must outlive the view. It is taken relative to `rest`, as a stretch is to 1, or with
-  // `from_first` to
-  // its first value that is not empty.
+  // `from_first` to its first value that is not empty.
   ColumnView(const std::vector<double>& values, double factor, bool from_first = false, double rest = 0)
       : values_(&values), factor_(factor), rest_(from_first ? 0 : rest), from_first_(from_first) {}
 
@@ -76,7 +75,9 @@ struct StreamState {
 
 // How much later the second of two rows with one time is taken to be, in a record that began at `first`.
 inline double Instant(double first, double time) {
-  return std::max({1e-10 * (time - first), 1e-13, 4e-15 * std::abs(time)});
+  // It is short beside any record, and still some tens of units in the last place of its time.
+  constexpr double kOverElapsed = 1e-10, kShortest = 1e-13, kOverTime = 4e-15;
+  return std::max({kOverElapsed * (time - first), kShortest, kOverTime * std::abs(time)});
 }
 
 // Values over times that never decrease.

@@ -5,17 +5,20 @@
 
 namespace matident {
 
-// The share of a step at which the first stage of Ellsiepen's two-stage SDIRK method lies. The method is of
-// second order, L-stable and stiffly accurate, and both stages have the same tangent for a linear system.
-inline constexpr double kStageShare = 1 - std::numbers::sqrt2 / 2;
+// The fraction of a step at which the first stage of Ellsiepen's two-stage SDIRK method lies. The method is
+// of second order, L-stable and stiffly accurate, and both stages have the same tangent for a linear system.
+// With that fraction g, a step of length h is
+//
+//     Y = y + g h f(Y),     y_next = y + (1 - g) h f(Y) + g h f(y_next)
+inline constexpr double kStageFraction = 1 - std::numbers::sqrt2 / 2;
 // What follows the first stage, over its length.
-inline constexpr double kRestOfStep = (1 - kStageShare) / kStageShare;
+inline constexpr double kRestOfStep = (1 - kStageFraction) / kStageFraction;
 
-// The weights of a step's beginning, stage and end in the parabola through them, at `share` of the step.
-inline std::array<double, 3> StepInterpolation(double share) {
-  constexpr double kG = kStageShare;
-  return {(share - kG) * (share - 1) / kG, share * (share - 1) / (kG * (kG - 1)),
-          share * (share - kG) / (1 - kG)};
+// The weights of a step's beginning, stage and end in the parabola through them, at `fraction` of the step.
+inline std::array<double, 3> StepInterpolation(double fraction) {
+  constexpr double kG = kStageFraction;
+  return {(fraction - kG) * (fraction - 1) / kG, fraction * (fraction - 1) / (kG * (kG - 1)),
+          fraction * (fraction - kG) / (1 - kG)};
 }
 
 // A step far beyond any relaxation time, in any unit.

@@ -8,6 +8,12 @@
 namespace matident {
 namespace {
 
+// The rules in this file tell a load from its noise, its outliers and its corners. Their constants are
+// choices within a wide range, unless a reason is given.
+
+// A value of so many times the largest so far is taken for a dropout.
+constexpr double kDropoutPeaks = 10;
+
 // The rounding error of a record that climbs in stairs, where differences would show no noise at all.
 double RoundingNoise(std::span<const double> values) {
   double resolution = HUGE_VAL;
@@ -17,16 +23,18 @@ double RoundingNoise(std::span<const double> values) {
     if (change > 0) resolution = std::min(resolution, change);
     repeats += change == 0 ? 1 : 0;
   }
-  // A few steps or ramps between holds are the load itself.
+  // A stair rises by one unit of the resolution, and not by two.
+  constexpr double kHighestStair = 1.5;
   size_t stairs = 0;
   for (size_t i = 2; i + 1 < values.size(); ++i) {
     const double change = std::abs(values[i] - values[i - 1]);
-    stairs += values[i - 1] == values[i - 2] && values[i + 1] == values[i] && change > 0 &&
-                      change < 1.5 * resolution
-                  ? 1
-                  : 0;
+    const bool level_around = values[i - 1] == values[i - 2] && values[i + 1] == values[i];
+    if (level_around && change > 0 && change < kHighestStair * resolution) ++stairs;
   }
-  return 4 * repeats > values.size() && stairs > 8 ? resolution / std::sqrt(12.0) : 0;
+  // A few steps or ramps between holds are the load itself.
+  constexpr size_t kMostOwnStairs = 8, kValuesPerRepeat = 4;
+  const bool rounded = kValuesPerRepeat * repeats > values.size() && stairs > kMostOwnStairs;
+  return rounded ? resolution / std::sqrt(12.0) : 0;
 }
 
 // From how far each sample lies off the chord of its neighbours. Curvature adds to that, but uneven times do
@@ -55,14 +63,16 @@ void Signal::Append(double time, double value) {
 }
 
 double Signal::LargestPlausibleChange() const {
+  // The limit is a multiple of the largest of the last changes, and at least a fraction of the peak.
   constexpr size_t kHistory = 20;
+  constexpr double kOverRecent = 30, kLeastOverPeak = 0.05;
+  if (values_.size() <= kHistory) return HUGE_VAL;
   double largest = 0;
-  for (size_t i = values_.size(); values_.size() > kHistory && i + kHistory > values_.size(); --i) {
+  for (size_t i = values_.size(); i + kHistory > values_.size(); --i)
     largest = std::max(largest, std::abs(values_[i - 1] - values_[i - 2]));
-  }
   // After a hold without any noise, only a value far beyond all earlier ones is suspect.
-  const double limit = largest > 0 ? 30 * largest : values_.size() > kHistory ? 10 * peaks_.back() : 0;
-  return limit > 0 ? std::max(limit, 0.05 * peaks_.back()) : HUGE_VAL;
+  const double limit = largest > 0 ? kOverRecent * largest : kDropoutPeaks * peaks_.back();
+  return limit > 0 ? std::max(limit, kLeastOverPeak * peaks_.back()) : HUGE_VAL;
 }
 
 void Signal::Update() {
@@ -75,19 +85,22 @@ void Signal::Update() {
     if (const double limit = record_.keeps_spikes ? HUGE_VAL : LargestPlausibleChange();
         !values_.empty() && std::abs(value - values_.back()) > limit) {
       // After an outlier the record goes on as before, and after a jump it does not. Values far beyond all
-      // earlier ones may come three in a row, or last.
+      // earlier ones may come several in a row, or last.
+      constexpr int kMostInARow = 3;
+      constexpr double kReturnFactor =
+          10;  // A value has returned if it is so many times nearer than the jump.
       const double jump = std::abs(value - values_.back());
-      const bool absurd = jump > 10 * peaks_.back();
-      int ahead = absurd ? 3 : 1;
+      const bool dropout = jump > kDropoutPeaks * peaks_.back();
+      int ahead = dropout ? kMostInARow : 1;
       bool returns = false;
       size_t next = next_row_ + 1;
       for (; next < rows && ahead > 0 && !returns; ++next) {
         if (std::isnan(record_.values[next])) continue;
-        returns = std::abs(record_.values[next] - values_.back()) < std::min(limit, jump / 10);
+        returns = std::abs(record_.values[next] - values_.back()) < std::min(limit, jump / kReturnFactor);
         --ahead;
       }
       if (!returns && ahead > 0 && open_stream() != nullptr) return;
-      if (returns || (absurd && ahead == 3)) {
+      if (returns || (dropout && ahead == kMostInARow)) {
         ++outliers_;
         continue;
       }
@@ -102,41 +115,45 @@ size_t Signal::Next(double time) const {
 }
 
 void Signal::Disturb(std::span<const double> changes) {
-  calm_ = values_;
+  undisturbed_ = values_;
   for (size_t i = 0; i < values_.size(); ++i) values_[i] += changes[i];
 }
 
-void Signal::Calm() {
-  if (!calm_.empty()) values_ = std::exchange(calm_, {});
+void Signal::Restore() {
+  if (!undisturbed_.empty()) values_ = std::exchange(undisturbed_, {});
   band_limited_ = record_.band_limited;
 }
 
 bool Signal::IsEvenlySampled() const {
   const double usual = UsualGap(times_);
+  // A logger's clock jitters, and it may pause now and then.
+  constexpr double kJitter = 0.2;
+  constexpr size_t kEvenOfTen = 9;
   size_t even = 0;
   for (size_t i = 1; i < times_.size(); ++i)
-    even += std::abs(times_[i] - times_[i - 1] - usual) < 0.2 * usual ? 1 : 0;
-  return even > 0 && 10 * even >= 9 * (times_.size() - 1);
+    even += std::abs(times_[i] - times_[i - 1] - usual) < kJitter * usual ? 1 : 0;
+  return even > 0 && 10 * even >= kEvenOfTen * (times_.size() - 1);
 }
 
 // Chords shrink a sine by (w h)^2 / 12, and its second difference is (w h)^2 times itself.
 double Signal::ChordError() const {
+  // A shorter table lists the corners of its load. A bend counts from this multiple of the noise's.
   constexpr size_t kLeastSamples = 12;
+  constexpr double kOverNoise = 2;
   if (band_limited_ || times_.size() < kLeastSamples || !IsEvenlySampled()) return 0;
   std::vector<double> bends;
   for (size_t i = 1; i + 1 < values_.size(); ++i)
     bends.push_back(std::abs(values_[i - 1] - 2 * values_[i] + values_[i + 1]));
   const double bend = kDeviationPerMedian * Median(bends);
   const double bend_of_noise = std::sqrt(6.0) * NoiseUntil(HUGE_VAL, times_.size());
-  return bend > 2 * bend_of_noise ? bend / (12 * RootMeanSquare(values_)) : 0;
+  return bend > kOverNoise * bend_of_noise ? bend / (12 * RootMeanSquare(values_)) : 0;
 }
 
 void Signal::SmoothOver(double begin, double end, double noise) {
-  constexpr size_t kLeastSamples = 8;
   smooth_ = {};
   const size_t first = Next(begin);
   const size_t last = std::upper_bound(times_.begin(), times_.end(), end) - times_.begin();
-  if (last < first + kLeastSamples) return;
+  if (last < first + kLeastSmoothedSamples) return;
   // Least squares in polynomials that are orthogonal over the samples.
   const auto mean = [&](const auto& function) {
     double sum = 0;
@@ -148,14 +165,18 @@ void Signal::SmoothOver(double begin, double end, double noise) {
   const double skew = mean([&](double t, double /*value*/) { return std::pow(t - center, 3); }) / spread;
   const auto bow = [&](double t) { return (t - center) * (t - center - skew) - spread; };
   const double level = mean([](double /*t*/, double value) { return value; });
-  // A slope or a curvature that the noise explains would only add error.
+  // A slope or a curvature that the noise explains would only add error, so each needs three standard
+  // deviations.
+  constexpr double kSignificantSquare = 9;
   const auto coefficient = [&](const auto& shape) {
     const double square = mean([&](double t, double /*value*/) { return shape(t) * shape(t); });
     const double found = mean([&](double t, double value) { return shape(t) * value; }) / square;
     double sum = found * square * static_cast<double>(last - first);
-    for (size_t i = first; !calm_.empty() && i < last; ++i)
-      sum += shape(times_[i] - begin) * (calm_[i] - values_[i]);
-    return sum * sum < 9 * noise * noise * square * static_cast<double>(last - first) ? 0 : found;
+    for (size_t i = first; !undisturbed_.empty() && i < last; ++i)
+      sum += shape(times_[i] - begin) * (undisturbed_[i] - values_[i]);
+    return sum * sum < kSignificantSquare * noise * noise * square * static_cast<double>(last - first)
+               ? 0
+               : found;
   };
   const double slope = coefficient([&](double t) { return t - center; });
   const double curve = coefficient(bow);
@@ -179,7 +200,8 @@ double Signal::BandLimited(size_t next, double time) const {
   constexpr long kReach = 16;
   if (next == 0 || time >= times_[next]) return values_[next];
   const double fraction = (time - times_[next - 1]) / (times_[next] - times_[next - 1]);
-  if (!(fraction > 1e-12 && fraction < 1 - 1e-12)) return Chord(next, time);
+  constexpr double kOnSample = 1e-12;  // There the series would divide by zero.
+  if (!(fraction > kOnSample && fraction < 1 - kOnSample)) return Chord(next, time);
   const long last = std::ssize(values_) - 1;
   const auto sample = [&](long i) {
     if (i < 0) return 2 * values_[0] - values_[std::min(-i, last)];
@@ -199,8 +221,8 @@ double Signal::BandLimited(size_t next, double time) const {
 
 double Signal::Chord(size_t next, double time) const {
   if (next == 0 || time >= times_[next]) return values_[next];
-  const double share = (time - times_[next - 1]) / (times_[next] - times_[next - 1]);
-  return values_[next - 1] + share * (values_[next] - values_[next - 1]);
+  const double fraction = (time - times_[next - 1]) / (times_[next] - times_[next - 1]);
+  return values_[next - 1] + fraction * (values_[next] - values_[next - 1]);
 }
 
 double Signal::Curved(double time) const {
@@ -214,9 +236,13 @@ double Signal::Curved(double time) const {
            (gap(i) + gap(i - 1));
   };
   const double curve = bend(next);
-  const bool even = gap(next) < 1.5 * gap(next - 1) && gap(next - 1) < 1.5 * gap(next);
-  const bool corner = std::abs(bend(next - 1)) < 1e-3 * std::abs(curve) ||
-                      std::abs(curve) * gap(next) * gap(next) > 0.02 * peaks_[next];
+  // The parabola needs intervals of about one length. A corner is a bend after a straight piece, or one that
+  // is large beside the peak.
+  constexpr double kMostGapRatio = 1.5, kStraightRatio = 1e-3, kSharpestBend = 0.02;
+  const bool even = gap(next) < kMostGapRatio * gap(next - 1) && gap(next - 1) < kMostGapRatio * gap(next);
+  const bool after_straight = std::abs(bend(next - 1)) < kStraightRatio * std::abs(curve);
+  const bool corner =
+      after_straight || std::abs(curve) * gap(next) * gap(next) > kSharpestBend * peaks_[next];
   return even && !corner ? straight + curve * (time - times_[next - 1]) * (time - times_[next]) : straight;
 }
 
@@ -231,13 +257,17 @@ double Signal::NoiseUntil(double time, size_t count) const {
   const size_t end = Next(time) + 1;
   count = std::min(count, end);
   const std::span<const double> recent = values().subspan(end - count, count);
+  // Uneven times pass for noise in the differences, but not in the distances from the chords.
+  constexpr double kOverChordNoise = 2;
+  const double chord_noise = ChordNoise(times().subspan(end - count, count), recent);
   const double noise =
-      std::max(std::min(WhiteNoise(recent), 2 * ChordNoise(times().subspan(end - count, count), recent)),
-               RoundingNoise(recent));
-  if (noise < 0.03 * PeakUntil(time)) return noise;
+      std::max(std::min(WhiteNoise(recent), kOverChordNoise * chord_noise), RoundingNoise(recent));
+  constexpr double kUsualNoise = 0.03;  // Over the peak. More is in doubt.
+  if (noise < kUsualNoise * PeakUntil(time)) return noise;
   // A table that lists only the corners of its load is short, or jumps about by as much as the load's size.
   constexpr size_t kLeastNoisySamples = 100;
-  return count >= kLeastNoisySamples && noise < 0.45 * RootMeanSquare(recent) ? noise : 0;
+  constexpr double kLargestNoise = 0.45;
+  return count >= kLeastNoisySamples && noise < kLargestNoise * RootMeanSquare(recent) ? noise : 0;
 }
 
 std::vector<Load> LoadsUntil(std::span<Signal> signals, double time) {

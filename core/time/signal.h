@@ -11,10 +11,16 @@
 
 namespace matident {
 
+// Any less noise, over a load's peak, is taken for the rounding of an exact load's last digit.
+inline constexpr double kLeastLoadNoise = 1e-5;
+
 // A load over time: a constant, or samples between which it is linear or band-limited. Two samples at one
 // time make a jump. What it says of a time never changes once its samples cover that time.
 class Signal {
  public:
+  // A parabola has three coefficients, so one through fewer samples would remove little of their noise.
+  static constexpr size_t kLeastSmoothedSamples = 8;
+
   explicit Signal(double constant = 0) : values_{constant}, peaks_{std::abs(constant)}, constant_(true) {}
   Signal(std::span<const double> times, std::span<const double> values);
   // Follows a record, whose empty cells and gross outliers it leaves out.
@@ -42,15 +48,15 @@ class Signal {
   // enough.
   void SmoothOver(double begin, double end, double noise);
   void StopSmoothing() { smooth_.reset(); }
-  // Until Calm, adds one of these to each sample. Smoothing keeps the terms that it keeps without them.
+  // Until Restore, adds one of these to each sample. Smoothing keeps the terms that it keeps without them.
   void Disturb(std::span<const double> changes);
-  // Until Calm, it is band-limited between its samples.
+  // Until Restore, it is band-limited between its samples.
   void LimitBand() { band_limited_ = true; }
-  void Calm();
+  void Restore();
 
   // Whether nine in ten of its intervals are about the usual one.
   bool IsEvenlySampled() const;
-  // By what share of its size the chords between its samples usually cut a smooth load short. 0 for a load
+  // By what fraction of its size the chords between its samples usually cut a smooth load short. 0 for a load
   // that is made of straight pieces and noise, or is band-limited.
   double ChordError() const;
   // The largest magnitude up to `time`.
@@ -72,7 +78,7 @@ class Signal {
   double LargestPlausibleChange() const;
 
   std::vector<double> times_, values_, peaks_;
-  std::vector<double> calm_;  // The values, while they are disturbed.
+  std::vector<double> undisturbed_;  // The values, while they are disturbed.
   bool constant_ = false;
   bool band_limited_ = false;
   std::optional<Parabola> smooth_;

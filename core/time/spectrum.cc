@@ -22,20 +22,25 @@ Spectrum SpectrumOf(std::span<const double> times, std::span<const double> value
   // The mirror makes each amplitude real but for a phase, so white noise has powers like chi-square of one
   // degree.
   std::vector<double> upper(powers.begin() + std::ssize(powers) / 2, powers.end());
-  const double floor = values.size() < 32 ? 0 : Median(upper) * kDeviationPerMedian * kDeviationPerMedian;
+  constexpr size_t kLeastForFloor = 32;  // In a shorter record, the upper half of the spectrum may be signal.
+  const double floor =
+      values.size() < kLeastForFloor ? 0 : Median(upper) * kDeviationPerMedian * kDeviationPerMedian;
   // Noise alone does not lift the mean of a block to four times its level.
   constexpr size_t kBlock = 16;
+  constexpr double kOverFloor = 4;
   size_t end = powers.size();
   for (; end > kBlock; --end) {
     const double sum = std::accumulate(powers.begin() + static_cast<long>(end - kBlock),
                                        powers.begin() + static_cast<long>(end), 0.0);
-    if (sum > 4 * kBlock * floor) break;
+    if (sum > kOverFloor * kBlock * floor) break;
   }
   double total = 0;
   for (size_t k = 0; k < end; ++k) total += powers[k] -= floor;
   if (!(total > 0)) return {};
+  // What lies beyond the band is 3 % of the record's amplitude. That is a choice.
+  constexpr double kEnergyInBand = 0.999;
   double sum = 0, moment = 0, bins = 0;
-  for (size_t k = 0; k < end && sum < 0.999 * total; ++k, ++bins) {
+  for (size_t k = 0; k < end && sum < kEnergyInBand * total; ++k, ++bins) {
     sum += powers[k];
     moment += powers[k] * bins * bins;
   }

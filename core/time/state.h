@@ -23,7 +23,7 @@ struct Stage {
   double time;
   double step;
   const State& start;
-  double load_share = 1;  // Below 1 while a sudden load is put on in parts.
+  double load_factor = 1;  // Below 1 while a sudden load is put on in increments.
 };
 
 // The squared size of what `change` has across `along`, or 0 where that is zero.

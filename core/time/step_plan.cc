@@ -13,8 +13,13 @@ constexpr double kNoiseAllowance = 8;
 
 // The mean of a block of samples shows a corner that the noise hides in each one.
 bool DepartsOnAverage(const Load& load, size_t first, size_t last, double allowed) {
-  const size_t block = (last - first) / 12;
-  if (block < 3 || load.noise <= allowed / kNoiseAllowance) return false;
+  // The blocks are short beside the step, so that a corner stands out of the parabola. Their sizes are
+  // choices.
+  constexpr size_t kBlocksPerStep = 12, kLeastBlock = 3;
+  // Noise alone hardly ever moves the mean of a block by so many of its standard deviations.
+  constexpr double kBlockAllowance = 5;
+  const size_t block = (last - first) / kBlocksPerStep;
+  if (block < kLeastBlock || load.noise <= allowed / kNoiseAllowance) return false;
   Signal& signal = *load.signal;
   signal.SmoothOver(signal.times()[first], signal.times()[last - 1], 0);
   double worst = 0;
@@ -25,7 +30,7 @@ bool DepartsOnAverage(const Load& load, size_t first, size_t last, double allowe
     worst = std::max(worst, std::abs(sum) / static_cast<double>(block));
   }
   signal.StopSmoothing();
-  return worst > std::max(allowed, 5 * load.noise / std::sqrt(block));
+  return worst > std::max(allowed, kBlockAllowance * load.noise / std::sqrt(block));
 }
 
 // Where to split a step that does not follow the load: at the sample farthest from the chord, which is a
@@ -33,7 +38,7 @@ bool DepartsOnAverage(const Load& load, size_t first, size_t last, double allowe
 std::optional<double> FindSplit(const Load& load, double begin, double end, double allowed) {
   const Signal& signal = *load.signal;
   const std::span<const double> times = signal.times();
-  const std::array<double, 3> seen = {signal(begin), signal(begin + kStageShare * (end - begin)),
+  const std::array<double, 3> seen = {signal(begin), signal(begin + kStageFraction * (end - begin)),
                                       signal(end)};
   double worst = 0;
   double farthest = -1;
@@ -41,12 +46,12 @@ std::optional<double> FindSplit(const Load& load, double begin, double end, doub
   const size_t first = std::upper_bound(times.begin(), times.end(), begin) - times.begin();
   size_t i = first;
   for (; i < times.size() && times[i] < end; ++i) {
-    const double share = (times[i] - begin) / (end - begin);
-    const std::array<double, 3> weights = StepInterpolation(share);
+    const double fraction = (times[i] - begin) / (end - begin);
+    const std::array<double, 3> weights = StepInterpolation(fraction);
     const double value = signal.values()[i];
     worst =
         std::max(worst, std::abs(value - weights[0] * seen[0] - weights[1] * seen[1] - weights[2] * seen[2]));
-    const double distance = std::abs(value - seen[0] - share * (seen[2] - seen[0]));
+    const double distance = std::abs(value - seen[0] - fraction * (seen[2] - seen[0]));
     if (distance > farthest) {
       farthest = distance;
       split = times[i];
@@ -74,7 +79,8 @@ std::vector<double> PlanSteps(std::span<const Load> loads, std::span<const doubl
       continue;
     }
     ends.pop_back();
-    const auto parts = static_cast<long>(std::ceil((end - begin) / max_step - 1e-9));
+    constexpr double kPartRounding = 1e-9;  // Rounding must not add a part to a whole number of them.
+    const auto parts = static_cast<long>(std::ceil((end - begin) / max_step - kPartRounding));
     for (long part = 1; part < parts; ++part)
       times.push_back(begin + (end - begin) * static_cast<double>(part) / static_cast<double>(parts));
     if (end > begin) times.push_back(end);

@@ -14,9 +14,17 @@ constexpr int kMostSetbacks = 4;
 
 // Above this, a residual that has stopped falling is a failure and not rounding error.
 constexpr double kRoundingTolerance = 1e-6;
-// A factorisation costs as much as ten iterations. It is kept while each shrinks the residual to this share.
+// A factorisation costs as much as ten iterations. It is kept while each shrinks the residual to this
+// fraction.
 constexpr double kSlowestContraction = 0.1;
-constexpr double kLeastLoadShare = 1e-3;
+// A sudden load goes on in increments, which grow by this factor after a success. A load that needs smaller
+// ones than the least has no solution.
+constexpr double kIncrementGrowth = 1.5, kLeastIncrement = 1e-3;
+// A predictor extrapolates from the last stage, and is poor beyond these multiples of its length: the linear
+// one, and its quadratic correction. They only change the speed.
+constexpr double kLongestLinearPrediction = 5, kLongestQuadraticPrediction = 3;
+// Below these, a strain is rounding error, and so is a reaction over the largest force.
+constexpr double kRoundingStrain = 1e-9, kRoundingReaction = 1e-5;
 
 }  // namespace
 
@@ -59,17 +67,17 @@ void Stepper::Keep(Archive& archive) {
 
 bool Stepper::Start(double time) {
   Reset();
-  Enter(time, time);
+  ApplyDisturbance(time, time);
   position_.time = end_time_ = time;
-  // A load that is there from the start goes on in as few parts as Newton's method allows.
-  double part = 1;
+  // A load that is there from the start goes on in as few increments as Newton's method allows.
+  double increment = 1;
   for (double done = 0; done < 1;) {
     end_ = middle_;
-    if (SolveStage({time, start_step_, position_.state, std::min(done + part, 1.0)}, end_)) {
-      done += part;
-      part *= 1.5;
+    if (SolveStage({time, start_step_, position_.state, std::min(done + increment, 1.0)}, end_)) {
+      done += increment;
+      increment *= kIncrementGrowth;
       middle_ = end_;
-    } else if (part /= 2; traits_.linear || part < kLeastLoadShare) {
+    } else if (increment /= 2; traits_.linear || increment < kLeastIncrement) {
       return false;
     }
   }
@@ -78,15 +86,15 @@ bool Stepper::Start(double time) {
 }
 
 std::optional<Stepper::Errors> Stepper::Try(double time, bool stages) {
-  Enter(position_.time, time);
+  ApplyDisturbance(position_.time, time);
   end_time_ = time;
   tried_peak_ = position_.peak;
   if (scheme_ == Scheme::kOwn)
     return TryOwn() ? std::optional(Errors{system_.StepError(end_.value)}) : std::nullopt;
-  const bool straight = scheme_ == Scheme::kRelaxed || (!traits_.history && !stages);
+  const bool has_no_error = scheme_ == Scheme::kRelaxed || (!traits_.history && !stages);
   if (!(TakesTwoStages(stages) ? TrySdirk() : TryOneStage())) return std::nullopt;
   Errors errors;
-  if (straight) return errors;
+  if (has_no_error) return errors;
   if (traits_.rate_independent) {
     // Flow that keeps its direction is exact, however its pace changes.
     const Vector along = end_.value - position_.state.value;
@@ -100,8 +108,8 @@ std::optional<Stepper::Errors> Stepper::Try(double time, bool stages) {
     tried_output_peaks_[k] = std::max(position_.output_peaks[k], sizes[k]);
     // An output that is nothing but rounding error, such as the motion of an undrained column, bends at
     // random.
-    const bool real =
-        tried_output_peaks_[k] > (k == 0 ? 0 : 1e-5 * tried_peak_.force) && tried_peak_.strain > 1e-9;
+    const double least_peak = k == 0 ? 0 : kRoundingReaction * tried_peak_.force;
+    const bool real = tried_output_peaks_[k] > least_peak && tried_peak_.strain > kRoundingStrain;
     if (real) errors.bend = std::max(errors.bend, bends[k] / tried_output_peaks_[k]);
   }
   if (tried_output_peaks_[0] > 0)
@@ -110,44 +118,46 @@ std::optional<Stepper::Errors> Stepper::Try(double time, bool stages) {
   return errors;
 }
 
-void Stepper::Guess(double step, State& state) const {
+void Stepper::Predict(double step, State& state) const {
   const Index unknowns = traits_.unknowns;
   state.value.head(unknowns) = position_.state.value.head(unknowns);
   // A linear system needs no guess, and the rate of a much shorter step, such as a jump, gives a poor one.
   if (traits_.linear) return;
   state.sensitivity.topRows(unknowns) = position_.state.sensitivity.topRows(unknowns);
-  if (position_.rate.value.size() == 0 || step >= 5 * position_.stage_length) return;
+  if (position_.rate.value.size() == 0 || step >= kLongestLinearPrediction * position_.stage_length) return;
   state.value.head(unknowns) += step * position_.rate.value.head(unknowns);
   state.sensitivity.topRows(unknowns) += step * position_.rate.sensitivity;
 }
 
 bool Stepper::TryOwn() {
   tried_length_ = end_time_ - position_.time;
-  Guess(tried_length_, end_);
+  Predict(tried_length_, end_);
   return SolveStage({end_time_, tried_length_, position_.state}, end_);
 }
 
 bool Stepper::TryOneStage() {
   const State& begin = position_.state;
   const double step = tried_length_ = end_time_ - position_.time;
-  Guess(step, end_);
+  Predict(step, end_);
   if (!SolveStage({end_time_, scheme_ == Scheme::kRelaxed ? kForever : step, begin}, end_)) return false;
   tried_rate_ = {(end_.value - begin.value) / step,
                  (end_.sensitivity - begin.sensitivity).topRows(traits_.unknowns) / step};
-  middle_.value = begin.value + kStageShare * (end_.value - begin.value);
-  middle_.sensitivity = begin.sensitivity + kStageShare * (end_.sensitivity - begin.sensitivity);
-  // The difference from the trapezoidal rule.
+  middle_.value = begin.value + kStageFraction * (end_.value - begin.value);
+  middle_.sensitivity = begin.sensitivity + kStageFraction * (end_.sensitivity - begin.sensitivity);
+  // The difference from the trapezoidal rule. The rate of a far shorter step is that of a jump, and does not
+  // count.
+  constexpr double kOverJump = 1e3;
   change_ = step / 2 * tried_rate_.value;
-  if (position_.rate.value.size() == change_.size() && step < 1e3 * position_.stage_length)
+  if (position_.rate.value.size() == change_.size() && step < kOverJump * position_.stage_length)
     change_ -= step / 2 * position_.rate.value;
   return true;
 }
 
 bool Stepper::TrySdirk() {
   const State& begin = position_.state;
-  const double step = tried_length_ = kStageShare * (end_time_ - position_.time);
+  const double step = tried_length_ = kStageFraction * (end_time_ - position_.time);
   const Index unknowns = traits_.unknowns;
-  Guess(step, middle_);
+  Predict(step, middle_);
   if (!SolveFromGuess({position_.time + step, step, begin}, middle_, 0)) return false;
 
   // The second stage starts from the first one's rate, kept up over the rest of the step.
@@ -167,7 +177,7 @@ bool Stepper::TrySdirk() {
   return true;
 }
 
-// A straight guess misses by about as much as it did in the step before, times the squared ratio of their
+// A linear predictor misses by about as much as it did in the step before, times the squared ratio of their
 // lengths.
 bool Stepper::SolveFromGuess(const Stage& stage, State& state, size_t index) {
   if (traits_.linear) return SolveStage(stage, state);
@@ -175,7 +185,7 @@ bool Stepper::SolveFromGuess(const Stage& stage, State& state, size_t index) {
   auto sensitivity = state.sensitivity.topRows(traits_.unknowns);
   State& miss = tried_misses_[index] = {value, sensitivity};
   if (const State& last = position_.misses[index];
-      last.value.size() > 0 && stage.step < 3 * position_.stage_length) {
+      last.value.size() > 0 && stage.step < kLongestQuadraticPrediction * position_.stage_length) {
     const double growth = std::pow(stage.step / position_.stage_length, 2);
     value += growth * last.value;
     sensitivity += growth * last.sensitivity;
@@ -183,8 +193,11 @@ bool Stepper::SolveFromGuess(const Stage& stage, State& state, size_t index) {
   if (!SolveStage(stage, state)) return false;
   miss = {state.value.head(traits_.unknowns) - miss.value,
           state.sensitivity.topRows(traits_.unknowns) - miss.sensitivity};
-  // A corner of the load does not come again.
-  if (SquaredNorm(miss.value) > 0.1 * SquaredNorm(value - position_.state.value.head(traits_.unknowns)))
+  // A miss of this fraction of the step, in squares, comes from a corner of the load, which does not come
+  // again.
+  constexpr double kCornerMiss = 0.1;
+  if (SquaredNorm(miss.value) >
+      kCornerMiss * SquaredNorm(value - position_.state.value.head(traits_.unknowns)))
     miss = {};
   return true;
 }
@@ -203,7 +216,7 @@ void Stepper::Accept() {
   position_.output_peaks = tried_output_peaks_;
 }
 
-void Stepper::Turn() {
+void Stepper::ForgetPredictor() {
   position_.rate = {};
   position_.misses = {};
   factorized_step_.reset();
@@ -230,7 +243,9 @@ bool Stepper::HasFactorFor(const Stage& stage, double tolerance, bool transposed
 }
 
 bool Stepper::Factorize(const Stage& stage, const Vector& state, bool careful, bool transposed) {
-  if (traits_.linear && HasFactorFor(stage, 1e-11, transposed)) return true;
+  // A linear system does not iterate, so its steps may differ only by rounding.
+  constexpr double kSameStep = 1e-11;
+  if (traits_.linear && HasFactorFor(stage, kSameStep, transposed)) return true;
   factorized_step_.reset();
   transposed_ = transposed;
   const std::optional<double> error = system_.Factorize(stage, state, careful, transposed);
@@ -253,19 +268,23 @@ bool Stepper::SolveValues(const Stage& stage, Vector& state, bool careful) {
     if (!balance || !std::isfinite(balance->force_error + balance->strain_error)) return false;
     const Balance peak{.force = std::max(tried_peak_.force, balance->force),
                        .strain = std::max(tried_peak_.strain, balance->strain)};
-    const auto share = [](double part, double whole) { return part == 0 ? 0 : part / whole; };
-    // An undrained column does not strain at all.
-    const double error =
-        std::max(share(balance->force_error, peak.force), share(balance->strain_error, peak.strain + 1e-12));
+    const auto relative = [](double error, double size) { return error == 0 ? 0 : error / size; };
+    // An undrained column does not strain at all, so the strain has a floor.
+    constexpr double kStrainFloor = 1e-12;
+    const double error = std::max(relative(balance->force_error, peak.force),
+                                  relative(balance->strain_error, peak.strain + kStrainFloor));
     if (iteration > 0) contraction_ = error / previous;
-    if (traits_.linear ? iteration > 0 || error == 0
-                       : error <= std::max(fresh && error > previous / 2 ? kRoundingTolerance : 0,
-                                           tolerances_.residual)) {
+    // Under a fresh tangent, an error that does not even halve has met rounding.
+    const bool stagnates = fresh && error > previous / 2;
+    const double tolerance = std::max(stagnates ? kRoundingTolerance : 0, tolerances_.residual);
+    const bool converged = traits_.linear ? iteration > 0 || error == 0 : error <= tolerance;
+    if (converged) {
       tried_peak_ = peak;
       return true;
     }
     if (fresh && error > previous && ++setbacks > kMostSetbacks) break;
-    fresh = traits_.linear || careful || !HasFactorFor(stage, 0.05) || error > kSlowestContraction * previous;
+    fresh = traits_.linear || careful || !HasFactorFor(stage, kSimilarStep) ||
+            error > kSlowestContraction * previous;
     if (fresh && !Factorize(stage, state, careful)) return false;
     previous = error;
     system_.Solve(residual_.data(), 1, 1);
@@ -277,17 +296,25 @@ bool Stepper::SolveValues(const Stage& stage, Vector& state, bool careful) {
 // The converged equations, differentiated, are linear in the sensitivities and have the same tangent.
 bool Stepper::SolveSensitivities(const Stage& stage, State& state) {
   // A body that has never been loaded depends on no parameter.
-  if (!stirs_ && tried_peak_.force == 0 && tried_peak_.strain == 0) {
+  if (!may_move_unloaded_ && tried_peak_.force == 0 && tried_peak_.strain == 0) {
     state.sensitivity.setZero();
     return true;
   }
   if (traits_.unknowns == 0) return system_.Differentiate(stage, state, nullptr, true);
+  // After so many corrections with an old factorisation, a fresh one is cheaper.
   constexpr int kMostCorrections = 3;
+  // A tangent with a smaller error gives the sensitivities in one solve.
+  constexpr double kExactTangent = 1e-9;
+  // However loose the tolerance, the rest of the state is completed again after a larger correction than
+  // this.
+  constexpr double kLargestUnseen = 5e-2;
+  // The error that a correction leaves is its size times the contraction, which is not trusted below this.
+  constexpr double kBestContraction = 1e-3;
   auto unknowns = state.sensitivity.topRows(traits_.unknowns);
   if (traits_.linear) unknowns.setZero();
   bool exact = false;
   for (int correction = 0;; ++correction) {
-    const bool fresh = correction == 0 ? traits_.linear || careful_ || !HasFactorFor(stage, 0.05)
+    const bool fresh = correction == 0 ? traits_.linear || careful_ || !HasFactorFor(stage, kSimilarStep)
                                        : correction == kMostCorrections && !exact;
     exact = exact || fresh;
     if (!system_.Differentiate(stage, state, &residual_derivative_, !fresh) ||
@@ -295,13 +322,14 @@ bool Stepper::SolveSensitivities(const Stage& stage, State& state) {
       return false;
     system_.Solve(residual_derivative_.data(), static_cast<int>(residual_derivative_.cols()), free_count_);
     unknowns -= residual_derivative_.topRows(traits_.unknowns);
-    if (exact && (tangent_error_ < 1e-9 || correction == kMaxNewtonIterations)) break;
+    if (exact && (tangent_error_ < kExactTangent || correction == kMaxNewtonIterations)) break;
     const Eigen::ArrayXd changes = system_.SquaredNorms(residual_derivative_.topRows(traits_.unknowns));
     const Eigen::ArrayXd sizes = system_.SquaredNorms(unknowns);
-    const auto within = [&](double share) { return (changes <= share * share * sizes).all(); };
+    const auto within = [&](double tolerance) { return (changes <= tolerance * tolerance * sizes).all(); };
     // The guess was good enough, and so is the rest of the state that was completed from it.
-    if (!fresh && within(std::min(tolerances_.sensitivity, 5e-2))) return true;
-    if (within(tolerances_.sensitivity / (exact ? tangent_error_ : std::max(contraction_, 1e-3)))) break;
+    if (!fresh && within(std::min(tolerances_.sensitivity, kLargestUnseen))) return true;
+    const double contraction = exact ? tangent_error_ : std::max(contraction_, kBestContraction);
+    if (within(tolerances_.sensitivity / contraction)) break;
   }
   return system_.Differentiate(stage, state, nullptr, true);
 }

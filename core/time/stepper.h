@@ -22,7 +22,7 @@ class Stepper {
     double time = 0;
     State state;
     State rate;  // Of the unknowns, for the next first guess. Backward Euler keeps that of all values.
-    std::array<State, 2> misses;  // Of the straight guesses in each stage.
+    std::array<State, 2> misses;  // The errors of the linear predictors in each stage.
     double stage_length = 0;
     Balance peak;
     std::array<double, 2> output_peaks{};
@@ -36,6 +36,8 @@ class Stepper {
   // A nonlinear system keeps its factorisation over many stages, and corrects values and sensitivities with
   // it until their relative errors are below these.
   struct Tolerances {
+    // The residual's lets costs be compared near a minimum. The sensitivity's is far inside an error bar's
+    // digits.
     double residual = 1e-8;
     double sensitivity = 1e-4;
   };
@@ -65,7 +67,7 @@ class Stepper {
   const System::Traits& traits() const { return traits_; }
   const Tolerances& tolerances() const { return tolerances_; }
   void SetTolerances(const Tolerances& tolerances) { tolerances_ = tolerances; }
-  // Whether they matter.
+  // Whether the tolerances matter.
   bool Iterates() const { return !traits_.linear && !traits_.small; }
   // Is called before each step is tried or transposed, and before the start, which is a step of no length. It
   // may change the system for that step, and says whether it has.
@@ -84,7 +86,7 @@ class Stepper {
   // Makes the end of the tried step the beginning of the next.
   void Accept();
   // The next step turns a load around, so the last one is no guide to it.
-  void Turn();
+  void ForgetPredictor();
 
   // The transpose of a step that was taken. `states` and `adjoints` are at its beginning, stage and end. The
   // adjoint of the stage may be empty, as may the first, which this adds to. A step of one stage has no state
@@ -105,6 +107,10 @@ class Stepper {
   double strain() const { return tried_peak_.strain; }
 
  private:
+  // A nonlinear system keeps a factorisation for a step whose length differs by less than this fraction. The
+  // iteration makes up for that, so it is a choice of speed.
+  static constexpr double kSimilarStep = 0.05;
+
   // Where the factorisation that is kept was taken.
   struct Origin {
     std::vector<double> parameters;
@@ -120,11 +126,11 @@ class Stepper {
   bool TryOneStage();
   bool TryOwn();
   bool TransposeStage(const Stage& stage, const Vector& state, const Vector& adjoint, Vector& start);
-  void Enter(double begin, double end) {
-    stirs_ = (disturbance_ && disturbance_(begin, end)) || traits_.inertia;
+  void ApplyDisturbance(double begin, double end) {
+    may_move_unloaded_ = (disturbance_ && disturbance_(begin, end)) || traits_.inertia;
   }
-  // Carries the unknowns on for the time `step`.
-  void Guess(double step, State& state) const;
+  // Extrapolates the unknowns over the time `step`, as a first guess.
+  void Predict(double step, State& state) const;
   // `state` comes with a guess of its unknowns.
   bool SolveStage(const Stage& stage, State& state);
   bool SolveFromGuess(const Stage& stage, State& state, size_t index);
@@ -141,8 +147,8 @@ class Stepper {
   int free_count_ = 0;
   Tolerances tolerances_;
   Disturbance disturbance_;
-  bool stirs_ = false;      // Something but the loads may move the system in this step.
-  double contraction_ = 0;  // Of the error in an iteration with the present factorisation.
+  bool may_move_unloaded_ = false;  // Something but the loads may move the system in this step.
+  double contraction_ = 0;          // Of the error in an iteration with the present factorisation.
   Position position_;
   double end_time_ = 0;
   double tried_length_ = 0;  // Of a stage.
@@ -158,7 +164,7 @@ class Stepper {
   std::vector<double> parameters_;
   Origin origin_;
   bool transposed_ = false;
-  bool careful_ = false;  // The last stage needed it.
+  bool careful_ = false;  // The last stage took a fresh, accurate factorisation in each iteration.
 };
 
 }  // namespace matident

@@ -6,14 +6,14 @@
 namespace matident {
 namespace {
 
-// Where the next checkpoint goes on a way of more steps than `slots`. With r passes, s slots serve
+// Where the next checkpoint goes on a way of more steps than `capacity`. With r passes, room for s serves
 // (s + r - 1)! / ((s - 1)! r!) steps.
-size_t NextCheckpoint(size_t steps, size_t slots) {
-  const auto s = static_cast<double>(slots);
+size_t NextCheckpoint(size_t steps, size_t capacity) {
+  const auto s = static_cast<double>(capacity);
   double fewer = s, passes = 2;
   for (; fewer * (s + passes - 1) / passes < static_cast<double>(steps); ++passes)
     fewer *= (s + passes - 1) / passes;
-  return std::min(static_cast<size_t>(std::lround(fewer)), steps - slots + 1);
+  return std::min(static_cast<size_t>(std::lround(fewer)), steps - capacity + 1);
 }
 
 }  // namespace
@@ -21,29 +21,29 @@ size_t NextCheckpoint(size_t steps, size_t slots) {
 bool Tape::Forward(Stepper& stepper, std::span<const double> times, const StepControl& control, double states,
                    const std::function<void()>& visit) {
   // With fewer, the time would grow with the square of the steps.
-  constexpr double kLeastSlots = 8;
+  constexpr double kLeastCapacity = 8;
+  constexpr double kMostCapacity = 1e9;  // It only keeps the cast in range.
   stepper_ = &stepper;
   times_ = times;
   control_ = &control;
   // A step or a checkpoint has about two states, unless the system has its own scheme.
-  slots_ =
-      static_cast<size_t>(std::clamp(states / (stepper.scheme() == Scheme::kOwn ? 1 : 2), kLeastSlots, 1e9));
+  capacity_ = static_cast<size_t>(
+      std::clamp(states / (stepper.scheme() == Scheme::kOwn ? 1 : 2), kLeastCapacity, kMostCapacity));
   steps_taken_ = 0;
   checkpoints_ = {{0, stepper.position()}};
-  return Approach(times.size() - 1, visit);
+  return RecordUpTo(times.size() - 1, visit);
 }
 
-bool Tape::Approach(size_t end, const std::function<void()>& visit) {
+bool Tape::RecordUpTo(size_t end, const std::function<void()>& visit) {
   const bool two_stages = stepper_->TakesTwoStages(control_->stages);
   recorded_ = 0;
   for (bool last = false; !last;) {
     const size_t first = checkpoints_.back().index,
-                 slots = std::max<size_t>(slots_ + 1 - checkpoints_.size(), 1);
-    last = end - first <= slots;
-    const size_t count = last         ? end - first
-                         : slots == 1 ? end - first - 1
-                                      : std::min(NextCheckpoint(end - first, slots), end - first - 1);
-    if (steps_.size() > slots) steps_.resize(slots);
+                 capacity = std::max<size_t>(capacity_ + 1 - checkpoints_.size(), 1);
+    last = end - first <= capacity;
+    size_t count = end - first;
+    if (!last) count = capacity == 1 ? count - 1 : std::min(NextCheckpoint(count, capacity), count - 1);
+    if (steps_.size() > capacity) steps_.resize(capacity);
     const std::optional<MarchReport> part =
         March(*stepper_, times_.subspan(first, count + 1), *control_, [&] {
           visit();
@@ -84,7 +84,7 @@ bool Tape::Backward(const Seed& seed) {
     const size_t end = checkpoints_.back().index;
     checkpoints_.pop_back();
     stepper_->position() = checkpoints_.back().position;
-    if (!Approach(end, [] {})) return false;
+    if (!RecordUpTo(end, [] {})) return false;
   }
 }
 

@@ -36,12 +36,12 @@ class Tape {
 
   // From where the stepper stands at the last checkpoint to times_[end]: sets further ones, and records the
   // steps after the last.
-  bool Approach(size_t end, const std::function<void()>& visit);
+  bool RecordUpTo(size_t end, const std::function<void()>& visit);
 
   Stepper* stepper_ = nullptr;
   std::span<const double> times_;
   const StepControl* control_ = nullptr;
-  size_t slots_ = 0;
+  size_t capacity_ = 0;
   std::vector<Checkpoint> checkpoints_;
   std::vector<Step> steps_;  // Their room is used again.
   size_t recorded_ = 0;

@@ -18,8 +18,9 @@ void Compare(const LocalJob& job) {
   const std::vector<int> free = FreeOf(parameters);
   std::vector<Experiment> experiments;
   experiments.push_back(AssembleExperiment(job.spec(), 0, job.Setup(), parameters, Communicator::Self()));
-  AdjointFit fit(experiments, parameters, {values, free}, {},
-                 1e9 * (job.spec().solver().has_memory() ? job.spec().solver().memory() : 0.5));
+  AdjointOptions options;
+  if (job.spec().solver().has_memory()) options.bytes = 1e9 * job.spec().solver().memory();
+  AdjointFit fit(experiments, parameters, {values, free}, options);
   const Vector x = Vector::NullaryExpr(std::ssize(free), [&](Index k) { return values[free[k]]; });
 
   WholeRun run(experiments[0], 0);

@@ -309,13 +309,13 @@ TEST_F(IntegralMixture, SweepsAreTheDerivativesOfARun) {
     };
     ASSERT_TRUE(run.Forward(z, {}, Matrix(), add));
 
-    const Slack last = experiment.model().Slacks({}, 1).back();
+    const Slack last = experiment.weak_constraints().Slacks({}, 1).back();
     std::vector<int> entries(last.first + last.shape.size());
     std::iota(entries.begin(), entries.end(), 0);
     Matrix spreads = Matrix::Constant(std::ssize(entries) + 2, std::ssize(run.whole().times()), 1e-3);
     // A sudden change of the height would have no solution, as the fluid takes time to leave.
     spreads(0, 0) = 0;
-    run.Open(entries, std::ssize(entries), spreads);
+    run.Relax(entries, std::ssize(entries), spreads);
     const Vector controls = 0.1 * random(spreads.size()), direction = random(spreads.size());
     ASSERT_TRUE(run.Forward(z, controls, direction, add));
     const double tangent = sums[1];

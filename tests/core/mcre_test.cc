@@ -12,12 +12,12 @@
 namespace matident {
 namespace {
 
-TEST(RecordFilter, HalvesAToneAtItsCutOffWithoutShiftingIt) {
-  const Vector tone = Vector::NullaryExpr(
+TEST(RecordFilter, HalvesASineAtItsCutOffWithoutShiftingIt) {
+  const Vector sine = Vector::NullaryExpr(
       2000, [](Index i) { return std::sin(0.02 * std::numbers::pi * static_cast<double>(i)); });
-  EXPECT_LT((RecordFilter(2000, 0.01)(tone) - tone / 2).segment(500, 1000).cwiseAbs().maxCoeff(), 1e-3);
+  EXPECT_LT((RecordFilter(2000, 0.01)(sine) - sine / 2).segment(500, 1000).cwiseAbs().maxCoeff(), 1e-3);
   NormalNoise noise(1);
-  const Vector noisy = tone.cwiseProduct(tone) + Vector::NullaryExpr(2000, [&] { return 0.2 * noise(); });
+  const Vector noisy = sine.cwiseProduct(sine) + Vector::NullaryExpr(2000, [&] { return 0.2 * noise(); });
   EXPECT_THAT(BestCutoff(noisy), testing::AllOf(testing::Gt(0.025), testing::Lt(0.06)));
 }
 

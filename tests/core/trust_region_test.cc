@@ -78,24 +78,24 @@ struct Bowl final : LeastSquaresProblem {
   }
 
   // A search that any step below `enough` standard deviations ends, or a full one for 0.
-  Vector Search(double enough, bool little_left) {
-    TrustRegionOptions options{.little_left = [=] { return little_left; }};
-    if (enough > 0) options.suffices = [=](double step) { return step < enough; };
-    return Minimize(*this, std::array<Variable, 2>{{{.start = 1}, {.start = 1}}}, options)
+  Vector Search(double enough, bool gain_within_noise) {
+    SearchControl control{.gain_within_noise = [=] { return gain_within_noise; }};
+    if (enough > 0) control.within_model_error = [=](double step) { return step < enough; };
+    return Minimize(*this, std::array<Variable, 2>{{{.start = 1}, {.start = 1}}}, control)
         .value_or(SearchSummary{Vector::Zero(2)})
         .x;
   }
 };
 
-TEST(TrustRegion, ARoughSearchLeavesAWeakVariableNearItsStart) {
+TEST(TrustRegion, AWarmStartLeavesAWeakVariableNearItsStart) {
   Bowl bowl({1.1, 50}, 0.1);
   EXPECT_NEAR(bowl.Search(0, false)[1], 50, 0.1);
-  const Vector rough = bowl.Search(10, true);
-  EXPECT_NEAR(rough[0], 1.1, 0.01);
-  EXPECT_NEAR(rough[1], 1, 0.3);
+  const Vector warm = bowl.Search(10, true);
+  EXPECT_NEAR(warm[0], 1.1, 0.01);
+  EXPECT_NEAR(warm[1], 1, 0.3);
 }
 
-TEST(TrustRegion, ARoughSearchGoesOnWhileItsStepsAreCutShortOfMuchGain) {
+TEST(TrustRegion, AWarmStartGoesOnWhileItsStepsAreCutShortOfMuchGain) {
   // The first step gains only 45 deviations, of the 1000 that there are.
   Bowl bowl({1, 1000}, 1);
   EXPECT_GT(bowl.Search(50, false)[1], 2);

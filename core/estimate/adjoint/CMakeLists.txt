@@ -1,1 +1,1 @@
-matident_sources(estimators adjoint.cc adjoint_fit.cc smoothing.cc)
+matident_sources(estimators adjoint.cc adjoint_fit.cc preconditioner.cc)

@@ -7,19 +7,21 @@
 namespace matident {
 
 AdjointFit::AdjointFit(std::span<Experiment> experiments, std::span<const Parameter> parameters,
-                       const FitStart& start, const FitOptions& options, double bytes)
-    : Fit(experiments, parameters, start, options),
-      bytes_(bytes / static_cast<double>(experiments.size())),
+                       const FitStart& start, const AdjointOptions& options)
+    : Fit(experiments, parameters, start, options.fit),
+      bytes_(options.bytes / static_cast<double>(experiments.size())),
+      max_revisions_(options.max_revisions),
+      probes_(options.probes),
       seeds_(experiments.size()) {
-  tolerances_ = {};
+  accuracy_.Set({});
 }
 
 bool AdjointFit::Record(const Vector& x, const SlopeRule& slope_of) {
   SetValues(x);
   const std::vector<Weight> weights = levels_.Weights();
   std::vector<LowPass> filters = Filters(), backward = filters;
-  std::vector<Residuals> residuals(slots_.size());
-  std::vector<Vector> slopes(slots_.size());
+  std::vector<Residuals> residuals(channels_.size());
+  std::vector<Vector> slopes(channels_.size());
   size_t next_channel = 0;
   for (size_t e = 0; WholeRun & run : runs_.runs()) {
     const auto& measures = run.experiment().measures();
@@ -28,7 +30,7 @@ bool AdjointFit::Record(const Vector& x, const SlopeRule& slope_of) {
     std::vector<size_t> firsts;
     for (const auto& measure : measures)
       firsts.push_back(std::exchange(next_channel, next_channel + measure->channels().size()));
-    run.experiment().stepper().SetTolerances(tolerances_);
+    run.experiment().stepper().SetTolerances(accuracy_.wanted());
     const bool solved = run.Record(values_, bytes_, [&](size_t m, size_t sample, const RowMatrix& selected) {
       const Measure& measure = *measures[m];
       const size_t first = firsts[m], count = measure.channels().size();
@@ -48,6 +50,7 @@ bool AdjointFit::Record(const Vector& x, const SlopeRule& slope_of) {
                                seeds[m].col(static_cast<Index>(sample)));
     });
     if (!solved) return false;
+    // Run backward in time, the filter is its own transpose.
     for (size_t m = 0; m < measures.size(); ++m) {
       for (Index sample = seeds[m].cols(); cutoff_ > 0 && sample-- > 0;)
         backward[firsts[m]].Filter(&seeds[m](0, sample), 1);
@@ -92,29 +95,27 @@ std::optional<Vector> AdjointFit::Gradient() {
   return gradient + prior.leftCols(x_.size()).transpose() * prior.col(x_.size()) + penalties_.Gradient(x_);
 }
 
-std::optional<Linearization> AdjointFit::Survey(const Vector& x, Index shapes) {
-  constexpr int kMostRevisions = 8;
-  SetBasis(penalties_.Smoothest(x, shapes));
+std::optional<Linearization> AdjointFit::LinearizeInModes(const Vector& x, Index modes) {
+  SetBasis(penalties_.SmoothestModes(x, modes));
   for (int revision = 0;; ++revision) {
     std::optional<Linearization> model = Evaluate(x);
     if (!model || !model->factor.allFinite()) return std::nullopt;
-    if (!Accept() || revision == kMostRevisions) return model;
+    if (!Accept() || revision == max_revisions_) return model;
   }
 }
 
 void AdjointFit::FreezeWeights() {
-  levels_.AssumeWhite(slots_);
+  levels_.AssumeWhite(channels_);
   penalties_.Drop();
-  renews_ = false;
+  estimates_weights_ = false;
 }
 
 Vector AdjointFit::NodeInformation() {
-  constexpr int kProbes = 6;
   NormalNoise random(0);
   Vector squares = Vector::Zero(std::ssize(free_));
-  for (int probe = 0; probe < kProbes; ++probe) {
+  for (int probe = 0; probe < probes_; ++probe) {
     if (!Record(accepted_x_, [&](size_t /*channel*/, double /*residual*/) { return random(); })) continue;
-    if (const std::optional<Vector> gradient = Reverse()) squares += gradient->cwiseAbs2() / kProbes;
+    if (const std::optional<Vector> gradient = Reverse()) squares += gradient->cwiseAbs2() / probes_;
   }
   return squares;
 }

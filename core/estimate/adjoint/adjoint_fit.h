@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/estimate/cost/fit.h"
+#include "core/estimate/adjoint/adjoint.h"
 
 namespace matident {
 
@@ -8,9 +8,8 @@ namespace matident {
 // number of unknowns.
 class AdjointFit final : public Fit {
  public:
-  // `bytes` limits the states that are kept.
   AdjointFit(std::span<Experiment> experiments, std::span<const Parameter> parameters, const FitStart& start,
-             const FitOptions& options, double bytes);
+             const AdjointOptions& options);
 
   // Nothing if the model has no solution.
   std::optional<double> Cost(const Vector& x);
@@ -19,18 +18,18 @@ class AdjointFit final : public Fit {
   // The mean square of that cost's weighted residuals.
   double mean_square() const { return mean_square_; }
 
-  // Evaluates and accepts x along so many of the smoothest shapes, as Penalties::Smoothest, until the weights
-  // rest.
-  std::optional<Linearization> Survey(const Vector& x, Index shapes);
+  // Evaluates and accepts x along so many modes of each field, as in Penalties::SmoothestModes, until the
+  // weights rest.
+  std::optional<Linearization> LinearizeInModes(const Vector& x, Index modes);
   const FitBasis& basis() const { return basis_; }
   using Fit::AcceptedData;
-  void SetTolerances(const Stepper::Tolerances& tolerances) { tolerances_ = tolerances; }
+  void SetTolerances(const Stepper::Tolerances& tolerances) { accuracy_.Set(tolerances); }
   std::span<WholeRun> runs() { return runs_.runs(); }
 
-  // The noise becomes what the records show by themselves, and only given penalties count. Release lets the
-  // noise be estimated again.
+  // The noise becomes what the records show by themselves, and only given penalties count. ThawWeights lets
+  // the noise be estimated again.
   void FreezeWeights();
-  void Release() { renews_ = true; }
+  void ThawWeights() { estimates_weights_ = true; }
 
  private:
   // Gives the slope of the cost in a weighted residual of a channel.
@@ -38,10 +37,11 @@ class AdjointFit final : public Fit {
 
   bool Record(const Vector& x, const SlopeRule& slope_of);
   std::optional<Vector> Reverse();
-  // From the gradients of random residuals.
+  // Estimates the diagonal of J'J as the mean square of the gradients J'r for random residuals r.
   Vector NodeInformation() override;
 
-  double bytes_;
+  double bytes_;  // For each experiment.
+  int max_revisions_, probes_;
   Vector x_;
   double mean_square_ = 0;
   std::vector<std::vector<Matrix>> seeds_;  // For each experiment, as in Experiment::Seed.

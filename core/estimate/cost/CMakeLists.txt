@@ -1,1 +1,1 @@
-matident_sources(estimators fit.cc penalties.cc roughness.cc)
+matident_sources(estimators fit.cc fit_outcome.cc penalties.cc roughness.cc solve_accuracy.cc)

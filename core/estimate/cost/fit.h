@@ -3,8 +3,7 @@
 #include <optional>
 #include <span>
 
-#include "core/estimate/checkpoints.h"
-#include "core/estimate/cost/penalties.h"
+#include "core/estimate/cost/fit_options.h"
 #include "core/estimate/outcome.h"
 #include "core/estimate/residuals/low_pass.h"
 #include "core/estimate/residuals/noise_levels.h"
@@ -13,58 +12,51 @@
 
 namespace matident {
 
-struct FitOptions {
-  int max_iterations = 100;
-  double tolerance = 0.01;
-  bool finite_differences = false;
-  bool continuation = true;
-  const Teams* teams = nullptr;  // They share the experiments.
-  ProgressCallback progress;
-  Checkpoints* checkpoints = &Checkpoints::None();
-  std::vector<double> noise;  // Of each channel, if the weights are to stay as they are.
-};
-
 // Where a fit starts, and what it may change.
 struct FitStart {
   std::vector<double> values;  // Of all parameters.
   std::vector<int> free;
 };
 
-// The cost of whole records in the free parameters x, with its weights, priors and penalties. All calls are
-// collective.
+// The cost of whole records in the free parameters x, which least squares and the adjoint method minimise:
+//
+//     cost(x) = sum of loss((model_i(x) - measured_i) / noise_i) + |(x - start) / prior|^2 / 2 + penalties(x)
+//
+// The loss is half the square, or Huber's. The noise and the penalties' weights are estimated anew at each
+// accepted point, unless the job gives them. All calls are collective.
 class Fit : public LeastSquaresProblem {
  public:
-  // One search from x, which may be `rough`. Nothing if the model has no solution at x.
-  using Search = std::function<std::optional<SearchSummary>(const Vector& x, bool rough)>;
+  // One search from x. A `preliminary` one only has to start the next. Nothing if the model has no solution
+  // at x.
+  using Search = std::function<std::optional<SearchSummary>(const Vector& x, bool preliminary)>;
 
   Fit(std::span<Experiment> experiments, std::span<const Parameter> parameters, const FitStart& start,
       const FitOptions& options);
 
-  // Brings the start near with long time steps and crude solves, if there is time to gain. The `search` ends
-  // once it is Near.
-  void Approach(const Search& search);
-  // Whether a step of so many standard deviations is below what long time steps can tell.
-  bool Near(double deviations) const;
+  // Brings the start near the minimum on coarse time steps and loose solves, if the model gains time by that.
+  void WarmStart(const Search& search);
+  // Whether a step of so many standard deviations is lost in the error of a warm start's time steps.
+  bool IsWithinStepError(double deviations) const;
   // Whether the parameters could take no more out of any channel's residuals than they could out of noise.
-  bool LittleLeft();
-  // Searches from the start. Waves are fitted through ever wider low-pass filters first, so that no cycle is
-  // skipped.
-  std::optional<SearchSummary> Continue(const Search& search);
-  // From now on the data is what the `fitted` model gives, and the weights and the time steps stay as they
-  // are.
-  bool Imitate(const Outcome& fitted);
+  bool GainIsWithinNoise();
+  // Searches from the start, or from the warm start. Waves are fitted by frequency continuation.
+  std::optional<SearchSummary> Solve(const Search& search);
 
-  // Along the basis, in which each free parameter is a direction unless another is set.
+  // Prepares a re-identification: from now on the data is what the `fitted` model gives, and the weights and
+  // the time steps stay as they are. False if that model has no solution.
+  bool UseSyntheticData(const Outcome& fitted);
+
+  // The derivatives are those along the basis, which is the free parameters unless another has been set.
   std::optional<Linearization> Evaluate(const Vector& x) override;
   void SetBasis(FitBasis basis);
   bool Accept() override;
-  bool Anticipate(double deviations) override;
+  bool AdaptAccuracy(double deviations) override;
 
   const Penalties& penalties() const { return penalties_; }
-  // A step in many unknowns is the longer for their number.
-  double Tolerance(bool rough) const;
-  int IterationsLeft() const { return std::max(options_.max_iterations - approach_iterations_, 0); }
-  // With the values and the error bars that were accepted last, or with `x` for these values.
+  // In standard deviations. A step in many unknowns is the longer for their number.
+  double Tolerance(bool preliminary) const;
+  int IterationsLeft() const { return std::max(options_.max_iterations - warm_start_iterations_, 0); }
+  // Reports progress with the values `x` and the error bars of the accepted point.
   void Report(int iteration, double step, const Vector& x);
   Outcome Finish(const SearchSummary& summary);
 
@@ -84,20 +76,24 @@ class Fit : public LeastSquaresProblem {
   FitOptions options_;
   std::vector<double> values_;
   std::vector<int> free_;
-  std::vector<ChannelSlot> slots_;  // For each channel of each measure of each experiment.
+  std::vector<ChannelRef> channels_;  // For each channel of each measure of each experiment.
   NoiseLevels levels_;
   Penalties penalties_;
   FitBasis basis_;
   double cutoff_ = 0;
-  bool renews_ = true;  // The noise and the weights, when no filter is on.
+  bool estimates_weights_ = true;  // It renews the noise and the penalties' weights while no filter is on.
   Vector accepted_x_;
-  Stepper::Tolerances tolerances_;
+  SolveAccuracy accuracy_;
 
  private:
   Index directions() const { return basis_.columns.size() > 0 ? basis_.columns.cols() : std::ssize(free_); }
   // The size of the data, in standard deviations.
   double SignalSize() const;
-  bool Focus(const Vector& x, double cutoff);
+  // The error that coarse time steps leave in the weighted residuals, in standard deviations.
+  double CoarseStepError() const { return kCoarseTolerance / kEstimateOverTrueError * SignalSize(); }
+  // Filters the residuals at `cutoff`, or not at all for 0, and suits the meshes to that and to x. True if a
+  // mesh has changed.
+  bool SetCutoff(const Vector& x, double cutoff);
   // Runs every experiment at `x`, and shows the residuals of each channel at each of its times.
   // `keep` has what `visit` makes of them, for the journal.
   bool Compare(const Vector& x, const Experiment::ResidualVisitor& visit, const Checkpoints::Keeper& keep);
@@ -108,15 +104,14 @@ class Fit : public LeastSquaresProblem {
   void AddFields(const Uncertainty& uncertainty, Outcome& outcome);
 
   std::vector<double> prior_means_;
-  std::vector<std::vector<Vector>> misfits_;  // Of the imitated model, at each sample.
+  std::vector<std::vector<Vector>>
+      misfits_;  // For synthetic data: the fitted model's residuals at each sample.
   std::vector<ChannelSums> sums_, accepted_;
   std::vector<Matrix> penalty_rows_, accepted_penalty_rows_;
   Vector start_x_, evaluated_;
   std::optional<Uncertainty> uncertainty_;  // Of the accepted point.
-  Stepper::Tolerances accepted_tolerances_;
-  double loosest_;
-  bool approaching_ = false;
-  int approach_iterations_ = 0;
+  bool warm_starting_ = false;
+  int warm_start_iterations_ = 0;
   int earlier_iterations_ = 0;  // Of the searches before this one.
 };
 

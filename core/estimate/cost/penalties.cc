@@ -6,14 +6,14 @@
 
 namespace matident {
 
-Penalties::Penalties(std::span<const Parameter> parameters, std::span<const int> free)
-    : parameters_(parameters), free_(free.begin(), free.end()) {
+Penalties::Penalties(std::span<const Parameter> parameters, std::span<const int> free,
+                     const PenaltyOptions& options)
+    : parameters_(parameters), free_(free.begin(), free.end()), options_(options) {
   for (Index k = 0; k < std::ssize(free); ++k) {
     const std::shared_ptr<const NodalField>& field = parameters[free[k]].field;
-    // At first, a field may change by about its own size across the specimen.
     if (field && (terms_.empty() || terms_.back().field != field))
-      terms_.push_back(
-          {field, k, std::ssize(field->mesh.nodes), Roughness(*field), field->weight.value_or(1)});
+      terms_.push_back({field, k, std::ssize(field->mesh.nodes), Roughness(*field),
+                        field->weight.value_or(options.first_weight)});
   }
 }
 
@@ -46,14 +46,14 @@ FitBasis Penalties::Complete() const {
   return basis;
 }
 
-FitBasis Penalties::Smoothest(const Vector& x, Index count) const {
+FitBasis Penalties::SmoothestModes(const Vector& x, Index count) const {
   FitBasis basis;
   Index columns = scalars();
-  for (const Term& term : terms_)
-    columns += basis.blocks
-                   .emplace_back(FitBasis::Block{
-                       columns, std::min(term.count, term.field->mesh.dimension == 1 ? count : 3 * count)})
-                   .count;
+  for (const Term& term : terms_) {
+    const Index wanted = term.field->mesh.dimension == 1 ? count : options_.modes_beyond_a_line * count;
+    basis.blocks.push_back({columns, std::min(term.count, wanted)});
+    columns += basis.blocks.back().count;
+  }
   basis.columns.setZero(x.size(), columns);
   basis.columns.topLeftCorner(scalars(), scalars()).setIdentity();
   for (size_t f = 0; const Term& term : terms_) {
@@ -84,9 +84,8 @@ std::vector<Matrix> Penalties::Rows(const Vector& x, const FitBasis& basis) cons
 
 bool Penalties::Renew(const Matrix& data, double variance, double next_variance, std::span<const Matrix> rows,
                       const FitBasis& basis) {
-  constexpr double kLeastWeight = 1e-8, kMostWeight = 1e6;
-  // The estimate hardly depends on a smaller factor.
-  constexpr double kLeastFactor = 1.5;
+  // These keep the matrix definite where neither the data nor a penalty sees a direction.
+  constexpr double kRelativeShift = 1e-13, kAbsoluteShift = 1e-300;
   if (dropped_ || terms_.empty()) return false;
   const Index count = data.cols() - 1;
   const Matrix seen = data.transpose() * data / variance;
@@ -96,12 +95,15 @@ bool Penalties::Renew(const Matrix& data, double variance, double next_variance,
     grams.emplace_back(rows[f].transpose() * rows[f]);
     weights.push_back(terms_[f].weight);
   }
-  // On the quadratic model, since each weight must be judged at its own minimum.
+  // Each weight must be judged at its own minimum, so the iteration runs on the quadratic model. With the
+  // penalty's rows L, and the Hessian H of the whole cost:
+  //
+  //     resolved = rank(L) - weight trace(H^-1 L'L),     next weight = resolved / |L x|^2
   bool moving = true;
-  for (int iteration = 0; iteration < 50 && std::exchange(moving, false); ++iteration) {
+  for (int iteration = 0; iteration < options_.max_iterations && std::exchange(moving, false); ++iteration) {
     Matrix whole = seen;
     for (size_t f = 0; f < terms_.size(); ++f) whole += weights[f] * grams[f];
-    whole.diagonal() = whole.diagonal() * (1 + 1e-13) + Vector::Constant(count + 1, 1e-300);
+    whole.diagonal() = whole.diagonal() * (1 + kRelativeShift) + Vector::Constant(count + 1, kAbsoluteShift);
     const Vector scales = whole.diagonal().head(count).cwiseSqrt().cwiseInverse();
     const Matrix inverse =
         scales.asDiagonal() *
@@ -113,16 +115,17 @@ bool Penalties::Renew(const Matrix& data, double variance, double next_variance,
     for (size_t f = 0; f < terms_.size(); ++f) {
       const double resolved = static_cast<double>(basis.blocks[f].count - terms_[f].roughness.nullity()) -
                               weights[f] * inverse.cwiseProduct(grams[f].topLeftCorner(count, count)).sum();
-      const double next = std::clamp(resolved / (rows[f] * moved).squaredNorm(), kLeastWeight, kMostWeight);
-      if (terms_[f].field->weight || !(resolved > 1e-6)) continue;
-      moving = moving || std::abs(next / weights[f] - 1) > 0.01;
+      const double next =
+          std::clamp(resolved / (rows[f] * moved).squaredNorm(), options_.least_weight, options_.most_weight);
+      if (terms_[f].field->weight || !(resolved > options_.least_resolved)) continue;
+      moving = moving || std::abs(next / weights[f] - 1) > options_.tolerance;
       weights[f] = next;
     }
   }
   bool changed = false;
   for (size_t f = 0; f < terms_.size(); ++f)
     changed = changed || std::abs(std::log(weights[f] * next_variance / (terms_[f].weight * variance_))) >
-                             std::log(kLeastFactor);
+                             std::log(options_.least_factor);
   if (!changed) return false;
   for (size_t f = 0; f < terms_.size(); ++f) terms_[f].weight = weights[f];
   variance_ = next_variance;

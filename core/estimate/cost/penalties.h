@@ -18,6 +18,23 @@ struct FitBasis {
   std::vector<Block> blocks;  // The columns of each field.
 };
 
+// For the choice of the penalties' weights. Where no reason is given, a value is a choice within a wide
+// range.
+struct PenaltyOptions {
+  double first_weight = 1;  // It lets a field change by about its own size across the specimen.
+  // Beyond these a field is free or uniform, and MacKay's iteration would run on to zero or infinity.
+  double least_weight = 1e-8, most_weight = 1e6;
+  // The estimate hardly depends on a smaller factor in a weight, so the cost stays as it is.
+  double least_factor = 1.5;
+  int max_iterations = 50;
+  double tolerance = 0.01;  // On the relative change of a weight.
+  // A weight stays where the data resolves fewer shapes than this, since it is then 0 / 0.
+  double least_resolved = 1e-6;
+  // A field over a surface or a volume needs more modes than one along a line, and gets so many times as
+  // many.
+  Index modes_beyond_a_line = 3;
+};
+
 // What the fields among the free parameters x add to a cost.
 class Penalties {
  public:
@@ -28,7 +45,7 @@ class Penalties {
     double weight;
   };
 
-  Penalties(std::span<const Parameter> parameters, std::span<const int> free);
+  Penalties(std::span<const Parameter> parameters, std::span<const int> free, const PenaltyOptions& options);
 
   std::span<const Term> terms() const { return terms_; }
   // They come first in x.
@@ -42,9 +59,9 @@ class Penalties {
   double Cost(const Vector& x) const;
   Vector Gradient(const Vector& x) const;
   FitBasis Complete() const;
-  // With up to so many shapes of each field along a line, and three times as many of any other. Each column
-  // is a relative change with a mean square of 1.
-  FitBasis Smoothest(const Vector& x, Index count) const;
+  // The scalars and the smoothest modes of each field, of which one along a line gets up to `count`. Each
+  // column is a relative change with a mean square of 1.
+  FitBasis SmoothestModes(const Vector& x, Index count) const;
   // For each term without its weight, rows with a column for each direction and the residual last.
   std::vector<Matrix> Rows(const Vector& x, const FitBasis& basis) const;
 
@@ -53,12 +70,13 @@ class Penalties {
   // the cost.
   bool Renew(const Matrix& data, double variance, double next_variance, std::span<const Matrix> rows,
              const FitBasis& basis);
-  // Those weights become 0, and stay so.
+  // The weights that are not given become 0, and stay so.
   void Drop();
 
  private:
   std::span<const Parameter> parameters_;
   std::vector<int> free_;
+  PenaltyOptions options_;
   std::vector<Term> terms_;
   double variance_ = 1;
   bool dropped_ = false;

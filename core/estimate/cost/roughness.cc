@@ -34,7 +34,8 @@ struct GradientSample {
 
 }  // namespace
 
-// A row for each component of a gradient, or of a difference of two, times the root of its share of the mesh.
+// A row for each component of a gradient, or of a difference of two, times the root of its fraction of the
+// mesh.
 struct Roughness::Operator {
   SparseRows rows;
 };
@@ -58,7 +59,9 @@ Roughness::Roughness(const NodalField& field)
   };
   const auto add_difference = [&](const GradientSample& a, const GradientSample& b, double volume) {
     const double distance = Length(a.position - b.position);
-    if (distance < 1e-12) return;
+    // A quadrature point may be the centre itself.
+    constexpr double kSamePoint = 1e-12;
+    if (distance < kSamePoint) return;
     volumes.push_back(volume);
     add(a, std::sqrt(volume) / distance);
     add(b, -std::sqrt(volume) / distance);
@@ -132,7 +135,8 @@ Matrix Roughness::Triangle(const Vector& q, const Matrix& columns) const {
   return reducer.Triangle();
 }
 
-std::function<Matrix(const Matrix&)> Roughness::Smoother(const Vector& q, double weight, double shift) const {
+std::function<Matrix(const Matrix&)> Roughness::ShiftedInverse(const Vector& q, double weight,
+                                                               double shift) const {
   const Eigen::SparseMatrix<double> scaled = Scales(q).asDiagonal() * operator_->rows;
   Eigen::SparseMatrix<double> hessian = weight * (scaled.transpose() * scaled);
   for (Index i = 0; i < masses_.size(); ++i) hessian.coeffRef(i, i) += shift * masses_[i];
@@ -142,12 +146,17 @@ std::function<Matrix(const Matrix&)> Roughness::Smoother(const Vector& q, double
 
 // By subspace iteration.
 Matrix Roughness::Modes(const Vector& q, Index count) const {
+  // The modes only have to span the smooth shapes, so a few iterations with a few spare vectors do. The
+  // shift makes the Hessian definite, and is about the first eigenvalue of a gradient penalty, pi^2.
+  constexpr int kIterations = 4;
+  constexpr Index kSpareModes = 8;
+  constexpr double kShift = 10;
   const Index nodes = masses_.size();
   if (count >= nodes) return masses_.cwiseSqrt().cwiseInverse().asDiagonal();
   NormalNoise random(0);
-  Matrix modes = Matrix::NullaryExpr(nodes, std::min(nodes, count + 8), [&] { return random(); });
-  const auto smooth = Smoother(q, 1, 10);
-  for (int iteration = 0; iteration < 4; ++iteration) {
+  Matrix modes = Matrix::NullaryExpr(nodes, std::min(nodes, count + kSpareModes), [&] { return random(); });
+  const auto smooth = ShiftedInverse(q, 1, kShift);
+  for (int iteration = 0; iteration < kIterations; ++iteration) {
     modes = smooth(masses_.asDiagonal() * modes);
     RowReducer reducer(modes.cols());
     reducer.AddRows(masses_.cwiseSqrt().asDiagonal() * modes);

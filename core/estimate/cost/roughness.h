@@ -8,15 +8,20 @@
 
 namespace matident {
 
-// A field's penalty without its weight, on the relative changes q of its nodes. Lengths are over the extent
-// of its mesh, and integrals are means.
+// A field's penalty without its weight, on the relative changes q of its nodes:
+//
+//     gradient (Tikhonov)     mean of |grad q|^2 / 2
+//     curvature               mean of |grad grad q|^2 / 2
+//     total variation         mean of sqrt(|grad q|^2 + e^2) - e
+//
+// Lengths are over the extent of its mesh.
 class Roughness {
  public:
   explicit Roughness(const NodalField& field);
   Roughness(Roughness&&) noexcept;
   ~Roughness();
 
-  const Vector& masses() const { return masses_; }  // Each node's share of the mesh.
+  const Vector& masses() const { return masses_; }  // Each node's fraction of the mesh's volume.
   // The number of shapes that cost nothing.
   Index nullity() const { return nullity_; }
 
@@ -24,10 +29,10 @@ class Roughness {
   Vector Gradient(const Vector& q) const;
   // Its quadratic model along `columns`, as ChannelSums::Triangle.
   Matrix Triangle(const Vector& q, const Matrix& columns) const;
-  // So many shapes that cost least around q, with a mean square of 1. All of them are single nodes.
+  // So many shapes that cost least around q, with a mean square of 1. If all are wanted, each is one node.
   Matrix Modes(const Vector& q, Index count) const;
   // Solves with `weight` times its Hessian at q, plus `shift` times the masses.
-  std::function<Matrix(const Matrix&)> Smoother(const Vector& q, double weight, double shift) const;
+  std::function<Matrix(const Matrix&)> ShiftedInverse(const Vector& q, double weight, double shift) const;
 
  private:
   struct Operator;

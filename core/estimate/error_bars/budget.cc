@@ -7,7 +7,7 @@ void Total(Outcome& outcome) {
   for (Index k = 0; k < outcome.covariance.rows(); ++k) {
     Estimate& estimate = outcome.estimates[k];
     estimate.SetDeviation(std::sqrt(outcome.covariance(k, k)));
-    // Welch and Satterthwaite's.
+    // Welch and Satterthwaite's rule: 1 / freedom = sum of (std_dev_source / std_dev)^4 / freedom_source.
     double sum = 0;
     for (const ErrorSource& source : estimate.budget)
       sum += std::pow(source.std_dev / estimate.std_dev, 4) / source.freedom;

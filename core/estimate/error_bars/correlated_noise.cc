@@ -8,6 +8,9 @@
 namespace matident {
 namespace {
 
+// Student's distribution has a variance only beyond 2 degrees of freedom, so no estimate here claims fewer.
+constexpr double kLeastCorrelationFreedom = 3;
+
 // The covariance of one measure's part in the cost's gradient, from two passes over its samples.
 class GradientNoise {
  public:
@@ -16,7 +19,11 @@ class GradientNoise {
   void Add(const Linearized::Sample& sample, int pass) {
     if (pass == 0 && white_.size() == 0)
       white_.setZero(sample.selected.cols() - 1, sample.selected.cols() - 1);
-    pass == 0 ? Gather(sample) : Weigh(sample);
+    if (pass == 0) {
+      Gather(sample);
+    } else {
+      Weigh(sample);
+    }
   }
   // Beyond what independent noise would give.
   virtual CorrelationEffect Excess(const Matrix& inverse_hessian) const = 0;
@@ -38,7 +45,9 @@ class GradientNoise {
   double square_ = 0, count_ = 0;
 };
 
-// Noise that fades from sample to sample.
+// Noise that fades from sample to sample. With the weighted derivatives J_i of each sample:
+//
+//     excess = variance fading sum over i != j of decay^|i - j| J_i' J_j
 class SensorNoise final : public GradientNoise {
  public:
   explicit SensorNoise(const ResidualSummary& summary)
@@ -46,14 +55,16 @@ class SensorNoise final : public GradientNoise {
 
   CorrelationEffect Excess(const Matrix& /*inverse_hessian*/) const override {
     return {square_ / count_ * memory_.fading * (cross_ + cross_.transpose()),
-            std::max(count_ / redundancy_ / 2, 3.0)};
+            std::max(count_ / redundancy_ / 2, kLeastCorrelationFreedom)};
   }
 
  private:
   void Gather(const Linearized::Sample& sample) override {
     const Vector row = Derivatives(sample.weighted[0]).transpose();
-    if (count_ == 0)
-      std::tie(earlier_, cross_) = std::pair(Vector::Zero(row.size()), Matrix::Zero(row.size(), row.size()));
+    if (count_ == 0) {
+      earlier_.setZero(row.size());
+      cross_.setZero(row.size(), row.size());
+    }
     AddWhite(sample);
     cross_.noalias() += row * earlier_.transpose();
     earlier_ = memory_.decay * (earlier_ + row);
@@ -75,8 +86,11 @@ class FrameNoise final : public GradientNoise {
     const NoiseMemory memory = variogram_->WholeMemory();
     const auto frames = static_cast<double>(trials_.size());
     const auto count = static_cast<double>(white_.rows());
-    // The draws' own mean is lost to the fit, and with it the share of the noise that lasts.
-    const double lost = std::min(memory.Redundancy(frames) / frames - 1 / frames, 0.9);
+    // The corrections for what the fit has taken out of the residuals are of first order. These limits are
+    // choices, which keep them finite for a record with few frames or with noise that hardly changes.
+    constexpr double kMostLost = 0.9, kLeastUnfitted = 0.5, kFramesPerParameter = 4;
+    // The draws' own mean is lost to the fit, and with it the part of the noise that lasts.
+    const double lost = std::min(memory.Redundancy(frames) / frames - 1 / frames, kMostLost);
     const double draws = static_cast<double>(draws_.size());
     Matrix sum = Matrix::Zero(white_.rows(), white_.cols());
     Matrix earlier = Matrix::Zero(trials_[0].rows(), trials_[0].cols()), all = earlier;
@@ -88,16 +102,19 @@ class FrameNoise final : public GradientNoise {
     }
     const double squares =
         1 + 2 * std::pow(memory.fading * memory.decay, 2) / (1 - memory.decay * memory.decay);
-    const double fitted =
-        std::min(count, frames / 4) * (1 + 2 * memory.fading * memory.decay / (1 - memory.decay));
-    return {sum / (draws - 1) / (1 - lost) / std::max(1 - (fitted - 1) / frames / 2, 0.5) -
-                square_ / count_ * white_,
-            std::max((draws - 1) / squares - count / 2, 3.0)};
+    const double fitted = std::min(count, frames / kFramesPerParameter) *
+                          (1 + 2 * memory.fading * memory.decay / (1 - memory.decay));
+    const double unfitted = std::max(1 - (fitted - 1) / frames / 2, kLeastUnfitted);
+    return {.covariance = sum / (draws - 1) / (1 - lost) / unfitted - square_ / count_ * white_,
+            .freedom = std::max((draws - 1) / squares - count / 2, kLeastCorrelationFreedom)};
   }
 
  private:
   void Gather(const Linearized::Sample& sample) override {
-    constexpr double kMostNumbers = 2e7;
+    // The draws may take 160 MB. With 100, a standard deviation is good to 7 %, and with 8 to a quarter.
+    constexpr double kMostNumbers = 2e7, kLeastDraws = 8, kMostDraws = 100;
+    // The variogram keeps a frame for each lag, and gets this many times less room than the draws.
+    constexpr double kDrawsPerLag = 3;
     AddWhite(sample);
     std::vector<Vector> slopes;
     for (size_t c = 0; c < sample.weighted.size(); ++c)
@@ -105,13 +122,13 @@ class FrameNoise final : public GradientNoise {
                                                                   sample.residuals[c].spread));
     Vector forces(sample.selected.rows());
     sample.measure.TransposeCompare(sample.index, sample.selected, sample.residuals, slopes, forces);
-    const double room = std::clamp(kMostNumbers / static_cast<double>(forces.size()), 8.0, 100.0);
-    if (!variogram_) variogram_.emplace(forces.size(), static_cast<size_t>(room / 3));
+    const double room =
+        std::clamp(kMostNumbers / static_cast<double>(forces.size()), kLeastDraws, kMostDraws);
+    if (!variogram_) variogram_.emplace(forces.size(), static_cast<size_t>(room / kDrawsPerLag));
     variogram_->Add({forces.data(), static_cast<size_t>(forces.size())});
-    if (sample.index %
-            static_cast<size_t>(std::ceil(static_cast<double>(sample.measure.times().size()) / room)) ==
-        0)
-      draws_.push_back(std::move(forces));
+    const auto stride =
+        static_cast<size_t>(std::ceil(static_cast<double>(sample.measure.times().size()) / room));
+    if (sample.index % stride == 0) draws_.push_back(std::move(forces));
   }
 
   void Weigh(const Linearized::Sample& sample) override {
@@ -133,9 +150,11 @@ class PatchNoise final : public GradientNoise {
   CorrelationEffect Excess(const Matrix& inverse_hessian) const override {
     Matrix sum = Matrix::Zero(white_.rows(), white_.cols());
     for (const auto& [patch, products] : patches_) {
-      // Without the patch the others weigh more, which this series sums.
+      // Without the patch the others weigh more, which this series sums. Its terms fall by the patch's
+      // leverage.
+      constexpr int kTerms = 10;
       Vector gradient = products.col(0);
-      for (int term = 0; term < 10; ++term)
+      for (int term = 0; term < kTerms; ++term)
         gradient = products.col(0) + products.rightCols(white_.cols()) * (inverse_hessian * gradient);
       sum += gradient * gradient.transpose();
     }
@@ -166,6 +185,7 @@ bool HasCorrelatedNoise(const ChannelOutcome& channel) {
 }
 
 CorrelationEffect EffectOfCorrelation(Linearized& fit, std::span<const ChannelOutcome> channels) {
+  // Fewer frames are too few draws of the noise, and the patches of each serve better.
   constexpr size_t kLeastFrames = 10;
   std::map<size_t, std::unique_ptr<GradientNoise>> noises;  // By the measure's first channel.
   int passes = 1;
@@ -192,17 +212,17 @@ CorrelationEffect EffectOfCorrelation(Linearized& fit, std::span<const ChannelOu
   }
   const Matrix inverse = fit.InverseHessian();
   const Vector scales = (inverse.diagonal().array() > 0).select(inverse.diagonal().cwiseSqrt(), 1);
-  double weight = 0, doubt = 0;
+  double weight = 0, weight_variance = 0;
   for (const auto& [first, noise] : noises) {
     const CorrelationEffect own = noise->Excess(inverse);
     const Matrix scaled = scales.cwiseInverse().asDiagonal() * inverse * own.covariance * inverse *
                           scales.cwiseInverse().asDiagonal();
     effect.covariance += scaled;
     weight += std::max(scaled.trace(), 0.0);
-    doubt += std::pow(std::max(scaled.trace(), 0.0), 2) / own.freedom;
+    weight_variance += std::pow(std::max(scaled.trace(), 0.0), 2) / own.freedom;
   }
-  if (doubt > 0) effect.freedom = weight * weight / doubt;
-  // No error bar shrinks for a correlation.
+  if (weight_variance > 0) effect.freedom = weight * weight / weight_variance;
+  // No error bar shrinks for a correlation, so only the positive part (C + |C|) / 2 counts.
   const Svd svd(effect.covariance);
   effect.covariance = scales.asDiagonal() *
                       (effect.covariance + svd.v * svd.values.asDiagonal() * svd.v.transpose()) *

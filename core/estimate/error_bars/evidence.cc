@@ -12,6 +12,7 @@ namespace {
 Vector MinimizeForm(const Matrix& form, const Vector& lower, const Vector& upper) {
   // Products keep half the digits, so a weaker direction is rounding error.
   constexpr double kLeastEigenvalue = 1e-11;
+  constexpr double kNoRadius = 1e100;  // Its square is still finite.
   const Index count = form.rows() - 1;
   const Vector lengths = form.diagonal().tail(count).cwiseSqrt();
   const Vector scales = (lengths.array() > 0).select(lengths.cwiseInverse(), 1);
@@ -20,7 +21,8 @@ Vector MinimizeForm(const Matrix& form, const Vector& lower, const Vector& upper
   const Eigen::ArrayXd pull = svd.v.transpose() * scales.cwiseProduct(form.col(0).tail(count));
   const Vector projected = (roots > 0).select(pull / roots, 0);
   return scales.cwiseProduct(BoundedStep(roots.matrix().asDiagonal() * svd.v.transpose(), projected,
-                                         lower.cwiseQuotient(scales), upper.cwiseQuotient(scales), 1e100));
+                                         lower.cwiseQuotient(scales), upper.cwiseQuotient(scales),
+                                         kNoRadius));
 }
 
 }  // namespace

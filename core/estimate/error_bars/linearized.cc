@@ -13,7 +13,9 @@ Linearized::Linearized(std::span<Experiment> experiments, std::span<const Parame
       parameters_(parameters),
       values_(outcome.Values(parameters)),
       free_(FreeOf(parameters)),
-      runs_(std::move(outcome.runs)) {
+      runs_(std::move(outcome.runs)),
+      observations_(std::exchange(outcome.observations, {})) {
+  observations_.resize(experiments.size());
   for (const ChannelOutcome& channel : outcome.channels)
     weights_.push_back(channel.channel->WeightFor(channel.noise));
   if (runs_) return;
@@ -22,6 +24,13 @@ Linearized::Linearized(std::span<Experiment> experiments, std::span<const Parame
     experiment.stepper().SetTolerances({});
     runs_->emplace_back(experiment, kReplayMemory / experiments.size());
   }
+}
+
+bool Linearized::Observe(size_t experiment, const Experiment::Visitor& visit) {
+  WholeRun& run = (*runs_)[experiment];
+  if (run.count() > 0 || observations_[experiment].empty()) return run.Run(values_, free_, visit);
+  for (const auto& [measure, sample, selected] : observations_[experiment]) visit(measure, sample, selected);
+  return true;
 }
 
 bool Linearized::Visit(std::span<const OtherRun> others, const std::function<void(const Sample&)>& visit) {
@@ -60,7 +69,7 @@ bool Linearized::Visit(std::span<const OtherRun> others, const std::function<voi
       visit({measure, sample, first, wide, std::span(residuals).subspan(first, count),
              std::span(weighted).subspan(first, count)});
     };
-    if (!(*runs_)[e].Run(values_, free_, compare)) return false;
+    if (!Observe(e, compare)) return false;
   }
   if (!first_visit) return true;
   for (Index k = 0; k < size(); ++k)
@@ -71,7 +80,11 @@ bool Linearized::Visit(std::span<const OtherRun> others, const std::function<voi
 }
 
 bool Linearized::Repeats() const {
-  return std::ranges::all_of(*runs_, [&](const WholeRun& run) { return run.Holds(values_, free_); });
+  for (size_t e = 0; const WholeRun& run : *runs_) {
+    const bool handed_over = !observations_[e++].empty() && run.count() == 0;
+    if (!handed_over && !run.Holds(values_, free_)) return false;
+  }
+  return true;
 }
 
 bool Linearized::HasSteps() const {
@@ -80,7 +93,7 @@ bool Linearized::HasSteps() const {
 
 std::optional<std::vector<Matrix>> Linearized::Samples(size_t experiment) {
   std::vector<Matrix> samples;
-  const bool solved = (*runs_)[experiment].Run(values_, free_, Collecting(experiments_[experiment], samples));
+  const bool solved = Observe(experiment, Collecting(experiments_[experiment], samples));
   return solved ? std::optional(std::move(samples)) : std::nullopt;
 }
 
@@ -88,17 +101,15 @@ std::optional<std::vector<Matrix>> Linearized::RunDisturbed(
     size_t experiment, const std::function<void(std::span<Signal>)>& disturb,
     std::span<const double> values) {
   WholeRun& run = (*runs_)[experiment];
-  if (run.count() == 0) {
-    // Differences from adopted samples would be those of the steps.
-    run.Forget();
-    if (!run.Run(values_, free_, [](size_t, size_t, const RowMatrix&) {})) return std::nullopt;
-  }
+  // The first run chooses the time steps.
+  if (run.count() == 0 && !run.Run(values_, free_, [](size_t, size_t, const RowMatrix&) {}))
+    return std::nullopt;
   const std::span<Signal> loads = experiments_[experiment].model().loads();
   disturb(loads);
   std::vector<Matrix> samples;
   const bool solved =
       run.RunAside(values.empty() ? values_ : values, Collecting(experiments_[experiment], samples));
-  for (Signal& load : loads) load.Calm();
+  for (Signal& load : loads) load.Restore();
   return solved ? std::optional(std::move(samples)) : std::nullopt;
 }
 

@@ -25,7 +25,7 @@ class Linearized {
     std::span<const RowMatrix> weighted;
   };
 
-  // It takes over the runs of the `outcome`, if that has any.
+  // It takes over the runs or the observations of the `outcome`, if that has any.
   Linearized(std::span<Experiment> experiments, std::span<const Parameter> parameters, Outcome& outcome);
 
   Index size() const { return std::ssize(free_); }
@@ -52,12 +52,17 @@ class Linearized {
   Matrix InverseHessian() const;
 
  private:
+  // Shows `visit` an experiment's samples at the estimates, from memory if it can.
+  bool Observe(size_t experiment, const Experiment::Visitor& visit);
+
   std::span<Experiment> experiments_;
   std::span<const Parameter> parameters_;
   std::vector<double> values_;
   std::vector<int> free_;
   std::vector<Weight> weights_;
   std::shared_ptr<std::vector<WholeRun>> runs_;
+  // For each experiment, what the estimator has handed over. It serves until the experiment's run is solved.
+  std::vector<std::vector<Observation>> observations_;
   Matrix factor_;
 };
 

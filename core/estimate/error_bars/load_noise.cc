@@ -22,21 +22,21 @@ LoadNoise::LoadNoise(std::span<const Signal> loads, std::span<const LoadLabel> l
     const Signal& load = loads[s];
     const size_t leader = leaders_.emplace_back(
         std::ranges::find(labels, labels[s].column, &LoadLabel::column) - labels.begin());
+    const bool measured = !labels[s].column.empty();
     double& level = levels_.emplace_back(
-        labels[s].column.empty() ? 0 : labels[s].noise.value_or(load.NoiseUntil(until, load.times().size())));
+        measured ? labels[s].noise.value_or(load.NoiseUntil(until, load.times().size())) : 0);
     stated_ = stated_ || labels[s].noise.value_or(0) > 0;
-    // Any less is the rounding of an exact load's last digit.
-    if (level <= 1e-5 * load.PeakUntil(until)) level = 0;
+    if (level <= kLeastLoadNoise * load.PeakUntil(until)) level = 0;
     const std::span<const double> own = load.values(), other = loads[leader].values();
     if (level > 0 && own.size() == other.size())
       level = std::copysign(level, std::inner_product(own.begin(), own.end(), other.begin(), 0.0));
   }
 }
 
-void LoadEffect::Scale(double share) {
-  covariance *= share;
+void LoadEffect::Scale(double fraction) {
+  covariance *= fraction;
   for (std::vector<double>* squares : {&usual, &patterns, &jitter}) {
-    for (double& square : *squares) square *= share;
+    for (double& square : *squares) square *= fraction;
   }
 }
 
@@ -57,8 +57,19 @@ void LoadNoise::Disturb(std::span<Signal> loads, uint32_t seed) const {
 
 LoadEffect EffectOfLoadNoise(Linearized& fit, std::span<const LoadNoise> noises, const Vector& variances) {
   constexpr double kBatchBytes = 1e8;
+  constexpr double kTiniest = 1e-300;  // It only keeps 0 / 0 away.
+  // Each draw costs a run. The first few tell whether the loads' noise matters at all, and a cheaper model
+  // can afford more. The numbers are choices.
+  constexpr int kFirstDraws = 3, kMostSmallDraws = 60, kMostLinearDraws = 30, kMostNonlinearDraws = 16;
+  // With n draws, a part f of the variance leaves an error of f sqrt(2 / n) in the whole. So n = 400 f^2
+  // gives 7 %.
+  constexpr double kDrawsForAll = 400;
+  // The real noise is one more draw. It is taken to leave no larger a pattern than these multiples of the
+  // draws' mean and of their largest, which are margins for chance.
+  constexpr double kOverMeanPattern = 3, kOverLargestPattern = 1.5;
   const System::Traits traits = fit.experiments()[0].model().traits();
-  const int most = traits.small ? 60 : traits.linear ? 30 : 16;
+  const int most_if_large = traits.linear ? kMostLinearDraws : kMostNonlinearDraws;
+  const int most = traits.small ? kMostSmallDraws : most_if_large;
   const Index count = fit.size();
   const size_t channels = fit.weights().size();
   const Matrix inverse = fit.InverseHessian();
@@ -66,7 +77,7 @@ LoadEffect EffectOfLoadNoise(Linearized& fit, std::span<const LoadNoise> noises,
   LoadEffect effect{Matrix::Zero(count, count), 0, zeros, zeros, zeros};
   Matrix sum = effect.covariance;
   std::vector<double> total(channels), jitter(channels), largest(channels);
-  for (int tried = 0, wanted = 3; tried < wanted;) {
+  for (int tried = 0, wanted = kFirstDraws; tried < wanted;) {
     std::vector<Linearized::OtherRun> runs;
     for (double bytes = 0; tried < wanted && bytes < kBatchBytes;) {
       std::optional<Linearized::OtherRun> run = DrawLoads(fit, noises, tried++);
@@ -106,13 +117,13 @@ LoadEffect EffectOfLoadNoise(Linearized& fit, std::span<const LoadNoise> noises,
       }
       effect.usual[c] = total[c] / effect.draws;
       effect.jitter[c] = jitter[c] / effect.draws;
-      effect.patterns[c] = std::max(3 * (effect.usual[c] - effect.jitter[c]), 1.5 * largest[c]);
+      effect.patterns[c] =
+          std::max(kOverMeanPattern * (effect.usual[c] - effect.jitter[c]), kOverLargestPattern * largest[c]);
     }
-    // So many that the whole variance is known to 7 %.
-    const double share = (effect.covariance.diagonal().array() /
-                          (effect.covariance.diagonal() + variances).array().max(1e-300))
-                             .maxCoeff();
-    wanted = std::max(wanted, std::min(static_cast<int>(400 * share * share), most));
+    const double fraction = (effect.covariance.diagonal().array() /
+                             (effect.covariance.diagonal() + variances).array().max(kTiniest))
+                                .maxCoeff();
+    wanted = std::max(wanted, std::min(static_cast<int>(kDrawsForAll * fraction * fraction), most));
   }
   return effect;
 }

@@ -16,7 +16,7 @@ class LoadNoise {
   bool any() const;
   // Whether the job gives the noise of any.
   bool stated() const { return stated_; }
-  // Adds a draw of it, until Signal::Calm.
+  // Adds a draw of it, until Signal::Restore.
   void Disturb(std::span<Signal> loads, uint32_t seed) const;
 
  private:
@@ -37,8 +37,8 @@ struct LoadEffect {
   // largest pattern that one is likely to leave, and what changes from each row of a sensor to the next.
   std::vector<double> usual, patterns, jitter;
 
-  // For a noise with this share of the variance.
-  void Scale(double share);
+  // For a noise with this fraction of the variance.
+  void Scale(double fraction);
 };
 
 // It draws until the error bars, whose `variances` are otherwise these, are known well enough. Collective.

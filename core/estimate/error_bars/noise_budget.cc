@@ -12,7 +12,8 @@ bool IsPatterned(const ChannelOutcome& channel) {
 }
 
 // The chords of a load that is sampled more finely change no result beyond the error of the time steps.
-bool IsCoarse(const Signal& load) { return load.ChordError() > 3e-4; }
+constexpr double kLeastChordError = 3e-4;
+bool IsCoarse(const Signal& load) { return load.ChordError() > kLeastChordError; }
 
 // covariance = H^-1 (sum over the channels of ratio H_channel) H^-1
 void AddModelError(const Linearized& fit, std::span<const Matrix> hessians, Outcome& outcome) {
@@ -50,24 +51,26 @@ void ReviewAgain(Linearized& fit, std::span<ChannelOutcome> channels) {
 }
 
 // A load that moves by uneven steps looks noisy, but the measures follow it. Noise would make their residuals
-// jitter as the draws do. This is the share of its variance that the residuals leave room for.
-double PossibleShare(const LoadEffect& load, std::span<const ChannelOutcome> channels) {
+// jitter as the draws do. This is the fraction of its variance that the residuals leave room for.
+double PossibleFraction(const LoadEffect& load, std::span<const ChannelOutcome> channels) {
+  // So many values tell their variance to a third, so chance is far from explaining this factor.
+  constexpr long kLeastJitterValues = 20;
   constexpr double kBeyondChance = 4;
-  double share = 1;
+  double fraction = 1;
   for (size_t c = 0; c < load.jitter.size(); ++c) {
     const ChannelOutcome& channel = channels[c];
     const double seen = static_cast<double>(channel.channel->used) * channel.WeightedVariance() *
                         (1 - channel.residuals.lasting);
-    if (channel.channel->used >= 20 && load.jitter[c] > kBeyondChance * seen)
-      share = std::min(share, seen / load.jitter[c]);
+    if (channel.channel->used >= kLeastJitterValues && load.jitter[c] > kBeyondChance * seen)
+      fraction = std::min(fraction, seen / load.jitter[c]);
   }
-  return share;
+  return fraction;
 }
 
 }  // namespace
 
 void AddNoiseSources(Linearized& fit, std::span<const LoadNoise> loads, Outcome& outcome) {
-  if (!outcome.history.empty() && std::ranges::any_of(outcome.channels, IsPatterned))
+  if (!outcome.recursive().history.empty() && std::ranges::any_of(outcome.channels, IsPatterned))
     ReviewAgain(fit, outcome.channels);
   const bool noisy = std::ranges::any_of(loads, &LoadNoise::any);
   if (!noisy && std::ranges::none_of(outcome.channels, IsPatterned)) return;
@@ -81,9 +84,11 @@ void AddNoiseSources(Linearized& fit, std::span<const LoadNoise> loads, Outcome&
   if (!solved) return;
 
   LoadEffect load = noisy ? EffectOfLoadNoise(fit, loads, outcome.covariance.diagonal()) : LoadEffect();
-  if (std::ranges::none_of(loads, &LoadNoise::stated)) load.Scale(PossibleShare(load, outcome.channels));
+  if (std::ranges::none_of(loads, &LoadNoise::stated)) load.Scale(PossibleFraction(load, outcome.channels));
   // What the textbook takes for the measures' noise, but is the loads'.
-  Matrix twice = Matrix::Zero(count, count);
+  Matrix counted_twice = Matrix::Zero(count, count);
+  // However much the loads explain, a measure keeps some noise of its own. These limits are choices.
+  constexpr double kMostOfPattern = 0.99, kMostOfScatter = 0.9;
   for (size_t c = 0; c < load.patterns.size(); ++c) {
     ChannelOutcome& channel = outcome.channels[c];
     ResidualSummary& residuals = channel.residuals;
@@ -94,16 +99,17 @@ void AddNoiseSources(Linearized& fit, std::span<const LoadNoise> loads, Outcome&
     // Where the loads' noise carries the model so far off, it may as well hide a false minimum.
     const bool worse_than_constant = residuals.lasting * residuals.residual_square > residuals.data_square;
     if (!(squares > 0) || (patterned && (beyond_loads || worse_than_constant))) continue;
-    const double share =
-        patterned ? std::min(residuals.structure, 0.99) : std::min(load.usual[c] / squares, 0.9);
+    const double fraction = patterned ? std::min(residuals.structure, kMostOfPattern)
+                                      : std::min(load.usual[c] / squares, kMostOfScatter);
     residuals.lasting = residuals.lasting_square = 0;
     residuals.redundancy = residuals.noise_redundancy = 1;
     const double least =
         channel.channel->rule == NoiseRule::kGiven ? std::min(variance, channel.channel->weight) : 0;
-    twice += std::min(share * variance, variance - least) * hessians[c];
+    counted_twice += std::min(fraction * variance, variance - least) * hessians[c];
   }
-  if (!twice.isZero(0)) {
-    const Matrix inverse = fit.InverseHessian(), less = outcome.covariance - inverse * twice * inverse;
+  if (!counted_twice.isZero(0)) {
+    const Matrix inverse = fit.InverseHessian(),
+                 less = outcome.covariance - inverse * counted_twice * inverse;
     if ((less.diagonal().array() > 0).all()) ReplaceNoise(outcome, less);
   }
   if (std::ranges::any_of(outcome.channels, HasCorrelatedNoise)) {
@@ -121,7 +127,7 @@ void WidenByWorstChannel(Outcome& outcome) {
     model_error = std::max(
         model_error, ModelErrorOf(channel).variance_ratio / std::max(channel.scatter * channel.scatter, 1.0));
   }
-  for (const Trajectory& trajectory : outcome.trajectories) {
+  for (const Trajectory& trajectory : outcome.integral().trajectories) {
     for (const Trajectory::Track& track : trajectory.tracks)
       model_error = std::max(model_error, track.variance_ratio);
   }
@@ -129,8 +135,8 @@ void WidenByWorstChannel(Outcome& outcome) {
     node.SetDeviation(std::sqrt(1 + correlation + model_error) * node.std_dev);
   const Matrix textbook = outcome.covariance;
   if (correlation > 0) AddSource(outcome, "correlation", correlation * textbook);
-  if (outcome.yield_covariance.size() > 0) {
-    AddSource(outcome, "model_error", outcome.yield_covariance, kIndependentErrors);
+  if (outcome.mcre().model_error_covariance.size() > 0) {
+    AddSource(outcome, "model_error", outcome.mcre().model_error_covariance, kIndependentErrors);
   } else if (model_error > 0) {
     AddSource(outcome, "model_error", model_error * textbook, kIndependentErrors);
   }
@@ -145,7 +151,7 @@ bool HasCoarseLoad(Experiment& experiment) {
 
 void AddInterpolationSource(Linearized& fit, Outcome& outcome) {
   // Less would not show in the two digits of an error bar.
-  constexpr double kLeastShare = 0.1;
+  constexpr double kLeastShift = 0.1;
   Linearized::OtherRun smooth(fit.experiments().size());
   for (size_t e = 0; e < smooth.size(); ++e) {
     if (!HasCoarseLoad(fit.experiments()[e])) continue;
@@ -165,7 +171,7 @@ void AddInterpolationSource(Linearized& fit, Outcome& outcome) {
   if (!solved) return;
   const Vector shift = fit.InverseHessian() * gradient;
   for (Index k = 0; k < shift.size(); ++k) {
-    if (std::abs(shift[k]) > kLeastShare * outcome.estimates[k].std_dev)
+    if (std::abs(shift[k]) > kLeastShift * outcome.estimates[k].std_dev)
       return AddSource(outcome, "interpolation", shift * shift.transpose());
   }
 }

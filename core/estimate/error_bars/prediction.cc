@@ -5,20 +5,20 @@
 namespace matident {
 
 std::optional<std::vector<ChannelOutcome>> Predict(Experiment& experiment, std::span<const double> values) {
-  const std::vector<ChannelSlot> slots = ChannelsOf({&experiment, 1});
+  const std::vector<ChannelRef> refs = ChannelsOf({&experiment, 1});
   std::vector<ResidualReview> reviews;
-  for (const ChannelSlot& slot : slots) reviews.emplace_back(*slot.measure);
-  const std::vector<Weight> weights(slots.size());
+  for (const ChannelRef& ref : refs) reviews.emplace_back(*ref.measure);
+  const std::vector<Weight> weights(refs.size());
   const Experiment::ResidualVisitor review = [&](size_t c, double time, const Residuals& residuals) {
     reviews[c].Add(time, residuals);
   };
   experiment.model().Resolve(values, HUGE_VAL);
   if (!WholeRun(experiment, 0).Run(values, {}, experiment.Comparing(0, weights, review))) return std::nullopt;
   std::vector<ChannelOutcome> channels;
-  for (size_t c = 0; c < slots.size(); ++c) {
-    const Channel& channel = *slots[c].channel;
+  for (size_t c = 0; c < refs.size(); ++c) {
+    const Channel& channel = *refs[c].channel;
     channels.push_back(
-        ReviewedChannel(slots[c], reviews[c].Summary(),
+        ReviewedChannel(refs[c], reviews[c].Summary(),
                         channel.rule == NoiseRule::kGiven ? channel.given_noise : channel.white_noise));
   }
   return channels;

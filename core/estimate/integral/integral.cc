@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/estimate/integral/backtracking.h"
+#include "core/estimate/integral/smoother.h"
 #include "core/optimize/bounded_step.h"
 #include "core/optimize/dense.h"
 
@@ -19,8 +20,8 @@ class IntegralEstimator {
       : options_(options),
         space_(parameters),
         z_(Vector::Zero(space_.size())),
-        straight_(experiments[0].model().traits().inertia),
-        widest_(straight_ ? 10 : 1) {
+        has_inertia_(experiments[0].model().traits().inertia),
+        max_radius_(has_inertia_ ? options.max_linear_radius : options.max_radius) {
     std::vector<Level*> channels;
     for (size_t e = 0; Experiment & experiment : experiments) {
       const auto make = experiment.model().traits().small ? MakeShooting : MakeSweeps;
@@ -46,14 +47,15 @@ class IntegralEstimator {
     for (const auto& smoother : smoothers_) samples_ += static_cast<double>(smoother->samples());
     if (!options_.checkpoints->Restore([this](Archive& archive) { Keep(archive); })) {
       // Before the parameters can be judged, the states have to follow the data.
-      if (straight_ && options_.max_iterations > 0 && Settle()) ++iterations_;
-      radius_ = widest_;
+      if (has_inertia_ && options_.max_iterations > 0 && StepStates()) ++iterations_;
+      radius_ = max_radius_;
     }
     const Stop stop = Iterate();
-    Plan();
-    for (int round = 0;
-         round < 3 && Any([&](Smoother& smoother) { return smoother.Sharpen(UnitDirections()); }); ++round)
-      Plan();
+    SolveNewtonStep();
+    for (int round = 0; round < options_.covariance_refinements &&
+                        Any([&](Smoother& smoother) { return smoother.RefineCovariance(UnitDirections()); });
+         ++round)
+      SolveNewtonStep();
     return Finish(stop);
   }
 
@@ -72,53 +74,55 @@ class IntegralEstimator {
   }
 
   Stop Iterate() {
-    // The states and controls are many, and need not each be as close as a parameter.
-    const double enough = std::pow(options_.tolerance, 2) * std::max(samples_, 100.0);
-    while (revisions_++ < 50 + 5 * iterations_) {
-      Plan();
-      const bool weighed = Reweigh();
+    const double enough =
+        std::pow(options_.tolerance, 2) * std::max(samples_, options_.least_counted_samples);
+    while (revisions_++ < options_.first_revisions + options_.revisions_per_iteration * iterations_) {
+      SolveNewtonStep();
+      const bool weights_rest = RenewWeights();
       while (Any([&](Smoother& smoother) {
-        return smoother.Refine(variance_ * std::max(0.01 * square_, enough / 2));
+        return smoother.Refine(variance_ * std::max(options_.inexact_step * square_, enough / 2));
       }))
-        Plan();
+        SolveNewtonStep();
       if (options_.progress)
         options_.progress(
-            {.iteration = iterations_, .step = deviations_, .estimates = Estimates(Uncertain())});
-      if (Any([&](Smoother& smoother) { return smoother.Tighten(variance_ * square_); })) continue;
+            {.iteration = iterations_, .step = deviations_, .estimates = Estimates(CurrentUncertainty())});
+      if (Any([&](Smoother& smoother) { return smoother.AdaptAccuracy(variance_ * square_); })) continue;
       if (!Collapsed().empty()) return Stop::kCollapse;
       if (deviations_ <= options_.tolerance && square_ <= enough) {
-        if (Any([](Smoother& smoother) { return smoother.Refresh(); }) || !weighed) continue;
+        if (Any([](Smoother& smoother) { return smoother.RenewJacobian(); }) || !weights_rest) continue;
         return Stop::kWithinTolerance;
       }
-      if (HasLevelledOff()) return Stop::kRoundingLevel;
+      if (HasStagnated()) return Stop::kRoundingLevel;
       if (iterations_ >= options_.max_iterations) break;
-      if (Move()) {
+      if (SearchAlongStep()) {
         options_.checkpoints->Snapshot([this](Archive& archive) { Keep(archive); });
         continue;
       }
-      if (Any([](Smoother& smoother) { return smoother.Refresh() || smoother.Tighten(0); })) continue;
-      if (step_.norm() > 1e-3 && deviations_ > 0.3) {
-        radius_ = step_.norm() / 10;
+      if (Any([](Smoother& smoother) { return smoother.RenewJacobian() || smoother.AdaptAccuracy(0); }))
+        continue;
+      if (step_.norm() > options_.least_step && deviations_ > options_.rounding_deviations) {
+        radius_ = step_.norm() / options_.shrink_after_failure;
         continue;
       }
-      return deviations_ < 0.3 ? Stop::kRoundingLevel : Stop::kStalled;
+      return deviations_ < options_.rounding_deviations ? Stop::kRoundingLevel : Stop::kStalled;
     }
     return Stop::kIterationLimit;
   }
 
   // Renews the levels on the linear problem. True if they were right as they were.
-  bool Reweigh() {
-    constexpr int kMostPasses = 6;
-    // Later on, small changes would only take turns with the corners of a law.
-    const double idle = iterations_ < 15 ? 0.2 : 2;
-    for (int pass = 0; pass < kMostPasses; ++pass) {
+  bool RenewWeights() {
+    const LevelOptions& options = options_.levels;
+    const double dead_band =
+        iterations_ < options.late_iteration ? options.dead_band : options.late_dead_band;
+    const auto is_on_floor = [](const Level* level) {
+      return level->estimated() && level->value <= level->floor;
+    };
+    for (int pass = 0; pass < options.max_passes; ++pass) {
       if (std::ranges::none_of(levels_, &Level::estimated)) return true;
       for (const auto& smoother : smoothers_) smoother->Weigh();
-      if (!RenewLevels(levels_, idle))
-        return pass == 0 && std::ranges::none_of(levels_, [](const Level* level) {
-                 return level->estimated() && level->value <= level->floor;
-               });
-      Plan();
+      if (!RenewLevels(levels_, dead_band, options))
+        return pass == 0 && std::ranges::none_of(levels_, is_on_floor);
+      SolveNewtonStep();
     }
     return false;
   }
@@ -137,7 +141,7 @@ class IntegralEstimator {
 
   // Equations of motion are linear in most of their parameters, which therefore take their steps as they are,
   // and not in the logarithm.
-  bool Straight(Index k) const { return straight_ && space_.parameter(k).logarithmic(); }
+  bool TakesLinearStep(Index k) const { return has_inertia_ && space_.parameter(k).logarithmic(); }
 
   // What the steps of the parameters are measured by.
   Vector Scales() const {
@@ -145,8 +149,9 @@ class IntegralEstimator {
     return ratios.cwiseMax(1);
   }
 
-  void Plan() {
-    constexpr double kDeepest = -0.9;
+  // Solves the linearised problem within the radius, for the step of the parameters and then for that of
+  // each experiment's states and controls.
+  void SolveNewtonStep() {
     const Index count = z_.size();
     RowReducer stacked(count + 1);
     for (const auto& smoother : smoothers_) stacked.AddRows(smoother->Eliminate());
@@ -157,9 +162,9 @@ class IntegralEstimator {
     const Vector scales = Scales();
     Vector lower = space_.lower() - z_, upper = space_.upper() - z_;
     for (Index k = 0; k < count; ++k) {
-      if (Straight(k))
-        std::tie(lower[k], upper[k]) =
-            std::pair(std::max(std::expm1(lower[k]), kDeepest), std::expm1(upper[k]));
+      if (!TakesLinearStep(k)) continue;
+      lower[k] = std::max(std::expm1(lower[k]), -options_.most_linear_fall);
+      upper[k] = std::expm1(upper[k]);
     }
     const Matrix factor = triangle.topLeftCorner(count, count) * scales.asDiagonal();
     const auto step = [&](double radius) {
@@ -180,13 +185,14 @@ class IntegralEstimator {
     chi_square_ = 2 * cost;
     variance_ = std::max(chi_square_ / samples_, 1.0);
     square_ /= variance_;
-    full_step_ = step(widest_);
+    full_step_ = step(max_radius_);
     deviations_ = (factor * full_step_).norm() / std::sqrt(variance_);
   }
 
-  Vector Moved(double share) const {
-    Vector change = share * step_.cwiseProduct(Scales());
-    for (Index k = 0; k < change.size(); ++k) change[k] = Straight(k) ? std::log1p(change[k]) : change[k];
+  Vector Moved(double step_length) const {
+    Vector change = step_length * step_.cwiseProduct(Scales());
+    for (Index k = 0; k < change.size(); ++k)
+      change[k] = TakesLinearStep(k) ? std::log1p(change[k]) : change[k];
     return (z_ + change).cwiseMax(space_.lower()).cwiseMin(space_.upper());
   }
 
@@ -196,98 +202,112 @@ class IntegralEstimator {
     return merit;
   }
 
-  std::optional<double> Try(double share) {
-    const Vector z = Moved(share);
+  std::optional<double> Try(double step_length) {
+    const Vector z = Moved(step_length);
     double merit = PriorRows(z).rightCols(1).squaredNorm() / 2;
     for (const auto& smoother : smoothers_) {
-      const std::optional<double> own = smoother->Try(z, share);
+      const std::optional<double> own = smoother->Try(z, step_length);
       if (!own) return std::nullopt;
       merit += *own;
     }
     return merit;
   }
 
-  void Accept(double share) {
-    z_ = Moved(share);
-    for (const auto& smoother : smoothers_) smoother->Accept(share);
+  void Accept(double step_length) {
+    z_ = Moved(step_length);
+    for (const auto& smoother : smoothers_) smoother->Accept(step_length);
   }
 
   // A step of the states and controls alone.
-  bool Settle() {
+  bool StepStates() {
     const double radius = std::exchange(radius_, 0);
-    Plan();
+    SolveNewtonStep();
     radius_ = radius;
-    const std::optional<double> share = Backtrack(Merit(), slope_, [&](double part) { return Try(part); });
-    if (share) Accept(*share);
-    return share.has_value();
+    const std::optional<double> step_length = Backtrack(
+        Merit(), slope_, [&](double length) { return Try(length); }, options_.line_search);
+    if (step_length) Accept(*step_length);
+    return step_length.has_value();
   }
 
   // A whole step may fail by no more than the product of its changes in the parameters and in the states,
-  // which the equations can take up. So the trial gets a second chance, and all is put back if that fails
-  // too.
-  bool Leap(double wanted) {
+  // which the equations can take up. So a step of the states follows it, and all is put back if the merit is
+  // still above `wanted`.
+  bool TrySecondOrderCorrection(double wanted) {
     Archive before;
     Keep(before);
     Accept(1);
-    if (Settle()) {
-      Plan();
+    if (StepStates()) {
+      SolveNewtonStep();
       if (Merit() <= wanted) return true;
     }
     Archive again(std::move(before.numbers()));
     Keep(again);
-    Plan();
+    SolveNewtonStep();
     return false;
   }
 
-  bool Move() {
+  bool SearchAlongStep() {
     const double start = Merit(), slope = slope_;
     const std::optional<double> whole = Try(1);
-    const bool leaps = straight_ && deviations_ > 1 && whole && *whole > start + 0.1 * slope;
-    std::optional<double> share = 1;
-    if (!leaps || !Leap(start + 0.01 * slope)) {
-      share = Backtrack(start, slope, [&](double part) { return part == 1 && !leaps ? whole : Try(part); });
-      if (!share) return false;
-      Accept(*share);
+    const bool gains_little = whole && *whole > start + options_.correction_below_gain * slope;
+    const bool corrects = has_inertia_ && deviations_ > 1 && gains_little;
+    std::optional<double> step_length = 1;
+    if (!corrects || !TrySecondOrderCorrection(start + options_.corrected_gain * slope)) {
+      // A correction has overwritten the trial of the whole step.
+      const auto merit = [&](double length) { return length == 1 && !corrects ? whole : Try(length); };
+      step_length = Backtrack(start, slope, merit, options_.line_search);
+      if (!step_length) return false;
+      Accept(*step_length);
     }
-    radius_ = *share < 1 ? std::max(2 * *share * step_.norm(), radius_ / 30) : std::min(3 * radius_, widest_);
+    if (*step_length < 1) {
+      radius_ = std::max(options_.radius_over_step * *step_length * step_.norm(),
+                         radius_ / options_.most_radius_shrink);
+    } else {
+      radius_ = std::min(options_.radius_growth * radius_, max_radius_);
+    }
     ++iterations_;
     return true;
   }
 
   // Where a law has corners, as narrow friction does, some states may never come to rest.
-  bool HasLevelledOff() {
-    constexpr int kPatience = 8;
-    if (deviations_ > 1 || settled_z_.size() == 0 ||
-        (data_.topLeftCorner(z_.size(), z_.size()) * (z_ - settled_z_)).norm() > 0.1 * std::sqrt(variance_)) {
+  bool HasStagnated() {
+    const auto has_moved = [&] {
+      const double distance = (data_.topLeftCorner(z_.size(), z_.size()) * (z_ - settled_z_)).norm();
+      return distance > options_.stagnant_deviations * std::sqrt(variance_);
+    };
+    if (deviations_ > 1 || settled_z_.size() == 0 || has_moved()) {
       settled_z_ = z_;
       settled_since_ = iterations_;
     }
-    return straight_ && iterations_ >= settled_since_ + kPatience;
+    return has_inertia_ && iterations_ >= settled_since_ + options_.stagnant_iterations;
   }
 
-  // Where residuals of the equations are cheap, it pays to shrink their terms and so the parameters.
+  // The names of the parameters that have collapsed with a mass, as CollapseOptions describes it.
   std::vector<std::string> Collapsed() {
-    constexpr double kShrunk = 0.01, kLeastResidual = 0.01;
-    // Even from far away, a sound fit has arrived by then. One that collapses creeps on.
-    const bool late = iterations_ >= 20 && (!options_.smoother.equation_noise.empty() || stated_noise_);
+    const CollapseOptions& options = options_.collapse;
+    const bool given_weights = !options_.smoother.equation_noise.empty() || stated_noise_;
+    const bool late = given_weights && iterations_ >= options.late_iteration;
+    if (!has_inertia_ || (!late && z_.minCoeff() > std::log(options.vanished))) return {};
     std::vector<std::string> names;
-    if (!straight_ || (!late && z_.minCoeff() > std::log(kShrunk))) return names;
-    bool mass = false;
-    for (Index k = 0; const Estimate& estimate : Estimates(Uncertain())) {
+    bool lost_a_mass = false;
+    for (Index k = 0; const Estimate& estimate : Estimates(CurrentUncertainty())) {
       const Parameter& p = *estimate.parameter;
-      const bool shrinks = full_step_[k++] < -0.5 && late;
-      if (!p.logarithmic() || (estimate.value > 10 * kShrunk * p.value && !shrinks)) continue;
+      const bool creeps = full_step_[k++] < -options.creeping_step && late;
+      const bool shrunk = estimate.value <= options.shrunk * p.value;
+      if (!p.logarithmic() || !(shrunk || creeps)) continue;
       names.push_back(p.info.name);
-      mass = mass || (p.info.dimension.time == 2 &&
-                      (shrinks || (estimate.value < kShrunk * p.value && (late || !estimate.determined))));
+      const bool is_mass = p.info.dimension.time == 2;
+      const bool vanished = estimate.value < options.vanished * p.value && (late || !estimate.determined);
+      if (is_mass && (creeps || vanished)) lost_a_mass = true;
     }
-    // A mass that the data has no use for vanishes too, but leaves no residual.
-    if (!mass || !Any([&](Smoother& smoother) { return smoother.LargestResidual() > kLeastResidual; }))
-      names.clear();
+    const auto has_residual = [&](Smoother& smoother) {
+      return smoother.LargestResidual() > options.least_residual;
+    };
+    if (!lost_a_mass || !Any(has_residual)) return {};
     return names;
   }
 
-  Uncertainty Uncertain() const {
+  Uncertainty CurrentUncertainty() const {
     const Index count = z_.size();
     const Vector slopes = space_.Slopes(z_);
     const std::array channels = {
@@ -303,7 +323,9 @@ class IntegralEstimator {
   // Steps of one standard deviation that are independent of each other.
   Matrix UnitDirections() const {
     const Svd svd(data_.topLeftCorner(z_.size(), z_.size()));
-    const Index rank = (svd.values.array() > 1e-8 * svd.values[0]).count();
+    // The sweeps cannot resolve a direction that is so much weaker than the strongest.
+    constexpr double kWeakest = 1e-8;
+    const Index rank = (svd.values.array() > kWeakest * svd.values[0]).count();
     return svd.v.leftCols(rank) * svd.values.head(rank).cwiseInverse().asDiagonal();
   }
 
@@ -316,7 +338,7 @@ class IntegralEstimator {
   }
 
   Outcome Finish(Stop stop) {
-    const Uncertainty uncertainty = Uncertain();
+    const Uncertainty uncertainty = CurrentUncertainty();
     Outcome outcome{.stop = stop,
                     .iterations = iterations_,
                     .reduced_chi_square = chi_square_ / std::max(uncertainty.degrees_of_freedom[0], 1.0),
@@ -324,16 +346,17 @@ class IntegralEstimator {
                     .covariance = uncertainty.covariance,
                     .correlation = uncertainty.Correlation(),
                     .degrees_of_freedom = uncertainty.degrees_of_freedom[0],
-                    .hessian = uncertainty.Hessian(),
-                    .collapsed = Collapsed()};
-    Matrix wandering = Matrix::Zero(options_.smoother.drift > 0 ? z_.size() : 0, 2);
+                    .hessian = uncertainty.Hessian()};
+    IntegralDetails details{.collapsed = Collapsed()};
+    Matrix drift_squares = Matrix::Zero(options_.smoother.drift > 0 ? z_.size() : 0, 2);
     for (const auto& smoother : smoothers_) {
-      smoother->Finish(outcome);
-      wandering += smoother->wandering();
+      details.trajectories.push_back(smoother->Finish(outcome.channels));
+      drift_squares += smoother->drift_squares();
       outcome.model_runs = std::max(outcome.model_runs, smoother->runs());
     }
-    for (Index k = 0; k < wandering.rows(); ++k)
-      outcome.estimates[k].movement = std::sqrt(wandering(k, 0) / wandering(k, 1));
+    for (Index k = 0; k < drift_squares.rows(); ++k)
+      outcome.estimates[k].movement = std::sqrt(drift_squares(k, 0) / drift_squares(k, 1));
+    outcome.details = std::move(details);
     return outcome;
   }
 
@@ -342,14 +365,15 @@ class IntegralEstimator {
   std::vector<std::unique_ptr<Smoother>> smoothers_;
   std::vector<Level*> levels_;
   Vector z_;
-  bool straight_, stated_noise_ = false;
-  double widest_, radius_ = 0;
+  bool has_inertia_;
+  bool stated_noise_ = false;  // The job gives that of some measure.
+  double max_radius_, radius_ = 0;
   double samples_ = 0;
   int iterations_ = 0, revisions_ = 0;
-  Vector settled_z_;  // Near which the parameters have stayed since this iteration:
+  Vector settled_z_;  // The parameters have stayed near it since the iteration `settled_since_`.
   int settled_since_ = 0;
 
-  // Of the last plan.
+  // Of the last Newton step.
   Matrix data_;
   Vector step_, full_step_;
   double slope_ = 0, square_ = 0, deviations_ = 0, chi_square_ = 0, variance_ = 1;

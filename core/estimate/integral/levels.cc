@@ -6,7 +6,9 @@
 
 namespace matident {
 
-bool RenewLevels(std::span<Level* const> levels, double idle) {
+bool RenewLevels(std::span<Level* const> levels, double dead_band, const LevelOptions& options) {
+  // These only keep the ratio and its logarithm finite.
+  constexpr double kLeastFreedom = 1e-12, kLeastRatio = 1e-30;
   std::map<std::string, std::vector<Level*>> pools;
   for (Level* level : levels) {
     if (level->estimated()) pools[level->pool].push_back(level);
@@ -18,20 +20,20 @@ bool RenewLevels(std::span<Level* const> levels, double idle) {
       squares += level->squares;
       freedom += level->freedom;
     }
-    // A level far too low has next to no freedom, and still has to rise.
-    if (!(freedom > 1e-12) ||
-        (std::abs(squares - freedom) < idle * std::sqrt(2 * freedom) && squares < 2 * freedom))
-      continue;
-    const double change = std::log(std::max(squares / freedom, 1e-30)) / 2;
+    if (!(freedom > kLeastFreedom)) continue;
+    // The squares follow chi-square, whose variance is twice its freedom.
+    const bool within_band = std::abs(squares - freedom) < dead_band * std::sqrt(2 * freedom);
+    if (within_band && squares < options.too_low_ratio * freedom) continue;
+    const double change = std::log(std::max(squares / freedom, kLeastRatio)) / 2;
     for (Level* level : pool) {
-      // Where the iteration creeps on in one direction, it may stride.
-      const bool creeps =
-          change * level->last_change > 0 && std::abs(change) > 0.5 * std::abs(level->last_change);
-      level->pace = creeps ? std::min(2 * level->pace, std::max(0.7 / std::abs(change), 1.0)) : 1;
+      const bool creeps = change * level->last_change > 0 &&
+                          std::abs(change) > options.creep_fraction * std::abs(level->last_change);
+      const double fastest = std::max(options.longest_change / std::abs(change), 1.0);
+      level->pace = creeps ? std::min(2 * level->pace, fastest) : 1;
       level->last_change = change;
-      const double value = std::min(
-          std::max({level->value * std::exp(level->pace * change), level->least, level->floor}), level->most);
-      changed = changed || std::abs(value / level->value - 1) > 1e-3;
+      const double wanted = level->value * std::exp(level->pace * change);
+      const double value = std::min(std::max({wanted, level->least, level->floor}), level->most);
+      changed = changed || std::abs(value / level->value - 1) > options.tolerance;
       level->value = value;
     }
   }

@@ -9,17 +9,18 @@ namespace matident {
 namespace {
 
 // A stage goes from one sample to the next. Its state is the model's history, then the offset of each
-// parameter that wanders, then the mean of that offset so far. A shooting interval is a run of stages through
+// parameter that drifts, then the mean of that offset so far. A shooting interval is a run of stages through
 // which the state is integrated, and it ends at a node, where the state is an unknown of its own.
 class Shooting final : public Smoother {
  public:
   Shooting(Experiment& experiment, std::vector<LoadLabel> labels, const SearchSpace& space,
            const SmootherOptions& options)
       : Smoother(experiment, std::move(labels), space, options),
+        shooting_(options.shooting),
         stepper_(experiment.stepper()),
         control_(experiment.Control()),
         finest_(control_.tolerance),
-        history_(experiment.model().history_size()),
+        history_(constraints_.history_size()),
         problem_(solver_.problem) {
     times_ = {experiment.span().begin};
     for (const auto& measure : experiment.measures())
@@ -42,11 +43,11 @@ class Shooting final : public Smoother {
       for (Index i = 0; i < count; ++i) columns_.push_back(first < 0 ? -1 : first + i);
     }
     stepper_.SetDisturbance([](double /*begin*/, double /*end*/) { return true; });
-    experiment.model().SetSlack(&slack_);
+    constraints_.SetSlack(&slack_);
   }
   ~Shooting() override {
     stepper_.SetDisturbance(nullptr);
-    experiment_.model().SetSlack(nullptr);
+    constraints_.SetSlack(nullptr);
   }
   Shooting(const Shooting&) = delete;
   Shooting& operator=(const Shooting&) = delete;
@@ -54,13 +55,15 @@ class Shooting final : public Smoother {
   bool Begin(const Vector& z) override {
     z_ = z;
     now_ = {Matrix::Zero(problem_.controls, stages()), Matrix::Zero(problem_.states, stages())};
-    control_.tolerance = std::max(finest_, std::min(kCrudest * finest_, 1e-2));
+    control_.tolerance =
+        std::max(finest_, std::min(shooting_.loosest_factor * finest_, shooting_.loosest_tolerance));
     // A run that goes far beyond the data starts again from rest.
     double peak = 0;
     for (const Channel* channel : channels_) peak = std::max(peak, channel->peak);
     const auto diverges = [&](Index stage, const Vector& /*gap*/) {
       const Index first = problem_.first_rows[stage];
-      return now_.residuals.segment(first, samples() - first).lpNorm<Eigen::Infinity>() > 100 * peak;
+      return now_.residuals.segment(first, samples() - first).lpNorm<Eigen::Infinity>() >
+             shooting_.diverged_peaks * peak;
     };
     if (!Shoot(z_, now_, diverges, {.adapts = true})) return false;
     now_.residuals.conservativeResize(samples() + drifting());
@@ -72,7 +75,7 @@ class Shooting final : public Smoother {
 
   Matrix Eliminate() override {
     Spreads(problem_.spreads);
-    problem_.weights.setConstant(samples() + drifting(), kMeanWeight);
+    problem_.weights.setConstant(samples() + drifting(), shooting_.mean_weight);
     problem_.weights.head(samples()) = RowWeights(now_.residuals);
     return solver_.Eliminate();
   }
@@ -103,13 +106,14 @@ class Shooting final : public Smoother {
 
   // A node goes wherever the integration has strayed from the linear prediction by more than the noise, or by
   // a fair part of the step.
-  std::optional<double> Try(const Vector& z, double share) override {
+  std::optional<double> Try(const Vector& z, double step_length) override {
     trial_z_ = z;
-    trial_.controls = now_.controls + share * change_.controls;
-    trial_.states = now_.states + share * change_.states;
+    trial_.controls = now_.controls + step_length * change_.controls;
+    trial_.states = now_.states + step_length * change_.states;
     trial_.residuals.resize(now_.residuals.size());
-    const double allowed =
-        std::min(1e-3 * share * share * change_.square / static_cast<double>(stages()), 1.0);
+    const double allowed = std::min(
+        shooting_.stray_fraction * step_length * step_length * change_.square / static_cast<double>(stages()),
+        1.0);
     const auto strays = [&](Index stage, const Vector& gap) {
       return !(solver_.Distance(stage, gap) <= allowed);
     };
@@ -117,31 +121,33 @@ class Shooting final : public Smoother {
   }
 
   // The Jacobian is kept after a whole step that was short, for as long as the steps shrink fast.
-  void Accept(double share) override {
-    const bool keeps = share == 1 && (trial_z_ - z_).lpNorm<Eigen::Infinity>() < 0.02 &&
-                       change_.square < static_cast<double>(samples()) &&
-                       (fresh_ || change_.square < kSlowest * last_square_);
+  void Accept(double step_length) override {
+    const bool was_short = (trial_z_ - z_).lpNorm<Eigen::Infinity>() < shooting_.kept_jacobian_change &&
+                           change_.square < static_cast<double>(samples());
+    const bool contracts = fresh_ || change_.square < shooting_.kept_jacobian_contraction * last_square_;
+    const bool keeps = step_length == 1 && was_short && contracts;
     last_square_ = change_.square;
     std::swap(now_, trial_);
     z_ = trial_z_;
     most_nodes_ = std::max(most_nodes_, now_.nodes);
     fresh_ = false;
-    if (keeps || !Linearize()) Load();
+    if (keeps || !Linearize()) LoadIterate();
     LowerFloors();
   }
 
-  bool Refresh() override {
+  bool RenewJacobian() override {
     LowerFloors();
     return !fresh_ && Linearize();
   }
 
-  bool Tighten(double square) override {
-    constexpr int kMostPlans = 12;
-    const double wanted = finest_ * std::clamp(10 * square / static_cast<double>(samples()), 1.0, kCrudest);
-    const bool tighter =
-        wanted < control_.tolerance && (wanted == finest_ || wanted < control_.tolerance / 30);
+  bool AdaptAccuracy(double square) override {
+    const double factor = shooting_.tolerance_factor * square / static_cast<double>(samples());
+    const double wanted = finest_ * std::clamp(factor, 1.0, shooting_.loosest_factor);
+    const bool worth_it = wanted == finest_ || wanted < control_.tolerance / shooting_.least_tightening;
+    const bool tighter = wanted < control_.tolerance && worth_it;
     // Steps that have to follow a turn of the friction move with the iterate.
-    if (!tighter && !(now_.worst_error > 10 && plans_ < kMostPlans)) return false;
+    const bool outdated = now_.worst_error > shooting_.worst_error && plans_ < shooting_.max_plans;
+    if (!tighter && !outdated) return false;
     ++plans_;
     control_.tolerance = std::min(control_.tolerance, wanted);
     const std::vector<double> before = steps_;
@@ -150,7 +156,7 @@ class Shooting final : public Smoother {
     if (!Shoot(z_, trial_, nullptr, {.adapts = true}) || steps_ == before) return false;
     std::swap(now_, trial_);
     now_.worst_error = 0;
-    if (!Linearize()) Load();
+    if (!Linearize()) LoadIterate();
     return true;
   }
 
@@ -159,14 +165,10 @@ class Shooting final : public Smoother {
     archive(now_.controls, now_.states, now_.gaps, now_.residuals, now_.nodes, now_.worst_error,
             problem_.moves, problem_.measured, control_.tolerance, steps_, fresh_, last_square_, plans_,
             most_nodes_);
-    if (archive.reads()) Load();
+    if (archive.reads()) LoadIterate();
   }
 
  private:
-  static constexpr double kCrudest = 1e3;  // Over the finest tolerance.
-  static constexpr double kSlowest = 0.1;
-  static constexpr double kMeanWeight = 1e5;  // On the offsets' mean, which is held at 0.
-
   struct Iterate {
     Matrix controls, states, gaps;  // A column for each stage. The next one starts from its state.
     Vector residuals;
@@ -190,15 +192,21 @@ class Shooting final : public Smoother {
       if (!level.estimated()) continue;
       const double white = channels_[c]->relative ? 0 : channels_[c]->white_noise;
       known = known && white > level.least;
-      level.value = white > level.least ? white : 0.01 * level.value;
-      // Much else would be the equations' fault, which the search could then not undo.
-      if (white > level.least) std::tie(level.least, level.most) = std::pair(0.8 * white, 1.25 * white);
+      if (white > level.least) {
+        level.value = white;
+        level.least = shooting_.least_noise * white;
+        level.most = shooting_.most_noise * white;
+      } else {
+        level.value *= shooting_.first_noise;
+      }
     }
     for (const Control& control : controls_) {
       Level& level = levels_[control.level];
       if (!level.estimated()) continue;
       // Nothing tells such a residual from a measure's noise, which is the likelier of the two.
-      level.value = (control.slack.instant && !known ? 1e-4 : 0.1) * control.slack.size;
+      const bool ambiguous = control.slack.instant && !known;
+      level.value =
+          (ambiguous ? shooting_.first_ambiguous_residual : shooting_.first_residual) * control.slack.size;
       level.least = kLeastNoise * control.slack.size;
     }
     LowerFloors();
@@ -207,13 +215,13 @@ class Shooting final : public Smoother {
   void LowerFloors() {
     for (const Control& control : controls_) {
       if (control.slack.kind != Slack::Kind::kInitial)
-        levels_[control.level].floor = levels_[control.level].value / 30;
+        levels_[control.level].floor = levels_[control.level].value / shooting_.level_fall;
     }
   }
 
   double CostOf(const Iterate& iterate) const {
     return MisfitCost(iterate.residuals) +
-           (kMeanWeight * iterate.residuals.tail(drifting())).squaredNorm() / 2 +
+           (shooting_.mean_weight * iterate.residuals.tail(drifting())).squaredNorm() / 2 +
            (problem_.spreads.array() > 0)
                    .select(iterate.controls.array() / problem_.spreads.array(), 0)
                    .square()
@@ -221,14 +229,16 @@ class Shooting final : public Smoother {
                2;
   }
 
-  // A gap is priced at what it would cost to close.
+  // A gap g between two intervals is priced at what it would cost to close:
+  //
+  //     merit = cost + sum of (co-state . g + Distance(g) / 2)
   double MeritOf(const Iterate& iterate) const {
     double merit = CostOf(iterate) + change_.costates.cwiseProduct(iterate.gaps).sum();
     for (Index k = 0; k < stages(); ++k) merit += solver_.Distance(k, iterate.gaps.col(k)) / 2;
     return merit;
   }
 
-  void Load() {
+  void LoadIterate() {
     problem_.residuals = now_.residuals;
     problem_.gaps = now_.gaps;
     problem_.values = now_.controls;
@@ -242,9 +252,10 @@ class Shooting final : public Smoother {
     trial_.worst_error = now_.worst_error;
     std::swap(now_, trial_);
     problem_.measured.bottomRows(drifting()) = problem_.moves.bottomRows(drifting());
-    Load();
+    LoadIterate();
     ++jacobians_;
-    return fresh_ = true;
+    fresh_ = true;
+    return true;
   }
 
   void SetParameters(const Vector& z, Index directions) {
@@ -258,10 +269,14 @@ class Shooting final : public Smoother {
                  const Experiment::Visitor& collect, Vector& end) {
     const Index slack = std::ssize(entries_), drifts = drifting();
     for (Index j = 0; j < slack; ++j) slack_.value[entries_[j]] = iterate.controls(j, k);
-    k == 0 ? end.setZero(problem_.states) : end = iterate.states.col(k - 1);
+    if (k == 0) {
+      end.setZero(problem_.states);
+    } else {
+      end = iterate.states.col(k - 1);
+    }
     if (drifts > 0) {
       end.segment(history_, drifts) += iterate.controls.col(k).tail(drifts);
-      end.tail(drifts) += TimeShare(k) * end.segment(history_, drifts);
+      end.tail(drifts) += TimeFraction(k) * end.segment(history_, drifts);
       SetParameters(z + end.segment(history_, drifts), stepper_.directions());
     }
     State& state = stepper_.position().state;
@@ -287,7 +302,7 @@ class Shooting final : public Smoother {
     return end.allFinite();
   }
 
-  double TimeShare(Index k) const {
+  double TimeFraction(Index k) const {
     return k == 0 ? 0 : (times_[k] - times_[k - 1]) / (times_.back() - times_.front());
   }
 
@@ -301,7 +316,7 @@ class Shooting final : public Smoother {
     for (Index j = 0, drifts = drifting(); j < drifts; ++j) {
       moves(history_ + j, std::ssize(entries_) + j) = moves(history_ + j, problem_.controls + history_ + j) =
           1;
-      moves.row(history_ + drifts + j) = TimeShare(k) * moves.row(history_ + j);
+      moves.row(history_ + drifts + j) = TimeFraction(k) * moves.row(history_ + j);
       moves(history_ + drifts + j, problem_.controls + history_ + drifts + j) = 1;
     }
   }
@@ -329,7 +344,8 @@ class Shooting final : public Smoother {
       if (!Integrate(z, iterate, k, pass, collect, end)) {
         // The interval has diverged, and is split before this stage.
         if (k == 0 || !is_node || gap.isZero(0) || !iterate.gaps.col(k - 1).isZero(0)) return false;
-        iterate.states.col(k - 1) -= iterate.gaps.col(k - 1) = gap;
+        iterate.gaps.col(k - 1) = gap;
+        iterate.states.col(k - 1) -= gap;
         ++iterate.nodes;
         if (!Integrate(z, iterate, k, pass, collect, end)) return false;
       }
@@ -355,8 +371,8 @@ class Shooting final : public Smoother {
     return solution.controls;
   }
 
-  Course Replay(Trajectory& trajectory) override {
-    const std::vector<NamedOutput> states = experiment_.model().NamedStates();
+  Histories Replay(Trajectory& trajectory) override {
+    const std::vector<NamedOutput> states = constraints_.NamedStates();
     for (const NamedOutput& state : states)
       trajectory.tracks.push_back({Trajectory::Kind::kState, state.name, state.dimension});
     trial_ = now_;
@@ -371,6 +387,7 @@ class Shooting final : public Smoother {
             drifting() > 0 ? Matrix(solver_.Spread().states.middleRows(history_, drifting())) : Matrix()};
   }
 
+  const ShootingOptions& shooting_;
   Stepper& stepper_;
   StepControl control_;
   double finest_;
@@ -383,7 +400,7 @@ class Shooting final : public Smoother {
   State slack_;
   Iterate now_, trial_;
   Vector trial_z_;
-  bool fresh_ = false;
+  bool fresh_ = false;  // The Jacobian is that of this iterate.
   double last_square_ = HUGE_VAL;
   int plans_ = 0;
   size_t most_nodes_ = 0;

@@ -11,28 +11,27 @@
 namespace matident {
 namespace {
 
-double NoiseOfLoad(const Signal& signal) {
-  // A short table that jumps about may list the corners of its load.
-  constexpr size_t kLong = 200;
+double NoiseOfLoad(const Signal& signal, const SmootherOptions& options) {
   const double noise = signal.NoiseUntil(HUGE_VAL, signal.times().size());
-  return noise > 0 || signal.times().size() < kLong ? noise : WhiteNoise(signal.values());
+  return noise > 0 || signal.times().size() < options.least_noisy_rows ? noise : WhiteNoise(signal.values());
 }
 
 // The samples of a sensor that alone leave a smooth curve by far. The equations would have to follow each.
-std::vector<size_t> SpikesOf(const Measure& measure) {
-  constexpr double kLeastSpike = 50;  // Over the noise.
+std::vector<size_t> SpikesOf(const Measure& measure, const SmootherOptions& options) {
   const Channel& channel = measure.channels()[0];
   std::vector<size_t> spikes;
   if (measure.is_field() || channel.white_noise == 0) return spikes;
   const std::vector<double> x = MeasuredValues(measure);
-  // From the cubic through its neighbours. A spike shows in theirs too, in fixed shares that a corner does
-  // not have.
+  // A sample's gap is that from the cubic through its neighbours. A spike shows in theirs too, in fixed
+  // proportions that a corner does not have.
   const auto gap = [&](size_t i) { return x[i] - (4 * (x[i - 1] + x[i + 1]) - x[i - 2] - x[i + 2]) / 6; };
   for (size_t i = 4; i + 4 < x.size(); ++i) {
     const double size = gap(i);
     const double rest = std::max({std::abs(gap(i - 1) + 2 * size / 3), std::abs(gap(i + 1) + 2 * size / 3),
                                   std::abs(gap(i - 2) - size / 6), std::abs(gap(i + 2) - size / 6)});
-    if (std::abs(size) > std::max(kLeastSpike * channel.white_noise, 10 * rest)) spikes.push_back(i);
+    if (std::abs(size) >
+        std::max(options.spike_over_noise * channel.white_noise, options.spike_over_neighbors * rest))
+      spikes.push_back(i);
   }
   return spikes;
 }
@@ -62,11 +61,15 @@ double MeanSlopeSquare(double threshold) {
 
 Smoother::Smoother(Experiment& experiment, std::vector<LoadLabel> labels, const SearchSpace& space,
                    const SmootherOptions& options)
-    : experiment_(experiment), space_(space), options_(options), labels_(std::move(labels)) {
+    : experiment_(experiment),
+      constraints_(experiment.weak_constraints()),
+      space_(space),
+      options_(options),
+      labels_(std::move(labels)) {
   for (const auto& measure : experiment.measures()) {
     first_channels_.push_back(channels_.size());
     first_rows_.emplace_back(measure->times().size(), -1);
-    spikes_.push_back(SpikesOf(*measure));
+    spikes_.push_back(SpikesOf(*measure, options));
     sample_gap_ = std::min(sample_gap_, UsualGap(measure->times()));
     for (const Channel& channel : measure->channels()) {
       channels_.push_back(&channel);
@@ -81,9 +84,8 @@ Smoother::Smoother(Experiment& experiment, std::vector<LoadLabel> labels, const 
   Model& model = experiment.model();
   for (int s = 0; const Signal& signal : model.loads()) {
     const LoadLabel& label = labels_[s];
-    const double noise = signal.constant() ? 0 : label.noise.value_or(NoiseOfLoad(signal));
-    // Rounding in the last digits of a computed load is no noise.
-    if (noise > (label.noise ? 0 : 1e-6 * signal.PeakUntil(HUGE_VAL)))
+    const double noise = signal.constant() ? 0 : label.noise.value_or(NoiseOfLoad(signal, options));
+    if (noise > (label.noise ? 0 : options.least_load_noise * signal.PeakUntil(HUGE_VAL)))
       AddControl({.kind = Slack::Kind::kInput,
                   .name = label.column,
                   .dimension = label.dimension,
@@ -92,7 +94,7 @@ Smoother::Smoother(Experiment& experiment, std::vector<LoadLabel> labels, const 
                  noise, true);
     slack_size_ = ++s;
   }
-  const std::vector<Slack> slacks = model.Slacks({}, 1);
+  const std::vector<Slack> slacks = constraints_.Slacks({}, 1);
   CheckNames(options.equation_noise, slacks, Slack::Kind::kEquation, "solver.equation_noise");
   CheckNames(options.initial_noise, slacks, Slack::Kind::kInitial, "solver.initial_noise");
   for (const Slack& slack : slacks) {
@@ -120,7 +122,7 @@ void Smoother::AddControl(const Slack& slack, double level, bool given) {
 }
 
 void Smoother::SizeControls(const Balance& peak) {
-  const std::vector<Slack> slacks = experiment_.model().Slacks(peak, times_.back() - times_.front());
+  const std::vector<Slack> slacks = constraints_.Slacks(peak, times_.back() - times_.front());
   for (Control& control : controls_) {
     if (control.drifts || control.slack.kind == Slack::Kind::kInput) continue;
     const double size = std::ranges::find(slacks, control.slack.first, &Slack::first)->size;
@@ -128,23 +130,24 @@ void Smoother::SizeControls(const Balance& peak) {
   }
 }
 
+double Smoother::SpreadOverLevel(const Control& control, Index stage) const {
+  const bool start = stage == 0;
+  const double length = start ? 0 : times_[stage] - times_[stage - 1];
+  // The variance of a random walk grows with the time.
+  if (control.drifts) return start ? options_.first_offset / levels_[control.level].value : std::sqrt(length);
+  if (control.slack.kind == Slack::Kind::kInitial) return start ? 1 : 0;
+  if (control.slack.instant) return 1;
+  // White noise averages out over a stage that is longer than a sample.
+  return start ? 0 : std::min(std::sqrt(control.gap / length), options_.most_noise_factor);
+}
+
 void Smoother::Spreads(Matrix& spreads) const {
-  // A jump is a stage of next to no length.
-  constexpr double kMostFactor = 3;
-  // The parameters' first offsets are free, since their mean is held.
-  constexpr double kFreeOffset = 10;
   spreads.resize(std::ssize(entries_) + drifting(), std::ssize(times_));
   for (const Control& control : controls_) {
     const Slack& slack = control.slack;
     const double level = levels_[control.level].value;
     for (Index k = 0; k < spreads.cols(); ++k) {
-      const double length = k == 0 ? 0 : times_[k] - times_[k - 1];
-      // White noise averages out over a stage that is longer than a sample.
-      const double factor = control.drifts ? (k == 0 ? kFreeOffset / level : std::sqrt(length))
-                            : slack.kind == Slack::Kind::kInitial ? (k == 0 ? 1 : 0)
-                            : slack.instant                       ? 1
-                            : k == 0                              ? 0
-                                     : std::min(std::sqrt(control.gap / length), kMostFactor);
+      const double factor = SpreadOverLevel(control, k);
       for (Index i = 0; i < control.count(); ++i)
         spreads(control.first + i, k) = level * factor * slack.shape[i];
     }
@@ -222,9 +225,9 @@ double Smoother::MisfitCost(const Vector& residuals) const {
 
 Vector Smoother::RowWeights(const Vector& residuals) const {
   return Vector::NullaryExpr(samples(), [&](Index i) {
-    const double share =
+    const double huber_weight =
         std::min(channels_[channel_of_[i]]->huber / std::abs(Standardized(residuals, i)), 1.0);
-    return std::sqrt(share * channels_[channel_of_[i]]->weight) /
+    return std::sqrt(huber_weight * channels_[channel_of_[i]]->weight) /
            (levels_[channel_of_[i]].value * spread_[i]);
   });
 }
@@ -263,41 +266,40 @@ double Smoother::LargestResidual() {
   return largest;
 }
 
-void Smoother::Finish(Outcome& outcome) {
+Trajectory Smoother::Finish(std::vector<ChannelOutcome>& channels) {
   Weigh();
-  const std::vector<ChannelSlot> slots = ChannelsOf({&experiment_, 1});
-  for (const ChannelSlot& slot : slots) reviews_.emplace_back(*slot.measure);
-  Trajectory& trajectory =
-      outcome.trajectories.emplace_back(Trajectory{.experiment = experiment_.name(),
-                                                   .times = times_,
-                                                   .scheme = experiment_.stepper().scheme(),
-                                                   .jacobians = jacobians_});
+  const std::vector<ChannelRef> refs = ChannelsOf({&experiment_, 1});
+  for (const ChannelRef& ref : refs) reviews_.emplace_back(*ref.measure);
+  Trajectory trajectory{.experiment = experiment_.name(),
+                        .times = times_,
+                        .scheme = experiment_.stepper().scheme(),
+                        .jacobians = jacobians_};
   AddTracks(Replay(trajectory), trajectory);
   DifferentiateResiduals(trajectory);
-  for (size_t c = 0; c < slots.size(); ++c)
-    outcome.channels.push_back(ReviewedChannel(slots[c], reviews_[c].Summary(), levels_[c].value));
+  for (size_t c = 0; c < refs.size(); ++c)
+    channels.push_back(ReviewedChannel(refs[c], reviews_[c].Summary(), levels_[c].value));
   for (size_t m = 0; m < spikes_.size(); ++m)
-    outcome.channels[outcome.channels.size() - slots.size() + first_channels_[m]].set_aside =
-        std::ssize(spikes_[m]);
+    channels[channels.size() - refs.size() + first_channels_[m]].set_aside = std::ssize(spikes_[m]);
   reviews_.clear();
+  return trajectory;
 }
 
 void Smoother::DifferentiateResiduals(Trajectory& trajectory) {
-  const auto yields = [](const Trajectory::Track& track) { return track.stages.size() > 0; };
-  if (std::ranges::none_of(trajectory.tracks, yields)) return;
+  const auto is_faulty = [](const Trajectory::Track& track) { return track.stages.size() > 0; };
+  if (std::ranges::none_of(trajectory.tracks, is_faulty)) return;
   const Vector slopes = space_.Slopes(z_);
   const Matrix unmoved = ControlsAfter(Vector::Zero(slopes.size()));
   for (Index k = 0; k < slopes.size(); ++k) {
     const Matrix change = (ControlsAfter(Vector::Unit(slopes.size(), k)) - unmoved) / slopes[k];
     for (Trajectory::Track& track : trajectory.tracks) {
-      if (!yields(track)) continue;
+      if (!is_faulty(track)) continue;
       track.stages.conservativeResize(Eigen::NoChange, 2 + k);
       track.stages.col(1 + k) = change.row(track.entry);
     }
   }
 }
 
-void Smoother::AddTracks(const Course& course, Trajectory& trajectory) {
+void Smoother::AddTracks(const Histories& histories, Trajectory& trajectory) {
   using Kind = Trajectory::Kind;
   const Index count = std::ssize(times_);
   // What acts between two times is shown at each as the mean of both sides.
@@ -317,10 +319,10 @@ void Smoother::AddTracks(const Course& course, Trajectory& trajectory) {
     const Slack& slack = control.slack;
     if (control.drifts || slack.kind == Slack::Kind::kInitial) continue;
     // Each entry counts by the volume that it stands for.
-    Eigen::RowVectorXd shares = Eigen::RowVectorXd::NullaryExpr(
+    Eigen::RowVectorXd fractions = Eigen::RowVectorXd::NullaryExpr(
         control.count(), [&](Index i) { return slack.shape[i] > 0 ? std::pow(slack.shape[i], -2) : 0; });
-    shares /= shares.sum();
-    const Eigen::RowVectorXd mean = shares * course.controls.middleRows(control.first, control.count());
+    fractions /= fractions.sum();
+    const Eigen::RowVectorXd mean = fractions * histories.controls.middleRows(control.first, control.count());
     const std::vector<double> values = at_times(slack, mean);
     const bool input = slack.kind == Slack::Kind::kInput;
     Trajectory::Track& track =
@@ -332,22 +334,23 @@ void Smoother::AddTracks(const Course& course, Trajectory& trajectory) {
     track.rms = mean.norm() / std::sqrt(count);
     if (input) continue;
     const bool inertia = experiment_.model().traits().inertia;
-    JudgeResidual(mean, levels_[control.level].squares, slack, inertia, trajectory);
+    JudgeResidual(mean, levels_[control.level].squares, slack, inertia, options_.residual_test, trajectory);
     track.entry = control.first;
-    if (inertia && track.share > 0) track.stages = mean.transpose();
+    if (inertia && track.relative_rms > 0) track.stages = mean.transpose();
   }
   std::erase_if(trajectory.tracks, [](const Trajectory::Track& track) { return track.name.empty(); });
-  wandering_.resize(drifting(), 2);
+  drift_squares_.resize(drifting(), 2);
   for (Index j = 0; j < drifting(); ++j) {
     const ParameterInfo& info = space_.parameter(j).info;
     Trajectory::Track& track =
         trajectory.tracks.emplace_back(Trajectory::Track{Kind::kParameter, info.name, info.dimension});
     for (Index k = 0; k < count; ++k) {
-      const Vector z = z_ + course.offsets.col(k);
+      const Vector z = z_ + histories.offsets.col(k);
       track.values.push_back(space_.FreeValues(z)[j]);
-      track.std_devs.push_back(space_.Slopes(z)[j] * std::sqrt(course.offset_variances(j, k)));
+      track.std_devs.push_back(space_.Slopes(z)[j] * std::sqrt(histories.offset_variances(j, k)));
     }
-    wandering_.row(j) << course.offsets.row(j).cwiseAbs2().mean(), course.offset_variances.row(j).mean();
+    drift_squares_.row(j) << histories.offsets.row(j).cwiseAbs2().mean(),
+        histories.offset_variances.row(j).mean();
   }
 }
 

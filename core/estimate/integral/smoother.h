@@ -7,21 +7,15 @@
 #include <vector>
 
 #include "core/base/archive.h"
-#include "core/estimate/integral/levels.h"
+#include "core/estimate/integral/integral_options.h"
 #include "core/estimate/outcome.h"
 #include "core/estimate/runs/experiment.h"
 #include "core/optimize/search_space.h"
 
 namespace matident {
 
-struct SmootherOptions {
-  // By the names of a model's slacks.
-  std::map<std::string, double> equation_noise, initial_noise;
-  double drift = 0;
-};
-
-// One experiment's share of the integral estimator: an iterate of its states and of its controls, which are
-// the model's slack and the parameters' wandering, and the Newton step from there. Parameters are given as in
+// One experiment's part of the integral estimator: an iterate of its states and of its controls, which are
+// the model's slack and the parameters' drift, and the Newton step from there. Parameters are given as in
 // SearchSpace. All calls are collective.
 class Smoother {
  public:
@@ -42,32 +36,33 @@ class Smoother {
 
   // The cost, with a price on the gaps between the intervals.
   virtual double Merit() const = 0;
-  // That at this share of the direction, where the parameters are `z`.
-  virtual std::optional<double> Try(const Vector& z, double share) = 0;
-  virtual void Accept(double share) = 0;
+  // The merit at this step length along the direction, where the parameters are `z`.
+  virtual std::optional<double> Try(const Vector& z, double step_length) = 0;
+  virtual void Accept(double step_length) = 0;
 
-  // Each of these may change the linear problem, and says whether it has. The first improves a solution that
-  // lacks more than `square`, and the second one for unit steps of the parameters along `directions`.
+  // Each of the next four may change the linear problem, and says whether it has. Refine improves a step
+  // that lacks more than `square` of its squared length. RefineCovariance does so for unit steps of the
+  // parameters along `directions`, from which the error bars come.
   virtual bool Refine(double /*square*/) { return false; }
-  virtual bool Sharpen(const Matrix& /*directions*/) { return false; }
+  virtual bool RefineCovariance(const Matrix& /*directions*/) { return false; }
   // Renews a Jacobian that was kept from an earlier iterate.
-  virtual bool Refresh() = 0;
+  virtual bool RenewJacobian() = 0;
   // Suits the tolerances to a step of this squared length.
-  virtual bool Tighten(double square) = 0;
+  virtual bool AdaptAccuracy(double square) = 0;
 
   // The iterate and all that leads on from it. It is read after Begin.
   virtual void Keep(Archive& archive);
 
-  // Of any equation, over the size of its terms.
+  // The largest root mean square residual of any equation, over the size of its terms.
   double LargestResidual();
-  // Adds its channels and its trajectory.
-  void Finish(Outcome& outcome);
+  // Returns the experiment's trajectory, and appends its channels to `channels`.
+  Trajectory Finish(std::vector<ChannelOutcome>& channels);
   virtual double Cost() const = 0;
   Index samples() const { return std::ssize(channel_of_); }
   std::vector<Level>& levels() { return levels_; }  // Those of the channels come first.
   int runs() const { return runs_; }
-  // For each parameter: the mean square of its wandering, and of the error in that.
-  const Matrix& wandering() const { return wandering_; }
+  // For each parameter: the mean square of its drift, and of the error in that.
+  const Matrix& drift_squares() const { return drift_squares_; }
 
  protected:
   // Entries that share a level. That of the parameters has no place in the model's slack.
@@ -81,7 +76,7 @@ class Smoother {
     Index count() const { return std::ssize(slack.shape); }
   };
   // What Finish needs, with a column for each time.
-  struct Course {
+  struct Histories {
     Matrix controls, offsets, offset_variances;
   };
 
@@ -90,14 +85,14 @@ class Smoother {
            const SmootherOptions& options);
 
   // Runs through the iterate once more, and fills in its states.
-  virtual Course Replay(Trajectory& trajectory) = 0;
+  virtual Histories Replay(Trajectory& trajectory) = 0;
   // Of a mechanism: the change of the controls in the Newton step for this step of the parameters.
   virtual Matrix ControlsAfter(const Vector& /*step*/) { return {}; }
 
   Index drifting() const { return options_.drift > 0 ? space_.size() : 0; }
   // Gives the controls their sizes, after a first run.
   void SizeControls(const Balance& peak);
-  // Of each entry in the stages that end at `times_`.
+  // The standard deviation of each entry in the stages that end at `times_`.
   void Spreads(Matrix& spreads) const;
 
   // Stores each residual, and the derivatives that `columns` names, or 0 for -1.
@@ -106,13 +101,14 @@ class Smoother {
   // Turns the slopes of a cost in the residuals into seeds, as Experiment::Seed takes them.
   Experiment::Visitor Seeding(const Vector& slopes, std::vector<Matrix>& seeds);
   double MisfitCost(const Vector& residuals) const;
-  // With which least squares has the slope of the loss at `residuals`.
+  // The weights with which least squares has the slope of the loss at `residuals`.
   Vector RowWeights(const Vector& residuals) const;
   double LargestChannelMean(const Vector& values) const;
   // `variances` are those of the weighted model's values.
   void WeighChannels(const Vector& residuals, const Vector& variances);
 
   Experiment& experiment_;
+  WeakConstraints& constraints_;
   const SearchSpace& space_;
   const SmootherOptions& options_;
   std::vector<const Channel*> channels_;
@@ -126,13 +122,14 @@ class Smoother {
 
  private:
   void AddControl(const Slack& slack, double level, bool given);
+  double SpreadOverLevel(const Control& control, Index stage) const;
   // Compares a sample, and returns the row of its first residual.
   Index Compare(size_t measure, size_t sample, const RowMatrix& selected);
   std::span<Residuals> ResidualsOf(size_t measure);
   double Standardized(const Vector& residuals, Index row) const {
     return residuals[row] / (levels_[channel_of_[row]].value * spread_[row]);
   }
-  void AddTracks(const Course& course, Trajectory& trajectory);
+  void AddTracks(const Histories& histories, Trajectory& trajectory);
   void DifferentiateResiduals(Trajectory& trajectory);
 
   std::vector<LoadLabel> labels_;
@@ -146,7 +143,7 @@ class Smoother {
   std::vector<Residuals> compared_;
   std::vector<Weight> channel_weights_;
   std::vector<ResidualReview> reviews_;  // Only during Finish.
-  Matrix wandering_;
+  Matrix drift_squares_;
 };
 
 // For a small model: multiple shooting, with dense blocks over the states.

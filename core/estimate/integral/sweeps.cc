@@ -18,7 +18,9 @@ class Sweeps final : public Smoother {
  public:
   Sweeps(Experiment& experiment, std::vector<LoadLabel> labels, const SearchSpace& space,
          const SmootherOptions& options)
-      : Smoother(experiment, std::move(labels), space, options), run_(experiment, space) {}
+      : Smoother(experiment, std::move(labels), space, options),
+        sweeps_(options.sweeps),
+        run_(experiment, space) {}
 
   bool Begin(const Vector& z) override {
     z_ = z;
@@ -36,11 +38,11 @@ class Sweeps final : public Smoother {
       row << responses_.row(i), now_.derivatives.row(i), now_.residuals[i];
       row *= weights_[i];
     }
-    pull_ = basis_.transpose() * now_.controls + correction_;
+    control_gradient_ = basis_.transpose() * now_.controls + correction_;
     for (Index j = 0; j < m; ++j) {
       Matrix::RowXpr row = rows.NextRow();
       row = Eigen::RowVectorXd::Unit(m + p + 1, j);
-      row[m + p] = pull_[j];
+      row[m + p] = control_gradient_[j];
     }
     triangle_ = rows.Triangle();
     return triangle_.bottomRightCorner(p + 1, p + 1);
@@ -50,14 +52,14 @@ class Sweeps final : public Smoother {
     step_ = Coordinates(step, 1);
     change_ = responses_ * step_ + now_.derivatives * step;
     const Vector weighted = weights_.cwiseProduct(change_);
-    return {weighted.dot(weights_.cwiseProduct(now_.residuals)) + pull_.dot(step_),
+    return {weighted.dot(weights_.cwiseProduct(now_.residuals)) + control_gradient_.dot(step_),
             weighted.squaredNorm() + step_.squaredNorm() + missing_};
   }
 
   void Weigh() override {
     WeighChannels(now_.residuals, Vector::Zero(samples()));
     for (const Control& control : controls_) {
-      if (open_)
+      if (relaxed_)
         levels_[control.level].squares =
             ByStage(now_.controls).middleRows(control.first, control.count()).squaredNorm();
     }
@@ -66,27 +68,27 @@ class Sweeps final : public Smoother {
   double Cost() const override { return CostOf(now_); }
   double Merit() const override { return CostOf(now_); }
 
-  std::optional<double> Try(const Vector& z, double share) override {
+  std::optional<double> Try(const Vector& z, double step_length) override {
     trial_z_ = z;
-    trial_.controls = now_.controls + share * (basis_ * step_);
+    trial_.controls = now_.controls + step_length * (basis_ * step_);
     return Evaluate(z, trial_) ? std::optional(CostOf(trial_)) : std::nullopt;
   }
 
-  void Accept(double share) override {
+  void Accept(double step_length) override {
     travelled_ += (trial_z_ - z_).lpNorm<Eigen::Infinity>();
-    if (open_ && drifting() > 0)
+    if (relaxed_ && drifting() > 0)
       travelled_ += run_.Offsets(trial_.controls - now_.controls).lpNorm<Eigen::Infinity>();
     std::swap(now_, trial_);
     z_ = trial_z_;
-    if (!open_ && run_.whole().ReviseSteps() && Evaluate(z_, trial_)) std::swap(now_, trial_);
+    if (!relaxed_ && run_.whole().ReviseSteps() && Evaluate(z_, trial_)) std::swap(now_, trial_);
     correction_.setZero();
-    widenings_ = kWidenings;
-    if ((share < 1 || travelled_ > 0.2) && Refresh()) widenings_ = 1;
+    extensions_ = sweeps_.extensions;
+    if ((step_length < 1 || travelled_ > sweeps_.stale_travel) && RenewJacobian()) extensions_ = 1;
   }
 
   bool Refine(double square) override {
-    if (!open_ || widenings_ == 0) return false;
-    --widenings_;
+    if (!relaxed_ || extensions_ == 0) return false;
+    --extensions_;
     std::optional<Vector> gradient = Transposed(now_.residuals + change_);
     if (!gradient) return false;
     *gradient += now_.controls + basis_ * step_;
@@ -94,69 +96,60 @@ class Sweeps final : public Smoother {
     correction_ += basis_.transpose() * *gradient;
     Orthogonalize(*gradient);
     missing_ = gradient->squaredNorm();
-    if (missing_ <= square) widenings_ = 0;
-    if (missing_ > square) Widen(*gradient);
+    if (missing_ <= square) extensions_ = 0;
+    if (missing_ > square) ExtendBasis(*gradient);
     return true;
   }
 
-  bool Sharpen(const Matrix& directions) override {
-    // Of the information along a direction.
-    constexpr double kNegligible = 0.05;
+  bool RefineCovariance(const Matrix& directions) override {
     Matrix lacking(now_.controls.size(), 0);
-    for (Index k = 0; k < directions.cols() && open_; ++k) {
+    for (Index k = 0; k < directions.cols() && relaxed_; ++k) {
       const Vector coordinates = Coordinates(directions.col(k), 0);
       std::optional<Vector> gradient =
           Transposed(responses_ * coordinates + now_.derivatives * directions.col(k));
       if (!gradient) continue;
       Orthogonalize(*gradient);
-      if (gradient->squaredNorm() < kNegligible) continue;
+      if (gradient->squaredNorm() < sweeps_.negligible_information) continue;
       lacking.conservativeResize(Eigen::NoChange, lacking.cols() + 1);
       lacking.rightCols(1) = *gradient;
     }
-    return Widen(lacking);
+    return ExtendBasis(lacking);
   }
 
-  bool Refresh() override {
-    if (basis_.cols() == 0 || travelled_ < 0.05) return false;
+  bool RenewJacobian() override {
+    if (basis_.cols() == 0 || travelled_ < sweeps_.least_travel) return false;
     travelled_ = 0;
     correction_.setZero();
-    widenings_ = std::max(widenings_, 1);
+    extensions_ = std::max(extensions_, 1);
     ++jacobians_;
     return Tangent(basis_, responses_);
   }
 
-  bool Tighten(double square) override {
-    constexpr double kNear = 25;
-    if (open_ || square > kNear) return false;
-    open_ = true;
+  bool AdaptAccuracy(double square) override {
+    if (relaxed_ || square > sweeps_.relax_below) return false;
+    relaxed_ = true;
     FixNoise();
     times_ = run_.whole().times();
     SizeControls(now_.peak);
-    Calibrate();
+    CalibrateLevels();
     if (Evaluate(z_, trial_ = now_)) std::swap(now_, trial_);
     basis_.resize(now_.controls.size(), 0);
-    Widen(SlowWalks());
+    ExtendBasis(SlowDriftModes());
     travelled_ = 0;
-    widenings_ = 1;
+    extensions_ = 1;
     ++jacobians_;
     return true;
   }
 
   void Keep(Archive& archive) override {
     Smoother::Keep(archive);
-    archive(run_.whole(), open_);
-    if (archive.reads() && open_) Open();
+    archive(run_.whole(), relaxed_);
+    if (archive.reads() && relaxed_) Relax();
     archive(now_.controls, now_.residuals, now_.derivatives, now_.peak.force, now_.peak.strain, basis_,
-            responses_, travelled_, correction_, missing_, widenings_);
+            responses_, travelled_, correction_, missing_, extensions_);
   }
 
  private:
-  // Each costs about five plain runs.
-  static constexpr int kWidenings = 2;
-  // A sweep needs the states only to linearise at.
-  static constexpr Stepper::Tolerances kSweeping{.residual = 1e-5, .sensitivity = 1e-3};
-  static constexpr Index kMostDirections = 120;
-
   struct Iterate {
     Vector controls, residuals;
     RowMatrix derivatives;  // In the parameters.
@@ -170,11 +163,12 @@ class Sweeps final : public Smoother {
     return {controls.data(), run_.spreads().rows(), run_.spreads().cols()};
   }
 
-  // The best controls for a step of the parameters, with this share of the residuals.
-  Vector Coordinates(const Vector& step, double share) const {
+  // The best controls for a step of the parameters. The residuals count with the weight 1, or 0 for the
+  // response to the step alone.
+  Vector Coordinates(const Vector& step, double residual_weight) const {
     const Index m = basis_.cols();
     return -triangle_.topLeftCorner(m, m).triangularView<Eigen::Upper>().solve(
-        triangle_.block(0, m, m, step.size()) * step + share * triangle_.topRightCorner(m, 1));
+        triangle_.block(0, m, m, step.size()) * step + residual_weight * triangle_.topRightCorner(m, 1));
   }
 
   // Functions of the coordinates, as functions of unit noise.
@@ -200,10 +194,9 @@ class Sweeps final : public Smoother {
   }
 
   bool Evaluate(const Vector& z, Iterate& iterate) {
-    experiment_.stepper().SetTolerances(open_ ? Stepper::Tolerances{.sensitivity = 1e-3}
-                                              : Stepper::Tolerances{1e-6, 1e-2});
+    experiment_.stepper().SetTolerances(relaxed_ ? sweeps_.relaxed_solves : sweeps_.exact_solves);
     const bool solved = Sweep(z, Matrix(), iterate);
-    experiment_.stepper().SetTolerances(kSweeping);
+    experiment_.stepper().SetTolerances(sweeps_.sweep_solves);
     return solved;
   }
 
@@ -226,17 +219,19 @@ class Sweeps final : public Smoother {
     for (int pass = 0; pass < 2; ++pass) direction -= basis_ * (basis_.transpose() * direction);
   }
 
-  bool Widen(const Matrix& directions) {
+  bool ExtendBasis(const Matrix& directions) {
     if (directions.cols() == 0) return false;
     // The first directions are the ones that the measures see best.
-    const Index before = basis_.cols() + directions.cols() > kMostDirections
-                             ? std::min(basis_.cols(), kMostDirections / 2)
+    const Index before = basis_.cols() + directions.cols() > sweeps_.max_directions
+                             ? std::min(basis_.cols(), sweeps_.max_directions / 2)
                              : basis_.cols();
     basis_.conservativeResize(Eigen::NoChange, before);
     for (const auto& given : directions.colwise()) {
       Vector direction = given.normalized();
       Orthogonalize(direction);
-      if (direction.norm() < 1e-6) continue;
+      // Less than this is what rounding leaves of a direction that the basis already has.
+      constexpr double kLeastNew = 1e-6;
+      if (direction.norm() < kLeastNew) continue;
       basis_.conservativeResize(Eigen::NoChange, basis_.cols() + 1);
       basis_.rightCols(1) = direction.normalized();
     }
@@ -250,92 +245,93 @@ class Sweeps final : public Smoother {
   }
 
   // The subspace does not tell how much of the noise the equations take up, so it is not estimated any
-  // further. Where the job lets the model give way, the misfit so far says nothing of it.
+  // further. Where the job allows for an error of the model, the misfit so far says nothing of it.
   void FixNoise() {
-    const bool yields = drifting() > 0 || !options_.equation_noise.empty() || !options_.initial_noise.empty();
+    const bool allows_error =
+        drifting() > 0 || !options_.equation_noise.empty() || !options_.initial_noise.empty();
     for (size_t c = 0; c < channels_.size(); ++c) {
       Level& level = levels_[c];
       const double white = channels_[c]->white_noise;
       if (level.estimated())
-        level.Fix(yields && white > level.least ? std::min(white, level.value) : level.value);
+        level.Fix(allows_error && white > level.least ? std::min(white, level.value) : level.value);
     }
     weights_ = RowWeights(now_.residuals);
   }
 
-  void Open() {
+  void Relax() {
     Matrix spreads;
     Spreads(spreads);
     now_.controls.setZero(spreads.size());
-    run_.Open(entries_, slack_size_, std::move(spreads));
+    run_.Relax(entries_, slack_size_, std::move(spreads));
   }
 
-  // An equation that has no level gets the one at which noise in it would move a measure by a share of
-  // its own noise.
-  void Calibrate() {
-    constexpr double kShare = 0.15;
-    constexpr Index kProbes = 2;
-    std::vector<const Control*> open;
+  // Gives a level to each equation that has none, as SweepOptions::calibrated_response describes it.
+  void CalibrateLevels() {
+    const Index probes_each = sweeps_.calibration_probes;
+    std::vector<const Control*> uncalibrated;
     for (const Control& control : controls_) {
       if (!levels_[control.level].estimated()) continue;
-      open.push_back(&control);
+      uncalibrated.push_back(&control);
       levels_[control.level].Fix(control.slack.size);
     }
-    Open();
-    if (open.empty()) return;
+    Relax();
+    if (uncalibrated.empty()) return;
     NormalNoise noise(0);
-    Matrix probes = Matrix::Zero(now_.controls.size(), kProbes * std::ssize(open));
+    Matrix probes = Matrix::Zero(now_.controls.size(), probes_each * std::ssize(uncalibrated));
     for (Index c = 0; c < probes.cols(); ++c) {
-      const Control& control = *open[c / kProbes];
+      const Control& control = *uncalibrated[c / probes_each];
       for (Index first = control.first; first < probes.rows(); first += run_.spreads().rows()) {
         for (Index i = first; i < first + control.count(); ++i) probes(i, c) = noise();
       }
     }
     Matrix responses = Matrix::Zero(samples(), probes.cols());
     Tangent(probes, responses);
-    for (Index g = 0; g < std::ssize(open); ++g) {
+    for (Index g = 0; g < std::ssize(uncalibrated); ++g) {
       const double response = std::sqrt(
-          LargestChannelMean(
-              (weights_.asDiagonal() * responses.middleCols(g * kProbes, kProbes)).rowwise().squaredNorm()) /
-          kProbes);
-      Level& level = levels_[open[g]->level];
-      level.Fix(level.value * (response > 0 ? std::min(kShare / response, 0.1) : 0));
+          LargestChannelMean((weights_.asDiagonal() * responses.middleCols(g * probes_each, probes_each))
+                                 .rowwise()
+                                 .squaredNorm()) /
+          probes_each);
+      Level& level = levels_[uncalibrated[g]->level];
+      level.Fix(level.value * (response > 0 ? std::min(sweeps_.calibrated_response / response,
+                                                       sweeps_.most_calibrated_residual)
+                                            : 0));
     }
-    Open();
+    Relax();
   }
 
   // The slowest modes of each parameter's random walk, which the gradient would take long to find.
-  Matrix SlowWalks() const {
-    constexpr Index kModes = 8;
-    Matrix walks = Matrix::Zero(now_.controls.size(), kModes * drifting());
+  Matrix SlowDriftModes() const {
+    Matrix walks = Matrix::Zero(now_.controls.size(), sweeps_.drift_modes * drifting());
     for (Index c = 0; c < walks.cols(); ++c) {
       const Index mode = 1 + c / drifting();
       for (Index k = 1; k < std::ssize(times_); ++k) {
-        const double share = ((times_[k] + times_[k - 1]) / 2 - times_[0]) / (times_.back() - times_[0]);
+        const double time_fraction =
+            ((times_[k] + times_[k - 1]) / 2 - times_[0]) / (times_.back() - times_[0]);
         walks(k * run_.spreads().rows() + std::ssize(entries_) + c % drifting(), c) =
             std::sqrt(times_[k] - times_[k - 1]) *
-            std::sin(std::numbers::pi * static_cast<double>(mode) * share);
+            std::sin(std::numbers::pi * static_cast<double>(mode) * time_fraction);
       }
     }
     return walks;
   }
 
-  Course Replay(Trajectory& trajectory) override {
-    constexpr size_t kSnapshots = 20;
-    if (!open_) {
-      Tighten(0);
+  Histories Replay(Trajectory& trajectory) override {
+    if (!relaxed_) {
+      AdaptAccuracy(0);
       Eliminate();
     }
     trajectory.times = times_;
     trajectory.steps = times_.size() - 1;
-    Course course{ByStage(now_.controls).cwiseProduct(run_.spreads()), run_.Offsets(now_.controls),
-                  run_.OffsetVariances()};
+    Histories histories{ByStage(now_.controls).cwiseProduct(run_.spreads()), run_.Offsets(now_.controls),
+                        run_.OffsetVariances()};
     for (Index j = 0; j < drifting(); ++j) {
       Matrix offsets(times_.size(), basis_.cols());
       for (Index c = 0; c < basis_.cols(); ++c) offsets.col(c) = run_.Offsets(basis_.col(c)).row(j);
-      course.offset_variances.row(j) +=
+      histories.offset_variances.row(j) +=
           (Whitened(offsets).rowwise().squaredNorm() - offsets.rowwise().squaredNorm()).transpose();
     }
-    course.offset_variances = course.offset_variances.cwiseMax(0);
+    histories.offset_variances = histories.offset_variances.cwiseMax(0);
 
     std::vector<const Measure*> sensors;
     for (const auto& measure : experiment_.measures()) {
@@ -351,31 +347,34 @@ class Sweeps final : public Smoother {
         sensors[i]->Select(outputs, selected);
         trajectory.tracks[i].values.push_back(selected(0, 0));
       }
-      if (static_cast<size_t>(stage) * kSnapshots < (trajectory.snapshots.size() + 1) * trajectory.steps)
+      if (static_cast<size_t>(stage) * sweeps_.snapshots <
+          (trajectory.snapshots.size() + 1) * trajectory.steps)
         return;
       Vector slack = Vector::Zero(slack_size_);
-      slack(entries_) = course.controls.col(stage).head(std::ssize(entries_));
+      slack(entries_) = histories.controls.col(stage).head(std::ssize(entries_));
       trajectory.snapshots.push_back(
           {times_[stage], outputs.col(0), slack.tail(slack_size_ - std::ssize(experiment_.loads()))});
     };
     Vector residuals;
-    experiment_.stepper().SetTolerances({.sensitivity = 1});
+    experiment_.stepper().SetTolerances({.sensitivity = 1});  // No sensitivity is read.
     run_.Forward(z_, now_.controls, Matrix(), Collecting(residuals), [&](Index stage) {
       if (stage > 0) take(stage - 1);
     });
     take(std::ssize(times_) - 1);
-    return course;
+    return histories;
   }
 
+  const SweepOptions& sweeps_;
   SweptRun run_;
-  bool open_ = false;  // The equations may give way.
+  bool relaxed_ = false;  // The equations may carry residuals.
   Iterate now_, trial_;
   Vector trial_z_;
   Matrix basis_, responses_;  // Orthonormal controls, and the residuals' derivatives along them.
   double travelled_ = 0;      // By the parameters, since the responses were computed.
-  Vector correction_, pull_;  // The second is the gradient in the coordinates, less what the responses give.
-  double missing_ = 0;        // At least what the subspace lacks of the squared step.
-  int widenings_ = 0;         // That this iterate has left.
+  Vector correction_,
+      control_gradient_;  // The second is the gradient in the coordinates, less what the responses give.
+  double missing_ = 0;    // At least what the subspace lacks of the squared step.
+  int extensions_ = 0;    // The number that this iterate has left.
   Vector weights_, step_, change_;
   Matrix triangle_;
 };

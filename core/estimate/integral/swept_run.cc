@@ -8,14 +8,17 @@
 namespace matident {
 
 SweptRun::SweptRun(Experiment& experiment, const SearchSpace& space)
-    : experiment_(experiment), space_(space), run_(experiment, 0) {}
+    : experiment_(experiment),
+      constraints_(experiment.weak_constraints()),
+      space_(space),
+      run_(experiment, 0) {}
 
 SweptRun::~SweptRun() {
   experiment_.stepper().SetDisturbance(nullptr);
-  experiment_.model().SetSlack(nullptr);
+  constraints_.SetSlack(nullptr);
 }
 
-void SweptRun::Open(std::vector<int> entries, Index slack_size, Matrix spreads) {
+void SweptRun::Relax(std::vector<int> entries, Index slack_size, Matrix spreads) {
   entries_ = std::move(entries);
   spreads_ = std::move(spreads);
   spreads_.col(0).tail(drifting()).setZero();
@@ -56,8 +59,8 @@ void SweptRun::Prepare(const Vector& z, const Vector& controls, Index directions
 bool SweptRun::Enter(double end) {
   const Index k = std::ranges::lower_bound(times_, end) - times_.begin(), first = k * spreads_.rows();
   // A body at rest may have no tangent.
-  const bool stirs = k > 0 || !spreads_.col(0).isZero(0);
-  if (k == stage_) return stirs;
+  const bool disturbs = k > 0 || !spreads_.col(0).isZero(0);
+  if (k == stage_) return disturbs;
   Gather();
   stage_ = k;
   if (entered_) entered_(k);
@@ -66,14 +69,14 @@ bool SweptRun::Enter(double end) {
     if (directions_ != nullptr)
       slack_.sensitivity.row(entries_[j]).head(mix_.cols()) = spreads_(j, k) * directions_->row(first + j);
   }
-  experiment_.model().SetSlack(&slack_);
-  if (drifting() == 0) return stirs;
+  constraints_.SetSlack(&slack_);
+  if (drifting() == 0) return disturbs;
   const Vector z = z_ + offsets_.col(k), slopes = space_.Slopes(z);
   for (Index c = 0; c < mix_.cols(); ++c)
     mix_.col(c) = slopes.cwiseProduct(directions_ != nullptr ? Vector(offset_directions_[c].col(k))
                                                              : Vector::Unit(z.size(), c));
   experiment_.stepper().SetParameters(space_.AllValues(z), space_.free(), mix_);
-  return stirs;
+  return disturbs;
 }
 
 bool SweptRun::Forward(const Vector& z, const Vector& controls, const Eigen::Ref<const Matrix>& directions,
@@ -94,11 +97,10 @@ bool SweptRun::Forward(const Vector& z, const Vector& controls, const Eigen::Ref
 
 void SweptRun::Gather() {
   if (slopes_.size() == 0 || stage_ < 0) return;
-  Model& model = experiment_.model();
-  if (const Vector slopes = model.TakeSlackSlopes(); slopes.size() > 0)
+  if (const Vector slopes = constraints_.TakeSlackSlopes(); slopes.size() > 0)
     slopes_.col(stage_).head(std::ssize(entries_)) += slopes(entries_);
   if (drifting() == 0) return;
-  const Vector gradient = model.Gradient()(space_.free());
+  const Vector gradient = experiment_.model().Gradient()(space_.free());
   slopes_.col(stage_).tail(drifting()) +=
       (gradient - gradient_).cwiseProduct(space_.Slopes(z_ + offsets_.col(stage_)));
   gradient_ = gradient;
@@ -106,6 +108,7 @@ void SweptRun::Gather() {
 
 std::optional<Vector> SweptRun::Backward(const Vector& z, const Vector& controls,
                                          const Experiment::Visitor& visit, const std::vector<Matrix>& seeds) {
+  // Of the states that are kept. With less, parts of the run are taken again, to the same gradient.
   constexpr double kBytes = 512e6;
   Prepare(z, controls, 0);
   if (!run_.Record(space_.AllValues(z), kBytes, visit)) return std::nullopt;

@@ -11,7 +11,7 @@ namespace matident {
 
 // An experiment's runs under controls, with their tangent and adjoint sweeps. The controls are one vector,
 // over their spreads: for each stage the entries of the model's slack, then the increments of the parameters
-// that wander. All calls are collective.
+// that drift. All calls are collective.
 class SweptRun {
  public:
   // The arguments must last.
@@ -23,7 +23,7 @@ class SweptRun {
   WholeRun& whole() { return run_; }
   // Until this call there are no controls. The stages are the steps of the last run, after the start.
   // `entries` say where each lies in the model's slack.
-  void Open(std::vector<int> entries, Index slack_size, Matrix spreads);
+  void Relax(std::vector<int> entries, Index slack_size, Matrix spreads);
   const Matrix& spreads() const { return spreads_; }
 
   // The sensitivities are those along the columns of `directions`, or in the parameters if there are none.
@@ -47,11 +47,12 @@ class SweptRun {
   void Gather();
 
   Experiment& experiment_;
+  WeakConstraints& constraints_;
   const SearchSpace& space_;
   WholeRun run_;
   std::vector<int> entries_;
   std::vector<double> times_;
-  Eigen::RowVectorXd later_;  // The share of the time that lies in and after each stage.
+  Eigen::RowVectorXd later_;  // The fraction of the time that lies in and after each stage.
   Matrix spreads_;
 
   // Of the sweep at hand.

@@ -21,10 +21,7 @@ Eigen::ArrayXd BesideLine(const Eigen::ArrayXd& values, const Eigen::ArrayXd& st
 }  // namespace
 
 void JudgeResidual(const Eigen::RowVectorXd& stages, double evidence, const Slack& slack, bool inertia,
-                   Trajectory& trajectory) {
-  // Beyond what noise puts into an equation, and beyond the error of the steps.
-  constexpr double kLeastEvidence = 30, kLeastShare = 1e-3;
-  constexpr double kLeastStructure = 0.5, kLeastLikeness = 0.3, kMostErrors = 7;
+                   const ResidualTestOptions& options, Trajectory& trajectory) {
   Trajectory::Track& track = trajectory.tracks.back();
   const Index count = stages.size();
   const Eigen::ArrayXd residual = Eigen::Map<const Eigen::ArrayXd>(track.values.data(), count);
@@ -49,20 +46,23 @@ void JudgeResidual(const Eigen::RowVectorXd& stages, double evidence, const Slac
   };
   const double structure = correlation(1);
   // Without inertia, a white residual of an equation cannot be told from the noise of a measure.
-  const bool told = inertia || structure > kLeastStructure;
-  // A short record has little evidence, even against a residual that is a state all over again.
-  const bool plain = count >= 10 && std::abs(track.correlation) > 0.95 && track.rms > 0.1 * slack.size;
-  if (!plain && !(track.rms > kLeastShare * slack.size && evidence > kLeastEvidence && told)) return;
+  const bool unlike_noise = inertia || structure > options.least_structure;
+  const bool proven = track.rms > options.least_relative_rms * slack.size &&
+                      evidence > options.least_evidence && unlike_noise;
+  const bool obvious = count >= options.obvious_count &&
+                       std::abs(track.correlation) > options.obvious_correlation &&
+                       track.rms > options.obvious_relative_rms * slack.size;
+  if (!proven && !obvious) return;
   const double pattern = std::max(structure, track.correlation * track.correlation);
   const auto values = static_cast<double>(count);
   // What follows a state repeats itself with that.
   const double errors =
       pattern > structure ? kIndependentErrors : IndependentErrors(values, structure, correlation(2));
   // Nor can one that soon fades, and follows no state, be told from noise that does.
-  const bool fades = errors > kMostErrors && std::abs(track.correlation) < kLeastLikeness;
+  const bool fades = errors > options.most_errors && std::abs(track.correlation) < options.least_likeness;
   if (!inertia && fades) return;
-  track.share = track.rms / slack.size;
-  track.lasting = pattern > 4 / std::sqrt(values) ? pattern : 0;
+  track.relative_rms = track.rms / slack.size;
+  track.lasting = pattern > options.significance / std::sqrt(values) ? pattern : 0;
   track.variance_ratio = track.lasting * std::max(values / errors - 1, 0.0);
 }
 

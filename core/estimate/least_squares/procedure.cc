@@ -8,18 +8,22 @@
 namespace matident {
 namespace {
 
-// The value at `share` of the range that starts are drawn from: between the bounds if there are two, and
-// otherwise within a factor of 30 of the job's start, or within twice its size.
-double ValueAtShare(const Parameter& p, double share) {
+// The value at `fraction` of the range that starts are drawn from. That lies between the bounds if there are
+// two, and otherwise around the job's start.
+double StartAt(const Parameter& p, double fraction, const ProcedureOptions& options) {
+  double low = p.lower, high = p.upper;
   const bool bounded = std::isfinite(p.upper) && p.lower > (p.logarithmic() ? 0 : -HUGE_VAL);
-  const double reach = 2 * std::max(std::abs(p.value), p.info.typical);
-  const double low = bounded ? p.lower : std::max(p.lower, p.logarithmic() ? p.value / 30 : p.value - reach);
-  const double high = bounded ? p.upper : std::min(p.upper, p.logarithmic() ? p.value * 30 : p.value + reach);
-  return p.logarithmic() ? low * std::pow(high / low, share) : low + share * (high - low);
+  if (!bounded) {
+    const double reach = options.start_sizes * std::max(std::abs(p.value), p.info.typical);
+    low = std::max(low, p.logarithmic() ? p.value / options.start_factor : p.value - reach);
+    high = std::min(high, p.logarithmic() ? p.value * options.start_factor : p.value + reach);
+  }
+  return p.logarithmic() ? low * std::pow(high / low, fraction) : low + fraction * (high - low);
 }
 
 // The job's own, then a Latin hypercube: each parameter visits each part of its range once.
-std::vector<std::vector<double>> DrawStarts(std::span<const Parameter> parameters, int count, uint32_t seed) {
+std::vector<std::vector<double>> DrawStarts(std::span<const Parameter> parameters, int count, uint32_t seed,
+                                            const ProcedureOptions& options) {
   std::vector<std::vector<double>> starts(count, ValuesOf(parameters));
   NormalNoise random(seed);
   for (const int i : FreeOf(parameters)) {
@@ -27,7 +31,7 @@ std::vector<std::vector<double>> DrawStarts(std::span<const Parameter> parameter
     for (int part = 0; part + 1 < count; ++part) parts.emplace_back(random.Uniform(), part);
     std::ranges::sort(parts);
     for (int s = 1; s < count; ++s)
-      starts[s][i] = ValueAtShare(parameters[i], (parts[s - 1].second + random.Uniform()) / (count - 1));
+      starts[s][i] = StartAt(parameters[i], (parts[s - 1].second + random.Uniform()) / (count - 1), options);
   }
   return starts;
 }
@@ -53,24 +57,29 @@ std::optional<Outcome> FitInStages(std::span<const FitStage> stages, std::span<c
     // A parameter that this stage says nothing of may have drifted anywhere, which is no start for the next.
     for (size_t k = 0; k < stage.free.size(); ++k) {
       const Estimate& estimate = outcome->estimates[k];
-      if (!estimate.parameter->logarithmic() || estimate.std_dev < 3 * estimate.value)
+      if (!estimate.parameter->logarithmic() ||
+          estimate.std_dev < options.procedure.handed_on_deviation * estimate.value)
         values[stage.free[k]] = estimate.value;
     }
-    outcome->model_runs = runs += outcome->model_runs;
-    outcome->stages = earlier;
+    runs += outcome->model_runs;
+    outcome->model_runs = runs;
+    outcome->details = LeastSquaresDetails{.stages = earlier};
   }
   return outcome;
 }
 
 // The 95 % point of chi-square, after Wilson and Hilferty.
 double ChiSquareLimit(double freedom) {
+  constexpr double kNormalQuantile = 1.644854;
   const double variance = 2 / (9 * freedom);
-  return freedom * std::pow(1 - variance + 1.644854 * std::sqrt(variance), 3);
+  return freedom * std::pow(1 - variance + kNormalQuantile * std::sqrt(variance), 3);
 }
 
-bool SameMinimum(std::span<const Estimate> a, std::span<const Estimate> b) {
-  return std::ranges::all_of(a, [&](const Estimate& estimate) { return HasCounterpart(estimate, b, 1); }) &&
-         std::ranges::all_of(b, [&](const Estimate& estimate) { return HasCounterpart(estimate, a, 1); });
+bool SameMinimum(std::span<const Estimate> a, std::span<const Estimate> b, double deviations) {
+  return std::ranges::all_of(
+             a, [&](const Estimate& estimate) { return HasCounterpart(estimate, b, deviations); }) &&
+         std::ranges::all_of(
+             b, [&](const Estimate& estimate) { return HasCounterpart(estimate, a, deviations); });
 }
 
 }  // namespace
@@ -90,7 +99,8 @@ std::optional<Outcome> RunProcedure(const Procedure& procedure, std::span<const 
   // Of several searches, a user follows only the best so far.
   FitOptions each = options;
   if (procedure.starts > 1) each.progress = nullptr;
-  for (const std::vector<double>& start : DrawStarts(parameters, procedure.starts, procedure.seed)) {
+  for (const std::vector<double>& start :
+       DrawStarts(parameters, procedure.starts, procedure.seed, options.procedure)) {
     if (++begun > 1 && options.progress && best)
       options.progress({.iteration = best->iterations, .estimates = best->estimates, .start = begun});
     std::optional<Outcome> outcome = FitInStages(procedure.stages, parameters, start, each);
@@ -103,18 +113,21 @@ std::optional<Outcome> RunProcedure(const Procedure& procedure, std::span<const 
   }
   if (!best) return std::nullopt;
   best->model_runs = runs;
-  best->starts = procedure.starts;
+  auto& details = std::get<LeastSquaresDetails>(best->details);
+  details.starts = procedure.starts;
 
   std::ranges::stable_sort(ends, {}, &Minimum::excess);
   for (Minimum& end : ends) {
     // Weights that are not the noise scale the deviance.
-    end.excess = (end.excess - best->deviance) / std::max(best->reduced_chi_square, 1e-30);
+    end.excess = (end.excess - best->deviance) / std::max(best->reduced_chi_square, kLeastVarianceRatio);
     end.equally_good = end.excess <= limit;
-    const auto known = std::ranges::find_if(best->minima, [&](const Minimum& minimum) {
-      return end.excess - minimum.excess < 1 && SameMinimum(minimum.estimates, end.estimates);
+    const auto known = std::ranges::find_if(details.minima, [&](const Minimum& minimum) {
+      const double deviations = options.procedure.same_minimum_deviations;
+      return end.excess - minimum.excess < deviations * deviations &&
+             SameMinimum(minimum.estimates, end.estimates, deviations);
     });
-    if (known == best->minima.end()) {
-      best->minima.push_back(end);
+    if (known == details.minima.end()) {
+      details.minima.push_back(end);
     } else {
       ++known->starts;
     }
@@ -122,7 +135,7 @@ std::optional<Outcome> RunProcedure(const Procedure& procedure, std::span<const 
   if (procedure.reidentify && Converged(best->stop)) {
     const FitStage& last = procedure.stages.back();
     each.progress = nullptr;
-    best->reidentification = Reidentify(last.experiments, parameters, {best_start, last.free}, *best, each);
+    details.reidentification = Reidentify(last.experiments, parameters, {best_start, last.free}, *best, each);
   }
   return best;
 }

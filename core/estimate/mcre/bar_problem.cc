@@ -11,13 +11,8 @@
 namespace matident {
 namespace {
 
-// The cost of a sweep grows with the cube of the nodes.
-constexpr double kMostNodes = 100;
-// A sweep keeps a matrix for each step.
-constexpr double kMostSteps = 1e7;
-constexpr int kHigherOrder = 4;
-// No order makes up for so many times fewer nodes.
-constexpr double kHopeless = 20;
+// The filter's third difference needs so many.
+constexpr long kLeastFilteredSteps = 4;
 
 class BarProblem final : public InnerProblem {
  public:
@@ -28,18 +23,20 @@ class BarProblem final : public InnerProblem {
         law_(std::move(material)),
         options_(options),
         values_(values.begin(), values.end()),
-        order_(bar_.order.value_or(1)) {
+        order_(bar_.order.value_or(1)),
+        latin_(options.bar.latin) {
     ReadRecords();
     Regrid(bar_.elements.value_or(1));
     modulus_ = grid_->moduli().mean();
-    if (!bar_.elements && LinearElements() > kHopeless * kMostNodes) {
+    if (!bar_.elements && LinearElements() > options_.bar.hopeless_factor * options_.bar.most_nodes) {
       RefuseKey(
           "model.bar",
           "at the start values these waves need {:.0f} linear elements, and the cost of mCRE grows with "
           "the cube of that. Check the modulus and the density, or use least_squares.",
           LinearElements());
     }
-    if (!bar_.order && !bar_.elements && LinearElements() > kMostNodes) order_ = kHigherOrder;
+    if (!bar_.order && !bar_.elements && LinearElements() > options_.bar.most_nodes)
+      order_ = options_.bar.higher_order;
     Regrid(NeededElements());
     SetWeights();
   }
@@ -67,7 +64,7 @@ class BarProblem final : public InnerProblem {
       Matrix influence = misfits(Eigen::seqN(c, steps_, records_.size()), Eigen::seqN(0, count));
       for (auto column : influence.colwise()) column = filter_(column);
       const Reconstruction::Signal& record = records_[c];
-      minimum.spread +=
+      minimum.gradient_covariance +=
           record.weight * record.noise * record.noise / samples_[c] * influence.transpose() * influence;
     }
     return minimum;
@@ -75,7 +72,8 @@ class BarProblem final : public InnerProblem {
 
   bool Renew() override {
     const int needed = NeededElements();
-    if (std::abs(needed - elements_) <= elements_ / 8 || ++regrids_ > 4) return false;
+    const bool suits = std::abs(needed - elements_) <= elements_ / options_.bar.regrid_one_in;
+    if (suits || ++regrids_ > options_.bar.max_regrids) return false;
     Regrid(needed);
     return true;
   }
@@ -87,30 +85,29 @@ class BarProblem final : public InnerProblem {
     if (archive.reads()) grid_->SetParameters(values_, {});
   }
 
-  void Describe(Outcome& outcome) override {
-    constexpr Index kMostTimes = 1000;
-    const Index stride = (steps_ + kMostTimes - 1) / kMostTimes, points = grid_->shares().size();
+  Reconstruction Describe(std::vector<ChannelOutcome>& channels) override {
+    const Index stride = (steps_ + options_.bar.reported_times - 1) / options_.bar.reported_times,
+                points = grid_->volume_fractions().size();
     const auto kept = Eigen::seq(0, steps_ - 1, stride);
     const Latin::Fields& fields = latin_.fields();
     const Vector errors = fields.errors.rightCols(1);
-    Reconstruction& found =
-        outcome.reconstructions.emplace_back(Reconstruction{.experiment = options_.experiment,
-                                                            .balance = balance_,
-                                                            .cutoff = cutoff_,
-                                                            .time_step = task_.step,
-                                                            .relative_error = errors.norm(),
-                                                            .elements = elements_,
-                                                            .latin_iterations = latin_.iterations(),
-                                                            .places = grid_->places()});
+    Reconstruction found{.experiment = options_.experiment,
+                         .balance = balance_,
+                         .cutoff = cutoff_,
+                         .time_step = task_.step,
+                         .relative_error = errors.norm(),
+                         .elements = elements_,
+                         .latin_iterations = latin_.iterations(),
+                         .places = grid_->places()};
     const Vector squares = errors.reshaped(grid_->errors() / points, points * steps_).colwise().squaredNorm();
-    found.error = (static_cast<double>(steps_) * grid_->shares().cwiseInverse().asDiagonal() *
+    found.error = (static_cast<double>(steps_) * grid_->volume_fractions().cwiseInverse().asDiagonal() *
                    squares.reshaped(points, steps_))
                       .cwiseSqrt()(Eigen::all, kept)
                       .transpose();
 
     const double cost = (errors.squaredNorm() + fields.misfits.rightCols(1).squaredNorm()) / 2;
     found.excess_cost = ExcessOf(cost);
-    if (found.excess_cost > 0) found.yield = found.relative_error * std::sqrt(found.excess_cost / cost);
+    if (found.excess_cost > 0) found.model_error = found.relative_error * std::sqrt(found.excess_cost / cost);
     const std::vector<double> times = Middles();
     for (Index k = 0; k < steps_; k += stride) found.times.push_back(times[k]);
     for (Index c = 0; c < std::ssize(records_); ++c) {
@@ -130,23 +127,26 @@ class BarProblem final : public InnerProblem {
                         {&residuals, 1});
         review.Add(measure.times()[sample], residuals);
       }
-      outcome.channels.push_back({options_.experiment, &measure, record.channel, record.noise, 0,
-                                  review.Summary().rms / record.noise, review.Summary()});
+      channels.push_back({options_.experiment, &measure, record.channel, record.noise, 0,
+                          review.Summary().rms / record.noise, review.Summary()});
     }
+    return found;
   }
 
  private:
-  // What the filtered noise would cost if no field could follow it, and four standard deviations more.
+  // What the filtered noise would cost if no field could follow it, with a margin for chance.
   double MostNoiseCost() const {
     const auto steps = static_cast<double>(steps_);
     const double passed = cutoff_ > 0 ? std::min(2 * cutoff_ * task_.step, 1.0) * steps : steps;
     double cost = 0;
     for (size_t c = 0; const Reconstruction::Signal& record : records_)
       cost += record.weight * record.noise * record.noise / samples_[c++] * passed / 2;
-    return cost * (1 + 4 * std::sqrt(2 / passed));
+    return cost * (1 + options_.bar.noise_cost_deviations * std::sqrt(2 / passed));
   }
 
-  double ExcessOf(double cost) const { return cost > 2 * MostNoiseCost() ? cost - MostNoiseCost() : 0; }
+  double ExcessOf(double cost) const {
+    return cost > options_.bar.excess_ratio * MostNoiseCost() ? cost - MostNoiseCost() : 0;
+  }
 
   std::vector<double> Middles() const {
     std::vector<double> times;
@@ -161,25 +161,28 @@ class BarProblem final : public InnerProblem {
     const TimeSpan span = CommonSpan(signals);
     if (!(span.end > span.begin))
       RefuseKey(options_.key + ".measure", "the records share no time. Check their clocks.");
-    // Ten steps for the shortest period, but at least a hundred in all, and none shorter than a sample.
+    // No step is shorter than a sample.
     const double length = span.end - span.begin;
-    const double usual = std::max(std::min(0.1 / bar_.bandwidth, length / 100), bar_.interval);
+    const double usual =
+        std::max(std::min(options_.bar.step_over_period / bar_.bandwidth, length / options_.bar.least_steps),
+                 bar_.interval);
     // The means of steps that share samples have no white noise.
     const double fine = std::max(usual / 2, 2 * bar_.interval);
     for (const Signal& signal : signals)
-      cutoff_ = std::max(
-          cutoff_,
-          BestCutoff(StepMeans(signal, span.begin, fine, std::max(std::lround(length / fine), 4L))) / fine);
+      cutoff_ =
+          std::max(cutoff_, BestCutoff(StepMeans(signal, span.begin, fine,
+                                                 std::max(std::lround(length / fine), kLeastFilteredSteps))) /
+                                fine);
     // Good records show finer detail, which the steps must follow.
-    const double step =
-        bar_.time_step.value_or(std::clamp(0.18 / cutoff_, std::max(usual / 2, bar_.interval), usual));
+    const double step = bar_.time_step.value_or(std::clamp(options_.bar.step_over_cutoff_period / cutoff_,
+                                                           std::max(usual / 2, bar_.interval), usual));
     cutoff_ = options_.cutoff.value_or(cutoff_);
-    if (length / step > kMostSteps)
+    if (length / step > options_.bar.most_steps)
       RefuseKey("model.bar.time_step",
                 "the record would take {:.3g} steps, and mCRE takes {:g} at most. Lengthen the step, or "
                 "shorten the record with 'window'.",
-                length / step, kMostSteps);
-    steps_ = std::max<Index>(std::lround(length / step), 4);
+                length / step, options_.bar.most_steps);
+    steps_ = std::max<Index>(std::lround(length / step), kLeastFilteredSteps);
     task_.begin = span.begin;
     task_.step = length / static_cast<double>(steps_);
 
@@ -193,10 +196,10 @@ class BarProblem final : public InnerProblem {
                   Quoted(channel.name));
       samples_.push_back(std::max(static_cast<double>(channel.used) / static_cast<double>(steps_), 1.0));
       const Vector means = StepMeans(signals[c], span.begin, task_.step, steps_);
-      // The grid's own error is about this share of a signal.
-      const double noise = channel.rule == NoiseRule::kGiven
-                               ? channel.given_noise
-                               : std::max(WhiteNoise(signals[c].values()), 1e-3 * Rms(means));
+      const double noise =
+          channel.rule == NoiseRule::kGiven
+              ? channel.given_noise
+              : std::max(WhiteNoise(signals[c].values()), options_.bar.least_noise * Rms(means));
       records_.push_back({.channel = &channel, .noise = noise, .measured = means});
     }
     filter_ = RecordFilter(steps_, cutoff_ * task_.step);
@@ -205,6 +208,12 @@ class BarProblem final : public InnerProblem {
 
   static double Rms(const Vector& values) { return values.norm() / std::sqrt(values.size()); }
 
+  double DefaultBalance() const {
+    if (law_.elastic()) return options_.bar.elastic_balance;
+    return law_.traits().rate_independent ? options_.bar.rate_independent_balance
+                                          : options_.bar.viscous_balance;
+  }
+
   // Both terms are means of relative squares. Among the channels, the noise sets the weights.
   void SetWeights() {
     const auto channels = static_cast<double>(records_.size()), steps = static_cast<double>(steps_);
@@ -212,14 +221,14 @@ class BarProblem final : public InnerProblem {
     for (size_t c = 0; const Reconstruction::Signal& record : records_) {
       const double size = Rms(record.filtered);
       level *= std::pow(record.noise / std::sqrt(samples_[c++]) / size, 1 / channels);
-      forces += record.channel->dimension == kForce ? 1 : 0;
-      force_square += record.channel->dimension == kForce ? size * size : 0;
-      strain = std::max(strain, record.channel->dimension == kLength  ? size / bar_.length
-                                : record.channel->dimension == kForce ? 0
-                                                                      : size);
+      if (record.channel->dimension == kForce) {
+        forces += 1;
+        force_square += size * size;
+      } else {
+        strain = std::max(strain, record.channel->dimension == kLength ? size / bar_.length : size);
+      }
     }
-    // The sharper the law, the more it must be trusted for LATIN to settle.
-    balance_ = options_.balance.value_or(law_.elastic() ? 1 : law_.traits().rate_independent ? 1e-4 : 0.01);
+    balance_ = options_.balance.value_or(DefaultBalance());
     task_.stress = forces > 0 ? std::sqrt(force_square / forces) / bar_.area : modulus_ * strain;
     task_.error_weight = std::pow(modulus_ / task_.stress, 2) / steps;
     task_.force_weight = balance_ / steps / std::pow(task_.stress * bar_.area, 2);
@@ -228,8 +237,8 @@ class BarProblem final : public InnerProblem {
     for (Index c = 0; Reconstruction::Signal & record : records_) {
       record.weight =
           record.channel->weight * balance_ / steps * samples_[c] * std::pow(level / record.noise, 2);
-      for (const auto& [gauge, share] : sensors_[c].probe)
-        task_.probes(c, gauge) = std::sqrt(record.weight) * share;
+      for (const auto& [gauge, coefficient] : sensors_[c].probe)
+        task_.probes(c, gauge) = std::sqrt(record.weight) * coefficient;
       task_.targets.row(c++) = std::sqrt(record.weight) * record.filtered;
     }
   }
@@ -241,24 +250,24 @@ class BarProblem final : public InnerProblem {
   }
 
   int NeededElements() const {
-    // Without viscosity, the fronts of yielding are sharp.
-    const double fewest = law_.traits().rate_independent ? 8 : 6;
+    const double fewest =
+        law_.traits().rate_independent ? options_.bar.least_rate_independent_nodes : options_.bar.least_nodes;
     if (bar_.elements) return *bar_.elements;
     if (grid_->Slowness() == 0 && bar_.layout.varying.empty()) return 1;
     // Polynomials of a higher order carry the same waves on half the nodes.
     const double nodes = bar_.order || order_ == 1 ? LinearElements() : LinearElements() / 2;
-    return std::min(static_cast<int>(std::ceil(std::round(std::clamp(nodes, fewest, kMostNodes)) / order_)),
-                    most_elements_);
+    const double elements =
+        std::ceil(std::round(std::clamp(nodes, fewest, options_.bar.most_nodes)) / order_);
+    return std::min(static_cast<int>(elements), most_elements_);
   }
 
   // Where waves cross the bar many times, they only make its points yield and unload at random, and LATIN
   // does not settle. False if longer elements would lose a wave that the record shows.
   bool Coarsen() {
-    constexpr double kLongestTransit = 0.03;  // Of one element, over the record.
     const int fewer = elements_ / 2;
     const double duration = task_.step * static_cast<double>(steps_);
     if (bar_.elements || !bar_.layout.varying.empty() ||
-        bar_.length * grid_->Slowness() >= kLongestTransit * duration * fewer)
+        bar_.length * grid_->Slowness() >= options_.bar.longest_transit * duration * fewer)
       return false;
     Regrid(most_elements_ = fewer);
     return true;

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "core/base/archive.h"
+#include "core/estimate/mcre/mcre_options.h"
 #include "core/estimate/outcome.h"
 #include "core/material/material.h"
 #include "core/model/bar_setup.h"
@@ -16,12 +17,14 @@ struct InnerMinimum {
   double law_term = 0, measurement_term = 0;
   double excess_cost = 0;  // As in Reconstruction, if that is known without a review.
   Vector gradient;
-  Matrix hessian;  // Gauss and Newton's.
-  Matrix spread;   // The covariance that the noise gives the gradient.
+  Matrix hessian;              // In the Gauss-Newton approximation.
+  Matrix gradient_covariance;  // The covariance that the noise gives the gradient.
 
   explicit InnerMinimum(Index count)
-      : gradient(Vector::Zero(count)), hessian(Matrix::Zero(count, count)), spread(hessian) {}
-  void Keep(Archive& archive) { archive(law_term, measurement_term, excess_cost, gradient, hessian, spread); }
+      : gradient(Vector::Zero(count)), hessian(Matrix::Zero(count, count)), gradient_covariance(hessian) {}
+  void Keep(Archive& archive) {
+    archive(law_term, measurement_term, excess_cost, gradient, hessian, gradient_covariance);
+  }
 };
 
 // One experiment under the modified constitutive relation error: of all fields that keep the balance laws, it
@@ -37,13 +40,15 @@ class InnerProblem {
   virtual bool Renew() = 0;
   // What Renew and the next Solve need of the last solution.
   virtual void Keep(Archive& archive) = 0;
-  // Adds its channels and its reconstruction, as of the last solution.
-  virtual void Describe(Outcome& outcome) = 0;
+  // Returns the reconstruction of the last solution, and appends the experiment's channels to `channels`.
+  virtual Reconstruction Describe(std::vector<ChannelOutcome>& channels) = 0;
 };
 
 struct InnerOptions {
   std::string experiment, key;
   std::optional<double> cutoff, balance;
+  McreBarOptions bar;
+  McreSolidOptions solid;
 };
 
 // Both throw InputError.

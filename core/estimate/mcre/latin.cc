@@ -13,16 +13,14 @@ bool Latin::Solve(RelaxedBar& bar, const Task& task, const Vector& change, doubl
 }
 
 bool Latin::Iterate(RelaxedBar& bar, const Task& task, Vector inputs, double tolerance) {
-  constexpr int kMostIterations = 60;
-  const Index count = task.targets.cols(), channels = task.probes.rows(), points = bar.shares().size(),
-              each = bar.input_count();
+  const Index count = task.targets.cols(), channels = task.probes.rows(),
+              points = bar.volume_fractions().size(), each = bar.input_count();
   const Index constants = bar.constants(), one = constants - 1, errors = bar.errors();
   steps_.resize(count);
   linears_.resize(count);
-  // An unknown force that no channel shows, as in the last step, needs some cost too.
-  Vector weights = Vector::Constant(errors + bar.forces(), 1e-12 * task.force_weight);
+  Vector weights = Vector::Constant(errors + bar.forces(), options_.unknown_force_weight * task.force_weight);
   weights.head(errors) =
-      task.error_weight * bar.shares().transpose().replicate(errors / points, 1).reshaped();
+      task.error_weight * bar.volume_fractions().transpose().replicate(errors / points, 1).reshaped();
   const Vector roots = weights.head(errors).cwiseSqrt();
 
   Fields found{Matrix(each * count, constants), Matrix(errors * count, constants),
@@ -30,7 +28,7 @@ bool Latin::Iterate(RelaxedBar& bar, const Task& task, Vector inputs, double tol
   Vector gaps(points * count), last_gaps;
   std::vector<double> costs;
   double relaxation = 1;
-  for (int iteration = 0; iteration < kMostIterations; ++iteration) {
+  for (int iteration = 0; iteration < options_.max_iterations; ++iteration) {
     ++iterations_;
     for (Index k = 0; k < count; ++k) {
       const double time = task.begin + task.step * (static_cast<double>(k) + 0.5);
@@ -52,22 +50,23 @@ bool Latin::Iterate(RelaxedBar& bar, const Task& task, Vector inputs, double tol
 
     const double indicator = gaps.norm() / std::sqrt(gaps.size()) / task.stress;
     if (!std::isfinite(indicator)) return false;
-    // A few points on the border of the elastic range may keep changing sides, to no effect on the cost.
     costs.push_back(found.errors.col(one).squaredNorm() + found.misfits.col(one).squaredNorm());
-    const auto level = [&](size_t last, double share) {
-      if (costs.size() < last) return false;
-      const auto [least, most] = std::ranges::minmax(std::span(costs).last(last));
-      return most - least <= share * most;
+    const auto is_on = [&](const LatinOptions::Plateau& plateau, double unit) {
+      if (indicator > plateau.indicator * unit || costs.size() < plateau.iterations) return false;
+      const auto [least, most] = std::ranges::minmax(std::span(costs).last(plateau.iterations));
+      return most - least <= plateau.variation * unit * most;
     };
-    if (indicator <= tolerance || (indicator <= 10 * tolerance && level(2, 0.01 * tolerance)) ||
-        (indicator <= 1e-2 && level(8, 1e-3))) {
+    if (indicator <= tolerance || is_on(options_.near_plateau, tolerance) ||
+        is_on(options_.long_plateau, 1)) {
       fields_ = std::move(found);
       return true;
     }
-    // Aitken's rule.
+    // Aitken's rule: relaxation *= -g_last . (g - g_last) / |g - g_last|^2, with the gaps g between the
+    // stages.
     if (iteration > 0)
-      relaxation = std::clamp(
-          -relaxation * last_gaps.dot(gaps - last_gaps) / (gaps - last_gaps).squaredNorm(), 0.1, 1.0);
+      relaxation =
+          std::clamp(-relaxation * last_gaps.dot(gaps - last_gaps) / (gaps - last_gaps).squaredNorm(),
+                     options_.least_relaxation, 1.0);
     last_gaps = gaps;
     inputs += relaxation * (found.inputs.col(one) - inputs);
   }

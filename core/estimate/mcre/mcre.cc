@@ -7,18 +7,19 @@
 namespace matident {
 namespace {
 
-constexpr double kRoughest = 1e-2, kFinest = 1e-4;
+// Beside the largest eigenvalue of the Hessian, or beside the cost, less than this is rounding error.
+constexpr double kOuterRounding = 1e-12;
 
 class OuterProblem final : public LeastSquaresProblem {
  public:
   OuterProblem(std::span<const std::unique_ptr<InnerProblem>> problems, std::span<const Parameter> parameters,
-               Checkpoints& checkpoints)
-      : problems_(problems), parameters_(parameters), free_(FreeOf(parameters)), checkpoints_(checkpoints) {}
+               const McreOptions& options)
+      : problems_(problems), parameters_(parameters), free_(FreeOf(parameters)), options_(options) {}
 
   std::optional<Linearization> Evaluate(const Vector& x) override {
     evaluated_tolerance_ = tolerance_;
     std::optional<InnerMinimum> minimum;
-    checkpoints_.Step(
+    options_.checkpoints->Step(
         true, [&] { minimum = Solve(x, tolerance_); },
         [&](Archive& archive) {
           bool solved = minimum.has_value();
@@ -32,20 +33,22 @@ class OuterProblem final : public LeastSquaresProblem {
         x.size(), [&](Index k) { return std::max(std::abs(x[k]), parameters_[free_[k]].info.typical); });
     const Svd svd(sizes.asDiagonal() * minimum->hessian * sizes.asDiagonal());
     const Eigen::ArrayXd roots =
-        (svd.values.array() > 1e-12 * svd.values[0]).select(svd.values.cwiseSqrt(), 0);
+        (svd.values.array() > kOuterRounding * svd.values[0]).select(svd.values.cwiseSqrt(), 0);
     Linearization model{
         .cost = minimum->law_term + minimum->measurement_term,
         .factor = roots.matrix().asDiagonal() * svd.v.transpose() * sizes.cwiseInverse().asDiagonal(),
         .projected = (roots > 0).select(
             (svd.v.transpose() * sizes.cwiseProduct(minimum->gradient)).array() / roots, 0)};
 
-    // The weights are not those of the noise, so the covariance is a sandwich.
+    // The weights are not those of the noise, so the covariance is the sandwich H^-1 cov(gradient) H^-1.
     evaluated_.emplace(std::array{Information::OfPrior(model.factor)}, sizes);
     Matrix& covariance = evaluated_->covariance;
     const Matrix& inverse = inverse_hessian_ = covariance.array().isFinite().select(covariance, 0);
-    covariance = covariance.array().isFinite().select(inverse * minimum->spread * inverse, covariance);
+    covariance =
+        covariance.array().isFinite().select(inverse * minimum->gradient_covariance * inverse, covariance);
     const double noise =
-        std::max((inverse * minimum->spread).trace() / static_cast<double>(x.size()), 1e-12 * model.cost);
+        std::max((inverse * minimum->gradient_covariance).trace() / static_cast<double>(x.size()),
+                 kOuterRounding * model.cost);
     // Steps far inside the model's error are not worth taking, and LATIN could not tell them apart.
     model.variance = std::max(noise, 2 * minimum->excess_cost / kIndependentErrors);
     noise_deviations_ = std::sqrt(model.variance / noise);
@@ -61,10 +64,12 @@ class OuterProblem final : public LeastSquaresProblem {
   }
 
   // Far from the minimum, the inner problems need only stay well inside the step.
-  bool Anticipate(double deviations) override {
-    const auto suiting = [](double step) { return std::clamp(1e-3 * step * step, kFinest, kRoughest); };
-    tolerance_ = suiting(noise_deviations_ * deviations / 4);
-    return evaluated_tolerance_ > 3 * suiting(noise_deviations_ * deviations);
+  bool AdaptAccuracy(double deviations) override {
+    const auto suiting = [&](double step) {
+      return std::clamp(options_.inner_factor * step * step, options_.finest_inner, options_.loosest_inner);
+    };
+    tolerance_ = suiting(noise_deviations_ * deviations / options_.expected_contraction);
+    return evaluated_tolerance_ > options_.inner_margin * suiting(noise_deviations_ * deviations);
   }
 
   std::vector<Estimate> Estimates(const Vector& x) const {
@@ -96,7 +101,9 @@ class OuterProblem final : public LeastSquaresProblem {
                     .covariance = accepted_->covariance,
                     .correlation = accepted_->Correlation(),
                     .hessian = accepted_->Hessian()};
-    for (const auto& problem : problems_) problem->Describe(outcome);
+    McreDetails details;
+    for (const auto& problem : problems_)
+      details.reconstructions.push_back(problem->Describe(outcome.channels));
     double count = 0;
     for (const ChannelOutcome& channel : outcome.channels) {
       outcome.reduced_chi_square +=
@@ -104,25 +111,27 @@ class OuterProblem final : public LeastSquaresProblem {
       count += static_cast<double>(channel.channel->used);
     }
     outcome.reduced_chi_square /= count;
-    AddYieldCovariance(outcome);
+    details.model_error_covariance = ModelErrorCovariance(details.reconstructions);
     const InnerMinimum best = *last_;
     for (Index k = 0; k < summary.x.size() && summary.stop != Stop::kStalled; ++k)
-      outcome.curves.push_back(CurveOf(summary.x, k, outcome.estimates[k].std_dev, best));
+      details.curves.push_back(CurveOf(summary.x, k, outcome.estimates[k].std_dev, best));
     outcome.model_runs = solves_;
+    outcome.details = std::move(details);
     return outcome;
   }
 
  private:
-  // A step that raises the cost by its share of what is beyond the noise cannot be ruled out:
+  // A step that raises the cost by one independent error's part of what is beyond the noise cannot be ruled
+  // out:
   //
   //     covariance = 2 excess / independent errors * Hessian^-1
-  void AddYieldCovariance(Outcome& outcome) const {
+  Matrix ModelErrorCovariance(std::span<const Reconstruction> reconstructions) const {
     double excess = 0, errors = 0;
-    for (const Reconstruction& found : outcome.reconstructions) {
+    for (const Reconstruction& found : reconstructions) {
       excess += found.excess_cost;
       errors += found.excess_cost > 0 ? kIndependentErrors : 0;
     }
-    if (excess > 0) outcome.yield_covariance = 2 * excess / errors * inverse_hessian_;
+    return excess > 0 ? Matrix(2 * excess / errors * inverse_hessian_) : Matrix();
   }
 
   std::optional<InnerMinimum> Solve(const Vector& x, double tolerance) {
@@ -140,26 +149,25 @@ class OuterProblem final : public LeastSquaresProblem {
       sum.excess_cost += part->excess_cost;
       sum.gradient += part->gradient;
       sum.hessian += part->hessian;
-      sum.spread += part->spread;
+      sum.gradient_covariance += part->gradient_covariance;
     }
     solved_ = x;
     return last_ = sum;
   }
 
-  // Out to six standard deviations on either side, but by 10 to 50 %.
+  // The two terms of the least cost along parameter k, with the others at their estimates.
   IdentificationCurve CurveOf(const Vector& x, Index k, double deviation, const InnerMinimum& best) {
-    constexpr int kPointsEachSide = 2;
+    const int points = options_.curve_points;
     const Parameter& p = parameters_[free_[k]];
-    const double size = p.SlopeAt(x[k]), reach = std::clamp(6 * deviation / size, 0.1, 0.5);
+    const double size = p.SlopeAt(x[k]);
+    const double reach = std::clamp(options_.curve_deviations * deviation / size, options_.least_curve_reach,
+                                    options_.most_curve_reach);
     IdentificationCurve curve;
-    for (int i = -kPointsEachSide; i <= kPointsEachSide; ++i) {
+    for (int i = -points; i <= points; ++i) {
       Vector moved = x;
-      moved[k] = p.logarithmic() ? x[k] * std::exp(reach * i / kPointsEachSide)
-                                 : x[k] + size * reach * i / kPointsEachSide;
-      const std::optional<InnerMinimum> there = i == 0 ? best
-                                                : moved[k] < p.lower || moved[k] > p.upper
-                                                    ? std::nullopt
-                                                    : Solve(moved, kRoughest);
+      moved[k] = p.logarithmic() ? x[k] * std::exp(reach * i / points) : x[k] + size * reach * i / points;
+      if (i != 0 && (moved[k] < p.lower || moved[k] > p.upper)) continue;
+      const std::optional<InnerMinimum> there = i == 0 ? best : Solve(moved, options_.loosest_inner);
       if (!there) continue;
       curve.values.push_back(moved[k]);
       curve.law_terms.push_back(there->law_term);
@@ -171,29 +179,30 @@ class OuterProblem final : public LeastSquaresProblem {
   std::span<const std::unique_ptr<InnerProblem>> problems_;
   std::span<const Parameter> parameters_;
   std::vector<int> free_;
-  Checkpoints& checkpoints_;
+  const McreOptions& options_;
   std::optional<Uncertainty> evaluated_, accepted_;
   Vector solved_;  // Where the inner problems stand.
   std::optional<InnerMinimum> last_;
   Matrix inverse_hessian_;  // Where it was evaluated last.
   int solves_ = 0;
-  double noise_deviations_ = 1;  // In one of those that the search counts.
-  double tolerance_ = kRoughest, evaluated_tolerance_ = kRoughest, accepted_tolerance_ = kRoughest;
+  double noise_deviations_ = 1;  // The deviations of noise alone in one of those that the search counts.
+  double tolerance_ = options_.loosest_inner, evaluated_tolerance_ = options_.loosest_inner,
+         accepted_tolerance_ = options_.loosest_inner;
 };
 
 }  // namespace
 
 std::optional<Outcome> FitByMcre(std::span<const std::unique_ptr<InnerProblem>> problems,
                                  std::span<const Parameter> parameters, const McreOptions& options) {
-  OuterProblem outer(problems, parameters, *options.checkpoints);
+  OuterProblem outer(problems, parameters, options);
   std::vector<Variable> variables;
   for (const int i : FreeOf(parameters)) variables.push_back(VariableOf(parameters[i], parameters[i].value));
+  const auto report = [&](int iteration, const Vector& x, double step) {
+    if (options.progress)
+      options.progress({.iteration = iteration, .step = step, .estimates = outer.Estimates(x)});
+  };
   const std::optional<SearchSummary> summary =
-      Minimize(outer, variables,
-               {options.max_iterations, options.tolerance, [&](int iteration, const Vector& x, double step) {
-                  if (options.progress)
-                    options.progress({.iteration = iteration, .step = step, .estimates = outer.Estimates(x)});
-                }});
+      Minimize(outer, variables, {options.max_iterations, options.tolerance, report}, options.trust_region);
   return summary ? outer.Finish(*summary) : std::nullopt;
 }
 

@@ -1,16 +1,19 @@
+// The modified constitutive relation error (mCRE), after Allix, Nguyen and Feissel, "A first strategy for the
+// application of the modified constitutive error concept in nonlinear dynamics for corrupted measurements".
+// What is reliable holds exactly: the balance laws and the kinematics. The law and the measurements, those on
+// the boundary too, are only kept as well as they can be:
+//
+//     inner:  g(x) = min over balanced fields of  |law's error(fields, x)|^2 / 2 + balance |h(fields) -
+//     measured|^2 / 2 outer:  minimise the sum of g(x) over the experiments
+// Both norms are relative, and the noise weights the measurements among each other. A bar's inner problem is
+// solved by the LATIN method, and an elastic solid's by one saddle-point system for each frame. The outer
+// problem is a Gauss-Newton trust region.
 #pragma once
 
-#include "core/estimate/checkpoints.h"
 #include "core/estimate/mcre/inner_problem.h"
+#include "core/estimate/mcre/mcre_options.h"
 
 namespace matident {
-
-struct McreOptions {
-  int max_iterations = 100;
-  double tolerance = 0.01;
-  ProgressCallback progress;
-  Checkpoints* checkpoints = &Checkpoints::None();
-};
 
 // The outer problem: the parameters for which the inner problems' least costs have the least sum. Nothing if
 // one stalls at the start. The outcome points into `problems`.

@@ -25,7 +25,7 @@ struct Reconstruction {
   RowMatrix error;
   // The part of the least cost that noise does not account for, and the part of `relative_error` that belongs
   // to it. Both are 0 unless that is most of the cost.
-  double excess_cost = 0, yield = 0;
+  double excess_cost = 0, model_error = 0;
 };
 
 struct IdentificationCurve {

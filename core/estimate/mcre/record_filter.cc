@@ -20,9 +20,9 @@ Vector StepMeans(const Signal& signal, double begin, double step, Index count) {
   return means;
 }
 
-RecordFilter::RecordFilter(Index count, double share) : band_(count, 3) {
+RecordFilter::RecordFilter(Index count, double cutoff) : band_(count, 3) {
   constexpr std::array kDifference = {1, -3, 3, -1};
-  const double weight = share > 0 ? std::pow(2 * std::numbers::pi * share, -6) : 0;
+  const double weight = cutoff > 0 ? std::pow(2 * std::numbers::pi * cutoff, -6) : 0;
   for (Index row = 0; row < count; ++row) {
     band_(row, row) += 1;
     for (Index a = 0; a <= std::min<Index>(3, row); ++a) {
@@ -40,21 +40,23 @@ Vector RecordFilter::operator()(Vector record) const {
 
 double BestCutoff(const Vector& record) {
   // Below this the filter's equations lose their digits.
-  constexpr double kLeastShare = 2e-3;
+  constexpr double kLeastCutoff = 2e-3;
+  // The score has a flat minimum, so a coarse grid of cut-offs will do, and the midpoint rule for the trace.
+  constexpr double kCutoffRatio = 1.12;
   constexpr int kFrequencies = 500;
   double best = 0, least = HUGE_VAL;
-  for (double share = 0.5; share > kLeastShare; share /= 1.12) {
-    double removed = 0;  // The share of white noise, by the filter's gain.
+  for (double cutoff = 0.5; cutoff > kLeastCutoff; cutoff /= kCutoffRatio) {
+    double removed = 0;  // The fraction of white noise, by the filter's gain.
     for (int k = 0; k < kFrequencies; ++k) {
-      const double ratio =
-                       std::sin(std::numbers::pi / 2 * (k + 0.5) / kFrequencies) / (std::numbers::pi * share),
+      const double ratio = std::sin(std::numbers::pi / 2 * (k + 0.5) / kFrequencies) /
+                           (std::numbers::pi * cutoff),
                    cube = ratio * ratio * ratio;
       removed += cube * cube / (1 + cube * cube) / kFrequencies;
     }
-    const double score = (RecordFilter(record.size(), share)(record) - record).norm() / removed;
+    const double score = (RecordFilter(record.size(), cutoff)(record) - record).norm() / removed;
     if (score < least) {
       least = score;
-      best = share;
+      best = cutoff;
     }
   }
   return best;

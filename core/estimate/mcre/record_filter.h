@@ -8,12 +8,14 @@ namespace matident {
 // The mean of a signal over each of `count` steps from `begin`.
 Vector StepMeans(const Signal& signal, double begin, double step, Index count);
 
-// A low-pass without a shift of phase, for a record that begins at rest: it solves (1 + D' D / (2 pi
-// share)^6) y = data with the third difference D. It is symmetric.
+// A low-pass filter without a shift of phase, for a record that begins at rest. It is Whittaker's smoother
+// with the third difference D, and is symmetric:
+//
+//     (I + D'D / (2 pi cutoff)^6) y = data
 class RecordFilter {
  public:
-  // `share` is the cut-off over the sampling rate. With 0 it passes all.
-  RecordFilter(Index count, double share);
+  // `cutoff` is the cut-off over the sampling rate. With 0 it passes all.
+  RecordFilter(Index count, double cutoff);
 
   Vector operator()(Vector record) const;
 
@@ -21,7 +23,7 @@ class RecordFilter {
   Band band_;
 };
 
-// The share that generalised cross-validation picks.
+// The cut-off that generalised cross-validation picks.
 double BestCutoff(const Vector& record);
 
 }  // namespace matident

@@ -16,23 +16,23 @@ RelaxedBar::RelaxedBar(const BarSetup& bar, BarLaw& law, int elements, int order
   const BarElements mesh(bar.length, bar.area, elements, order);
   const auto probe = [&](double x, bool slope) {
     Eigen::RowVectorXd row = Eigen::RowVectorXd::Zero(nodes_);
-    for (const auto& [node, share] : mesh.Probe(x, slope)) row[node] = share;
+    for (const auto& [node, coefficient] : mesh.Probe(x, slope)) row[node] = coefficient;
     return row;
   };
   // The law acts at as few points as hold the strain. The mass needs one more in each element.
   std::vector<LocalParameters::Site> sites;
-  shares_.resize(points_);
+  volume_fractions_.resize(points_);
   strains_.resize(points_, nodes_);
   for (int element = 0; element < elements; ++element) {
     for (const auto& [position, weight] : CubeRule(1, order)) {
       const Point& place =
           places_.emplace_back(Point{bar.length * (element + (1 + position[0]) / 2) / elements});
-      shares_[std::ssize(sites)] = weight / (2 * elements);
+      volume_fractions_[std::ssize(sites)] = weight / (2 * elements);
       strains_.row(std::ssize(sites)) = probe(place[0], true);
       sites.push_back({0, place});
     }
   }
-  spreading_ = bar.length * bar.area * strains_.transpose() * shares_.asDiagonal();
+  spreading_ = bar.length * bar.area * strains_.transpose() * volume_fractions_.asDiagonal();
   values_at_points_.resize(mesh.points(), nodes_);
   for (Index point = 0; point < mesh.points(); ++point) {
     values_at_points_.row(point) = std::sqrt(mesh.Volume(point)) * probe(mesh.Position(point), false);

@@ -26,7 +26,7 @@ class RelaxedBar {
   RelaxedBar(const BarSetup& bar, BarLaw& law, int elements, int order);
 
   const std::vector<Point>& places() const { return places_; }
-  const Vector& shares() const { return shares_; }  // Of the volume, for each point.
+  const Vector& volume_fractions() const { return volume_fractions_; }  // Of each point.
   Index errors() const { return points_ * errors_each_; }
   Index forces() const { return std::ssize(open_ends_); }
   Index input_count() const { return points_ * (2 + errors_each_); }
@@ -53,7 +53,7 @@ class RelaxedBar {
   Index nodes_, points_, errors_each_, free_ = 0;
   std::vector<Point> places_;
   std::vector<Index> open_ends_;  // Their nodes.
-  Vector shares_, moduli_, viscosities_;
+  Vector volume_fractions_, moduli_, viscosities_;
   Matrix strains_, spreading_;  // Strains from the nodes, and nodal forces from stresses.
   Matrix gauges_;               // From the displacements, then from the nodal forces.
   Matrix values_at_points_, mass_;

@@ -7,9 +7,6 @@
 namespace matident {
 namespace {
 
-// This share of the strain energy holds what no point sees, and moves the parameters by as little.
-constexpr double kLeastEnergy = 1e-7;
-
 using Triplets = std::vector<Eigen::Triplet<double>>;
 
 SparseMatrix FromTriplets(Index rows, Index columns, const Triplets& entries) {
@@ -80,8 +77,8 @@ SolidSpaces::SolidSpaces(const ContinuumSetup& solid) {
 }
 
 RelaxedFrame::RelaxedFrame(const ContinuumSetup& solid, const DicSetup& dic, const Measure& measure,
-                           size_t sample)
-    : given_(Vector::Zero(solid.body.slots())), loads_(given_) {
+                           size_t sample, double least_energy)
+    : least_energy_(least_energy), given_(Vector::Zero(solid.body.slots())), loads_(given_) {
   const double time = measure.times()[sample];
   for (auto [actions, sum] : {std::pair{&solid.displacements, &given_}, {&solid.forces, &loads_}}) {
     for (const ContinuumSetup::Action& action : *actions) {
@@ -104,16 +101,16 @@ RelaxedFrame::RelaxedFrame(const ContinuumSetup& solid, const DicSetup& dic, con
   Triplets entries;
   for (Index i = 0; i < count; ++i) {
     const Element element = dic.locator->elements()[places[i].element];
-    const std::array<double, kMaxNodes> shares = element.shape->Values(places[i].reference);
+    const std::array<double, kMaxNodes> shape_values = element.shape->Values(places[i].reference);
     const Point arm = (1 / box.Diagonal()) *
                       (solid.body.mesh->Position(element, places[i].reference) - 0.5 * (box.low + box.high));
     for (int c = 0; c < dic.components; ++c) {
       const Index row = c * count + i;
       for (int j = 0; j < dic.components; ++j)
         measured_[row] += at_rest[0].turn[j][c] * at_rest[j].measured[i];
-      spreads_[row] = at_rest[c].spread[i];
+      spreads_[row] = at_rest[c].gradient_covariance[i];
       for (size_t a = 0; a < element.nodes.size(); ++a)
-        entries.emplace_back(row, solid.body.Slot(element.nodes[a], c), shares[a]);
+        entries.emplace_back(row, solid.body.Slot(element.nodes[a], c), shape_values[a]);
       if (!dic.rigid_motion) continue;
       rigid_(row, c) = 1;
       for (Index t = 0; t < turns; ++t)
@@ -134,21 +131,28 @@ bool RelaxedFrame::Solve(ElasticBody& body, const SolidSpaces& spaces, const Vec
   const Index moving = motions.cols(), first_test = moving + rigid_.cols(), size = first_test + tests.cols();
   const SparseMatrix motions_t = motions.transpose(), tests_t = tests.transpose(), seen = seen_ * motions;
   const SparseMatrix weighted = SparseMatrix(seen.transpose()) * weights.asDiagonal();
+  // With the selection S of the measured values, their weights W and the stiffness K, the minimum solves
+  //
+  //     [ S'WS   K ] [u]   [ S'W measured ]
+  //     [ K     -K ] [v] = [ loads        ],
+  //
+  // where u is among the motions, with the rigid ones after them, and v among the tests.
   Triplets entries;
-  Place(SparseMatrix(weighted * seen) + kLeastEnergy * SparseMatrix(motions_t * k * motions), 0, 0, entries);
+  Place(SparseMatrix(weighted * seen) + least_energy_ * SparseMatrix(motions_t * k * motions), 0, 0, entries);
   Place(Matrix(weighted * rigid_).sparseView(), 0, moving, entries);
   Place(Matrix(rigid_.transpose() * weights.asDiagonal() * rigid_).sparseView(), moving, moving, entries);
   Place(motions_t * k * tests, 0, first_test, entries);
   Place(-(tests_t * k * tests), first_test, first_test, entries);
-  // A rigid motion may be unseen, or be fitted twice.
-  const double least = 1e-6 * kLeastEnergy * k.diagonal().mean();
+  // A rigid motion may be unseen, or be fitted twice. This shift holds it, far below the least energy.
+  constexpr double kRigidShift = 1e-6;
+  const double least = kRigidShift * least_energy_ * k.diagonal().mean();
   for (Index i = 0; i < moving; ++i) entries.emplace_back(i, i, least);
   SaddleSolver solver(FromTriplets(size, size, entries));
   if (!solver.Factorize()) return false;
 
   const Vector wanted = measured_ - seen_ * given_, held = k * given_;
   Vector right(size);
-  right << weighted * wanted - kLeastEnergy * (motions_t * held),
+  right << weighted * wanted - least_energy_ * (motions_t * held),
       rigid_.transpose() * weights.cwiseProduct(wanted), tests_t * (loads_ - held);
   const auto shown = [&](const Vector& solution) -> Vector {
     return seen * solution.head(moving) + rigid_ * solution.segment(moving, rigid_.cols());
@@ -159,13 +163,13 @@ bool RelaxedFrame::Solve(ElasticBody& body, const SolidSpaces& spaces, const Vec
   gap_ = tests * solution.tail(tests.cols());
   residuals_ = shown(solution) - wanted;
 
-  minimum.law_term += (gap_.dot(k * gap_) + kLeastEnergy * displacements_.dot(k * displacements_) +
+  minimum.law_term += (gap_.dot(k * gap_) + least_energy_ * displacements_.dot(k * displacements_) +
                        least * solution.head(moving).squaredNorm()) /
                       (2 * scale);
   minimum.measurement_term += residuals_.cwiseAbs2().dot(weights) / (2 * scale);
   const Matrix slopes = body.ForceSlopes(displacements_), pushes = slopes - body.ForceSlopes(gap_) / 2;
   minimum.gradient +=
-      (pushes.transpose() * gap_ + kLeastEnergy / 2 * slopes.transpose() * displacements_) / scale;
+      (pushes.transpose() * gap_ + least_energy_ / 2 * slopes.transpose() * displacements_) / scale;
   Matrix influence(measured_.size(), pushes.cols());
   for (Index p = 0; p < pushes.cols(); ++p) {
     right << Vector::Zero(first_test), -(tests_t * pushes.col(p));
@@ -173,7 +177,7 @@ bool RelaxedFrame::Solve(ElasticBody& body, const SolidSpaces& spaces, const Vec
     minimum.hessian.col(p) += pushes.transpose() * (tests * change.tail(tests.cols())) / scale;
     influence.col(p) = weights.cwiseProduct(noise).cwiseProduct(shown(change)) / scale;
   }
-  minimum.spread += influence.transpose() * influence;
+  minimum.gradient_covariance += influence.transpose() * influence;
   return true;
 }
 

@@ -17,7 +17,9 @@ struct SolidSpaces {
 // puts it in balance. So the constitutive error is the energy of v.
 class RelaxedFrame {
  public:
-  RelaxedFrame(const ContinuumSetup& solid, const DicSetup& dic, const Measure& measure, size_t sample);
+  // `least_energy` is as in McreSolidOptions.
+  RelaxedFrame(const ContinuumSetup& solid, const DicSetup& dic, const Measure& measure, size_t sample,
+               double least_energy);
 
   // Model less measured, one component after another.
   const Vector& residuals() const { return residuals_; }
@@ -39,6 +41,7 @@ class RelaxedFrame {
              double scale, InnerMinimum& minimum);
 
  private:
+  double least_energy_;
   SparseMatrix seen_;  // The measured values from the slots,
   Matrix rigid_;       // and from each rigid motion that is fitted.
   Vector measured_, spreads_, given_, loads_;

@@ -15,13 +15,14 @@ class SolidProblem final : public InnerProblem {
         measure_(MakeMeasure(dic)),
         body_(solid_.body, std::move(material), solid_.layout),
         spaces_(solid_),
-        balance_(options.balance.value_or(10)),
+        balance_(options.balance.value_or(options.solid.balance)),
         loss_{dic.weighting.huber} {
     measure_->Update(CommonSpan(solid_.signals), true);
     double squares = 0;
     for (size_t sample = 0; sample < measure_->times().size(); ++sample) {
-      const RelaxedFrame& frame = frames_.emplace_back(solid_, dic, *measure_, sample);
-      trusts_.emplace_back(Vector::Ones(frame.spreads().size()));
+      const RelaxedFrame& frame =
+          frames_.emplace_back(solid_, dic, *measure_, sample, options.solid.least_energy);
+      huber_weights_.emplace_back(Vector::Ones(frame.spreads().size()));
       scale_ += frame.work();
       squares +=
           std::pow(frame.deviation(), 2) * static_cast<double>(frame.spreads().size()) / dic.components;
@@ -47,7 +48,7 @@ class SolidProblem final : public InnerProblem {
     }
     for (size_t f = 0; f < frames_.size(); ++f) {
       const Vector noise = NoiseOf(frames_[f]);
-      const Vector weights = data_weight_ * trusts_[f].cwiseProduct(
+      const Vector weights = data_weight_ * huber_weights_[f].cwiseProduct(
                                                 (std::exp(level / count) * noise.cwiseInverse()).cwiseAbs2());
       if (!frames_[f].Solve(body_, spaces_, weights, noise, scale_, minimum)) return std::nullopt;
     }
@@ -58,38 +59,41 @@ class SolidProblem final : public InnerProblem {
 
   // Huber's loss by reweighted squares.
   bool Renew() override {
-    constexpr int kMostRenewals = 30;
     std::vector<double> noise = noise_;
     bool changed = false;
     for (size_t c = 0; c < noise_.size(); ++c) {
       if (measure_->channels()[c].rule == NoiseRule::kGiven) continue;
       noise[c] = std::max(Scatter(c), kLeastNoise * frames_.back().deviation());
-      changed = changed || std::abs(noise[c] / noise_[c] - 1) > 0.02;
+      changed = changed || std::abs(noise[c] / noise_[c] - 1) > options_.solid.noise_tolerance;
     }
+    // The new noise is in force while Huber's weights are found, and `noise` keeps the old one.
     std::swap(noise, noise_);
-    std::vector<Vector> trusts;
+    std::vector<Vector> huber_weights;
     for (const RelaxedFrame& frame : frames_) {
-      const Vector& trust =
-          trusts.emplace_back(frame.residuals().cwiseQuotient(NoiseOf(frame)).unaryExpr([&](double residual) {
+      const Vector& frame_weights = huber_weights.emplace_back(
+          frame.residuals().cwiseQuotient(NoiseOf(frame)).unaryExpr([&](double residual) {
             return loss_.Curvature(residual);
           }));
-      changed = changed || (trust - trusts_[trusts.size() - 1]).cwiseAbs().mean() > 1e-3;
+      changed = changed || (frame_weights - huber_weights_[huber_weights.size() - 1]).cwiseAbs().mean() >
+                               options_.solid.weight_tolerance;
     }
-    changed = changed && ++renewals_ <= kMostRenewals;
-    changed ? std::swap(trusts, trusts_) : std::swap(noise, noise_);
+    changed = changed && ++renewals_ <= options_.solid.max_renewals;
+    if (changed) {
+      huber_weights_ = std::move(huber_weights);
+    } else {
+      noise_ = std::move(noise);
+    }
     return changed;
   }
 
   void Keep(Archive& archive) override { archive(frames_, law_term_, measurement_term_); }
 
-  void Describe(Outcome& outcome) override {
+  Reconstruction Describe(std::vector<ChannelOutcome>& channels) override {
     const Mesh& mesh = *solid_.body.mesh;
-    Reconstruction& found = outcome.reconstructions.emplace_back(
-        Reconstruction{.experiment = options_.experiment, .balance = balance_, .dimension = mesh.dimension});
+    Reconstruction found{.experiment = options_.experiment, .balance = balance_, .dimension = mesh.dimension};
     for (int c = 0; c < mesh.cells.size(); ++c)
       found.places.push_back(mesh.Position(mesh.cells[c], mesh.cells[c].shape->center()));
-    // A result must fit one message.
-    const size_t stride = 1 + frames_.size() * found.places.size() / 200000;
+    const size_t stride = 1 + frames_.size() * found.places.size() / options_.solid.reported_values;
     found.error.resize(static_cast<Index>((frames_.size() - 1) / stride + 1), mesh.cells.size());
     std::vector<ResidualReview> reviews(noise_.size(), ResidualReview(*measure_));
     std::vector<Residuals> residuals(noise_.size());
@@ -112,18 +116,22 @@ class SolidProblem final : public InnerProblem {
     found.relative_error = std::sqrt(error / energy);
     for (size_t c = 0; c < noise_.size(); ++c) {
       long downweighted = 0;
-      for (const Vector& trust : trusts_) downweighted += (Component(trust, c).array() < 1).count();
-      outcome.channels.push_back({options_.experiment, measure_.get(), &measure_->channels()[c], noise_[c],
-                                  downweighted, Scatter(c) / noise_[c], reviews[c].Summary()});
+      for (const Vector& frame_weights : huber_weights_)
+        downweighted += (Component(frame_weights, c).array() < 1).count();
+      channels.push_back({options_.experiment, measure_.get(), &measure_->channels()[c], noise_[c],
+                          downweighted, Scatter(c) / noise_[c], reviews[c].Summary()});
     }
-    JudgeYield(std::span(outcome.channels).last(noise_.size()), found);
+    JudgeModelError(std::span(channels).last(noise_.size()), found);
+    return found;
   }
 
  private:
   // The fields follow the noise in their smoothest shapes, of which a larger balance frees more. Each costs
   // the law at most what one independent value costs the measurements.
-  void JudgeYield(std::span<const ChannelOutcome> channels, Reconstruction& found) const {
-    const double shapes = 20 * std::sqrt(std::max(balance_ / 10, 1.0)) * static_cast<double>(frames_.size());
+  void JudgeModelError(std::span<const ChannelOutcome> channels, Reconstruction& found) const {
+    const McreSolidOptions& options = options_.solid;
+    const double shapes = options.noise_shapes * std::sqrt(std::max(balance_ / options.balance, 1.0)) *
+                          static_cast<double>(frames_.size());
     double values = 0, redundancy = 1, lasting = 0;
     for (const ChannelOutcome& channel : channels) {
       values += static_cast<double>(channel.channel->used);
@@ -131,9 +139,9 @@ class SolidProblem final : public InnerProblem {
       lasting += channel.residuals.lasting / static_cast<double>(channels.size());
     }
     const double noise = shapes * redundancy * measurement_term_ / values;
-    if (law_term_ <= 2 * noise) return;
+    if (law_term_ <= options.excess_ratio * noise) return;
     found.excess_cost = law_term_ - noise + lasting * measurement_term_;
-    found.yield = found.relative_error * std::sqrt(1 - noise / law_term_);
+    found.model_error = found.relative_error * std::sqrt(1 - noise / law_term_);
   }
 
   Vector Component(const Vector& values, size_t c) const {
@@ -166,7 +174,7 @@ class SolidProblem final : public InnerProblem {
   double law_term_ = 0, measurement_term_ = 0;  // Of the last solution.
   Huber loss_;
   std::vector<RelaxedFrame> frames_;
-  std::vector<Vector> trusts_;  // What the loss leaves of each value's weight.
+  std::vector<Vector> huber_weights_;  // What the loss leaves of each value's weight.
   std::vector<double> noise_;
   int renewals_ = 0;
 };

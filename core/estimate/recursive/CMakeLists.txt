@@ -1,1 +1,1 @@
-matident_sources(estimators belief.cc channel_memory.cc last_replay.cc recursive.cc update_schedule.cc)
+matident_sources(estimators channel_memory.cc last_replay.cc posterior.cc recursive.cc update_schedule.cc)

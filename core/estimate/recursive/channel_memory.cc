@@ -9,22 +9,15 @@
 namespace matident {
 namespace {
 
-// A gross outlier is this many standard deviations off, and more than a share of the largest value so far.
-constexpr double kOutlierDeviations = 8;
-constexpr double kOutlierShare = 0.01;
-// More in a row than this are the specimen's doing.
-constexpr int kMostOutliersInARow = 3;
-constexpr double kAbsurdPeaks = 10;
-constexpr size_t kRecentCount = 51;
-constexpr size_t kLeastRecent = 7;
-
 Vector WithOne(const Vector& z) { return (Vector(z.size() + 1) << z, 1).finished(); }
 
 }  // namespace
 
-ChannelMemory::ChannelMemory(const Measure& measure, const Channel& channel, Index parameters)
+ChannelMemory::ChannelMemory(const Measure& measure, const Channel& channel, Index parameters,
+                             const ScreeningOptions& options)
     : measure_(&measure),
       channel_(&channel),
+      options_(&options),
       parameters_(parameters),
       noise_(channel.given_noise),
       review_(measure),
@@ -42,7 +35,7 @@ void ChannelMemory::Restart() {
 }
 
 void ChannelMemory::Forget() {
-  forgets_ = true;
+  has_process_noise_ = true;
   triangle_.setZero();
   count_ = samples_ = 0;
   BeginUpdate();
@@ -71,13 +64,24 @@ double ChannelMemory::RecentScatter() const {
   return kDeviationPerMedian * Median(magnitudes);
 }
 
+bool ChannelMemory::IsDropout(double measured, double innovation, double variance, double usual) const {
+  const size_t least_recent = measure_->is_field() ? options_->least_recent_frames : options_->least_recent;
+  if (!(kept_values_ > 0) || recent_.size() < least_recent) return false;
+  const bool beyond_record = std::abs(measured) > options_->dropout_peaks * kept_peak_;
+  const double allowed = options_->dropout_peaks * std::max(kept_peak_, usual) +
+                         options_->outlier_deviations * std::sqrt(variance);
+  const bool beyond_model =
+      std::abs(innovation) > allowed && std::abs(innovation) > options_->outlier_fraction * peak_;
+  return beyond_record && beyond_model;
+}
+
 void ChannelMemory::Screen(const Vector& at, const Vector& z, const Matrix& covariance) {
   at_ = at;
   current_in_a_row_ = outliers_in_a_row_;
   double square_sum = 0;
   double count = 0;
   const double usual = RecentScatter();
-  const double recent_scatter = recent_.size() >= kLeastRecent ? usual : HUGE_VAL;
+  const double recent_scatter = recent_.size() >= options_->least_recent ? usual : HUGE_VAL;
   for (Sample& sample : current_) {
     const Vector innovations = ResidualsAt(sample, z);
     const RowMatrix slopes =
@@ -90,22 +94,19 @@ void ChannelMemory::Screen(const Vector& at, const Vector& z, const Matrix& cova
     current_recent_.push_back(Median(magnitudes));
     const double scatter = field ? kDeviationPerMedian * current_recent_.back() : recent_scatter;
     for (Index i = 0; i < misses.size(); ++i) {
-      const double allowed = kOutlierDeviations * std::sqrt(scatter * scatter + (field ? 0 : variances[i]));
-      bool outlier = misses[i] > std::max(allowed, kOutlierShare * peak_);
-      current_in_a_row_ = outlier ? current_in_a_row_ + 1 : 0;
-      // A dropout, or a whole frame gone wrong, lies far beyond anything that the record or the model allow.
-      const bool absurd =
-          kept_values_ > 0 && recent_.size() >= (field ? 3 : kLeastRecent) &&
-          std::abs(innovations[i]) > kOutlierShare * peak_ &&
-          std::abs(sample.residuals.measured[i] / sample.residuals.spread[i]) > kAbsurdPeaks * kept_peak_ &&
-          std::abs(innovations[i]) >
-              kAbsurdPeaks * std::max(kept_peak_, usual) + kOutlierDeviations * std::sqrt(variances[i]);
-      outlier = absurd || (outlier && (field || current_in_a_row_ <= kMostOutliersInARow));
+      const double allowed =
+          options_->outlier_deviations * std::sqrt(scatter * scatter + (field ? 0 : variances[i]));
+      const bool far_off = misses[i] > std::max(allowed, options_->outlier_fraction * peak_);
+      current_in_a_row_ = far_off ? current_in_a_row_ + 1 : 0;
+      const bool isolated = field || current_in_a_row_ <= options_->max_outliers_in_a_row;
+      const double measured = sample.residuals.measured[i] / sample.residuals.spread[i];
+      const bool outlier = (far_off && isolated) || IsDropout(measured, innovations[i], variances[i], usual);
       sample.weights[i] = outlier ? 0 : 1;
       if (outlier) continue;
-      kept_peak_ = std::max(kept_peak_, std::abs(sample.residuals.measured[i] / sample.residuals.spread[i]));
+      kept_peak_ = std::max(kept_peak_, std::abs(measured));
       peak_ = std::max(peak_, kept_peak_);
       largest_residual_ = std::max(largest_residual_, misses[i]);
+      // Until there are residuals to judge by, the noise is taken to be as large as the data.
       if (channel_->rule != NoiseRule::kGiven && count_ == 0 && recent_.empty())
         noise_ = std::max(peak_, largest_residual_);
       innovation_ = -innovations[i] / std::sqrt(noise_ * noise_ + variances[i]);
@@ -148,7 +149,7 @@ void ChannelMemory::Commit(const Vector& z) {
   samples_ += static_cast<double>(current_.size());
   outliers_in_a_row_ = current_in_a_row_;
   recent_.insert(recent_.end(), current_recent_.begin(), current_recent_.end());
-  while (recent_.size() > kRecentCount) recent_.pop_front();
+  while (recent_.size() > options_->recent) recent_.pop_front();
   for (const Sample& sample : current_) {
     std::vector<Index> kept;
     for (Index i = 0; i < sample.weights.size(); ++i) {
@@ -180,7 +181,7 @@ Information ChannelMemory::InformationAt(const Vector& z) const {
   // Under Huber's loss, weighted squares of normal noise have this mean.
   const double mean_square = std::erf(channel_->huber / std::numbers::sqrt2);
   // Too few values say nothing of their own scatter.
-  const bool enough = Count() - nuisances > static_cast<double>(parameters_) + 3;
+  const bool enough = Count() - nuisances > static_cast<double>(parameters_) + options_->least_spare_values;
   return {rows.leftCols(parameters_),
           Count(),
           nuisances,
@@ -193,18 +194,23 @@ void ChannelMemory::RenewNoise(const Vector& z, double degrees_of_freedom) {
   if (channel_->rule == NoiseRule::kGiven || peak_ + largest_residual_ == 0) return;
   const double square_sum = InformationAt(z).square_sum / channel_->weight;
   double noise = std::max(peak_, largest_residual_);
-  if (forgets_ && !measure_->is_field()) {
+  if (has_process_noise_ && !measure_->is_field()) {
     // Drifting parameters absorb a part of the noise, but cannot foresee it.
-    if (recent_.size() >= kLeastRecent) noise = RecentScatter();
+    if (recent_.size() >= options_->least_recent) noise = RecentScatter();
   } else if (square_sum > 0) {
+    // Over the freedom less 2, the squares give the mean of the variance's posterior, which is wary of few
+    // values.
     noise = noise_ * std::sqrt(square_sum / std::max(degrees_of_freedom - 2, 1.0));
-  } else if (recent_.size() >= kLeastRecent || Count() == 0) {
+  } else if (recent_.size() >= options_->least_recent || Count() == 0) {
     noise = noise_;
   }
   noise_ = std::max(noise, kLeastNoise * std::max(peak_, largest_residual_));
 }
 
-// A curvature as large as the slope is the rule for relative changes, and gives an error of slope dz^2 / 2.
+// A curvature as large as the slope is the rule for relative changes. So a sample that was linearised at
+// z_i is off by slope_i (z - z_i)^2 / 2, and the moments give the sum of the squares for any z:
+//
+//     error^2 = sum of slope_i^2 (z - z_i)^4 / (4 noise^2)
 double ChannelMemory::CommittedError(const Vector& z) const {
   const auto m = [&](int k) { return moments_.col(k).array(); };
   const auto x = z.array();
@@ -216,15 +222,15 @@ double ChannelMemory::CurrentError(const Vector& z) const {
   return (current_squares_.array() * (z - at_).array().pow(4)).sum() / (4 * noise_ * noise_);
 }
 
-bool ChannelMemory::Tainted() const {
-  return channel_->rule == NoiseRule::kEstimated && recent_.size() >= 2 * kLeastRecent &&
-         noise_ > 2 * RecentScatter();
+bool ChannelMemory::HasStaleScatter() const {
+  return channel_->rule == NoiseRule::kEstimated && recent_.size() >= 2 * options_->least_recent &&
+         noise_ > options_->stale_ratio * RecentScatter();
 }
 
 Weight ChannelMemory::weight() const {
   // Keeps gross outliers from pulling a frame's rigid motion along, once the noise is known.
   const bool known = channel_->rule == NoiseRule::kGiven || peak_ > 0;
-  return {noise_, known ? std::min(channel_->huber, kOutlierDeviations) : HUGE_VAL};
+  return {noise_, known ? std::min(channel_->huber, options_->outlier_deviations) : HUGE_VAL};
 }
 
 double ChannelMemory::Precision() const {

@@ -3,6 +3,7 @@
 #include <deque>
 #include <vector>
 
+#include "core/estimate/recursive/recursive_options.h"
 #include "core/estimate/residuals/residual_review.h"
 #include "core/estimate/statistics.h"
 #include "core/optimize/dense.h"
@@ -16,7 +17,9 @@ namespace matident {
 // earlier samples too. The samples of the current update stay apart until Commit.
 class ChannelMemory {
  public:
-  ChannelMemory(const Measure& measure, const Channel& channel, Index parameters);
+  // The arguments must last.
+  ChannelMemory(const Measure& measure, const Channel& channel, Index parameters,
+                const ScreeningOptions& options);
 
   // For the current update. `slopes` turn the derivatives into those in z.
   void BeginUpdate();
@@ -42,8 +45,8 @@ class ChannelMemory {
   // for the current ones.
   double CommittedError(const Vector& z) const;
   double CurrentError(const Vector& z) const;
-  // The old samples scatter much more than the recent ones, so they hold an outlier or a crude time step.
-  bool Tainted() const;
+  // The old samples scatter much more than the recent ones, so they hold an outlier or a coarse time step.
+  bool HasStaleScatter() const;
 
   double noise() const { return noise_; }
   void set_noise(double noise) { noise_ = noise; }
@@ -57,9 +60,9 @@ class ChannelMemory {
   // Between updates.
   template <typename Archive>
   void Keep(Archive& archive) {
-    archive(noise_, triangle_, moments_, count_, samples_, forgets_, review_, set_aside_, downweighted_,
-            current_, at_, with_current_, current_squares_, current_count_, innovation_, recent_,
-            current_recent_, kept_peak_, peak_, kept_values_, largest_residual_, outliers_in_a_row_,
+    archive(noise_, triangle_, moments_, count_, samples_, has_process_noise_, review_, set_aside_,
+            downweighted_, current_, at_, with_current_, current_squares_, current_count_, innovation_,
+            recent_, current_recent_, kept_peak_, peak_, kept_values_, largest_residual_, outliers_in_a_row_,
             current_in_a_row_);
   }
 
@@ -78,19 +81,23 @@ class ChannelMemory {
   // In units of each value's spread.
   Vector ResidualsAt(const Sample& sample, const Vector& z) const;
   double RecentScatter() const;
+  // Whether a value lies far beyond anything that the record or the model allow, as a dropout does, or a
+  // whole frame gone wrong. `variance` is that of the model's prediction, and `usual` the recent scatter.
+  bool IsDropout(double measured, double innovation, double variance, double usual) const;
   double Count() const { return count_ + current_count_; }
 
   const Measure* measure_;
   const Channel* channel_;
+  const ScreeningOptions* options_;
   Index parameters_;
   double noise_;
 
   Matrix triangle_;  // Of the committed samples: their squares sum to |triangle [z; 1]|^2.
-  Matrix moments_;   // For each parameter, the sums of derivative^2 z^k over the linearisation points, k = 0
-                     // to 4.
+  // For each parameter, the sums of derivative^2 z^k over the points of linearisation, for k from 0 to 4.
+  Matrix moments_;
   double count_ = 0;
   double samples_ = 0;
-  bool forgets_ = false;
+  bool has_process_noise_ = false;
   ResidualReview review_;
   long set_aside_ = 0, downweighted_ = 0;
 

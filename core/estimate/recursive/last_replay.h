@@ -1,6 +1,7 @@
 #pragma once
 
-#include "core/estimate/runs/whole_run.h"
+#include "core/base/archive.h"
+#include "core/estimate/runs/experiment.h"
 #include "core/optimize/search_space.h"
 
 namespace matident {
@@ -10,19 +11,19 @@ namespace matident {
 class LastReplay {
  public:
   LastReplay() = default;
-  // Of one that is about to begin at `z`.
-  LastReplay(size_t experiments, Vector z) : observations_(experiments), z_(std::move(z)) {}
+  // For a replay that is about to begin at `z`. It is dropped if it outgrows `most_bytes`.
+  LastReplay(size_t experiments, Vector z, size_t most_bytes)
+      : observations_(experiments), z_(std::move(z)), most_bytes_(most_bytes) {}
 
   void Add(size_t experiment, size_t measure, size_t sample, const RowMatrix& selected);
-  // Runs that repeat it, moved to `z` along its derivatives. Null if it is not kept.
-  std::shared_ptr<std::vector<WholeRun>> RunsAt(std::span<Experiment> experiments, const SearchSpace& space,
-                                                const Vector& z) const;
+  // The observations of each experiment, extrapolated to `z`. There are none if the replay is not kept.
+  std::vector<std::vector<Observation>> At(const SearchSpace& space, const Vector& z) const;
   void Keep(Archive& archive) { archive(observations_, z_); }
 
  private:
-  std::vector<std::vector<WholeRun::Observation>> observations_;
+  std::vector<std::vector<Observation>> observations_;
   Vector z_;
-  size_t bytes_ = 0;
+  size_t bytes_ = 0, most_bytes_ = 0;
 };
 
 }  // namespace matident

@@ -1,27 +1,26 @@
+// An iterated extended Kalman filter for the parameters, after Op den Camp (1996), chapter 3. In the
+// relative changes z of the parameters, update k takes in the new samples m_k by solving
+//
+//     z_k = argmin (z - z_k-1)' (P_k-1 + Q_k)^-1 (z - z_k-1) + |(h_k(z) - m_k) / noise|^2
+//     P_k^-1 = (P_k-1 + Q_k)^-1 + H_k' H_k / noise^2,     H_k = dh_k / dz
+//
+// within the bounds. h_k takes the model from the last update to the new samples, and the process noise Q_k
+// is zero unless the parameters drift. The filter keeps the square root of the information P^-1.
+//
+// Op den Camp's recursion takes the state at the last update as exact. This one carries the state's
+// sensitivities along, and shifts the state by them when z changes. It also replays the record when the
+// linearisations of the early samples have become too poor, so it ends near the minimum of least squares.
 #pragma once
 
-#include <functional>
 #include <optional>
 #include <span>
 #include <string>
 
-#include "core/estimate/checkpoints.h"
 #include "core/estimate/outcome.h"
+#include "core/estimate/recursive/recursive_options.h"
 #include "core/estimate/runs/experiment.h"
 
 namespace matident {
-
-struct RecursiveOptions {
-  bool thesis = false;      // Op den Camp's recursion in place of the iterated filter.
-  double drift = 0;         // The standard deviation of each relative change over one unit of time.
-  int max_iterations = 20;  // Replays after the end of the data.
-  double tolerance = 1;  // The error of the linearisations, in standard deviations, that calls for a replay.
-  bool watched = false;  // The live error bars decide when the test ends.
-  ProgressCallback progress;
-  // Returns after a while, perhaps with more data in the streams. The argument names those that lack some.
-  std::function<void(const std::vector<std::string>&)> await_data;
-  Checkpoints* checkpoints = &Checkpoints::None();
-};
 
 // Updates the free parameters sample by sample, through one experiment after another, as their data arrives.
 // Nothing if the model has no solution at the start values. Collective.

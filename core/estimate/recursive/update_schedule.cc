@@ -4,14 +4,15 @@
 
 namespace matident {
 
-NextUpdate::NextUpdate(const Experiment& experiment, double from, const std::vector<size_t>& next_samples) {
-  constexpr size_t kMostSamples = 100;
+NextUpdate::NextUpdate(const Experiment& experiment, double from, const std::vector<size_t>& next_samples,
+                       const ScheduleOptions& options) {
   const auto& measures = experiment.measures();
   const double begin = experiment.span().begin;
   // Beside frames, an update for every few samples would only add solves.
   const bool has_frames =
       std::ranges::any_of(measures, [](const auto& measure) { return measure->is_field(); });
-  const double due = has_frames ? HUGE_VAL : std::isinf(from) ? begin : from + 0.01 * (from - begin);
+  const double batch_end = std::isinf(from) ? begin : from + options.time_fraction * (from - begin);
+  const double due = has_frames ? HUGE_VAL : batch_end;
 
   double earliest = HUGE_VAL;
   double last = -HUGE_VAL;
@@ -20,7 +21,7 @@ NextUpdate::NextUpdate(const Experiment& experiment, double from, const std::vec
     size_t sample = next_samples[m];
     if (sample < times.size()) last = std::max(last, times.back());
     while (!measures[m]->is_field() && sample < times.size() && times[sample] < due &&
-           sample + 1 < next_samples[m] + kMostSamples)
+           sample + 1 < next_samples[m] + options.max_samples)
       ++sample;
     if (sample < times.size()) earliest = std::min(earliest, times[sample]);
   }
@@ -33,9 +34,8 @@ NextUpdate::NextUpdate(const Experiment& experiment, double from, const std::vec
     if (measure->known_until() >= earliest) continue;
     bool held_by_load = false;
     for (const Signal& load : experiment.loads()) {
-      if (load.open_stream() == nullptr ||
-          (!load.times().empty() && load.times().back() > measure->known_until()))
-        continue;
+      const bool is_ahead = !load.times().empty() && load.times().back() > measure->known_until();
+      if (load.open_stream() == nullptr || is_ahead) continue;
       wait_for(load.open_stream());
       held_by_load = true;
     }

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "core/estimate/recursive/recursive_options.h"
 #include "core/estimate/runs/experiment.h"
 
 namespace matident {
@@ -14,9 +15,10 @@ struct NextUpdate {
   std::optional<double> time;            // Unset if data is lacking, or if there will be no more.
   std::vector<std::string> waiting_for;  // The streams that it is lacking from.
 
-  // Each frame has an update. A sensor has one for each sample at first, and then for each per cent of the
-  // time so far or each 100 samples. `from` is the time of the last one, which `next_samples` follow.
-  NextUpdate(const Experiment& experiment, double from, const std::vector<size_t>& next_samples);
+  // Each frame has an update, and a sensor has one for each batch of samples. `from` is the time of the last
+  // update, which `next_samples` follow.
+  NextUpdate(const Experiment& experiment, double from, const std::vector<size_t>& next_samples,
+             const ScheduleOptions& options);
 };
 
 }  // namespace matident

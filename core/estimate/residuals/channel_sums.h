@@ -36,8 +36,8 @@ class ChannelSums {
   Huber loss_;
   RowReducer reducer_;
   double count_ = 0, cost_ = 0, outliers_ = 0, slope_square_ = 0, curvature_ = 0;
-  std::vector<double>
-      histogram_;  // Of the magnitudes, by the leading bits of a float. Only for a robust loss.
+  // For a robust loss, it counts the magnitudes by the leading bits of a float, which gives their median.
+  std::vector<double> histogram_;
 };
 
 }  // namespace matident

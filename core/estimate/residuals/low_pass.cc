@@ -4,9 +4,11 @@
 
 namespace matident {
 
-LowPass::LowPass(double share) {
-  if (!(share > 0 && share < 0.4)) return;
-  const double k = std::tan(std::numbers::pi * share);
+LowPass::LowPass(double cutoff) {
+  // Nearer to Nyquist's limit of 0.5 there is little left to remove, and the filter rings.
+  constexpr double kHighestCutoff = 0.4;
+  if (!(cutoff > 0 && cutoff < kHighestCutoff)) return;
+  const double k = std::tan(std::numbers::pi * cutoff);
   for (const double pole : {1.0, 3.0}) {
     const double damping = 2 * std::cos(pole * std::numbers::pi / 8), scale = 1 / (1 + k * (damping + k));
     sections_.push_back({k * k * scale, 2 * (k * k - 1) * scale, (1 - k * (damping - k)) * scale});

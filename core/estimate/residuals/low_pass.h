@@ -10,8 +10,8 @@ namespace matident {
 // transpose.
 class LowPass {
  public:
-  // `share` is the cut-off over the sampling rate. With 0, or near Nyquist's limit, it passes all.
-  explicit LowPass(double share = 0);
+  // `cutoff` is the cut-off over the sampling rate. With 0, or near Nyquist's limit, it passes all.
+  explicit LowPass(double cutoff = 0);
 
   // Takes the next sample of each column, and leaves what passes.
   void Filter(double* row, Index width);

@@ -31,7 +31,8 @@ inline bool HasModelError(const ChannelOutcome& channel) { return ModelErrorOf(c
 // The same ratio for any lasting pattern, however small.
 double PatternVarianceRatio(const ChannelOutcome& channel);
 
-// Gives each channel its range. An error below the share `numerics` of that may be the mesh's or the steps'.
+// Gives each channel its range. An error below the fraction `numerics` of that may be the mesh's or the
+// steps'.
 void SetRanges(std::span<ChannelOutcome> channels, double numerics);
 
 }  // namespace matident

@@ -10,38 +10,41 @@ namespace {
 // A smaller change of an estimated noise does not move the parameters.
 constexpr double kNoiseTolerance = 0.02;
 
-// Equations (30) and (31) of Hartmann and Gilbert.
-double PeakScale(const ChannelSlot& slot, std::span<const ChannelSlot> slots) {
+// Equations (30) and (31) of Hartmann and Gilbert (2021).
+double PeakScale(const ChannelRef& ref, std::span<const ChannelRef> refs) {
   double peak = 0;
-  for (const ChannelSlot& other : slots) {
-    const bool alike = slot.measure->is_field()
-                           ? other.measure == slot.measure
-                           : other.experiment == slot.experiment && !other.measure->is_field() &&
-                                 other.channel->dimension == slot.channel->dimension;
+  for (const ChannelRef& other : refs) {
+    const bool alike = ref.measure->is_field()
+                           ? other.measure == ref.measure
+                           : other.experiment == ref.experiment && !other.measure->is_field() &&
+                                 other.channel->dimension == ref.channel->dimension;
     if (alike) peak = std::max(peak, other.channel->peak);
   }
-  const auto values = static_cast<double>(slot.channel->used * std::ssize(slot.measure->channels()));
-  return peak * values / static_cast<double>(slot.measure->times().size());
+  const auto values = static_cast<double>(ref.channel->used * std::ssize(ref.measure->channels()));
+  return peak * values / static_cast<double>(ref.measure->times().size());
 }
 
 }  // namespace
 
-NoiseLevels::NoiseLevels(std::span<const ChannelSlot> slots) : groups_(NoiseGroups(slots)) {
-  for (const ChannelSlot& slot : slots) {
+NoiseLevels::NoiseLevels(std::span<const ChannelRef> refs) : groups_(NoiseGroups(refs)) {
+  for (const ChannelRef& ref : refs) {
     double magnitude = 0;
-    for (const Channel& sibling : slot.measure->channels())
+    for (const Channel& sibling : ref.measure->channels())
       magnitude = std::max(magnitude, sibling.MeanMagnitude());
     if (magnitude == 0) magnitude = 1;
-    const Channel& channel = *slot.channel;
+    const Channel& channel = *ref.channel;
     if (channel.relative) magnitude = 1;
     weights_.push_back(channel.weight);
     losses_.push_back({channel.WeightFor(1).huber});
     least_noise_.push_back(kLeastNoise * magnitude);
     stated_.push_back(channel.rule == NoiseRule::kGiven);
     // An estimate starts from the size of the data, where no residual is an outlier yet.
-    const double scale = channel.rule == NoiseRule::kEstimated       ? magnitude
-                         : channel.rule == NoiseRule::kMeanMagnitude ? channel.MeanMagnitude()
-                                                                     : PeakScale(slot, slots);
+    double scale = magnitude;
+    if (channel.rule == NoiseRule::kMeanMagnitude) {
+      scale = channel.MeanMagnitude();
+    } else if (channel.rule != NoiseRule::kEstimated) {
+      scale = PeakScale(ref, refs);
+    }
     noise_.push_back(stated_.back() ? channel.given_noise : std::max(scale, least_noise_.back()));
   }
   for (const std::vector<size_t>& group : groups_) {
@@ -83,20 +86,20 @@ bool NoiseLevels::Renew(std::span<const ChannelSums> sums, std::span<const doubl
   return changed;
 }
 
-void NoiseLevels::State(std::span<const double> noise) {
+void NoiseLevels::Fix(std::span<const double> noise) {
   for (size_t c = 0; c < noise_.size(); ++c) noise_[c] = noise[c] * std::sqrt(weights_[c]);
   stated_.assign(noise_.size(), true);
   groups_.clear();
 }
 
-void NoiseLevels::AssumeWhite(std::span<const ChannelSlot> slots) {
-  // A model's own error is about this share of the signal.
-  constexpr double kLeastShare = 1e-3;
+void NoiseLevels::AssumeWhite(std::span<const ChannelRef> refs) {
+  // A model's own error is about this fraction of the signal.
+  constexpr double kLeastFraction = 1e-3;
   for (const std::vector<size_t>& group : groups_) {
     double noise = 0;
     for (const size_t c : group) {
-      const Channel& channel = *slots[c].channel;
-      const double own = std::max(channel.white_noise, kLeastShare * channel.MeanMagnitude());
+      const Channel& channel = *refs[c].channel;
+      const double own = std::max(channel.white_noise, kLeastFraction * channel.MeanMagnitude());
       noise = std::max({noise, channel.relative ? own / channel.MeanMagnitude() : own, least_noise_[c]});
     }
     for (const size_t c : group) noise_[c] = noise;

@@ -11,7 +11,7 @@ namespace matident {
 // What each channel's residuals are divided by in a fit of whole records, and its loss.
 class NoiseLevels {
  public:
-  explicit NoiseLevels(std::span<const ChannelSlot> slots);
+  explicit NoiseLevels(std::span<const ChannelRef> refs);
 
   // With the channel's weight.
   double noise(size_t c) const { return noise_[c] / std::sqrt(weights_[c]); }
@@ -22,10 +22,10 @@ class NoiseLevels {
 
   // Estimates the noise anew. True if that changes the weights.
   bool Renew(std::span<const ChannelSums> sums, std::span<const double> degrees_of_freedom);
-  // From now on the noise is stated. It has the weights in it.
-  void State(std::span<const double> noise);
+  // From now on the noise is the given one, which includes the channels' weights.
+  void Fix(std::span<const double> noise);
   // Takes for each estimate what the record itself shows of its noise, before any fit.
-  void AssumeWhite(std::span<const ChannelSlot> slots);
+  void AssumeWhite(std::span<const ChannelRef> refs);
   // Twice the negative logarithm of the likelihood, but for a constant.
   double Deviance(std::span<const ChannelSums> sums) const;
 

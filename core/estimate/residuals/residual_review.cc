@@ -11,25 +11,32 @@
 namespace matident {
 namespace {
 
+// These constants decide whether a residual counts as noise or as a model error, and so a grade. Those of
+// chance come from the statistics of white noise, and the others are choices.
+
 // The correlation of white noise has a standard deviation of at most 1 / sqrt(count).
 constexpr double kLeastSignificance = 3;
 // With fewer values, no correlation at all is that far beyond chance.
 constexpr double kLeastValues = 12;
-// Correlated noise fades within this share of the record.
+// Correlated noise fades within this fraction of the record.
 constexpr double kLongestMemory = 0.02;
-// No sensor's correlated noise is both larger than its white noise and over this share of its signal.
+// No sensor's correlated noise is both larger than its white noise and over this fraction of its signal.
 constexpr double kLargestCorrelatedNoise = 0.01;
 // With so many frames, a pattern must last from one to the next, unless it dwarfs the scatter.
 constexpr double kLeastFrames = 4, kPlainStructure = 0.9;
+// The longest lags of the variogram. Each costs the memory of one sample, which is more for a field.
+constexpr size_t kLongestSensorLag = 320, kLongestFieldLag = 32;
 
-// The share of a short record's squares that is beyond twice the noise which its second differences show.
-double SmoothShare(std::span<const double> residuals) {
+// The fraction of a short record's squares that is beyond a multiple of the noise which its second
+// differences show.
+double SmoothFraction(std::span<const double> residuals) {
+  constexpr double kNoiseMargin = 2;  // So few values tell their noise only roughly.
   std::vector<double> bends;
   for (size_t i = 1; i + 1 < residuals.size(); ++i)
     bends.push_back((residuals[i - 1] - 2 * residuals[i] + residuals[i + 1]) / std::sqrt(6.0));
   const double size = RootMeanSquare(residuals);
   if (bends.size() < 2 || size == 0) return 0;
-  return std::max(1 - std::pow(2 * RootMeanSquare(bends) / size, 2), 0.0);
+  return std::max(1 - std::pow(kNoiseMargin * RootMeanSquare(bends) / size, 2), 0.0);
 }
 
 // The root mean square of the means over a few equal stretches, if noise of this `redundancy` would not give
@@ -53,7 +60,8 @@ double TrendOf(std::span<const double> residuals, double redundancy) {
 }  // namespace
 
 ResidualReview::ResidualReview(const Measure& measure)
-    : is_field_(measure.is_field()), variogram_(is_field_ ? kMaxPatches : 1, is_field_ ? 32 : 320) {}
+    : is_field_(measure.is_field()),
+      variogram_(is_field_ ? kMaxPatches : 1, is_field_ ? kLongestFieldLag : kLongestSensorLag) {}
 
 void ResidualReview::Add(double time, const Residuals& residuals, std::span<const Index> kept) {
   if (is_field_) sketches_.Add({time, residuals, kept});
@@ -94,7 +102,9 @@ void ResidualReview::AddPatches(const Residuals& residuals) {
   }
   std::array<double, kMaxPatches> offsets{};
   for (std::vector<double>& values : patches) {
-    if (values.size() < 5) continue;
+    // Fewer values give no useful median and scatter.
+    constexpr size_t kLeastPatchValues = 5;
+    if (values.size() < kLeastPatchValues) continue;
     const double offset = Median(values);
     for (double& value : values) value = std::abs(value - offset);
     const double variance = std::pow(kDeviationPerMedian * Median(values), 2);
@@ -116,13 +126,15 @@ void ResidualReview::JudgeSensor(ResidualSummary& summary) const {
   summary.too_few = count_ < kLeastValues;
   const double chance = kLeastSignificance / std::sqrt(count_);
   // Two more tries at chance take a higher bar.
+  constexpr double kSwingMargin = 1.3;
   const double swing = variogram_.SwingCorrelation();
   double pattern = summary.structure > chance ? summary.structure : 0;
-  if (swing > 1.3 * chance) pattern = std::max(pattern, swing);
-  if (summary.too_few) pattern = SmoothShare(summary.residuals);
+  if (swing > kSwingMargin * chance) pattern = std::max(pattern, swing);
+  if (summary.too_few) pattern = SmoothFraction(summary.residuals);
 
+  const bool above_white_noise = pattern > 1 - pattern;
   const bool gross =
-      pattern > 0.5 && pattern * total_square_ > std::pow(kLargestCorrelatedNoise, 2) * signal_square_;
+      above_white_noise && pattern * total_square_ > std::pow(kLargestCorrelatedNoise, 2) * signal_square_;
   const bool fades = summary.memory.fading > 0 && 1 - summary.memory.decay > 1 / (kLongestMemory * count_);
   summary.lasting = pattern;
   if (fades && !gross) {
@@ -139,19 +151,24 @@ void ResidualReview::JudgeSensor(ResidualSummary& summary) const {
 void ResidualReview::JudgeField(ResidualSummary& summary) const {
   summary.too_few = !(chance_square_ > 0);
   if (summary.too_few) return;
-  const double chance = 4 / std::sqrt(patches_), persistence = variogram_.Correlation();
-  const bool patterned = pattern_square_ > (0.2 + 1.5 * chance) * chance_square_;
-  const bool persists = persistence > 0.05 + chance;
+  // Both tests allow for so many standard deviations of chance. A mean square scatters about sqrt(2) times as
+  // much as a correlation.
+  constexpr double kFieldSignificance = 4, kSquareOverCorrelation = 1.5;
+  // Among very many patches, effects below these would be significant and still not matter.
+  constexpr double kLeastPattern = 0.2, kLeastPersistence = 0.05;
+  const double chance = kFieldSignificance / std::sqrt(patches_), persistence = variogram_.Correlation();
+  const bool patterned = pattern_square_ > (kLeastPattern + kSquareOverCorrelation * chance) * chance_square_;
+  const bool persists = persistence > kLeastPersistence + chance;
   if (patterned) summary.redundancy += pattern_square_ / chance_square_;
   if (persists) summary.redundancy *= variogram_.WholeMemory().Redundancy(frames_);
   if (!patterned) return;
   // Correlated noise makes patches too, but other ones in each frame.
-  double share = 1;
+  double lasting_fraction = 1;
   if (frames_ >= kLeastFrames && summary.structure < kPlainStructure)
-    share = persists ? std::min(persistence * (1 + chance_square_ / pattern_square_), 1.0) : 0;
-  summary.lasting = share * summary.structure;
-  summary.lasting_square = share * pattern_square_ / count_;
-  summary.noise_redundancy += (1 - share) * pattern_square_ / chance_square_;
+    lasting_fraction = persists ? std::min(persistence * (1 + chance_square_ / pattern_square_), 1.0) : 0;
+  summary.lasting = lasting_fraction * summary.structure;
+  summary.lasting_square = lasting_fraction * pattern_square_ / count_;
+  summary.noise_redundancy += (1 - lasting_fraction) * pattern_square_ / chance_square_;
   summary.trend = std::sqrt(summary.lasting_square) * summary.spread_rms;
 }
 
@@ -181,9 +198,12 @@ ResidualSummary ResidualReview::Summary() const {
   } else {
     JudgeSensor(summary);
   }
-  // In data without noise, some step's error is the largest.
-  summary.spiked = largest_square_ > std::max(0.15, 30 / count_) * square_sum_ &&
-                   largest_square_ > 1e-6 * signal_square_ / count_;
+  // A spike has this fraction of all squares, and so many times their mean, which is 5.5 standard deviations.
+  constexpr double kSpikeFraction = 0.15, kSpikeOverMean = 30;
+  // In data without noise, some step's error is the largest. So a spike must exceed 0.1 % of the signal too.
+  constexpr double kLeastSpikeSquare = 1e-6;
+  const bool stands_out = largest_square_ > std::max(kSpikeFraction, kSpikeOverMean / count_) * square_sum_;
+  summary.spiked = stands_out && largest_square_ > kLeastSpikeSquare * signal_square_ / count_;
   return summary;
 }
 

@@ -16,9 +16,9 @@ struct ResidualSummary {
   double residual_square = 0, data_square = 0;
   // Of the measured values.
   double least = 0, largest = 0, signal_rms = 0, signal_std_dev = 0;
-  double structure = 0;  // The share of the variance that is a pattern and not scatter.
-  // The part of that pattern which is beyond chance and is no noise: its share of the variance, and its mean
-  // square in units of each value's spread.
+  double structure = 0;  // The fraction of the variance that is a pattern and not scatter.
+  // The part of that pattern which is beyond chance and is no noise: its fraction of the variance, and its
+  // mean square in units of each value's spread.
   double lasting = 0, lasting_square = 0;
   double independent_errors = 0;  // Of that part, if the record tells.
   double trend = 0;               // The root mean square of a slow pattern, if one is beyond chance.
@@ -31,7 +31,7 @@ struct ResidualSummary {
   std::vector<FrameSketch> sketches;
 };
 
-// Looks for a pattern in one channel's residuals. In a field that is an offset shared by a whole patch of
+// Looks for a pattern in one channel's residuals. In a field that is an offset common to a whole patch of
 // points, and in a sensor's record a likeness of successive values.
 class ResidualReview {
  public:
@@ -56,13 +56,13 @@ class ResidualReview {
   Thinned<std::array<double, 3>> curve_;  // Time, measured and residual.
   Thinned<FrameSketch, FrameSketch::kMostFrames> sketches_;
   double largest_square_ = 0;
-  double least_ = HUGE_VAL, largest_ = -HUGE_VAL, plain_sum_ = 0,
-         plain_square_ = 0;  // Of the measured values.
+  // These are of the measured values.
+  double least_ = HUGE_VAL, largest_ = -HUGE_VAL, plain_sum_ = 0, plain_square_ = 0;
   double count_ = 0, square_sum_ = 0, spread_square_ = 0;
   // These are in units of each value's spread.
   double signal_square_ = 0, pattern_square_ = 0, total_square_ = 0, previous_ = 0;
-  double chance_square_ = 0, patches_ = 0,
-         frames_ = 0;    // What scatter alone puts into the patches, and their count.
+  double chance_square_ = 0;  // What scatter alone puts into the patches.
+  double patches_ = 0, frames_ = 0;
   Variogram variogram_;  // Of a sensor's values, or of the offsets of a field's patches.
   double weight_sum_ = 0, weighted_signal_ = 0, weighted_square_ = 0;
 };

@@ -5,6 +5,14 @@
 
 namespace matident {
 
+namespace {
+
+// The longest lag that each estimate reads, over the length of the sequence. A longer lag has fewer
+// independent pairs. The values are choices within a wide range.
+constexpr double kSwingReach = 0.05, kShortMemoryReach = 0.1, kSecondLagReach = 0.2, kWholeMemoryReach = 0.4;
+
+}  // namespace
+
 double NoiseMemory::Correlation(size_t lag) const {
   return lag == 0 ? 1 : lasting + fading * std::pow(decay, static_cast<double>(lag));
 }
@@ -29,49 +37,57 @@ void Variogram::Add(std::span<const double> values) {
   for (const double value : values) square_ += value * value;
 }
 
-std::vector<double> Variogram::Halves(double reach) const {
+std::vector<double> Variogram::Semivariances(double reach) const {
   const auto count = static_cast<double>(count_);
-  std::vector<double> halves;
-  for (size_t k = 0;
-       k < lags_.size() &&
-       static_cast<double>(lags_[k]) <= std::max(reach * count, std::min(count - 1, 1.0)) && square_ > 0;
-       ++k)
-    halves.push_back(sums_[k] / (2 * (count - static_cast<double>(lags_[k]))) / (square_ / count));
-  return halves;
+  std::vector<double> semivariances;
+  if (!(square_ > 0)) return semivariances;
+  // The first lag always counts, if there are two samples.
+  const double longest = std::max(reach * count, std::min(count - 1, 1.0));
+  for (size_t k = 0; k < lags_.size() && static_cast<double>(lags_[k]) <= longest; ++k)
+    semivariances.push_back(sums_[k] / (2 * (count - static_cast<double>(lags_[k]))) / (square_ / count));
+  return semivariances;
 }
 
 double Variogram::Correlation() const {
-  const std::vector<double> halves = Halves(0);
-  return halves.empty() ? 0 : 1 - halves[0];
+  const std::vector<double> semivariances = Semivariances(0);
+  return semivariances.empty() ? 0 : 1 - semivariances[0];
 }
 
 double Variogram::SwingCorrelation() const {
-  const std::vector<double> halves = Halves(0.05);
-  return halves.size() < 3 ? 0 : std::max(std::abs(1 - halves[1]), std::abs(1 - halves[2]));
+  const std::vector<double> semivariances = Semivariances(kSwingReach);
+  return semivariances.size() < 3 ? 0
+                                  : std::max(std::abs(1 - semivariances[1]), std::abs(1 - semivariances[2]));
 }
 
 double Variogram::SecondCorrelation() const {
-  const std::vector<double> halves = Halves(0.2);
-  return halves.size() < 2 ? Correlation() : 1 - halves[1];
+  const std::vector<double> semivariances = Semivariances(kSecondLagReach);
+  return semivariances.size() < 2 ? Correlation() : 1 - semivariances[1];
 }
 
-// white + fading (1 - decay^lag), by least squares in the relative errors.
-NoiseMemory Variogram::Fitted(const std::vector<double>& halves) const {
-  NoiseMemory best{.lasting = std::max(1 - halves[0], 0.0)};
+// Fits semivariance(lag) = white + fading (1 - decay^lag), by least squares in the relative errors. For each
+// decay on a grid, the other two follow from their normal equations.
+NoiseMemory Variogram::Fitted(const std::vector<double>& semivariances) const {
+  NoiseMemory best{.lasting = std::max(1 - semivariances[0], 0.0)};
   double least = HUGE_VAL;
-  for (int trial = 0;
-       halves.size() > 1 && 0.4 * std::pow(1.1, trial) < static_cast<double>(lags_[halves.size() - 1]) / 2;
-       ++trial) {
-    const double decay = std::exp(-1 / (0.4 * std::pow(1.1, trial)));
+  // The grid of correlation times, in samples. It starts where successive values correlate by 8 %, and ends
+  // at half the longest lag.
+  constexpr double kShortestTime = 0.4, kTimeRatio = 1.1;
+  // A smaller semivariance gets no more weight, or the first lag of a smooth sequence would decide alone.
+  constexpr double kLeastWeighted = 0.05;
+  const double longest_time = static_cast<double>(lags_[semivariances.size() - 1]) / 2;
+  for (int trial = 0; semivariances.size() > 1; ++trial) {
+    const double time = kShortestTime * std::pow(kTimeRatio, trial);
+    if (time >= longest_time) break;
+    const double decay = std::exp(-1 / time);
     double aa = 0, ab = 0, bb = 0, a1 = 0, b1 = 0;
-    for (size_t k = 0; k < halves.size(); ++k) {
-      const double a = 1 / std::max(halves[k], 0.05),
+    for (size_t k = 0; k < semivariances.size(); ++k) {
+      const double a = 1 / std::max(semivariances[k], kLeastWeighted),
                    b = a * (1 - std::pow(decay, static_cast<double>(lags_[k])));
       aa += a * a;
       ab += a * b;
       bb += b * b;
-      a1 += a * a * halves[k];
-      b1 += a * b * halves[k];
+      a1 += a * a * semivariances[k];
+      b1 += a * b * semivariances[k];
     }
     double white = std::max((a1 * bb - b1 * ab) / (aa * bb - ab * ab), 0.0);
     const double fading = std::max((b1 - white * ab) / bb, 0.0);
@@ -85,16 +101,22 @@ NoiseMemory Variogram::Fitted(const std::vector<double>& halves) const {
 }
 
 NoiseMemory Variogram::ShortMemory() const {
-  const std::vector<double> halves = Halves(0.1);
-  if (halves.size() < 3 || Correlation() < 0.1 + 3 / std::sqrt(count_)) return {};
-  NoiseMemory memory = Fitted(halves);
+  const std::vector<double> semivariances = Semivariances(kShortMemoryReach);
+  // A weaker correlation would widen an error bar by about a tenth at most. The measured one must exceed it
+  // by 3 standard deviations of chance, and the part that fades by 2.
+  constexpr double kLeastCorrelation = 0.1, kMeasuredSignificance = 3, kFadingSignificance = 2;
+  if (semivariances.size() < 3 ||
+      Correlation() < kLeastCorrelation + kMeasuredSignificance / std::sqrt(count_))
+    return {};
+  NoiseMemory memory = Fitted(semivariances);
   memory.lasting = 0;
-  return memory.Correlation(1) < 0.1 + 2 / std::sqrt(count_) ? NoiseMemory() : memory;
+  return memory.Correlation(1) < kLeastCorrelation + kFadingSignificance / std::sqrt(count_) ? NoiseMemory()
+                                                                                             : memory;
 }
 
 NoiseMemory Variogram::WholeMemory() const {
-  const std::vector<double> halves = Halves(0.4);
-  return halves.empty() ? NoiseMemory() : Fitted(halves);
+  const std::vector<double> semivariances = Semivariances(kWholeMemoryReach);
+  return semivariances.empty() ? NoiseMemory() : Fitted(semivariances);
 }
 
 }  // namespace matident

@@ -5,8 +5,9 @@
 
 namespace matident {
 
-// The shares of a noise's variance that outlast a sample: one fades by `decay` from each to the next, and one
-// stays.
+// The fractions of a noise's variance that outlast a sample. One fades and one stays:
+//
+//     correlation(lag) = fading decay^lag + lasting
 struct NoiseMemory {
   double fading = 0, decay = 0, lasting = 0;
 
@@ -39,9 +40,9 @@ class Variogram {
   }
 
  private:
-  // Half the mean squared difference over the mean square, for each lag up to this share of the sequence.
-  std::vector<double> Halves(double reach) const;
-  NoiseMemory Fitted(const std::vector<double>& halves) const;
+  // Half the mean squared difference over the mean square, for each lag up to this fraction of the sequence.
+  std::vector<double> Semivariances(double reach) const;
+  NoiseMemory Fitted(const std::vector<double>& semivariances) const;
 
   size_t width_;
   std::vector<size_t> lags_;

@@ -1,6 +1,7 @@
 #include "core/estimate/runs/experiment.h"
 
 #include <algorithm>
+#include <stdexcept>
 #include <utility>
 
 #include "core/time/sdirk.h"
@@ -28,6 +29,12 @@ Experiment::Experiment(std::string name, std::unique_ptr<Model> model,
     residuals_.resize(residuals_.size() + measure->channels().size());
   }
   Update();
+}
+
+WeakConstraints& Experiment::weak_constraints() {
+  WeakConstraints* constraints = model_->weak_constraints();
+  if (constraints == nullptr) throw std::logic_error("this model's equations must hold exactly");
+  return *constraints;
 }
 
 Experiment& Experiment::Split() {
@@ -75,8 +82,8 @@ std::vector<double> Experiment::Plan(std::span<const double> landings, const Ste
     all.insert(all.end(), first, std::upper_bound(first, times.end(), landings.back()));
   }
   std::ranges::sort(all);
-  // A load's error goes straight into the outputs, where the integrator's is a tenth of its estimate.
-  return PlanSteps(control.loads, all, control.tolerance / 10,
+  // A load's error goes straight into the outputs, where the integrator's is well below its estimate.
+  return PlanSteps(control.loads, all, control.tolerance / kEstimateOverTrueError,
                    std::min(options_.max_step, model_->longest_step()));
 }
 
@@ -115,7 +122,9 @@ void Experiment::Observe(const Visitor& visit) {
       const std::vector<double>& times = measures_[m]->times();
       if (next_samples_[m] == times.size()) continue;
       const double time = times[next_samples_[m]];
-      if (node == last_node ? time > stepper_.end_time() : time >= stepper_.end_time()) continue;
+      // A sample at the very end needs only the last node, and one within the step all three.
+      const bool needs_node = node == last_node ? time <= stepper_.end_time() : time < stepper_.end_time();
+      if (!needs_node) continue;
       if (!std::exchange(have_outputs, true)) ReadOutputs(node);
       measures_[m]->Select(outputs_, selected_[m][node]);
       if (measures_[m]->from_start()) selected_[m][node] -= tares_[m];
@@ -180,24 +189,24 @@ Experiment::Visitor Experiment::Comparing(size_t first_channel, std::span<const 
   };
 }
 
-std::vector<ChannelSlot> ChannelsOf(std::span<const Experiment> experiments) {
-  std::vector<ChannelSlot> slots;
+std::vector<ChannelRef> ChannelsOf(std::span<const Experiment> experiments) {
+  std::vector<ChannelRef> refs;
   for (const Experiment& experiment : experiments) {
     for (const auto& measure : experiment.measures()) {
       for (const Channel& channel : measure->channels())
-        slots.push_back({&experiment, measure.get(), &channel});
+        refs.push_back({&experiment, measure.get(), &channel});
     }
   }
-  return slots;
+  return refs;
 }
 
-std::vector<std::vector<size_t>> NoiseGroups(std::span<const ChannelSlot> slots) {
+std::vector<std::vector<size_t>> NoiseGroups(std::span<const ChannelRef> refs) {
   std::vector<std::vector<size_t>> groups;
-  for (size_t c = 0; c < slots.size(); ++c) {
-    const Channel& channel = *slots[c].channel;
+  for (size_t c = 0; c < refs.size(); ++c) {
+    const Channel& channel = *refs[c].channel;
     if (channel.rule != NoiseRule::kEstimated) continue;
     const auto joined = std::ranges::find_if(groups, [&](const std::vector<size_t>& group) {
-      const Channel& other = *slots[group[0]].channel;
+      const Channel& other = *refs[group[0]].channel;
       return channel.shared && other.shared && channel.relative == other.relative &&
              (channel.relative || channel.dimension == other.dimension);
     });

@@ -8,6 +8,7 @@
 
 #include "core/measure/measure.h"
 #include "core/model/model.h"
+#include "core/model/weak_constraints.h"
 #include "core/time/march.h"
 
 namespace matident {
@@ -18,6 +19,17 @@ struct TimeOptions {
   Scheme scheme = Scheme::kSdirk;
   std::vector<std::array<double, 2>> windows;  // If there are any, only the samples within them count.
   bool preloaded = false;                      // The specimen has settled under its first loads.
+};
+
+// What a measure has selected of the outputs at one of its samples: the values, then their derivatives.
+struct Observation {
+  size_t measure, sample;
+  RowMatrix selected;
+
+  template <typename Archive>
+  void Keep(Archive& archive) {
+    archive(measure, sample, selected);
+  }
 };
 
 // A model with its measures, and a way through time that shows each sample what the model gives for it.
@@ -40,6 +52,8 @@ class Experiment {
   Stepper& stepper() { return stepper_; }
   double effort() const { return model_->effort(); }
   Model& model() { return *model_; }
+  // Throws std::logic_error if the model has none, since such a job must have been refused.
+  WeakConstraints& weak_constraints();
   // For each measure, the first sample that has not been visited.
   std::vector<size_t>& next_samples() { return next_samples_; }
 
@@ -94,16 +108,17 @@ class Experiment {
   std::unique_ptr<Experiment> split_;
 };
 
-struct ChannelSlot {
+// A channel with the measure and the experiment that it belongs to.
+struct ChannelRef {
   const Experiment* experiment;
   const Measure* measure;
   const Channel* channel;
 };
 
 // Each channel of each measure of each experiment.
-std::vector<ChannelSlot> ChannelsOf(std::span<const Experiment> experiments);
+std::vector<ChannelRef> ChannelsOf(std::span<const Experiment> experiments);
 
 // The positions of the channels that have one estimate of the noise between them.
-std::vector<std::vector<size_t>> NoiseGroups(std::span<const ChannelSlot> slots);
+std::vector<std::vector<size_t>> NoiseGroups(std::span<const ChannelRef> refs);
 
 }  // namespace matident

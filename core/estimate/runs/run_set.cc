@@ -68,7 +68,8 @@ bool RunSet::ReviseSteps() {
 
 bool RunSet::SetCoarse(bool coarse) {
   bool changed = false;
-  for (WholeRun& run : runs_) changed = (!differences_ && run.SetCoarse(coarse)) || changed;
+  if (differences_) return false;
+  for (WholeRun& run : runs_) changed = run.SetCoarse(coarse) || changed;
   return changed;
 }
 

@@ -5,7 +5,7 @@
 
 namespace matident {
 
-// The whole runs of several experiments. With several teams, each solves its share of them, after all have
+// The whole runs of several experiments. With several teams, each solves some of them, after all have
 // solved together those that would keep the others waiting. Then every rank compares all of them with the
 // data.
 class RunSet {

@@ -45,13 +45,6 @@ bool WholeRun::Holds(std::span<const double> parameters, std::span<const int> fr
   return std::ranges::equal(parameters, kept_parameters_) && std::ranges::equal(free, kept_free_);
 }
 
-void WholeRun::Adopt(std::span<const double> parameters, std::span<const int> free,
-                     std::vector<Observation> observations) {
-  kept_parameters_.assign(parameters.begin(), parameters.end());
-  kept_free_.assign(free.begin(), free.end());
-  kept_ = std::move(observations);
-}
-
 bool WholeRun::Run(std::span<const double> parameters, std::span<const int> free,
                    const Experiment::Visitor& visit, std::span<const double> sizes) {
   if (!Holds(parameters, free)) {
@@ -101,7 +94,7 @@ bool WholeRun::RunAside(std::span<const double> parameters, const Experiment::Vi
 bool WholeRun::Difference(std::span<const double> parameters, std::span<const int> free,
                           std::span<const double> sizes) {
   // The root of the solves' tolerance, where their error meets that of the difference.
-  constexpr double kShare = 1e-4;
+  constexpr double kRelativeChange = 1e-4;
   for (Observation& observation : kept_)
     observation.selected.conservativeResize(Eigen::NoChange, 1 + std::ssize(free));
   for (Index k = 0; k < std::ssize(free); ++k) {
@@ -117,7 +110,7 @@ bool WholeRun::Difference(std::span<const double> parameters, std::span<const in
       return RunAside(moved, subtract);
     };
     // Toward zero first, since most ranges end in a singular law on the far side.
-    const double change = std::copysign(kShare * sizes[k], -parameters[free[k]]);
+    const double change = std::copysign(kRelativeChange * sizes[k], -parameters[free[k]]);
     const bool inward = std::abs(change) < std::abs(parameters[free[k]]);
     if (!attempt(inward ? change : -change) && !attempt(inward ? -change : change)) return false;
   }
@@ -141,8 +134,11 @@ bool WholeRun::Solve(std::span<const double> parameters, std::span<const int> fr
                      const Experiment::Visitor& visit) {
   ++count_;
   Stepper& stepper = experiment_->stepper();
-  mix_ == nullptr || free.empty() ? stepper.SetParameters(parameters, free)
-                                  : stepper.SetParameters(parameters, free, *mix_);
+  if (mix_ == nullptr || free.empty()) {
+    stepper.SetParameters(parameters, free);
+  } else {
+    stepper.SetParameters(parameters, free, *mix_);
+  }
   if (!experiment_->Start(plan_.front(), visit)) return false;
   std::optional<MarchReport> report = experiment_->March(control_.adapt ? plan_ : steps_, control_, visit);
   if (!report) return false;
@@ -181,9 +177,14 @@ std::optional<Vector> WholeRun::Reverse(std::span<const int> free, std::span<con
 }
 
 bool WholeRun::ReviseSteps() {
-  const bool too_coarse = report_.worst_error > 2;
-  const bool too_fine = static_cast<double>(steps_.size()) >
-                        2 * (static_cast<double>(plan_.size()) + 1.5 * report_.needed_steps);
+  // New steps change the cost, so the old ones stay until they are off by this factor, in their error or in
+  // their number. It is a choice within a wide range.
+  constexpr double kOffFactor = 2;
+  // Steps are halves of halves, so there are about so many for each that would just meet the tolerance.
+  constexpr double kStepsPerNeeded = 1.5;
+  const double suitable = static_cast<double>(plan_.size()) + kStepsPerNeeded * report_.needed_steps;
+  const bool too_coarse = report_.worst_error > kOffFactor;
+  const bool too_fine = static_cast<double>(steps_.size()) > kOffFactor * suitable;
   if (steps_are_fresh_ || !(too_coarse || too_fine)) return false;
   control_.adapt = true;
   kept_parameters_.clear();

@@ -16,13 +16,6 @@ inline constexpr size_t kReplayMemory = size_t{128} << 20U;
 // Runs an experiment through its whole record, again and again, on time steps that it keeps.
 class WholeRun {
  public:
-  struct Observation {
-    size_t measure, sample;
-    RowMatrix selected;
-
-    void Keep(Archive& archive) { archive(measure, sample, selected); }
-  };
-
   // The record has ended, and each measure has a sample. `memory` limits the bytes that are kept to repeat a
   // run without solving. With `differences`, the sensitivities come from further runs, and all is kept.
   WholeRun(Experiment& experiment, size_t memory, bool differences = false);
@@ -55,16 +48,13 @@ class WholeRun {
 
   // Whether Run would only repeat what is kept.
   bool Holds(std::span<const double> parameters, std::span<const int> free) const;
-  // Keeps these as if a Run had given them. It lacks their steps, so RunAside needs a Run that solves first.
-  void Adopt(std::span<const double> parameters, std::span<const int> free,
-             std::vector<Observation> observations);
   void Forget() { kept_parameters_.clear(); }
   // All but what is kept of the last run.
   void Keep(Archive& archive);
   // Makes this what it is on `root`, as if it had made the same runs. Collective over `ranks`.
   void CopyFrom(int root, const Communicator& ranks);
 
-  // Has the runs from now on take long steps, or the wanted ones again. False if that changes nothing.
+  // Has the runs from now on take coarse time steps, or the wanted ones again. False if that changes nothing.
   bool SetCoarse(bool coarse);
   // If the steps no longer suit the parameters of the last run, has the next run choose again and returns
   // true.

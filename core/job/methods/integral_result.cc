@@ -69,7 +69,7 @@ void WriteSnapshots(const Trajectory& found, const Body& body, int number, JobHo
 void AddIntegralResults(const Outcome& outcome, std::span<const ExperimentSetup> setups,
                         std::span<const int> fitted, v1::Result& result, JobHost& host) {
   const UnitSystem units(result.units());
-  for (size_t i = 0; const Trajectory& found : outcome.trajectories) {
+  for (size_t i = 0; const Trajectory& found : outcome.integral().trajectories) {
     const int e = fitted[i++];
     *result.add_trajectories() = TrajectoryMessage(found, units);
     host.WriteFile(fmt::format("smoothed-{}.csv", e + 1), TrajectoryTable(found, units));

@@ -81,11 +81,11 @@ void AddMcreResults(const Outcome& outcome, std::span<const ExperimentSetup> set
   const UnitSystem units(result.units());
   for (size_t i = 0; const int e : fitted) {
     const v1::Reconstruction& found = *result.add_reconstructions() =
-        ReconstructionMessage(outcome.reconstructions[i++], units);
+        ReconstructionMessage(outcome.mcre().reconstructions[i++], units);
     found.signals().empty() ? WriteErrorMaps(found, *setups[e].continuum().body.mesh, e + 1, host)
                             : WriteBarFiles(found, units, e + 1, host);
   }
-  for (int k = 0; const auto& [values, law_terms, measurement_terms] : outcome.curves) {
+  for (int k = 0; const auto& [values, law_terms, measurement_terms] : outcome.mcre().curves) {
     const v1::Estimate& estimate = result.parameters(k++);
     v1::IdentificationCurve& curve = *result.add_identification_curves();
     curve.set_name(estimate.name());

@@ -81,7 +81,7 @@ v1::History HistoryOf(const Outcome& outcome, std::span<const int> fitted) {
     innovations.set_experiment(channel.experiment);
     innovations.set_name(channel.channel->name);
   }
-  for (const Update& update : outcome.history) {
+  for (const Update& update : outcome.recursive().history) {
     history.add_time(update.time);
     history.add_experiment_index(fitted[update.experiment]);
     for (int k = 0; k < history.parameters_size(); ++k) {
@@ -129,7 +129,7 @@ void AddQuality(const v1::JobSpec& spec, const Outcome& outcome, const UnitSyste
   };
   result.set_r_squared(outcome.RSquared());
   if (outcome.fields.empty()) *result.mutable_hessian() = ToMessage(outcome.hessian);
-  for (const StageOutcome& stage : outcome.stages) {
+  for (const StageOutcome& stage : outcome.least_squares().stages) {
     const v1::Part part = spec.stages(result.stages_size()).fit();
     v1::StageResult& message = *result.add_stages();
     message.set_fit(part == v1::PART_UNSPECIFIED ? v1::PART_ALL : part);
@@ -138,9 +138,9 @@ void AddQuality(const v1::JobSpec& spec, const Outcome& outcome, const UnitSyste
     message.set_r_squared(stage.r_squared);
     copy(stage.estimates, message);
   }
-  if (outcome.starts > 1) {
-    result.mutable_search()->set_starts(outcome.starts);
-    for (const Minimum& minimum : outcome.minima) {
+  if (outcome.least_squares().starts > 1) {
+    result.mutable_search()->set_starts(outcome.least_squares().starts);
+    for (const Minimum& minimum : outcome.least_squares().minima) {
       v1::Search::Minimum& message = *result.mutable_search()->add_minima();
       message.set_starts(minimum.starts);
       message.set_excess(minimum.excess);
@@ -148,11 +148,11 @@ void AddQuality(const v1::JobSpec& spec, const Outcome& outcome, const UnitSyste
       copy(minimum.estimates, message);
     }
   }
-  if (outcome.reidentification) {
+  if (const auto& again = outcome.least_squares().reidentification) {
     v1::Reidentification& message = *result.mutable_reidentification();
-    message.set_recovered(outcome.reidentification->missed.empty());
-    *message.mutable_hessian() = ToMessage(outcome.reidentification->hessian);
-    copy(outcome.reidentification->estimates, message);
+    message.set_recovered(again->missed.empty());
+    *message.mutable_hessian() = ToMessage(again->hessian);
+    copy(again->estimates, message);
   }
   for (const Instability& instability : outcome.instabilities) {
     v1::Instability& message = *result.add_instabilities();
@@ -203,7 +203,7 @@ v1::Result MakeResult(const v1::JobSpec& spec, std::span<const Parameter> parame
   const auto [reason, message] = DescribeStop(outcome.stop);
   result.set_stop_reason(reason);
   const bool latin =
-      outcome.stop == Stop::kStalled && !outcome.reconstructions.empty() && spec.model().has_bar();
+      outcome.stop == Stop::kStalled && !outcome.mcre().reconstructions.empty() && spec.model().has_bar();
   result.set_stop_message(
       latin ? "the LATIN iteration stalls here; lower 'solver.balance' or 'solver.cutoff', or start elsewhere"
             : message);
@@ -230,7 +230,8 @@ v1::Result MakeResult(const v1::JobSpec& spec, std::span<const Parameter> parame
   }
   for (const ChannelOutcome& channel : outcome.validation)
     *result.add_validation() = ToMessage(channel, units);
-  if (!outcome.history.empty()) *result.mutable_history() = HistoryOf(outcome, FittedExperiments(spec));
+  if (!outcome.recursive().history.empty())
+    *result.mutable_history() = HistoryOf(outcome, FittedExperiments(spec));
   if (!outcome.estimates.empty()) AddQuality(spec, outcome, units, result);
   AddWarnings(spec, outcome, losses, result);
   return result;

@@ -16,7 +16,7 @@ double ShareOfEquation(const Trajectory& trajectory, const Trajectory::Track& eq
 
 std::vector<const Trajectory::Track*> YieldingEquations(const Outcome& outcome) {
   std::vector<const Trajectory::Track*> equations;
-  for (const Trajectory& trajectory : outcome.trajectories) {
+  for (const Trajectory& trajectory : outcome.integral().trajectories) {
     for (const Trajectory::Track& track : trajectory.tracks) {
       if (track.stages.size() > 0) equations.push_back(&track);
     }
@@ -28,7 +28,7 @@ Evidence EquationEvidence(JobFit& fit, const Outcome& outcome, std::span<const L
   Evidence evidence{std::ssize(outcome.estimates)};
   const std::vector<int> fitted = FittedExperiments(fit.spec());
   for (size_t e = 0; e < fitted.size(); ++e) {
-    const Trajectory& trajectory = outcome.trajectories[e];
+    const Trajectory& trajectory = outcome.integral().trajectories[e];
     const ExperimentSetup& setup = fit.setups()[fitted[e]];
     const auto& mechanism = std::get<MechanismSetup>(setup.model);
     for (const Trajectory::Track& track : trajectory.tracks) {

@@ -85,7 +85,7 @@ void Estimation::Reweight(const v1::JobSpec& spec) {
       return;
     }
     // What a user followed was the first way through the record.
-    if (filter) attempt->outcome.history.swap(outcome().history);
+    if (filter) attempt->outcome.details.swap(outcome().details);
     Keep(std::move(*attempt));
   }
 }

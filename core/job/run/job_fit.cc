@@ -253,7 +253,7 @@ std::optional<Outcome> JobFit::RunMethod(JobHost& host, Checkpoints* checkpoints
   return EstimateRecursively(
       experiments_, parameters_,
       with_limits(RecursiveOptions{
-          .thesis = solver.filter() == v1::FILTER_THESIS,
+          .op_den_camp = solver.filter() == v1::FILTER_THESIS,
           .drift = solver.drift(),
           .watched = std::ranges::any_of(spec_.parameters(),
                                          [](const auto& entry) { return entry.second.has_precision(); }),

@@ -113,12 +113,12 @@ void AddInformation(Linearized& fit, const Outcome& outcome, v1::Result& result)
   constexpr int kStretches = 10;
   const UnitSystem units(result.units());
   std::vector<std::pair<double, double>> spans;
-  for (const ChannelSlot& slot : ChannelsOf(fit.experiments())) {
+  for (const ChannelRef& ref : ChannelsOf(fit.experiments())) {
     auto& [begin, end] = spans.emplace_back(HUGE_VAL, -HUGE_VAL);
-    for (const auto& measure : slot.experiment->measures())
+    for (const auto& measure : ref.experiment->measures())
       std::tie(begin, end) =
           std::pair(std::min(begin, measure->times().front()), std::max(end, measure->times().back()));
-    if (std::isfinite(slot.experiment->span().begin)) begin = slot.experiment->span().begin;
+    if (std::isfinite(ref.experiment->span().begin)) begin = ref.experiment->span().begin;
   }
   const Matrix inverse = fit.InverseHessian();
   std::vector<Matrix> shares(spans.size(), Matrix::Zero(fit.size(), kStretches));
@@ -160,9 +160,9 @@ v1::Result Plan(const v1::JobSpec& spec, const JobData& data, const Communicator
   };
   JobFit fit(planner.spec(), set_up(planner.spec(), false), communicator);
   Outcome outcome{.stop = Stop::kEndOfData, .reduced_chi_square = 1};
-  for (const ChannelSlot& slot : ChannelsOf(fit.experiments()))
+  for (const ChannelRef& ref : ChannelsOf(fit.experiments()))
     outcome.channels.push_back(
-        {slot.experiment->name(), slot.measure, slot.channel, slot.channel->given_noise, 0, 1});
+        {ref.experiment->name(), ref.measure, ref.channel, ref.channel->given_noise, 0, 1});
   for (Experiment& experiment : fit.experiments())
     experiment.model().Resolve(ValuesOf(fit.parameters()), HUGE_VAL);
   Linearized linearized(fit.experiments(), fit.parameters(), outcome);

@@ -97,10 +97,11 @@ double LogMisfit(const Outcome& outcome) {
   for (const ChannelOutcome& channel : outcome.channels)
     sum += std::log(std::max(channel.residuals.rms, 1e-3 * channel.least_error) + 1e-300) /
            static_cast<double>(outcome.channels.size());
-  for (const Trajectory& trajectory : outcome.trajectories) {
-    for (const Trajectory::Track& track : trajectory.tracks) yield = std::max(yield, track.share);
+  for (const Trajectory& trajectory : outcome.integral().trajectories) {
+    for (const Trajectory::Track& track : trajectory.tracks) yield = std::max(yield, track.relative_rms);
   }
-  for (const Reconstruction& found : outcome.reconstructions) yield = std::max(yield, found.yield);
+  for (const Reconstruction& found : outcome.mcre().reconstructions)
+    yield = std::max(yield, found.model_error);
   return sum + std::log(yield);
 }
 

@@ -95,7 +95,7 @@ class EquationInquiry {
   // A rough load is not linear in a lag of many samples, so this takes a step from each of several.
   void AskLag() {
     constexpr double kLongestShare = 0.02;  // Of the record.
-    const std::vector<double>& times = inquiry_.outcome().trajectories[e_].times;
+    const std::vector<double>& times = inquiry_.outcome().integral().trajectories[e_].times;
     const double gap = UsualGap(times);
     std::optional<LinearStep> best;
     for (int samples = 0; samples * gap <= kLongestShare * (times.back() - times.front());

@@ -4,6 +4,7 @@
 
 #include "core/base/error.h"
 #include "core/estimate/residuals/model_error.h"
+#include "core/job/spec/validate.h"
 #include "core/job/suspects/inquiry.h"
 #include "core/job/verdict/grade.h"
 #include "core/job/verdict/plausibility.h"

@@ -88,17 +88,17 @@ Misfit MisfitOf(const v1::JobSpec& spec, const ChannelOutcome& channel) {
 std::vector<Misfit> MisfitsOf(const v1::JobSpec& spec, const Outcome& outcome) {
   std::vector<Misfit> misfits;
   for (const ChannelOutcome& channel : outcome.channels) misfits.push_back(MisfitOf(spec, channel));
-  for (const Trajectory& trajectory : outcome.trajectories) {
+  for (const Trajectory& trajectory : outcome.integral().trajectories) {
     for (const Trajectory::Track& track : trajectory.tracks) {
       misfits.push_back(Graded(Misfit::Kind::kEquation, Within(spec, trajectory.experiment, track.name),
-                               track.share, track.share, Acceptable(spec, false)));
+                               track.relative_rms, track.relative_rms, Acceptable(spec, false)));
       misfits.back().hint = HintFrom(track);
     }
   }
-  for (const Reconstruction& found : outcome.reconstructions) {
+  for (const Reconstruction& found : outcome.mcre().reconstructions) {
     // The grid's own error.
     constexpr double kLeastYield = 2e-3;
-    const double yield = found.yield > kLeastYield ? found.yield : 0;
+    const double yield = found.model_error > kLeastYield ? found.model_error : 0;
     misfits.push_back(Graded(Misfit::Kind::kLaw,
                              spec.experiments_size() > 1 ? "law in " + found.experiment : "law", yield, yield,
                              Acceptable(spec, found.signals.empty())));

@@ -5,6 +5,7 @@
 #include "core/base/text.h"
 #include "core/job/spec/parameters.h"
 #include "core/job/verdict/warnings.h"
+#include "core/material/catalog.h"
 
 namespace matident {
 namespace {

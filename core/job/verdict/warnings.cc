@@ -91,16 +91,17 @@ class Warnings {
   }
 
   void CheckUniqueness(const Outcome& outcome) {
-    if (const auto count = std::ranges::count_if(outcome.minima, &Minimum::equally_good); count > 1) {
+    if (const auto count = std::ranges::count_if(outcome.least_squares().minima, &Minimum::equally_good);
+        count > 1) {
       Add("several_minima",
           fmt::format("{} distinct sets of parameters fit equally well, and the error bars hold only near "
                       "the first. Use a simpler law, or add a test that tells them apart.",
                       count));
     }
-    if (outcome.reidentification && !outcome.reidentification->missed.empty()) {
+    if (const auto& again = outcome.least_squares().reidentification; again && !again->missed.empty()) {
       Add("not_reidentified", fmt::format("Even the model's own output, free of noise, does not lead back to "
                                           "{}. Hold a parameter fixed, or add another kind of test.",
-                                          Join(outcome.reidentification->missed)));
+                                          Join(again->missed)));
     }
   }
 
@@ -162,7 +163,7 @@ void AddWarnings(const v1::JobSpec& spec, const Outcome& outcome, std::span<cons
         fmt::format("The weights let {} collapse, since an equation's residual costs least once its terms "
                     "are gone. Check the signs of the loads and measures. If the job states weights, give "
                     "the equations that hold a load less noise, or the others and the measures more.",
-                    Join(outcome.collapsed)));
+                    Join(outcome.integral().collapsed)));
   }
   for (const std::string& name : outcome.unpredicted)
     warnings.Add(

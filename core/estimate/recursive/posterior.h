@@ -11,21 +11,22 @@ namespace matident {
 
 // What a recursive estimator knows of the parameters: a prior and the memory of each channel, in the
 // variables z of a SearchSpace.
-class Belief {
+class Posterior {
  public:
-  Belief(const SearchSpace& space, std::span<const ChannelSlot> slots);
+  // The arguments must last.
+  Posterior(const SearchSpace& space, std::span<const ChannelRef> refs, const RecursiveOptions& options);
 
   std::vector<ChannelMemory>& channels() { return channels_; }
   const std::vector<ChannelMemory>& channels() const { return channels_; }
   const Vector& prior_std_devs() const { return prior_std_devs_; }
   Uncertainty UncertaintyAt(const Vector& z) const;
 
-  // The most probable z within the bounds and within `radius` of `from`. Renews the noise and the losses'
-  // weights.
-  Vector Solve(const Vector& from, double radius);
-  // Makes all that is known a prior around `z`, and adds `variances` to it. Returns how an error of the old
-  // parameters depends on that of the new ones.
-  Matrix Widen(const Vector& z, const Vector& variances);
+  // The most probable z within the bounds and within an update's radius of `from`. Renews the noise and the
+  // losses' weights.
+  Vector Solve(const Vector& from);
+  // The time update: makes all that is known a prior around `z`, and adds `variances` to it. Returns how an
+  // error of the old parameters depends on that of the new ones.
+  Matrix AddProcessNoise(const Vector& z, const Vector& variances);
   // Unless the job gave it, leaves of a parameter's prior only enough to hold it near `z` where nothing else
   // does.
   void DropDefaultPrior(Index k, double z);
@@ -47,6 +48,7 @@ class Belief {
   double RenewNoise(const Vector& z);
 
   const SearchSpace& space_;
+  const RecursiveOptions& options_;
   Vector prior_std_devs_;
   Vector prior_mean_;
   Matrix prior_factor_;
