@@ -2,6 +2,7 @@
 
 #include "core/base/rounding.h"
 #include "core/base/units.h"
+#include "core/job/methods/method.h"
 #include "core/job/spec/names.h"
 #include "proto/json.h"
 #include "version.h"
@@ -47,6 +48,7 @@ std::string ReportJson(const ReportData& data) {
   Json json = {
       {"version", kVersion},
       {"job", MessageJson(data.job)},
+      {"method_title", MethodTitle(data.job.method())},
       {"job_file", JobYaml(data.spec)},
       {"units", {{"system", units.name()}, {"time", units.Label(kTime)}, {"length", units.Label(kLength)}}},
       {"experiments", Json::array()},

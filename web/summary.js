@@ -4,8 +4,7 @@
 /* exported heading, verdictBox, parameterSection, correlationSection, channelTable, otherFits, record */
 "use strict";
 
-function heading({job, result, units}) {
-  const method = {least_squares: "least squares", mcre: "mCRE"}[job.method] || `the ${job.method} method`;
+function heading({job, result, units, method_title: method}) {
   return element("header", element("h1", job.name || `Job ${job.id}`), element("p.lead",
     `${result ? result.law : "A fit"} by ${method} · units ${units.system} · job ${job.id} · `,
     localTime(job.end_time || job.create_time)));

@@ -41,24 +41,26 @@ CardMaterial::CardMaterial(const v1::JobSpec& spec, const v1::Result& result, As
     : solver_(std::move(solver)),
       law_(spec.model().material().law()),
       name_(MaterialName(spec.name().empty() ? law_ : spec.name())),
-      solid_(LawOptionsOf(spec, 0).kinematics == Kinematics::k3D),
+      
       assumed_(std::move(assumed)) {
-  if (spec.model().has_mechanism())
-    throw InputError("a mechanism has no material, and so no card. The format csv gives its parameters.");
-  if (spec.model().has_mixture()) permeability_ = spec.model().permeability();
+  const ResolvedJob job(spec);
+if (!job.kind().has_material)
+    throw InputError(job.kind().noun + " has no material, and so no card. The format csv gives its parameters.");
+solid_ = job.experiment(0).material.options.kinematics == Kinematics::k3D;
+if (job.kind().porous) permeability_ = spec.model().permeability();
   for (const auto& [name, parameter] : spec.parameters()) {
     if (parameter.has_field())
       throw InputError(fmt::format(
           "{} varies in space, and a card holds one value. The formats csv and paraview give the field.",
           Quoted(name)));
   }
-  for (const Parameter& parameter : ResolveParameters(spec)) {
+  for (const Parameter& parameter : job.parameters()) {
     if (parameter.implied) continue;
     const auto fitted = std::ranges::find(result.parameters(), parameter.info.name, &v1::Estimate::name);
     values_[parameter.info.name] = fitted == result.parameters().end() ? parameter.value : fitted->value();
   }
   CheckAssumptions();
-  if (spec.model().has_bar() && values_.at("G") != 0) Refuse("has no material with a bar's viscosity G");
+  if (job.kind().uniaxial && values_.at("G") != 0) Refuse("has no material with a bar's viscosity G");
   if (Has("mu0")) Refuse("has no law with these overstress branches");
   CheckStrain(result);
   Describe(spec, result);

@@ -71,7 +71,7 @@ class CardMaterial {
 
   std::string solver_, law_, name_;
   std::optional<v1::Permeability> permeability_;
-  bool solid_;  // Its model has three dimensions.
+  bool solid_ = false;  // Its model has three dimensions.
   std::map<std::string, double> values_;
   Assumptions assumed_;
   std::set<std::string> asked_;

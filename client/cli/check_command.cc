@@ -12,7 +12,6 @@
 #include "core/base/text.h"
 #include "core/job/data/alignment.h"
 #include "core/job/models/setup.h"
-#include "core/job/spec/parameters.h"
 #include "core/job/spec/validate.h"
 
 namespace matident {
@@ -20,19 +19,18 @@ namespace {
 
 class JobReview {
  public:
-  JobReview(const v1::JobSpec& spec, const std::filesystem::path& folder)
-      : spec_(spec), units_(spec.units()), data_(spec) {
+  JobReview(ResolvedJob job, const std::filesystem::path& folder) : job_(std::move(job)), spec_(job_.spec()), units_(spec_.units()), data_(spec_) {
     const auto into = [](std::vector<std::string>& list) {
       return [&list](const std::string& note) {
         if (std::ranges::count(list, note) == 0) list.push_back(note);
       };
     };
-    JobInputs(spec, folder, {}, {into(read_), into(left_out_), into(read_)})
+    JobInputs(spec_, folder, {}, {into(read_), into(left_out_), into(read_)})
         .Read([&](const std::string& stream, const std::vector<v1::Chunk>& chunks, bool last) {
           for (const v1::Chunk& chunk : chunks) data_.Append(stream, chunk);
           if (last) data_.Seal(stream);
         });
-    for (int e = 0; e < spec.experiments_size(); ++e) Review(e);
+    for (int e = 0; e < spec_.experiments_size(); ++e) Review(e);
   }
 
   std::string Text() const {
@@ -57,11 +55,11 @@ class JobReview {
 
  private:
   void Review(int e) {
-    const ExperimentSetup setup = SetUpExperiment(spec_, e, data_);
+    const ExperimentSetup setup = SetUpExperiment(job_, e, data_);
     experiment_ = e;
     span_ = CommonSpan(setup.signals());
-    if (const auto* solid = std::get_if<ContinuumSetup>(&setup.model)) {
-      const Mesh& mesh = *solid->body.mesh;
+    if (setup.mesh) {
+const Mesh& mesh = *setup.mesh;
       std::vector<std::string> groups;
       for (const Group& group : mesh.groups) groups.push_back(group.name);
       const std::string line = fmt::format("{}: {} nodes, {} cells; groups {}", mesh.source,
@@ -140,7 +138,8 @@ class JobReview {
     if (count > 0) left_out_.push_back(fmt::format("{}: {} {}.", Name(name), count, what));
   }
 
-  const v1::JobSpec& spec_;
+  ResolvedJob job_;
+const v1::JobSpec& spec_;
   UnitSystem units_;
   JobData data_;
   int experiment_ = 0;
@@ -160,11 +159,11 @@ std::string Guesses(const v1::JobSpec& spec) {
 int CheckCommand(const Arguments& arguments) {
   const JobFile file = LoadJob(arguments);
   try {
-    ValidateJob(file.spec());
-    const std::string review = JobReview(file.spec(), DataFolder(arguments)).Text();
+    const ResolvedJob job = ValidateJob(file.spec());
+    const std::string review = JobReview(job, DataFolder(arguments)).Text();
     Print(review + Guesses(file.spec()) +
           fmt::format("\nThe keys and files are in order: {} parameter(s) by {}, in {}.\n",
-                      FreeOf(ResolveParameters(file.spec())).size(), EnumWord(MethodOf(file.spec())),
+                      FreeOf(job.parameters()).size(), job.method().Name(),
                       UnitSystem(file.spec().units()).name()));
   } catch (const InputError& error) {
     throw InputError(file.Explain(error.key(), error.what()));

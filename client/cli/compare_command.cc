@@ -9,6 +9,7 @@
 #include "core/base/encoding.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/job/methods/method.h"
 
 namespace matident {
 namespace {
@@ -42,11 +43,9 @@ struct Contender {
         law(result.at("law")),
         method(result.at("method")),
         converged(result.at("converged")) {
-    if (method == "integral" || method == "mcre")
-      RefuseFile(source, 0,
-                 "{} lets the model give way, so its residuals cannot be ranked. Compare fits by "
-                 "least_squares, recursive or adjoint.",
-                 method);
+    const std::vector<std::string> exact = MethodNames([](const Method& one) -> bool { return one.exact_model; });
+if (std::ranges::count(exact, method) == 0)
+RefuseFile(source, 0, "{} relaxes the model's equations, so its residuals cannot be ranked. Compare fits by one of: {}.", Printable(method), Join(exact));
     for (const auto& parameter : result.at("parameters")) {
       unknowns += 1;
       undetermined += parameter.at("determined") ? 0 : 1;

@@ -16,6 +16,7 @@
 #include "core/job/spec/names.h"
 #include "core/job/spec/validate.h"
 #include "core/job/state.h"
+#include "core/job/models/model_kind.h"
 
 namespace matident {
 namespace {

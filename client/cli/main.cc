@@ -9,6 +9,7 @@
 #include "core/base/text.h"
 #include "core/material/catalog.h"
 #include "version.h"
+#include "core/job/methods/method.h"
 
 namespace matident {
 namespace {
@@ -117,7 +118,7 @@ class CommandLine {
 
   std::vector<Completion> Completions() const {
     const std::map<std::string, std::vector<std::string>> choices = {
-        {"method", {"least_squares", "recursive", "adjoint", "integral", "mcre"}},
+        {"method", MethodNames()},
         {"material", LawNames()},
         {"materials", LawNames()},
         {"format", {"abaqus", "calculix", "febio", "ansys"}},
@@ -146,7 +147,7 @@ class CommandLine {
     init.add_option("--material", arguments_.material, "The law [isotropic_elastic]")->type_name("LAW");
     AddJobOptions(
         Add("check", "Show what a job reads, converts and leaves out. It needs no daemon.", CheckCommand))
-        .add_option("--method", arguments_.method, "The estimator, in place of the job's")
+        .add_option("--method", arguments_.method, "The estimator, in place of the job's: " + MethodHelp())
         ->type_name("NAME");
     CLI::App& inspect =
         AddJson(Add("inspect", "Show how a data file is read: its rows, columns and units.", InspectCommand));
@@ -226,7 +227,7 @@ class CommandLine {
 
   CLI::App& AddLiveJobOptions(CLI::App& command, bool stored = false) {
     AddJobOptions(command, stored)
-        .add_option("--method", arguments_.method, "The estimator, in place of the job's")
+        .add_option("--method", arguments_.method, "The estimator, in place of the job's: " + MethodHelp())
         ->type_name("NAME");
     command.add_option("--push", arguments_.pushed, "Leave this data to 'matident push'")
         ->type_name("DATA")

@@ -9,6 +9,7 @@
 #include "client/platform.h"
 #include "core/base/error.h"
 #include "core/job/spec/names.h"
+#include "core/job/methods/method.h"
 
 namespace matident {
 namespace {
@@ -19,7 +20,7 @@ int AwaitPrecision(Connection& connection, const Arguments& arguments) {
     v1::Job job;
   };
   const v1::JobSpec spec = connection.GetJobSpec(arguments.subject);
-  if (spec.method() != v1::METHOD_RECURSIVE ||
+  if (!MethodFor(spec.method()).sequential ||
       std::ranges::none_of(spec.parameters(), [](const auto& entry) { return entry.second.has_precision(); }))
     throw InputError(
         "--precision needs a job with 'method: recursive', in which a parameter has a 'precision'.");

@@ -8,6 +8,7 @@
 #include "client/cli/layout.h"
 #include "core/base/text.h"
 #include "core/job/spec/names.h"
+#include "core/job/methods/method.h"
 
 namespace matident {
 namespace {
@@ -260,9 +261,7 @@ std::string RenderResult(const v1::Result& result) {
   }
   std::string text =
       fmt::format("{}{} by {}\n", result.name().empty() ? "" : Printable(result.name()) + ": ", result.law(),
-                  result.method() == v1::METHOD_LEAST_SQUARES ? "least squares"
-                  : result.method() == v1::METHOD_MCRE        ? "mCRE"
-                                                       : "the " + EnumWord(result.method()) + " method");
+                  MethodTitle(result.method()));
   text += Wrap(fmt::format("{} after {} {}{}: {}.", result.converged() ? "Converged" : "NOT CONVERGED",
                            result.iterations(), result.has_history() ? "update" : "iteration",
                            result.iterations() == 1 ? "" : "s", result.stop_message()));

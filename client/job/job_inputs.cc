@@ -7,7 +7,6 @@
 #include "core/base/text.h"
 #include "core/job/models/fields.h"
 #include "core/job/models/setup.h"
-#include "core/job/spec/parameters.h"
 #include "core/job/spec/validate.h"
 
 namespace matident {
@@ -37,12 +36,12 @@ SourceReader ReaderOf(const v1::JobSpec& spec, const StreamInfo& stream, const s
       std::move(origin)};
 }
 
-JobInputs::JobInputs(v1::JobSpec spec, const std::filesystem::path& folder,
+JobInputs::JobInputs(const v1::JobSpec& spec, const std::filesystem::path& folder,
                      const std::set<std::string>& absent, const ReadingNotes& notes)
-    : spec_(std::move(spec)) {
+    : job_(ValidateJob(spec)) {
   std::map<int, std::shared_ptr<ClockOrigin>> origins;
-  ValidateJob(spec_);
-  for (const StreamInfo& info : StreamsOf(spec_)) {
+  
+  for (const StreamInfo& info : StreamsOf(job_.spec())) {
     Input& input = inputs_.emplace_back(Input{.stream = info.name, .absent = absent.contains(info.name)});
     input.notes = std::make_shared<NoteKeeper>(folder);
     const ReadingNotes listeners = input.notes->Listeners(notes);
@@ -51,20 +50,20 @@ JobInputs::JobInputs(v1::JobSpec spec, const std::filesystem::path& folder,
       input.chunks = ChunksOfFile(ResolvePath(folder, info.path), folder, listeners.read);
       continue;
     }
-    const v1::Experiment& experiment = spec_.experiments(info.experiment);
+    const v1::Experiment& experiment = job_.spec().experiments(info.experiment);
     // Tables come first. Frames by the clock must not pass for starting with a load that counts seconds.
     std::shared_ptr<ClockOrigin>& origin = origins[info.experiment];
     if (!origin) origin = std::make_shared<ClockOrigin>();
     if (!origin->seconds)
       origin->at_midnight = !absent.empty() || (info.kind == v1::STREAM_KIND_FRAMES && LoadsVary(experiment));
-    const SourceReader& reader = input.reader.emplace(ReaderOf(spec_, info, folder, origin, listeners));
+    const SourceReader& reader = input.reader.emplace(ReaderOf(job_.spec(), info, folder, origin, listeners));
     const v1::DataSource& source = reader.source();
     input.followed = std::ranges::count(experiment.boundary(), info.data_key, &v1::Boundary::follow) > 0;
     if (input.followed && input.absent)
       RefuseKey(info.key,
                 "a boundary follows these frames, so they must be finished before the job is sent.");
     // A simulation needs the loads, but makes up its own times and points.
-    if (input.absent || (spec_.has_simulation() && reader.MatchFrames().files().empty() &&
+    if (input.absent || (job_.spec().has_simulation() && reader.MatchFrames().files().empty() &&
                          LoadColumns(experiment, info.data_key).empty())) {
       input.chunks = {reader.Outline()};
       complete_ = false;
@@ -80,14 +79,14 @@ JobInputs::JobInputs(v1::JobSpec spec, const std::filesystem::path& folder,
       RequireFile(reader.files().Resolve(source.reference()), info.key + ".reference");
     if (source.has_frames()) input.frames = reader.ListFrames(LoadsVary(experiment));
     input.chunks = source.has_frames() ? reader.ReadFrame(input.frames.front())
-                                       : reader.ReadRows(spec_.has_simulation(),
-                                                         SpecimenOf(spec_, info.experiment).has_test());
+                                       : reader.ReadRows(job_.spec().has_simulation(),
+                                                         job_.experiment(info.experiment).kind.homogeneous);
   }
   Check();
 }
 
 void JobInputs::Check() const {
-  JobData data(spec_);
+  JobData data(job_.spec());
   for (const Input& input : inputs_) {
     for (const v1::Chunk& chunk : input.chunks) data.Append(input.stream, chunk);
     // A boundary that follows the frames needs them all.
@@ -107,11 +106,11 @@ void JobInputs::Check() const {
     }
     if (!input.absent) data.Seal(input.stream);
   }
-  std::vector<Parameter> parameters = ResolveParameters(spec_);
-  for (int e = 0; e < spec_.experiments_size(); ++e) {
-    const ExperimentSetup setup = SetUpExperiment(spec_, e, data);
-    if (e == 0) AddFieldNodes(spec_, setup, parameters);
-    LayoutOf(spec_, e, setup, parameters);
+  std::vector<Parameter> parameters = job_.parameters();
+  for (int e = 0; e < job_.spec().experiments_size(); ++e) {
+    const ExperimentSetup setup = SetUpExperiment(job_, e, data);
+    if (e == 0) AddFieldNodes(job_, setup, parameters);
+    LayoutOf(job_.spec(), e, setup, parameters);
     if (complete_) CheckRecords(setup, e);
   }
 }

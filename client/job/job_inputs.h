@@ -9,7 +9,7 @@
 
 #include "client/readers/data_source.h"
 #include "client/remote/note_keeper.h"
-#include "core/job/spec/names.h"
+#include "core/job/spec/resolved_job.h"
 
 namespace matident {
 
@@ -22,10 +22,10 @@ class JobInputs {
  public:
   // Reads all but the later frames, and checks the job against them as the worker will. The streams in
   // `absent` are not read, since their data is still to come.
-  JobInputs(v1::JobSpec spec, const std::filesystem::path& folder, const std::set<std::string>& absent = {},
+  JobInputs(const v1::JobSpec& spec, const std::filesystem::path& folder, const std::set<std::string>& absent = {},
             const ReadingNotes& notes = {});
 
-  const v1::JobSpec& spec() const { return spec_; }
+  const v1::JobSpec& spec() const { return job_.spec(); }
   // Hands over the chunks of each stream that was read, in their order, a few at a time. `last` ends a
   // stream.
   void Read(const std::function<void(const std::string& stream, std::vector<v1::Chunk> chunks, bool last)>&
@@ -43,7 +43,7 @@ class JobInputs {
 
   void Check() const;
 
-  v1::JobSpec spec_;
+  ResolvedJob job_;
   std::vector<Input> inputs_;
   bool complete_ = true;  // No stream is a mere outline.
 };

@@ -11,6 +11,7 @@
 #include "core/job/spec/names.h"
 #include "core/mesh/formats/mesh_reader.h"
 #include "web/job_yaml.h"
+#include "core/job/spec/resolved_job.h"
 
 namespace matident {
 namespace {
@@ -94,13 +95,9 @@ class Download {
     Read(stream, nullptr, [&](const v1::Chunk& chunk) { bytes += chunk.file_part(); });
     const std::string name = StemOf(stream) + (FormatOfMesh(bytes) == MeshFormat::kInp ? ".inp" : ".msh");
     if (!bytes.empty()) WriteWholeFile(folder_ / name, bytes);
-    v1::Model& model = *spec_.mutable_model();
-    v1::Specimen* owner = stream.name != "mesh"
-                              ? spec_.mutable_experiments(stream.experiment)->mutable_specimen()
-                          : model.has_mixture() ? model.mutable_mixture()
-                          : model.has_point()   ? model.mutable_point()
-                                                : model.mutable_solid();
-    owner->set_mesh(name);
+    const bool shared = stream.name == "mesh";
+v1::Specimen& owner = shared ? MutableSpecimen(spec_) : *spec_.mutable_experiments(stream.experiment)->mutable_specimen();
+owner.set_mesh(name);
   }
 
   // A live job has gone on without what came late.

@@ -119,6 +119,7 @@ std::optional<Balance> BarModel::Residual(const Stage& stage, Vector& state, Vec
           return std::array{density_[point] * at[0], stress_of(point, at[1]) + viscosity_[point] * at[2]};
         });
   };
+  law_.SetTime(stage.time);
   if (law_.elastic()) {
     integrate([&](Index point, double strain) { return modulus_[point] * strain; });
   } else {
@@ -157,6 +158,7 @@ std::optional<Balance> BarModel::Complete(const Stage& stage, Vector& state, Vec
 
 void BarModel::LinearizeLaw(const Stage& stage, const Vector& state, std::span<const int> parameters) {
   const Index outputs = 1 + law_.history();
+  law_.SetTime(stage.time);
   jacobians_.resize(outputs * (outputs + std::ssize(parameters)), elements_.points());
   StartOfLaw(stage.step, stage.start.value, law_start_);
   elements_.Integrate<double, 1, 0>(

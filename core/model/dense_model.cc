@@ -128,11 +128,6 @@ void DenseModel::TransposeInputs(const Vector& adjoint, const Vector& multiplier
     parameters_.AddSlope(0, k, slopes[unknowns_ + history_ + k]);
 }
 
-double DenseModel::HistoryNorm(const Vector& change, const Vector* along) const {
-  return along == nullptr ? change.tail(history_).norm()
-                          : std::sqrt(SquareAcross(change.tail(history_), along->tail(history_)));
-}
-
 void DenseModel::Outputs(const State& state, RowMatrix& outputs) const {
   outputs.col(0) = state.value.segment(unknowns_, outputs_);
   outputs.rightCols(outputs.cols() - 1) = state.sensitivity.block(unknowns_, 0, outputs_, outputs.cols() - 1);

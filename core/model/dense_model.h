@@ -27,7 +27,6 @@ class DenseModel : public Model, public WeakConstraints {
   void TransposeInputs(const Vector& adjoint, const Vector& multipliers, Vector& start) override;
   Vector Gradient() const override { return parameters_.Gradient(); }
 
-  double HistoryNorm(const Vector& change, const Vector* along) const override;
   WeakConstraints* weak_constraints() override { return this; }
   Index history_size() const override { return history_; }
   Index output_count() const override { return outputs_; }

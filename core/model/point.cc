@@ -1,5 +1,6 @@
 #include "core/model/point.h"
 
+#include "core/fem/internal_norm.h"
 #include "core/material/math/finite_strain.h"
 #include "core/model/dense_model.h"
 
@@ -15,7 +16,8 @@ class PointModel final : public DenseModel {
       : DenseModel(kUnknowns, PointSetup::kOutputs, material->traits().internal_count, setup.layout),
         setup_(std::move(setup)),
         material_(std::move(material)),
-        material_traits_(material_->traits()) {}
+        material_traits_(material_->traits()),
+        internal_norm_(material_traits_.internals) {}
 
   Traits traits() const override {
     return {.state_size = state_size(),
@@ -27,6 +29,10 @@ class PointModel final : public DenseModel {
             .rate_independent = material_traits_.rate_independent};
   }
   std::span<Signal> loads() override { return setup_.signals; }
+
+  double HistoryNorm(const Vector& change, const Vector* along) const override {
+    return std::sqrt(internal_norm_.Square(change, along, state_size() - history_size()));
+  }
 
   std::array<double, 2> OutputNorms(const Vector& state) const override {
     return {
@@ -115,8 +121,12 @@ class PointModel final : public DenseModel {
     std::array<T, kSolidSlots> h{}, stress{};
     for (int c = 0; c < kComponents; ++c)
       h[kSlots[c]] = finite && c != PointSetup::kShear ? expm1(state[c]) : state[c];
-    if (!material_->Update(PointBatch<T>{1, at.parameters, {.step = stage.step, .time = stage.time}, h.data(),
-                                         moved.empty() ? at.start : moved.data(), state + kFirstInternal,
+    if (!material_->Update(PointBatch<T>{1,
+                                         at.parameters,
+                                         {.step = stage.step, .time = stage.time},
+                                         h.data(),
+                                         moved.empty() ? at.start : moved.data(),
+                                         state + kFirstInternal,
                                          stress.data()}))
       return false;
 
@@ -153,6 +163,7 @@ class PointModel final : public DenseModel {
   PointSetup setup_;
   std::unique_ptr<Material> material_;
   MaterialTraits material_traits_;
+  InternalNorm internal_norm_;
 };
 
 }  // namespace

@@ -94,7 +94,7 @@ v1::Job Jobs::Create(const std::string& owner, const v1::JobSpec& spec, const st
   if (spec.ByteSizeLong() > kMostSpecBytes)
     throw InputError("a job may have 1 MB at most, without its data.");
   if (request_id.size() > kLongestRequestId) throw InputError("a request id may have 200 bytes at most.");
-  ValidateJob(spec);
+  const Method& method = ValidateJob(spec).method();
   if (spec.ranks() > limits_.ranks)
     RefuseKey("ranks", "this daemon allows {} at most. Use fewer, or raise its --max-ranks.", limits_.ranks);
   const std::lock_guard lock(mutex_);
@@ -116,7 +116,7 @@ v1::Job Jobs::Create(const std::string& owner, const v1::JobSpec& spec, const st
   job.set_name(spec.name());
   job.set_owner(owner);
   job.set_state(v1::JOB_STATE_WAITING);
-  job.set_method(MethodOf(spec));
+  job.set_method(method.id);
   *job.mutable_create_time() = *job.mutable_data_time() = google::protobuf::util::TimeUtil::GetCurrentTime();
   for (const StreamInfo& info : StreamsOf(spec)) {
     v1::Stream& stream = *job.add_streams();

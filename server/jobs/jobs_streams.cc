@@ -8,6 +8,7 @@
 #include "core/job/state.h"
 #include "server/jobs/jobs.h"
 #include "server/store/checksum.h"
+#include "core/job/spec/resolved_job.h"
 
 namespace matident {
 namespace {
@@ -36,7 +37,7 @@ void RequireOpen(const v1::Job& job, const v1::Stream& stream) {
 
 void Jobs::QueueIfReady(v1::Job& job) {
   if (job.state() != v1::JOB_STATE_WAITING) return;
-  const bool live = job.method() == v1::METHOD_RECURSIVE && IsLive(store_.Spec(job.id()));
+  const bool live = MethodFor(job.method()).sequential && IsLive(store_.Spec(job.id()));
   const auto ready = [&](const v1::Stream& stream) {
     return stream.sealed() || (live && stream.kind() != v1::STREAM_KIND_FILE && stream.synced_chunks() > 0);
   };

@@ -17,7 +17,7 @@ void Compare(const LocalJob& job) {
   const std::vector<double> values = ValuesOf(parameters);
   const std::vector<int> free = FreeOf(parameters);
   std::vector<Experiment> experiments;
-  experiments.push_back(AssembleExperiment(job.spec(), 0, job.Setup(), parameters, Communicator::Self()));
+  experiments.push_back(AssembleExperiment({job.job(), 0, job.Setup(), parameters}, Communicator::Self()));
   AdjointOptions options;
   if (job.spec().solver().has_memory()) options.bytes = 1e9 * job.spec().solver().memory();
   AdjointFit fit(experiments, parameters, {values, free}, options);

@@ -125,7 +125,7 @@ class Adjoint : public JobText, public testing::WithParamInterface<AdjointCase> 
 
     AdjointFit Fit(double bytes) {
       experiments.clear();
-      experiments.push_back(AssembleExperiment(job.spec(), 0, job.Setup(), parameters, Communicator::Self()));
+      experiments.push_back(AssembleExperiment({job.job(), 0, job.Setup(), parameters}, Communicator::Self()));
       AdjointFit fit(experiments, parameters, {ValuesOf(parameters), free}, {.bytes = bytes});
       fit.SetTolerances({1e-12, 1e-11});
       experiments[0].stepper().SetTolerances({1e-12, 1e-11});

@@ -293,7 +293,7 @@ TEST_F(IntegralMixture, SweepsAreTheDerivativesOfARun) {
     const LocalJob job = Job(job_, settings);
     const std::vector<Parameter> parameters = job.Parameters();
     const ExperimentSetup setup = job.Setup();
-    Experiment experiment = AssembleExperiment(job.spec(), 0, setup, parameters, Communicator::World());
+    Experiment experiment = AssembleExperiment({job.job(), 0, setup, parameters}, Communicator::World());
     experiment.stepper().SetTolerances({1e-12, 1e-10});
     const SearchSpace space(parameters);
     SweptRun run(experiment, space);

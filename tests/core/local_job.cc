@@ -4,6 +4,7 @@
 
 #include "client/job/job_file.h"
 #include "client/job/job_inputs.h"
+#include "core/job/spec/validate.h"
 
 namespace matident {
 namespace {
@@ -19,8 +20,8 @@ v1::JobSpec LoadSpec(const std::string& path, const std::vector<std::string>& se
 
 LocalJob::LocalJob(const std::string& path, const std::vector<std::string>& settings,
                    const std::string& data_folder)
-    : spec_(LoadSpec(path, settings)), data_(spec_) {
-  const JobInputs inputs(spec_, data_folder.empty() ? std::filesystem::path(path).parent_path()
+    : job_(ValidateJob(LoadSpec(path, settings))), data_(spec()) {
+  const JobInputs inputs(spec(), data_folder.empty() ? std::filesystem::path(path).parent_path()
                                                     : std::filesystem::path(data_folder));
   inputs.Read([&](const std::string& stream, const std::vector<v1::Chunk>& chunks, bool last) {
     for (const v1::Chunk& chunk : chunks) data_.Append(stream, chunks_[stream].emplace_back(chunk));
@@ -30,13 +31,13 @@ LocalJob::LocalJob(const std::string& path, const std::vector<std::string>& sett
 
 v1::Result LocalJob::Fit(CheckpointStore* store) {
   store_ = store;
-  return RunJob(spec_, data_, Communicator::Self(), *this);
+  return RunJob(spec(), data_, Communicator::Self(), *this);
 }
 
 v1::Result LocalJob::FitLive(int rows, unsigned seed) {
   std::mt19937 random(seed);
   std::map<std::string, std::deque<v1::Chunk>> left = chunks_;
-  JobData data(spec_);
+  JobData data(spec());
   deliver_ = [&] {
     if (left.empty()) throw std::logic_error("the job waits for data that has ended");
     const auto stream = std::next(left.begin(), static_cast<long>(random() % left.size()));
@@ -57,7 +58,7 @@ v1::Result LocalJob::FitLive(int rows, unsigned seed) {
     }
     data.Append(stream->first, piece);
   };
-  return RunJob(spec_, data, Communicator::Self(), *this);
+  return RunJob(spec(), data, Communicator::Self(), *this);
 }
 
 const v1::Estimate& EstimateOf(const v1::Result& result, const std::string& name) {

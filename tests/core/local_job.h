@@ -15,9 +15,10 @@ class LocalJob final : JobHost {
   explicit LocalJob(const std::string& path, const std::vector<std::string>& settings = {},
                     const std::string& data_folder = {});
 
-  const v1::JobSpec& spec() const { return spec_; }
-  ExperimentSetup Setup() const { return SetUpExperiment(spec_, 0, data_); }
-  std::vector<Parameter> Parameters() const { return AssembleParameters(spec_, Setup()); }
+  const v1::JobSpec& spec() const { return job_.spec(); }
+  const ResolvedJob& job() const { return job_; }
+ExperimentSetup Setup() const { return SetUpExperiment(job_, 0, data_); }
+  std::vector<Parameter> Parameters() const { return AssembleParameters(job_, Setup()); }
   v1::Result Fit(CheckpointStore* store = nullptr);
   // The data arrives only when the job asks for it, in pieces of up to `rows` rows that `seed` chooses.
   v1::Result FitLive(int rows, unsigned seed);
@@ -32,7 +33,7 @@ class LocalJob final : JobHost {
   CheckpointStore* checkpoints() override { return store_; }
 
   CheckpointStore* store_ = nullptr;
-  v1::JobSpec spec_;
+  ResolvedJob job_;
   JobData data_;
   std::map<std::string, std::deque<v1::Chunk>> chunks_;
   std::function<void()> deliver_;

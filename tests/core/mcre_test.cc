@@ -8,6 +8,7 @@
 #include "core/job/run/assemble.h"
 #include "tests/core/job_text.h"
 #include "tests/support/grid_mesh.h"
+#include "core/job/methods/mcre_problem.h"
 
 namespace matident {
 namespace {
@@ -25,7 +26,7 @@ TEST(RecordFilter, HalvesASineAtItsCutOffWithoutShiftingIt) {
 void ExpectGradientOfDifferences(const LocalJob& job) {
   const std::vector<Parameter> parameters = job.Parameters();
   const std::vector<int> free = FreeOf(parameters);
-  const std::unique_ptr<InnerProblem> problem = AssembleInnerProblem(job.spec(), 0, job.Setup(), parameters);
+  const std::unique_ptr<InnerProblem> problem = AssembleInnerProblem({job.job(), 0, job.Setup(), parameters});
   const auto solve = [&](int k, double factor) {
     std::vector<double> values = ValuesOf(parameters);
     values[k] *= factor;

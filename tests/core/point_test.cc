@@ -137,7 +137,7 @@ TEST_P(PointOfLaw, HasSensitivitiesThatAreTheLimitOfDifferences) {
                            "load: [{strain: c.x, component: x}, {nominal_stress: c.y, component: y}], "
                            "measure: [{true_stress: c.zero}, {strain: c.zero, component: z}]");
   Rig rig(job);
-  const std::vector<int> all = FreeOf(ResolveParameters(job.spec()));
+  const std::vector<int> all = FreeOf(job.job().parameters());
   const Matrix exact = rig.Residuals(StartOf(job), all);
   // Stretching along the axes does not show every modulus of shear.
   std::vector<int> seen;

@@ -15,7 +15,7 @@ void Append(const Matrix& rows, Matrix& all) {
 }  // namespace
 
 Rig::Rig(const LocalJob& job)
-    : Rig(AssembleExperiment(job.spec(), 0, job.Setup(), job.Parameters(), Communicator::Self())) {}
+    : Rig(AssembleExperiment({job.job(), 0, job.Setup(), job.Parameters()}, Communicator::Self())) {}
 
 std::vector<Matrix> Rig::Channels(const std::vector<double>& values, const std::vector<int>& free) {
   std::vector<Matrix> channels(experiment.channel_count());

@@ -124,6 +124,7 @@ bool RelaxedBar::Linearize(double time, double step, const Eigen::Ref<const Vect
                            Matrix& next) {
   const Index history = law_.history(), internals = points_ * history,
               width = first_control() + errors() + forces(), each = 2 + errors_each_;
+  law_.SetTime(time);
   linear.inputs.setZero(input_count(), width);
   linear.stresses.setZero(points_, width);
   linear.local_stresses.resize(points_);

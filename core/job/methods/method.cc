@@ -12,6 +12,12 @@ namespace {
 constexpr std::array kMethodRecords = {LeastSquaresMethod, RecursiveMethod, AdjointMethod, IntegralMethod, McreMethod};
 static_assert(kMethodRecords.size() == v1::Method_MAX, "Each method of job.proto needs its record.");
 
+const Method* FindMethod(v1::Method id) {
+  if (id == v1::METHOD_UNSPECIFIED) return &LeastSquaresMethod();
+  const auto found = std::ranges::find_if(Methods(), [&](const Method* method) { return method->id == id; });
+  return found == Methods().end() ? nullptr : *found;
+}
+
 // The keys that a method may refuse, each as Method::keys has it and with its place in the job.
 std::vector<std::pair<std::string, std::string>> KeysForMethods(const v1::JobSpec& spec) {
   std::vector<std::pair<std::string, std::string>> keys;
@@ -88,10 +94,21 @@ const std::vector<const Method*>& Methods() {
 }
 
 const Method& MethodFor(v1::Method id) {
-  if (id == v1::METHOD_UNSPECIFIED) return LeastSquaresMethod();
-  const auto found = std::ranges::find_if(Methods(), [&](const Method* method) { return method->id == id; });
-  if (found == Methods().end()) RefuseKey("method", "{} is not a known choice.", static_cast<int>(id));
-  return **found;
+  const Method* method = FindMethod(id);
+  if (method == nullptr) RefuseKey("method", "{} is not a known choice.", static_cast<int>(id));
+  return *method;
+}
+
+std::string MethodHelp() {
+  std::vector<std::string> parts;
+  for (const Method* method : Methods()) parts.push_back(method->Name() + " for " + method->purpose);
+  return Join(parts, "; ");
+}
+
+std::string MethodTitle(v1::Method id) {
+  const Method* method = FindMethod(id);
+  if (method == nullptr) return "the method " + EnumWord(id);
+  return method->title;
 }
 
 std::vector<std::string> MethodNames(const std::function<bool(const Method&)>& test) {

@@ -54,6 +54,11 @@ const std::vector<const Method*>& Methods();
 const Method& MethodFor(v1::Method id);
 std::vector<std::string> MethodNames(const std::function<bool(const Method&)>& test = nullptr);
 
+// Each with its purpose, for the client's help.
+std::string MethodHelp();
+// Method::title, or a neutral one for a method of a later version.
+std::string MethodTitle(v1::Method id);
+
 // That the job's method fits its models and takes its keys, and the method's own check. Throws InputError.
 void ValidateMethod(const ResolvedJob& job);
 

@@ -9,7 +9,7 @@ namespace {
 void CheckRecursive(const ResolvedJob& job) {
   const v1::Solver& solver = job.spec().solver();
   if (solver.has_drift() && solver.filter() == v1::FILTER_THESIS)
-    RefuseKey("solver.drift", "the thesis's recursion has a drift of its own. Remove one of them.");
+    RefuseKey("solver.drift", "the recursion of Op den Camp (1996) has a drift of its own. Remove one of them.");
   if (job.drifts() && (solver.has_tolerance() || solver.has_max_iterations()))
     RefuseKey(solver.has_tolerance() ? "solver.tolerance" : "solver.max_iterations", "is for replays, and this filter reads its record once. Remove it.");
 }

@@ -38,7 +38,8 @@ struct MeasureRule {
 
 // All that the client, the daemon and the worker know of a kind of model. The worker alone also has its ModelMaker. The functions throw InputError.
 struct ModelKind {
-  Required<std::string> key;   // Under "model" in a job.
+  Required<v1::Model::KindCase> id;
+Required<std::string> key;   // Under "model" in a job.
   Required<std::string> noun;  // As in "a bar".
   Required<Required<Support> ModelSupport::*> support;  // Its column in the table of methods.
 

@@ -4,6 +4,7 @@
 
 #include "core/job/spec/names.h"
 #include "version.h"
+#include "core/job/models/model_maker.h"
 
 namespace matident {
 namespace {
@@ -48,34 +49,6 @@ void AddMaps(std::span<const ChannelOutcome* const> channels, const UnitSystem& 
   }
 }
 
-void AddLoadPath(const v1::Experiment& experiment, const PointSetup& point, const ChannelOutcome& channel,
-                 const UnitSystem& units, v1::Plots& plots) {
-  constexpr std::array kQuantities = {"strain", "true strain", "nominal stress", "true stress"};
-  const std::vector<double>& times = channel.residuals.times;
-  if (point.signals.empty() || times.empty()) return;
-  const PointQuantity quantity =
-      std::ranges::find(point.conditions, 0, &PointSetup::Condition::signal)->quantity;
-  const bool stretch = experiment.load(0).has_stretch();
-  Signal load = point.signals[0];
-  load.Update();
-  std::vector<double> values;
-  for (const double time : times) values.push_back(load(time) + (stretch ? 1 : 0));
-
-  // Creep and relaxation are seen over time.
-  const auto [least, most] = std::ranges::minmax(values);
-  const size_t window = std::max<size_t>(values.size() / 3, 2);
-  for (size_t first = 0; first + window <= values.size(); first += 1 + window / 8) {
-    const auto [low, high] = std::ranges::minmax(std::span(values).subspan(first, window));
-    if (high - low <= 0.02 * (most - least)) return;
-  }
-  v1::LoadPath& path = *plots.add_load_paths();
-  path.set_experiment(channel.experiment);
-  path.set_channel(channel.channel->name);
-  path.set_quantity(stretch ? "stretch" : kQuantities.at(static_cast<size_t>(quantity)));
-  path.set_unit(units.Label(quantity >= PointQuantity::kNominalStress ? kStress : kDimensionless));
-  path.mutable_value()->Add(values.begin(), values.end());
-}
-
 }  // namespace
 
 void PlotRecorder::Report(const v1::Progress& progress, const std::vector<v1::Estimate>& estimates) {
@@ -95,9 +68,8 @@ void PlotRecorder::Report(const v1::Progress& progress, const std::vector<v1::Es
   iterates_.Add(std::move(iterate));
 }
 
-void PlotRecorder::Write(const v1::JobSpec& spec, std::span<const ExperimentSetup> setups,
-                         const Outcome& outcome) {
-  const UnitSystem units(spec.units());
+void PlotRecorder::Write(const ResolvedJob& job, std::span<const ExperimentSetup> setups, const Outcome& outcome) {
+const UnitSystem units(job.spec().units());
   v1::Plots plots;
   plots.set_version(kVersion);
   plots.mutable_iterates()->Add(iterates_.items().begin(), iterates_.items().end());
@@ -107,10 +79,10 @@ void PlotRecorder::Write(const v1::JobSpec& spec, std::span<const ExperimentSetu
   }
   AddMaps(channels, units, plots);
   for (int e = 0; e < std::ssize(setups); ++e) {
-    const auto* point = std::get_if<PointSetup>(&setups[e].model);
+    
     for (const ChannelOutcome* channel : channels) {
-      if (point != nullptr && channel->experiment == setups[e].name)
-        AddLoadPath(spec.experiments(e), *point, *channel, units, plots);
+      if ( channel->experiment == setups[e].name)
+        MakerOf(*setups[e].kind).add_plots(job.experiment(e), setups[e], *channel, units, plots);
     }
   }
   host_.WriteFile(kPlotsFile, plots.SerializeAsString());

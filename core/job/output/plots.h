@@ -23,7 +23,7 @@ class PlotRecorder final : public JobHost {
   CheckpointStore* checkpoints() override { return host_.checkpoints(); }
 
   // Writes the file of plots.proto.
-  void Write(const v1::JobSpec& spec, std::span<const ExperimentSetup> setups, const Outcome& outcome);
+  void Write(const ResolvedJob& job, std::span<const ExperimentSetup> setups, const Outcome& outcome);
 
  private:
   JobHost& host_;

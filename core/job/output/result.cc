@@ -191,19 +191,19 @@ v1::Estimate ToMessage(const Estimate& estimate, const UnitSystem& units, double
   return message;
 }
 
-v1::Result MakeResult(const v1::JobSpec& spec, std::span<const Parameter> parameters, const Outcome& outcome,
-                      std::span<const std::string> losses) {
+v1::Result MakeResult(const ResolvedJob& job, std::span<const Parameter> parameters, const Outcome& outcome, std::span<const std::string> losses) {
+const v1::JobSpec& spec = job.spec();
   const UnitSystem units(spec.units());
   v1::Result result;
   result.set_name(spec.name());
-  result.set_method(MethodOf(spec));
+  result.set_method(job.method().id);
   result.set_units(units.name());
-  result.set_law(spec.model().has_mechanism() ? "mechanism" : spec.model().material().law());
+  result.set_law(job.experiment(0).material.law);
   result.set_converged(Converged(outcome.stop));
   const auto [reason, message] = DescribeStop(outcome.stop);
   result.set_stop_reason(reason);
   const bool latin =
-      outcome.stop == Stop::kStalled && !outcome.mcre().reconstructions.empty() && spec.model().has_bar();
+      outcome.stop == Stop::kStalled && RunsLatin(job);
   result.set_stop_message(
       latin ? "the LATIN iteration stalls here; lower 'solver.balance' or 'solver.cutoff', or start elsewhere"
             : message);
@@ -231,7 +231,7 @@ v1::Result MakeResult(const v1::JobSpec& spec, std::span<const Parameter> parame
   for (const ChannelOutcome& channel : outcome.validation)
     *result.add_validation() = ToMessage(channel, units);
   if (!outcome.recursive().history.empty())
-    *result.mutable_history() = HistoryOf(outcome, FittedExperiments(spec));
+    *result.mutable_history() = HistoryOf(outcome, job.fitted());
   if (!outcome.estimates.empty()) AddQuality(spec, outcome, units, result);
   AddWarnings(spec, outcome, losses, result);
   return result;

@@ -1,29 +1,20 @@
 #pragma once
 
-#include "core/estimate/mcre/inner_problem.h"
 #include "core/estimate/runs/experiment.h"
-#include "core/job/models/setup.h"
-#include "core/petsc/communicator.h"
+#include "core/job/models/model_maker.h"
+#include "core/petsc/teams.h"
 
 namespace matident {
 
-double TimeTolerance(const v1::JobSpec& spec, const ExperimentSetup& setup,
-                     std::span<const Parameter> parameters);
-
 // Builds the model and the measures of one experiment. Collective. Throws InputError.
-Experiment AssembleExperiment(const v1::JobSpec& spec, int index, const ExperimentSetup& setup,
-                              std::span<const Parameter> parameters, const Communicator& communicator);
-// The same, fully relaxed, and with only the samples at the ends of its holds. Nothing if there are none.
-std::optional<Experiment> AssembleHolds(const v1::JobSpec& spec, int index, const ExperimentSetup& setup,
-                                        std::span<const Parameter> parameters,
-                                        const Communicator& communicator);
-
-std::unique_ptr<InnerProblem> AssembleInnerProblem(const v1::JobSpec& spec, int index,
-                                                   const ExperimentSetup& setup,
-                                                   std::span<const Parameter> parameters);
+Experiment AssembleExperiment(const ModelRequest& request, const Communicator& communicator);
+// The same on the ranks of one team, with the offer to split it among all. What the request refers to must outlive it, and so must the teams.
+Experiment AssembleForTeam(const ModelRequest& request, const Teams& teams);
+// Fully relaxed, and with only the samples at the ends of its holds. Nothing if there are none.
+std::optional<Experiment> AssembleHolds(const ModelRequest& request, const Communicator& communicator);
 
 // All of the job's parameters, with the nodes of its fields.
-std::vector<Parameter> AssembleParameters(const v1::JobSpec& spec, const ExperimentSetup& first);
+std::vector<Parameter> AssembleParameters(const ResolvedJob& job, const ExperimentSetup& first);
 
 [[noreturn]] void RefuseStartValues();
 

@@ -41,7 +41,7 @@ const std::string& SourceOf(const MeasureSetup& measure) {
 }
 
 ColumnEffects::ColumnEffects(JobFit& fit, Linearized& linearized)
-    : fit_(fit), linearized_(linearized), fitted_(FittedExperiments(fit.spec())), samples_(fitted_.size()) {
+    : fit_(fit), linearized_(linearized), fitted_(fit.job().fitted()), samples_(fitted_.size()) {
   for (const int e : fitted_) columns_.emplace_back(fit.spec(), e);
 }
 

@@ -32,9 +32,10 @@ struct LaterRun {
     const auto& measures = fit.experiments()[e].measures();
     v1::JobSpec spec = fit.spec();
     OffsetOf(spec, stream).set_value(OffsetOf(spec, stream).value() + delay);
-    const ExperimentSetup setup = SetUpExperiment(spec, stream.experiment, data);
+    const ResolvedJob job(std::move(spec));
+const ExperimentSetup setup = SetUpExperiment(job, stream.experiment, data);
     Experiment later =
-        AssembleExperiment(spec, stream.experiment, setup, fit.parameters(), fit.teams().own());
+        AssembleExperiment({job, stream.experiment, setup, fit.parameters()}, fit.teams().own());
     CheckUsable(later, stream.experiment);
     later.model().Resolve(values, HUGE_VAL);
     std::vector<Matrix> samples;
@@ -74,7 +75,8 @@ struct Unknown {
 
 std::vector<Unknown> UnknownsOf(v1::JobSpec& spec) {
   std::vector<Unknown> unknowns;
-  for (size_t position = 0; const int e : FittedExperiments(spec)) {
+  const ResolvedJob job(spec);
+for (size_t position = 0; const int e : job.fitted()) {
     for (const StreamInfo& stream : StreamsOf(spec)) {
       if (stream.experiment == e && !stream.data_key.empty() &&
           FitsClock(spec.experiments(e).data().at(stream.data_key)))
@@ -83,7 +85,7 @@ std::vector<Unknown> UnknownsOf(v1::JobSpec& spec) {
                             .clock = stream,
                             .start = OffsetOf(spec, stream).start()});
     }
-    const Columns columns(spec, e);
+    const Columns& columns = job.experiment(e).columns;
     for (const ColumnUse& use : columns.uses()) {
       for (const CorrectionKind kind : kCorrectionKinds) {
         if (const v1::Correction* given = CorrectionOf(*use.signal, kind);
@@ -107,7 +109,13 @@ std::string NameOf(const v1::JobSpec& spec, const Unknown& unknown, std::span<co
   return experiment + unknown.column + "." + KeyOf(unknown.kind);
 }
 
-// Gauss and Newton's steps in the corrections, with the parameters at their best after each.
+// Whether the job states its equations itself, and its method lets them yield.
+bool RelaxesStatedEquations(const v1::JobSpec& spec) {
+  const Method& method = MethodFor(spec.method());
+  return !KindOf(spec).has_material && method.runs_forward && !method.exact_model;
+}
+
+// Gauss-Newton steps in the corrections, with the parameters at their best after each.
 class CorrectionSearch {
  public:
   CorrectionSearch(v1::JobSpec& spec, const JobData& data, Estimation& estimation)
@@ -125,8 +133,7 @@ class CorrectionSearch {
   CorrectionFit Run() {
     constexpr int kMostSteps = 25;
     found_.converged = unknowns_.empty();
-    bool by_equations =
-        MethodOf(spec_) == v1::METHOD_INTEGRAL && spec_.model().has_mechanism() &&
+    bool by_equations = RelaxesStatedEquations(spec_) &&
         std::ranges::all_of(unknowns_, [&](const Unknown& unknown) { return ShiftsLoads(unknown); });
     for (int steps = 0;; ++steps) {
       for (Index k = 0; const Unknown& unknown : unknowns_) unknown.Set(spec_, found_.values[k++]);
@@ -153,7 +160,7 @@ class CorrectionSearch {
 
   void Fit(v1::JobSpec spec) {
     spec.mutable_solver()->set_tolerance(0.1);
-    if (!estimation_.Run(spec, Checkpoints::None(), parameters_)) RefuseStartValues();
+    if (!estimation_.Run(ResolvedJob(std::move(spec)), Checkpoints::None(), parameters_)) RefuseStartValues();
     parameters_ = estimation_.values();
   }
 

@@ -26,17 +26,17 @@ std::vector<const Trajectory::Track*> YieldingEquations(const Outcome& outcome) 
 
 Evidence EquationEvidence(JobFit& fit, const Outcome& outcome, std::span<const LoadChange> changes) {
   Evidence evidence{std::ssize(outcome.estimates)};
-  const std::vector<int> fitted = FittedExperiments(fit.spec());
+  const std::vector<int>& fitted = fit.job().fitted();
   for (size_t e = 0; e < fitted.size(); ++e) {
     const Trajectory& trajectory = outcome.integral().trajectories[e];
     const ExperimentSetup& setup = fit.setups()[fitted[e]];
-    const auto& mechanism = std::get<MechanismSetup>(setup.model);
+    
     for (const Trajectory::Track& track : trajectory.tracks) {
       if (track.stages.size() == 0) continue;
       Matrix rows = Matrix::Zero(track.stages.rows(), track.stages.cols() + std::ssize(changes));
       rows.leftCols(track.stages.cols()) = track.stages;
-      for (size_t s = 0; s < mechanism.loaded.size(); ++s) {
-        if (mechanism.masses[mechanism.loaded[s]].name != track.name) continue;
+      for (size_t s = 0; s < setup.loaded_equations.size(); ++s) {
+        if (setup.loaded_equations[s] != track.name) continue;
         const double share = ShareOfEquation(trajectory, track, setup.load_labels[s].column);
         for (Index column = track.stages.cols(); const LoadChange& change : changes) {
           // A stage ends at its time.

@@ -5,12 +5,21 @@
 #include "core/estimate/error_bars/noise_budget.h"
 #include "core/estimate/error_bars/profile.h"
 #include "core/estimate/residuals/model_error.h"
-#include "core/job/run/assemble.h"
-#include "core/job/spec/parameters.h"
 #include "core/job/spec/uncertainty.h"
-#include "core/job/spec/validate.h"
 
 namespace matident {
+namespace {
+
+ResolvedJob PlainJob(const ResolvedJob& job) {
+  v1::JobSpec spec = job.spec();
+  spec.clear_stages();
+  spec.mutable_solver()->clear_starts();
+  spec.mutable_solver()->clear_reidentify();
+  if (job.TakesSolverKey("continuation")) spec.mutable_solver()->set_continuation(false);
+  return ResolvedJob(std::move(spec));
+}
+
+}  // namespace
 
 ErrorBars::ErrorBars(JobFit& fit, Outcome& outcome, SetupMaker set_up, const Communicator& communicator,
                      JobHost& host)
@@ -19,32 +28,27 @@ ErrorBars::ErrorBars(JobFit& fit, Outcome& outcome, SetupMaker set_up, const Com
       set_up_(std::move(set_up)),
       communicator_(communicator),
       host_(host),
-      plain_(fit.spec()) {
-  plain_.clear_stages();
-  plain_.mutable_solver()->clear_starts();
-  plain_.mutable_solver()->clear_reidentify();
-  if (plain_.model().has_bar()) plain_.mutable_solver()->set_continuation(false);
+      plain_(PlainJob(fit.job())) {
   OpenBudget(outcome);
   // A live job may end without a value in one of its channels.
   const auto used = [](const ChannelOutcome& channel) { return channel.channel->used > 0; };
-  if (EndsAtLeastSquares(fit.spec()) && Converged(outcome.stop) &&
+  if (plain_.ends_at_least_squares() && Converged(outcome.stop) &&
       std::ranges::all_of(outcome.channels, used))
     linearized_.emplace(fit.experiments(), fit.parameters(), outcome);
 }
 
 void ErrorBars::AddNoise() {
+  // They give a standard deviation to a fifth.
   constexpr int kFitsUnderNoise = 12;
   if (!Converged(outcome_.stop)) return;
-  const std::vector<int> fitted = FittedExperiments(plain_);
+  const std::vector<int>& fitted = plain_.fitted();
   const std::vector<LoadNoise> loads = fit_.LoadNoises();
   if (linearized_) return AddNoiseSources(*linearized_, loads, outcome_);
-  if (!plain_.solver().has_drift() && plain_.solver().filter() != v1::FILTER_THESIS)
-    WidenByWorstChannel(outcome_);
+  if (!plain_.drifts()) WidenByWorstChannel(outcome_);
 
   // The integral method, and mCRE on a bar, take the loads for measurements themselves.
-  if (MethodOf(plain_) != v1::METHOD_MCRE || plain_.model().has_bar() ||
-      std::ranges::none_of(loads, &LoadNoise::any))
-    return;
+  const bool weighs_loads = plain_.method().runs_forward || RunsLatin(plain_);
+  if (weighs_loads || std::ranges::none_of(loads, &LoadNoise::any)) return;
   Matrix sum = Matrix::Zero(outcome_.covariance.rows(), outcome_.covariance.cols());
   int draws = 0;
   for (size_t draw = 0; draw < kFitsUnderNoise; ++draw) {
@@ -58,8 +62,8 @@ void ErrorBars::AddNoise() {
   if (draws > 0) AddSource(outcome_, "load_noise", sum / draws, draws);
 }
 
-std::optional<Vector> ErrorBars::ShiftUnder(const v1::JobSpec& spec, std::vector<ExperimentSetup> setups) {
-  const auto values_under = [&](const v1::JobSpec& changed,
+std::optional<Vector> ErrorBars::ShiftUnder(const ResolvedJob& job, std::vector<ExperimentSetup> setups) {
+  const auto values_under = [&](const ResolvedJob& changed,
                                 std::vector<ExperimentSetup> own) -> std::optional<Vector> {
     JobFit again(changed, std::move(own), communicator_);
     again.StartFrom(outcome_.Values(fit_.parameters()));
@@ -69,7 +73,7 @@ std::optional<Vector> ErrorBars::ShiftUnder(const v1::JobSpec& spec, std::vector
                                [&](Index k) { return found->estimates[k].value; });
   };
   if (!repeated_) repeated_ = values_under(plain_, set_up_(plain_, false));
-  const std::optional<Vector> values = repeated_ ? values_under(spec, std::move(setups)) : std::nullopt;
+  const std::optional<Vector> values = repeated_ ? values_under(job, std::move(setups)) : std::nullopt;
   return values && repeated_ ? std::optional<Vector>(*values - *repeated_) : std::nullopt;
 }
 
@@ -80,60 +84,42 @@ void ErrorBars::AddShift(const std::string& source, const std::optional<Vector>&
 
 void ErrorBars::AddStated() {
   if (!Converged(outcome_.stop)) return;
-  for (const auto& [name, deviation] :
-       std::map<std::string, double>(plain_.uncertainty().begin(), plain_.uncertainty().end())) {
-    v1::JobSpec spec = Shifted(plain_, name, deviation);
+  const auto& stated = plain_.spec().uncertainty();
+  for (const auto& [name, deviation] : std::map<std::string, double>(stated.begin(), stated.end())) {
+    ResolvedJob shifted(Shifted(plain_.spec(), name, deviation));
     try {
-      ResolveParameters(spec);
+      shifted.parameters();
     } catch (const InputError&) {
       // Past the end of its range, as a Poisson ratio near 0.5 would be.
-      spec = Shifted(plain_, name, -deviation);
+      shifted = ResolvedJob(Shifted(plain_.spec(), name, -deviation));
     }
-    AddShift(name, ShiftUnder(spec, set_up_(spec, false)), 1);
+    AddShift(name, ShiftUnder(shifted, set_up_(shifted, false)), 1);
   }
 }
 
-// An error of order p in a step that is cut to 1 / k is k^p / (k^p - 1) times the shift that this makes.
 void ErrorBars::AddDiscretization() {
-  if (!plain_.solver().refine() || !Converged(outcome_.stop)) return;
-  const auto add = [&](const char* source, const std::optional<Vector>& shift, double factor) {
-    AddShift(source, shift, factor);
+  if (!plain_.spec().solver().refine() || !Converged(outcome_.stop)) return;
+  const std::span<Experiment> experiments = fit_.experiments();
+  const bool backward_euler =
+      !experiments.empty() && experiments[0].stepper().scheme() == Scheme::kBackwardEuler;
+  const ModelRequest first{plain_, 0, fit_.setups()[0], fit_.parameters()};
+  for (const Refinement& refinement : MakerOf(plain_.kind()).refinements(first, backward_euler)) {
+    const ResolvedJob refined(refinement.spec);
+    const std::optional<Vector> shift = ShiftUnder(refined, set_up_(refined, refinement.finer));
+    AddShift(refinement.source, shift, refinement.factor);
     for (Index k = 0; shift && k < shift->size(); ++k)
       outcome_.estimates[k].shift = outcome_.estimates[k].shift.value_or(0) + (*shift)[k];
-  };
-  v1::JobSpec spec = plain_;
-  if (spec.model().has_bar()) {
-    if (spec.model().bar().has_time_step())
-      spec.mutable_model()->mutable_bar()->set_time_step(spec.model().bar().time_step() / 2);
-    for (v1::Experiment& experiment : *spec.mutable_experiments()) {
-      if (experiment.specimen().bar().has_time_step())
-        experiment.mutable_specimen()->mutable_bar()->set_time_step(experiment.specimen().bar().time_step() /
-                                                                    2);
-    }
-    // Flow in which time plays no part follows backward Euler.
-    const bool first_order = MethodOf(spec) != v1::METHOD_MCRE && LawOf(spec, 0).rate_independent();
-    return add("mesh", ShiftUnder(spec, set_up_(spec, true)), first_order ? 2 : 4.0 / 3);
   }
-  if (MethodOf(spec) != v1::METHOD_MCRE) {
-    spec.mutable_solver()->set_time_tolerance(
-        std::max(TimeTolerance(spec, fit_.setups()[0], fit_.parameters()) / 16, 1e-9));
-    if (spec.solver().has_max_time_step())
-      spec.mutable_solver()->set_max_time_step(spec.solver().max_time_step() / 4);
-    // That tolerance cuts the steps to a quarter.
-    const bool first_order = fit_.experiments()[0].stepper().scheme() == Scheme::kBackwardEuler;
-    add("time_step", ShiftUnder(spec, set_up_(spec, false)), first_order ? 4.0 / 3 : 16.0 / 15);
-  }
-  if (std::ranges::any_of(FittedExperiments(spec), [&](int e) { return HasMesh(spec, e); }))
-    add("mesh", ShiftUnder(plain_, set_up_(plain_, true)), 4.0 / 3);
 }
 
 void ErrorBars::AddProfiles() {
+  if (!linearized_) return;
   const auto cheap = [](Experiment& experiment) { return experiment.model().traits().small; };
   // No interval holds for a wrong model, and its search strays to values that take very short steps.
-  if (linearized_ &&
-      (plain_.solver().has_profile_likelihood() ? plain_.solver().profile_likelihood()
-                                                : std::ranges::all_of(fit_.experiments(), cheap) &&
-                                                      std::ranges::none_of(outcome_.channels, HasModelError)))
+  const bool by_default = std::ranges::all_of(fit_.experiments(), cheap) &&
+                          std::ranges::none_of(outcome_.channels, HasModelError);
+  const v1::Solver& solver = plain_.spec().solver();
+  if (solver.has_profile_likelihood() ? solver.profile_likelihood() : by_default)
     AddProfileIntervals(*linearized_, fit_.parameters(), outcome_);
 }
 

@@ -8,7 +8,7 @@
 namespace matident {
 
 // Sets up the job's experiments for a changed job, perhaps on a finer mesh.
-using SetupMaker = std::function<std::vector<ExperimentSetup>(const v1::JobSpec& spec, bool finer)>;
+using SetupMaker = std::function<std::vector<ExperimentSetup>(const ResolvedJob& job, bool finer)>;
 
 // Takes the error bars of a fit from the textbook's to a whole budget. Collective. Throws InputError.
 class ErrorBars {
@@ -28,7 +28,7 @@ class ErrorBars {
 
  private:
   // Of the scalars, from where a plain repetition of the fit ends. Nothing if either fails.
-  std::optional<Vector> ShiftUnder(const v1::JobSpec& spec, std::vector<ExperimentSetup> setups);
+  std::optional<Vector> ShiftUnder(const ResolvedJob& job, std::vector<ExperimentSetup> setups);
   void AddShift(const std::string& source, const std::optional<Vector>& shift, double factor);
 
   JobFit& fit_;
@@ -36,7 +36,7 @@ class ErrorBars {
   SetupMaker set_up_;
   const Communicator& communicator_;
   JobHost& host_;
-  v1::JobSpec plain_;  // The job without its stages and further starts.
+  ResolvedJob plain_;  // The job without its stages and further starts.
   std::optional<Linearized> linearized_;
   std::optional<Vector> repeated_;
 };

@@ -3,19 +3,18 @@
 #include <algorithm>
 
 #include "core/job/run/assemble.h"
-#include "core/job/spec/validate.h"
 
 namespace matident {
 
-std::vector<ExperimentSetup> Estimation::SetUp(const v1::JobSpec& spec, bool finer) const {
-  std::vector<ExperimentSetup> setups = SetUpExperiments(spec, data_, finer);
+std::vector<ExperimentSetup> Estimation::SetUp(const ResolvedJob& job, bool finer) const {
+  std::vector<ExperimentSetup> setups = SetUpExperiments(job, data_, finer);
   reweighting_.Apply(setups);
   return setups;
 }
 
-std::optional<Estimation::Attempt> Estimation::Try(const v1::JobSpec& spec, std::span<const double> start,
+std::optional<Estimation::Attempt> Estimation::Try(const ResolvedJob& job, std::span<const double> start,
                                                    Checkpoints* checkpoints) {
-  auto fit = std::make_unique<JobFit>(spec, SetUp(spec, false), communicator_);
+  auto fit = std::make_unique<JobFit>(job, SetUp(job, false), communicator_);
   if (!start.empty()) fit->MoveStart(start);
   std::optional<Outcome> outcome = fit->Run(host_, checkpoints);
   if (!outcome) return std::nullopt;
@@ -29,30 +28,32 @@ void Estimation::Keep(Attempt attempt) {
   best_ = std::move(attempt);
 }
 
-bool Estimation::Run(const v1::JobSpec& spec, Checkpoints& checkpoints, std::span<const double> start) {
+bool Estimation::Run(const ResolvedJob& job, Checkpoints& checkpoints, std::span<const double> start) {
   best_ = {};
-  std::optional<Attempt> first = Try(spec, start, &checkpoints);
+  std::optional<Attempt> first = Try(job, start, &checkpoints);
   // A specimen that is too weak for its load has no solution.
-  if (!first && start.empty() && AllowsRestarts(spec)) {
-    const std::vector<Parameter> parameters = AssembleParameters(spec, SetUp(spec, false)[0]);
-    for (double decades = 1; !first && decades <= 3; ++decades)
-      first = Try(spec, ScaledStart(parameters, ValuesOf(parameters), decades), nullptr);
+  if (!first && start.empty() && AllowsRestarts(job)) {
+    const std::vector<Parameter> parameters = AssembleParameters(job, SetUp(job, false)[0]);
+    // A start in the wrong unit is off by a thousand.
+constexpr double kMostDecades = 3;
+for (double decades = 1; !first && decades <= kMostDecades; ++decades)
+      first = Try(job, ScaledStart(parameters, ValuesOf(parameters), decades), nullptr);
     restarted_ = first.has_value();
   }
   if (!first) return false;
   best_ = std::move(*first);
-  Restarts restarts(spec, fit());
+  Restarts restarts(job, fit());
   // A measure that was outvoted looks like a false minimum, so the weights come first.
-  Reweight(spec);
-  if (start.empty() && Restart(spec, restarts)) Reweight(spec);
-  if (IsStuckAtStart(spec, best_.outcome)) best_.outcome.stop = Stop::kStuckAtStart;
+  Reweight(job);
+  if (start.empty() && Restart(job, restarts)) Reweight(job);
+  if (IsStuckAtStart(job.spec(), best_.outcome)) best_.outcome.stop = Stop::kStuckAtStart;
   return true;
 }
 
-bool Estimation::Restart(const v1::JobSpec& spec, Restarts& restarts) {
+bool Estimation::Restart(const ResolvedJob& job, Restarts& restarts) {
   bool improved = false;
   while (const std::optional<std::vector<double>> start = restarts.Next(fit(), outcome())) {
-    std::optional<Attempt> attempt = Try(spec, *start, nullptr);
+    std::optional<Attempt> attempt = Try(job, *start, nullptr);
     if (!attempt) continue;
     if (IsBetter(attempt->outcome, outcome())) {
       Keep(std::move(*attempt));
@@ -61,25 +62,26 @@ bool Estimation::Restart(const v1::JobSpec& spec, Restarts& restarts) {
       outcome().model_runs += attempt->outcome.model_runs;
     }
   }
-  // mCRE keeps the grid that suits its start, which may be a crude one for a start far off.
-  if (improved && MethodOf(spec) == v1::METHOD_MCRE) {
-    std::optional<Attempt> again = Try(spec, values(), nullptr);
+  // A method with a discretisation of its own suits that to its start, which may have been far off.
+  if (improved && !job.method().runs_forward) {
+    std::optional<Attempt> again = Try(job, values(), nullptr);
     if (again && Converged(again->outcome.stop)) Keep(std::move(*again));
   }
   return improved;
 }
 
-void Estimation::Reweight(const v1::JobSpec& spec) {
-  constexpr int kMostRounds = 4;
+void Estimation::Reweight(const ResolvedJob& job) {
+  // The weights usually settle in two rounds.
+constexpr int kMostRounds = 4;
   // Stages, further starts and a re-identification belong to the job's own start.
-  const v1::Solver& solver = spec.solver();
-  const bool from_start = !spec.stages().empty() || solver.starts() > 1 || solver.reidentify();
-  const bool filter = MethodOf(spec) == v1::METHOD_RECURSIVE;
+  const v1::Solver& solver = job.spec().solver();
+  const bool from_start = !job.spec().stages().empty() || solver.starts() > 1 || solver.reidentify();
+  const bool filter = job.method().sequential;
   for (int round = 0; round < kMostRounds && Converged(outcome().stop); ++round) {
     const Reweighting before = reweighting_;
     if (!reweighting_.Renew(fit(), outcome())) return;
     std::optional<Attempt> attempt =
-        Try(spec, from_start ? std::vector<double>() : values(), filter ? nullptr : &Checkpoints::None());
+        Try(job, from_start ? std::vector<double>() : values(), filter ? nullptr : &Checkpoints::None());
     if (!attempt) {
       reweighting_ = before;
       return;

@@ -20,14 +20,14 @@ class Estimation {
 
   // From the job's start, or from these values of all parameters. It keeps the weights of any earlier call,
   // and the checkpoints are for its first run. False if the model has no solution at the start.
-  bool Run(const v1::JobSpec& spec, Checkpoints& checkpoints, std::span<const double> start = {});
+  bool Run(const ResolvedJob& job, Checkpoints& checkpoints, std::span<const double> start = {});
 
   const JobData& data() const { return data_; }
   JobFit& fit() { return *best_.fit; }
   Outcome& outcome() { return best_.outcome; }
   std::vector<double> values() const { return best_.outcome.Values(best_.fit->parameters()); }
   // With the weights that it has chosen.
-  std::vector<ExperimentSetup> SetUp(const v1::JobSpec& spec, bool finer) const;
+  std::vector<ExperimentSetup> SetUp(const ResolvedJob& job, bool finer) const;
   // What it has done beyond one run, in sentences.
   std::vector<std::string> Notes() const;
 
@@ -38,15 +38,15 @@ class Estimation {
   };
 
   // One run of the method, which changes nothing here. Nothing if the model has no solution at the start.
-  std::optional<Attempt> Try(const v1::JobSpec& spec, std::span<const double> start,
+  std::optional<Attempt> Try(const ResolvedJob& job, std::span<const double> start,
                              Checkpoints* checkpoints);
 
  private:
   // Makes it the best, which inherits the effort so far.
   void Keep(Attempt attempt);
   // True if one has done better.
-  bool Restart(const v1::JobSpec& spec, Restarts& restarts);
-  void Reweight(const v1::JobSpec& spec);
+  bool Restart(const ResolvedJob& job, Restarts& restarts);
+  void Reweight(const ResolvedJob& job);
 
   const JobData& data_;
   const Communicator& communicator_;

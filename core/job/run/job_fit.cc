@@ -1,23 +1,17 @@
 #include "core/job/run/job_fit.h"
 
-#include <deque>
 
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/estimate/adjoint/adjoint.h"
-#include "core/estimate/integral/integral.h"
-#include "core/estimate/least_squares/procedure.h"
-#include "core/estimate/mcre/mcre.h"
-#include "core/estimate/recursive/recursive.h"
 #include "core/estimate/residuals/model_error.h"
 #include "core/job/output/result.h"
 #include "core/job/run/assemble.h"
-#include "core/job/spec/stages.h"
-#include "core/job/spec/validate.h"
+#include "core/job/methods/method_run.h"
 
 namespace matident {
 namespace {
 
+// With fewer, a standard deviation is off by more than a third.
 constexpr long kLeastValuesForNoise = 5;
 
 // `others` says that there are further channels, with which a short one may share its noise.
@@ -34,54 +28,10 @@ void CheckNoiseEstimates(const Experiment& experiment, int index, bool others) {
 }
 
 // Experiments need no exchange while they run, so they are shared out before any mesh is split.
-int TeamCount(const v1::JobSpec& spec, const Communicator& communicator) {
-  if (MethodOf(spec) != v1::METHOD_LEAST_SQUARES) return 1;
-  const std::vector<int> fitted = FittedExperiments(spec);
-  const long meshes = std::ranges::count_if(fitted, [&](int e) { return HasMesh(spec, e); });
-  return std::min(communicator.size(), static_cast<int>(meshes > 0 ? meshes : std::ssize(fitted)));
-}
-
-// The arguments must outlive it.
-Experiment AssembleForTeam(const v1::JobSpec& spec, int index, const ExperimentSetup& setup,
-                           std::span<const Parameter> parameters, const Teams& teams) {
-  // With fewer, most of a rank's nodes lie on seams.
-  constexpr int kLeastCellsPerRank = 30;
-  Experiment experiment = AssembleExperiment(spec, index, setup, parameters, teams.own());
-  if (HasMesh(spec, index) &&
-      setup.continuum().body.mesh->cells.size() >= kLeastCellsPerRank * teams.all().size())
-    experiment.OfferSplit(
-        [&, index, parameters] { return AssembleExperiment(spec, index, setup, parameters, teams.all()); });
-  return experiment;
-}
-
-// A stage that takes only a part of the data gets experiments of its own, which `parts` keeps.
-Procedure ProcedureOf(const v1::JobSpec& spec, std::span<const Parameter> parameters,
-                      std::span<const ExperimentSetup> setups, std::span<Experiment> all, const Teams& teams,
-                      std::deque<std::vector<Experiment>>& parts) {
-  Procedure procedure{.starts = static_cast<int>(std::max(spec.solver().starts(), 1U)),
-                      .seed = spec.solver().seed(),
-                      .reidentify = spec.solver().reidentify()};
-  for (const StagePlan& plan : PlanStages(spec, parameters)) {
-    const std::string key = fmt::format("stages[{}]", procedure.stages.size());
-    FitStage& stage = procedure.stages.emplace_back(FitStage{all, plan.free});
-    if (plan.part != v1::PART_EQUILIBRIUM && plan.experiments.empty()) continue;
-    std::vector<Experiment>& part = parts.emplace_back();
-    for (int position = 0; const int e : FittedExperiments(spec)) {
-      if (!plan.experiments.empty() && std::ranges::count(plan.experiments, position++) == 0) continue;
-      if (plan.part != v1::PART_EQUILIBRIUM) {
-        part.push_back(AssembleForTeam(spec, e, setups[e], parameters, teams));
-      } else if (std::optional<Experiment> holds =
-                     AssembleHolds(spec, e, setups[e], parameters, teams.own())) {
-        part.push_back(std::move(*holds));
-      }
-    }
-    if (part.empty())
-      RefuseKey(key,
-                "no experiment has a sample at the end of a hold, in which the loads stand still for longer "
-                "than it took to put them on. Add a relaxation or creep test, or remove the stage.");
-    stage.experiments = part;
-  }
-  return procedure;
+int TeamCount(const ResolvedJob& job, const Communicator& communicator) {
+if (!job.method().shares_experiments) return 1;
+const long meshes = job.FittedMeshes();
+return std::min(communicator.size(), static_cast<int>(meshes > 0 ? meshes : std::ssize(job.fitted())));
 }
 
 bool ReachesPrecision(const v1::JobSpec& spec, std::span<const Estimate> estimates) {
@@ -98,7 +48,7 @@ bool ReachesPrecision(const v1::JobSpec& spec, std::span<const Estimate> estimat
 }  // namespace
 
 v1::JobSpec ByLeastSquares(v1::JobSpec spec) {
-  spec.set_method(v1::METHOD_LEAST_SQUARES);
+  spec.set_method(LeastSquaresMethod().id);
   spec.clear_stages();
   v1::Solver& solver = *spec.mutable_solver();
   solver.clear_starts();
@@ -108,12 +58,6 @@ v1::JobSpec ByLeastSquares(v1::JobSpec spec) {
   solver.clear_tolerance();
   solver.clear_max_iterations();
   return spec;
-}
-
-double NumericalError(const v1::JobSpec& spec) {
-  // A reasonable mesh is within a few tenths of a per cent, and the default time steps within a few
-  // hundredths.
-  return spec.model().has_bar() || HasAnyMesh(spec) ? 2e-3 : 5e-4;
 }
 
 void CheckUsable(const Experiment& experiment, int index) {
@@ -127,11 +71,11 @@ void CheckUsable(const Experiment& experiment, int index) {
   }
 }
 
-std::vector<ExperimentSetup> SetUpExperiments(const v1::JobSpec& spec, const JobData& data, bool finer) {
+std::vector<ExperimentSetup> SetUpExperiments(const ResolvedJob& job, const JobData& data, bool finer) {
   std::vector<ExperimentSetup> setups;
-  for (int e = 0; e < spec.experiments_size(); ++e) {
-    setups.push_back(SetUpExperiment(spec, e, data, finer));
-    if (!IsLive(spec)) CheckRecords(setups[e], e);
+  for (int e = 0; e < job.spec().experiments_size(); ++e) {
+    setups.push_back(SetUpExperiment(job, e, data, finer));
+    if (!job.live()) CheckRecords(setups[e], e);
   }
   return setups;
 }
@@ -152,23 +96,14 @@ ProgressCallback Reporter(const v1::JobSpec& spec, JobHost& host) {
   };
 }
 
-JobFit::JobFit(v1::JobSpec spec, std::vector<ExperimentSetup> setups, const Communicator& communicator)
-    : spec_(std::move(spec)),
-      setups_(std::move(setups)),
-      parameters_(AssembleParameters(spec_, setups_[0])),
-      teams_(communicator, TeamCount(spec_, communicator)) {
-  for (const int e : FittedExperiments(spec_)) {
-    if (MethodOf(spec_) == v1::METHOD_MCRE) {
-      problems_.push_back(AssembleInnerProblem(spec_, e, setups_[e], parameters_));
-    } else {
-      experiments_.push_back(AssembleForTeam(spec_, e, setups_[e], parameters_, teams_));
-    }
-  }
-  if (!IsLive(spec_)) CheckMeasures();
+JobFit::JobFit(ResolvedJob job, std::vector<ExperimentSetup> setups, const Communicator& communicator)
+    : job_(std::move(job)), setups_(std::move(setups)), parameters_(AssembleParameters(job_, setups_[0])), teams_(communicator, TeamCount(job_, communicator)) {
+  for (const int e : job_.fitted()) RunOf(job_.method()).assemble(RequestFor(e), *this);
+  if (!job_.live()) CheckMeasures();
 }
 
 void JobFit::CheckMeasures() const {
-  const std::vector<int> fitted = FittedExperiments(spec_);
+  const std::vector<int>& fitted = job_.fitted();
   for (size_t i = 0; i < experiments_.size(); ++i) {
     CheckUsable(experiments_[i], fitted[i]);
     CheckNoiseEstimates(experiments_[i], fitted[i], fitted.size() > 1);
@@ -180,18 +115,19 @@ void JobFit::StartFrom(std::span<const double> values) {
 }
 
 void JobFit::MoveStart(std::span<const double> values) {
+constexpr double kVanished = 1e-4;
   for (const int i : FreeOf(parameters_)) {
     Parameter& p = parameters_[i];
     // A mechanism's integrator suits the job's start, and would need millions of steps for a mass that has
     // vanished.
-    const bool vanished = spec_.model().has_mechanism() && p.logarithmic() && values[i] < 1e-4 * p.value;
+    const bool vanished = job_.kind().explicit_steps && p.logarithmic() && values[i] < kVanished * p.value;
     if (!p.prior_std_dev && !p.field && !vanished) p.value = values[i];
   }
 }
 
 std::vector<LoadNoise> JobFit::LoadNoises() {
   std::vector<LoadNoise> loads;
-  for (const int e : FittedExperiments(spec_)) {
+  for (const int e : job_.fitted()) {
     if (experiments_.empty()) {
       loads.emplace_back(setups_[e].signals(), setups_[e].load_labels);
       continue;
@@ -206,58 +142,12 @@ std::vector<LoadNoise> JobFit::LoadNoises() {
 }
 
 std::optional<Outcome> JobFit::Run(JobHost& host, Checkpoints* checkpoints) {
-  std::optional<Outcome> outcome = RunMethod(host, checkpoints);
+  std::optional<Outcome> outcome = RunOf(job_.method()).run({*this, host, checkpoints});
   if (!outcome) return outcome;
-  SetRanges(outcome->channels, NumericalError(spec_));
+  SetRanges(outcome->channels, job_.numerical_error());
   const bool noisy = std::ranges::any_of(LoadNoises(), &LoadNoise::any);
   for (ChannelOutcome& channel : outcome->channels) channel.noisy_loads = noisy;
   return outcome;
-}
-
-std::optional<Outcome> JobFit::RunMethod(JobHost& host, Checkpoints* checkpoints) {
-  const v1::Solver& solver = spec_.solver();
-  const auto with_limits = [&](auto options) {
-    if (solver.has_max_iterations())
-      options.max_iterations = static_cast<int>(std::min(solver.max_iterations(), 1000000U));
-    if (solver.has_tolerance()) options.tolerance = solver.tolerance();
-    if (checkpoints == nullptr) return options;
-    options.checkpoints = checkpoints;
-    options.progress = Reporter(spec_, host);
-    return options;
-  };
-  if (MethodOf(spec_) == v1::METHOD_MCRE)
-    return FitByMcre(problems_, parameters_, with_limits(McreOptions()));
-  const bool continuation = !solver.has_continuation() || solver.continuation();
-  if (MethodOf(spec_) == v1::METHOD_ADJOINT) {
-    AdjointOptions options{.conjugate_gradients = solver.optimizer() == v1::OPTIMIZER_CONJUGATE_GRADIENTS};
-    options.fit = with_limits(options.fit);
-    options.fit.continuation = continuation;
-    if (solver.has_memory()) options.bytes = 1e9 * solver.memory();
-    return FitByAdjoint(experiments_, parameters_, options);
-  }
-  if (MethodOf(spec_) == v1::METHOD_INTEGRAL) {
-    IntegralOptions options{.smoother = {{solver.equation_noise().begin(), solver.equation_noise().end()},
-                                         {solver.initial_noise().begin(), solver.initial_noise().end()},
-                                         solver.drift()}};
-    for (const int e : FittedExperiments(spec_)) options.labels.push_back(setups_[e].load_labels);
-    return FitByIntegral(experiments_, parameters_, with_limits(options));
-  }
-  if (MethodOf(spec_) == v1::METHOD_LEAST_SQUARES) {
-    std::deque<std::vector<Experiment>> parts;
-    return RunProcedure(ProcedureOf(spec_, parameters_, setups_, experiments_, teams_, parts), parameters_,
-                        with_limits(FitOptions{.finite_differences = solver.sensitivities() ==
-                                                                     v1::SENSITIVITIES_FINITE_DIFFERENCES,
-                                               .continuation = continuation,
-                                               .teams = &teams_}));
-  }
-  return EstimateRecursively(
-      experiments_, parameters_,
-      with_limits(RecursiveOptions{
-          .op_den_camp = solver.filter() == v1::FILTER_THESIS,
-          .drift = solver.drift(),
-          .watched = std::ranges::any_of(spec_.parameters(),
-                                         [](const auto& entry) { return entry.second.has_precision(); }),
-          .await_data = [&](const std::vector<std::string>& streams) { host.AwaitData(streams); }}));
 }
 
 }  // namespace matident

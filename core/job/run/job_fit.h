@@ -5,7 +5,7 @@
 #include "core/estimate/error_bars/load_noise.h"
 #include "core/estimate/mcre/inner_problem.h"
 #include "core/estimate/outcome.h"
-#include "core/job/models/setup.h"
+#include "core/job/models/model_maker.h"
 #include "core/job/run/run_job.h"
 #include "core/petsc/teams.h"
 
@@ -14,17 +14,24 @@ namespace matident {
 // The models and measures of a valid job, for its estimator. All calls are collective, and throw InputError.
 class JobFit {
  public:
-  JobFit(v1::JobSpec spec, std::vector<ExperimentSetup> setups, const Communicator& communicator);
+  JobFit(ResolvedJob job, std::vector<ExperimentSetup> setups, const Communicator& communicator);
   // Its experiments point into it.
   JobFit(JobFit&&) = delete;
 
-  const v1::JobSpec& spec() const { return spec_; }
+  const ResolvedJob& job() const { return job_; }
+const v1::JobSpec& spec() const { return job_.spec(); }
   // Of all experiments.
   const std::vector<ExperimentSetup>& setups() const { return setups_; }
   const std::vector<Parameter>& parameters() const { return parameters_; }
-  // Those that are fitted. mCRE has none.
+  // Those that are fitted. A method that does not run the model forward has inner problems in their place.
   std::span<Experiment> experiments() { return experiments_; }
-  const Teams& teams() const { return teams_; }
+  std::span<std::unique_ptr<InnerProblem>> problems() { return problems_; }
+const Teams& teams() const { return teams_; }
+ModelRequest RequestFor(int experiment) const { return {job_, experiment, setups_[experiment], parameters_}; }
+
+// For MethodRun::assemble.
+void Add(Experiment experiment) { experiments_.push_back(std::move(experiment)); }
+void Add(std::unique_ptr<InnerProblem> problem) { problems_.push_back(std::move(problem)); }
 
   // The free parameters start from these values of all.
   void StartFrom(std::span<const double> values);
@@ -38,9 +45,7 @@ class JobFit {
   std::vector<LoadNoise> LoadNoises();
 
  private:
-  std::optional<Outcome> RunMethod(JobHost& host, Checkpoints* checkpoints);
-
-  v1::JobSpec spec_;
+  ResolvedJob job_;
   std::vector<ExperimentSetup> setups_;
   std::vector<Parameter> parameters_;
   Teams teams_;
@@ -49,13 +54,12 @@ class JobFit {
 };
 
 // As SetUpExperiment, for each.
-std::vector<ExperimentSetup> SetUpExperiments(const v1::JobSpec& spec, const JobData& data,
+std::vector<ExperimentSetup> SetUpExperiments(const ResolvedJob& job, const JobData& data,
                                               bool finer = false);
 // The job as one plain fit by least squares.
 v1::JobSpec ByLeastSquares(v1::JobSpec spec);
 
-// An error of a model below this share of a channel's range may be that of its mesh or its steps.
-double NumericalError(const v1::JobSpec& spec);
+
 
 void CheckUsable(const Experiment& experiment, int index);
 // Has the host show the progress.

@@ -60,24 +60,28 @@ void TakeSimulated(PlannedData& target, DicSetup& dic) {
   if (target.spreads.empty()) dic.noise_column.clear();
 }
 
+ResolvedJob PlannedJob(v1::JobSpec spec) {
+spec.set_method(LeastSquaresMethod().id);
+spec.mutable_solver()->clear_drift();
+spec.mutable_solver()->clear_filter();
+return ResolvedJob(std::move(spec));
+}
+
 class Planner {
  public:
   Planner(const v1::JobSpec& spec, const JobData& data, const Communicator& communicator)
-      : spec_(spec), data_(data) {
-    spec_.set_method(v1::METHOD_LEAST_SQUARES);
-    spec_.mutable_solver()->clear_drift();
-    spec_.mutable_solver()->clear_filter();
-    simulated_ = SimulatedExperiments(spec_, data);
-    const std::vector<Parameter> parameters = AssembleParameters(spec_, simulated_.front().setup());
+      : job_(PlannedJob(spec)), data_(data), simulated_(SimulatedExperiments(job_, data)) {
+    const std::vector<Parameter> parameters = AssembleParameters(job_, simulated_.front().setup());
     if (FreeOf(parameters).empty())
       RefuseKey("parameters", "all are fixed, so there is nothing to plan for. Give one a start.");
     for (SimulatedExperiment& simulated : simulated_) simulated.Run(parameters, communicator);
   }
 
-  const v1::JobSpec& spec() const { return spec_; }
+  const ResolvedJob& job() const { return job_; }
 
-  std::vector<ExperimentSetup> SetUp(const v1::JobSpec& spec, bool finer) {
-    std::vector<ExperimentSetup> setups = SetUpExperiments(spec, data_, finer);
+  std::vector<ExperimentSetup> SetUp(const ResolvedJob& job, bool finer) {
+const v1::JobSpec& spec = job.spec();
+    std::vector<ExperimentSetup> setups = SetUpExperiments(job, data_, finer);
     for (size_t e = 0; e < setups.size(); ++e) {
       for (size_t m = 0; m < setups[e].measures.size(); ++m) {
         PlannedData& target = simulated_[e].targets()[m];
@@ -104,7 +108,7 @@ class Planner {
   }
 
  private:
-  v1::JobSpec spec_;
+  ResolvedJob job_;
   const JobData& data_;
   std::deque<SimulatedExperiment> simulated_;
 };
@@ -152,13 +156,13 @@ void AddInformation(Linearized& fit, const Outcome& outcome, v1::Result& result)
 
 }  // namespace
 
-v1::Result Plan(const v1::JobSpec& spec, const JobData& data, const Communicator& communicator,
-                JobHost& host) {
+v1::Result Plan(const ResolvedJob& job, const JobData& data, const Communicator& communicator, JobHost& host) {
+const v1::JobSpec& spec = job.spec();
   Planner planner(spec, data, communicator);
-  const SetupMaker set_up = [&](const v1::JobSpec& changed, bool finer) {
+  const SetupMaker set_up = [&](const ResolvedJob& changed, bool finer) {
     return planner.SetUp(changed, finer);
   };
-  JobFit fit(planner.spec(), set_up(planner.spec(), false), communicator);
+  JobFit fit(planner.job(), set_up(planner.job(), false), communicator);
   Outcome outcome{.stop = Stop::kEndOfData, .reduced_chi_square = 1};
   for (const ChannelRef& ref : ChannelsOf(fit.experiments()))
     outcome.channels.push_back(
@@ -180,7 +184,7 @@ v1::Result Plan(const v1::JobSpec& spec, const JobData& data, const Communicator
   error_bars.AddStated();
   error_bars.AddDiscretization();
   error_bars.AddProfiles();
-  v1::Result result = MakeResult(fit.spec(), fit.parameters(), outcome, {});
+  v1::Result result = MakeResult(fit.job(), fit.parameters(), outcome, {});
   result.clear_channels();
   AddInformation(linearized, outcome, result);
   AddAlignments(spec, data, result);

@@ -2,21 +2,22 @@
 
 #include <algorithm>
 
-#include "core/job/spec/validate.h"
 #include "core/job/verdict/grade.h"
 
 namespace matident {
 namespace {
 
 // The data says nothing of it, not even its order of magnitude.
-bool IsFlat(const Estimate& estimate) { return !(estimate.textbook < 3 * estimate.size()); }
+bool IsFlat(const Estimate& estimate) {
+constexpr double kFlatDeviation = 3;
+return !(estimate.textbook < kFlatDeviation * estimate.size()); }
 
 v1::Grade GradeOf(const v1::JobSpec& spec, const Outcome& outcome) {
   const std::vector<Misfit> misfits = MisfitsOf(spec, outcome);
   return misfits.empty() ? v1::GRADE_NOISE : misfits[0].grade;
 }
 
-// A share of the way through its range, or so many factors of ten from `value`.
+// So many factors of ten, or typical sizes, from `value`, but at most halfway to a bound.
 double Moved(const Parameter& p, double value, double decades) {
   if (p.logarithmic()) return std::clamp(value * std::pow(10, decades), p.lower, p.upper);
   const double moved = value + decades * p.info.typical;
@@ -34,24 +35,22 @@ std::vector<double> ScaledStart(std::span<const Parameter> parameters, std::vect
   return start;
 }
 
-bool AllowsRestarts(const v1::JobSpec& spec) {
-  const v1::Solver& solver = spec.solver();
-  return !solver.has_max_iterations() && solver.starts() <= 1 && spec.stages().empty() &&
-         !solver.has_drift() && solver.filter() != v1::FILTER_THESIS && solver.equation_noise().empty() &&
-         !FitsNodes(spec);
+bool AllowsRestarts(const ResolvedJob& job) {
+  const v1::Solver& solver = job.spec().solver();
+  const bool lays_out_search = solver.has_max_iterations() || solver.starts() > 1 || !job.spec().stages().empty();
+  return !lays_out_search && !job.drifts() && solver.equation_noise().empty() && !job.fits_nodes();
 }
 
-Restarts::Restarts(const v1::JobSpec& spec, JobFit& fit)
-    : spec_(spec), original_(ValuesOf(fit.parameters())), tried_{original_} {
+Restarts::Restarts(ResolvedJob job, JobFit& fit) : job_(std::move(job)), original_(ValuesOf(fit.parameters())), tried_{original_} {
   constexpr int kMostOfCheapFits = 12, kMostOfOthers = 4;
-  if (!AllowsRestarts(spec)) return;
+  if (!AllowsRestarts(job_)) return;
   const bool cheap = !fit.experiments().empty() && fit.experiments()[0].model().traits().small;
   left_ = cheap ? kMostOfCheapFits : kMostOfOthers;
 }
 
 std::optional<std::vector<double>> Restarts::Next(JobFit& fit, const Outcome& best) {
   const std::vector<Parameter>& parameters = fit.parameters();
-  const v1::Grade grade = GradeOf(spec_, best);
+  const v1::Grade grade = GradeOf(job_.spec(), best);
   const bool failed = !Converged(best.stop) || grade == v1::GRADE_WRONG;
   // On a long way from the start, a parameter can run out onto a plateau that fits almost as well.
   const auto came_far = [&](const Estimate& estimate) {
@@ -69,7 +68,8 @@ std::optional<std::vector<double>> Restarts::Next(JobFit& fit, const Outcome& be
   const std::vector<double> found = best.Values(parameters);
   std::vector<std::vector<double>> starts;
   // A filter's prior, and a limit of iterations, may have held it back.
-  if (failed && (MethodOf(spec_) == v1::METHOD_RECURSIVE || best.stop == Stop::kIterationLimit) &&
+  const bool held_back = job_.method().sequential || best.stop == Stop::kIterationLimit;
+if (failed && held_back &&
       tried_.size() == 1)
     starts.push_back(found);
   // What is lost goes back, and then aside, while the rest keeps what it has found.
@@ -80,7 +80,8 @@ std::optional<std::vector<double>> Restarts::Next(JobFit& fit, const Outcome& be
       if (is_lost(estimate)) start[i] = Moved(parameters[i], original_[i], estimate.at_bound ? 0 : decades);
     }
     // A mechanism whose springs and masses move apart swings so fast that a run takes millions of steps.
-    if (start == found || (spec_.model().has_mechanism() && std::abs(decades) > 1)) starts.pop_back();
+    const bool too_stiff = job_.kind().explicit_steps && std::abs(decades) > 1;
+if (start == found || too_stiff) starts.pop_back();
     if (decades != 0 && failed) starts.push_back(ScaledStart(parameters, original_, decades));
   }
   const auto fresh =
@@ -92,10 +93,10 @@ std::optional<std::vector<double>> Restarts::Next(JobFit& fit, const Outcome& be
 
 double LogMisfit(const Outcome& outcome) {
   // Less is the error of the numerics.
-  constexpr double kLeastYield = 1e-3;
+  constexpr double kLeastYield = 1e-3, kLeastFractionOfError = 1e-3;
   double sum = 0, yield = kLeastYield;
   for (const ChannelOutcome& channel : outcome.channels)
-    sum += std::log(std::max(channel.residuals.rms, 1e-3 * channel.least_error) + 1e-300) /
+    sum += std::log(std::max(channel.residuals.rms, kLeastFractionOfError * channel.least_error) + 1e-300) /
            static_cast<double>(outcome.channels.size());
   for (const Trajectory& trajectory : outcome.integral().trajectories) {
     for (const Trajectory::Track& track : trajectory.tracks) yield = std::max(yield, track.relative_rms);
@@ -110,15 +111,19 @@ bool IsBetter(const Outcome& other, const Outcome& best) {
   constexpr double kLeastGain = 0.01;
   const double gain = LogMisfit(best) - LogMisfit(other);
   if (Converged(other.stop) && !Converged(best.stop)) return gain > -kLeastGain;
-  return gain > (Converged(other.stop) == Converged(best.stop) ? 1 : 10) * kLeastGain;
+  // One that has not converged must be far better than one that has.
+constexpr double kLeastGainUnconverged = 10 * kLeastGain;
+return gain > (Converged(other.stop) == Converged(best.stop) ? kLeastGain : kLeastGainUnconverged);
 }
 
 bool IsStuckAtStart(const v1::JobSpec& spec, const Outcome& outcome) {
-  const auto stayed = [](const Estimate& estimate) {
+  // Of its size.
+constexpr double kLeastMove = 0.01;
+const auto stayed = [](const Estimate& estimate) {
     // A modulus that is still growing has not left the plateau on which it started.
     const double change = estimate.parameter->ChangeTo(estimate.value);
     const bool grew = estimate.parameter->logarithmic() && change > 0 && IsFlat(estimate);
-    return !estimate.determined && (grew || std::abs(change) < 0.01);
+    return !estimate.determined && (grew || std::abs(change) < kLeastMove);
   };
   return Converged(outcome.stop) && std::ranges::all_of(outcome.estimates, stayed) &&
          GradeOf(spec, outcome) > v1::GRADE_CLOSE;

@@ -11,14 +11,14 @@ namespace matident {
 class Restarts {
  public:
   // Of the first fit.
-  Restarts(const v1::JobSpec& spec, JobFit& fit);
+  Restarts(ResolvedJob job, JobFit& fit);
 
   // The values of all parameters for the next try, after the best fit so far. Nothing once that needs no
   // other, or once the tries are spent.
   std::optional<std::vector<double>> Next(JobFit& fit, const Outcome& best);
 
  private:
-  const v1::JobSpec& spec_;
+  ResolvedJob job_;
   std::vector<double> original_;
   int left_ = 0;
   std::vector<std::vector<double>> tried_;
@@ -29,7 +29,7 @@ class Restarts {
 std::vector<double> ScaledStart(std::span<const Parameter> parameters, std::vector<double> start,
                                 double decades);
 // Unless the job limits or lays out its search, and gets just that.
-bool AllowsRestarts(const v1::JobSpec& spec);
+bool AllowsRestarts(const ResolvedJob& job);
 
 // The mean logarithm of the residuals, which needs no weights. An equation or a law that yields counts as one
 // more.

@@ -7,7 +7,6 @@
 
 #include "core/base/text.h"
 #include "core/estimate/residuals/model_error.h"
-#include "core/job/spec/validate.h"
 #include "core/job/verdict/grade.h"
 
 namespace matident {
@@ -78,16 +77,16 @@ std::vector<double> CrowdingOf(Experiment& experiment, const ChannelOutcome& cha
   return crowding;
 }
 
-bool Reweights(const v1::JobSpec& spec, std::span<const ChannelOutcome> channels) {
+bool Reweights(const ResolvedJob& job, std::span<const ChannelOutcome> channels) {
   // A paper's own weights stay, and so does a filter that forgets. mCRE weighs by the noise, and lets the law
   // yield.
   const auto by_rule = [](const ChannelOutcome& channel) {
     return channel.channel->rule == NoiseRule::kMeanMagnitude ||
            channel.channel->rule == NoiseRule::kHartmannGilbert;
   };
-  const v1::Solver& solver = spec.solver();
+  const v1::Solver& solver = job.spec().solver();
   if (solver.has_reweight() && !solver.reweight()) return false;
-  if (MethodOf(spec) == v1::METHOD_MCRE || solver.has_drift() || solver.filter() == v1::FILTER_THESIS)
+  if (!job.method().runs_forward || job.drifts())
     return false;
   return std::ranges::none_of(channels, by_rule) && std::ranges::any_of(channels, HasModelError);
 }
@@ -103,8 +102,8 @@ void Reweighting::Apply(std::vector<ExperimentSetup>& setups) const {
 }
 
 bool Reweighting::Renew(JobFit& fit, const Outcome& outcome) {
-  if (!Reweights(fit.spec(), outcome.channels)) return false;
-  const std::vector<int> fitted = FittedExperiments(fit.spec());
+  if (!Reweights(fit.job(), outcome.channels)) return false;
+  const std::vector<int>& fitted = fit.job().fitted();
   std::vector<Place> places;  // Of each channel.
   bool changed = false;
   for (size_t i = 0; Experiment & experiment : fit.experiments()) {

@@ -10,8 +10,6 @@
 #include "core/estimate/residuals/model_error.h"
 #include "core/job/data/alignment.h"
 #include "core/job/data/vtk.h"
-#include "core/job/methods/integral_result.h"
-#include "core/job/methods/mcre_result.h"
 #include "core/job/output/plots.h"
 #include "core/job/output/result.h"
 #include "core/job/run/assemble.h"
@@ -19,13 +17,12 @@
 #include "core/job/run/error_bars.h"
 #include "core/job/run/plan.h"
 #include "core/job/run/simulate.h"
-#include "core/job/spec/parameters.h"
 #include "core/job/spec/validate.h"
 #include "core/job/verdict/plausibility.h"
 #include "core/job/verdict/verdict.h"
 #include "core/job/verdict/warnings.h"
-#include "core/material/catalog.h"
 #include "core/mesh/nodal_field.h"
+#include "core/job/methods/method_run.h"
 
 namespace matident {
 namespace {
@@ -46,28 +43,27 @@ std::vector<std::string> LoadLosses(const Experiment& experiment, const Experime
 }
 
 // Runs the fitted model through the experiments that were kept out of the fit, which `kept` then holds.
-void Validate(const v1::JobSpec& spec, const JobData& data, std::span<const ExperimentSetup> setups,
-              std::span<const Parameter> parameters, const Communicator& communicator, JobHost& host,
-              std::deque<Experiment>& kept, Outcome& outcome) {
+void Validate(const JobFit& fit, const JobData& data, JobHost& host, std::deque<Experiment>& kept, Outcome& outcome) {
+const v1::JobSpec& spec = fit.spec();
   for (int e = 0; e < spec.experiments_size(); ++e) {
     if (!spec.experiments(e).validation()) continue;
     for (const StreamInfo& stream : StreamsOf(spec)) {
       while (stream.experiment == e && !data.state(stream.name).sealed) host.AwaitData({stream.name});
     }
     Experiment& experiment =
-        kept.emplace_back(AssembleExperiment(spec, e, setups[e], parameters, communicator));
+        kept.emplace_back(AssembleExperiment(fit.RequestFor(e), fit.teams().own()));
     CheckUsable(experiment, e);
-    if (const auto channels = Predict(experiment, outcome.Values(parameters))) {
+    if (const auto channels = Predict(experiment, outcome.Values(fit.parameters()))) {
       outcome.validation.insert(outcome.validation.end(), channels->begin(), channels->end());
     } else {
       outcome.unpredicted.push_back(experiment.name());
     }
   }
-  SetRanges(outcome.validation, NumericalError(spec));
+  SetRanges(outcome.validation, fit.job().numerical_error());
 }
 
-void WarnOfIdleRanks(const v1::JobSpec& spec, const Teams& teams, v1::Result& result) {
-  const bool splits = MethodOf(spec) != v1::METHOD_MCRE && HasAnyMesh(spec);
+void WarnOfIdleRanks(const ResolvedJob& job, const Teams& teams, v1::Result& result) {
+  const bool splits = job.method().runs_forward && job.has_mesh();
   if (splits || teams.count() == teams.all().size()) return;
   Warn(result, "idle_ranks",
        fmt::format("This job has work for {} of its {} ranks, and is no faster for the others.",
@@ -88,8 +84,8 @@ void AddSuspectSource(std::span<const Suspect> suspects, Outcome& outcome) {
     AddSource(outcome, "suspect", suspects[0].shift * suspects[0].shift.transpose());
 }
 
-[[noreturn]] void RefuseStart(const v1::JobSpec& spec) {
-  if (MethodOf(spec) != v1::METHOD_MCRE || !spec.model().has_bar()) RefuseStartValues();
+[[noreturn]] void RefuseStart(const ResolvedJob& job) {
+if (!RunsLatin(job)) RefuseStartValues();
   RefuseKey("parameters",
             "the LATIN iteration stalls at the start values. Start nearer the material's, or lower "
             "'solver.balance' or 'solver.cutoff'.");
@@ -99,23 +95,24 @@ void AddSuspectSource(std::span<const Suspect> suspects, Outcome& outcome) {
 
 v1::Result RunJob(const v1::JobSpec& given, const JobData& data, const Communicator& communicator,
                   JobHost& host) {
-  ValidateJob(given);
+  const ResolvedJob valid = ValidateJob(given);
   for (std::vector<std::string> lacking; !(lacking = data.Lacking()).empty();) host.AwaitData(lacking);
-  if (given.simulation().plan()) return Plan(given, data, communicator, host);
-  if (given.has_simulation()) return Simulate(given, data, communicator, host);
+  if (given.simulation().plan()) return Plan(valid, data, communicator, host);
+  if (given.has_simulation()) return Simulate(valid, data, communicator, host);
 
   v1::JobSpec spec = given;
   PlotRecorder plots(host);
   Estimation estimation(data, communicator, plots);
   CorrectionFit corrections = FitCorrections(spec, data, estimation);
-  Checkpoints checkpoints(host.checkpoints(), communicator);
-  if (!estimation.Run(spec, checkpoints)) RefuseStart(spec);
+  const ResolvedJob job(spec);
+Checkpoints checkpoints(host.checkpoints(), communicator);
+  if (!estimation.Run(job, checkpoints)) RefuseStart(job);
   JobFit& fit = estimation.fit();
   Outcome& outcome = estimation.outcome();
   const std::vector<ExperimentSetup>& setups = fit.setups();
   const std::vector<Parameter>& parameters = fit.parameters();
 
-  const SetupMaker set_up = [&](const v1::JobSpec& changed, bool finer) {
+  const SetupMaker set_up = [&](const ResolvedJob& changed, bool finer) {
     return estimation.SetUp(changed, finer);
   };
   ErrorBars error_bars(fit, outcome, set_up, communicator, host);
@@ -128,28 +125,27 @@ v1::Result RunJob(const v1::JobSpec& given, const JobData& data, const Communica
   error_bars.AddDiscretization();
   if (findings.suspects.empty()) error_bars.AddProfiles();
   AddSuspectSource(findings.suspects, outcome);
-  outcome.instabilities = InstabilitiesOf(spec, outcome.Values(parameters));
+  outcome.instabilities = InstabilitiesOf(job, outcome.Values(parameters));
   std::deque<Experiment> kept;
-  Validate(spec, data, setups, parameters, fit.teams().own(), host, kept, outcome);
-  const std::vector<int> fitted = FittedExperiments(spec);
+  Validate(fit, data, host, kept, outcome);
+  
   const std::vector<v1::DataNote> notes = data.Notes();
   std::vector<std::string> losses = LossesAmong(notes);
   for (size_t i = 0; i < fit.experiments().size(); ++i) {
-    for (const std::string& loss : LoadLosses(fit.experiments()[i], setups[fitted[i]]))
+    for (const std::string& loss : LoadLosses(fit.experiments()[i], setups[job.fitted()[i]]))
       losses.push_back(loss);
   }
-  v1::Result result = MakeResult(spec, parameters, outcome, losses);
+  v1::Result result = MakeResult(job, parameters, outcome, losses);
   result.mutable_data_notes()->Add(notes.begin(), notes.end());
   AddCorrectionEstimates(corrections, result);
   AddAlignments(spec, data, result);
-  if (MethodOf(spec) == v1::METHOD_MCRE) AddMcreResults(outcome, setups, fitted, result, host);
-  AddIntegralResults(outcome, setups, fitted, result, host);
+  RunOf(job.method()).add_results(fit, outcome, result, host);
   for (int f = 0; const FieldOutcome& field : outcome.fields)
     host.WriteFile("field-" + field.field->name + ".vtu", VtkField(field.field->mesh, result.fields(f++)));
-  WarnOfIdleRanks(spec, fit.teams(), result);
-  plots.Write(spec, setups, outcome);
+  WarnOfIdleRanks(job, fit.teams(), result);
+  plots.Write(job, setups, outcome);
   for (const std::string& sentence : data.SpreadClocks()) Warn(result, "coarse_clock", sentence);
-  WarnOfImplausibles(spec, setups, outcome, result);
+  WarnOfImplausibles(job, setups, outcome, result);
   AddVerdict(spec, findings, result);
   return result;
 }

@@ -124,15 +124,15 @@ class Simulator {
 
 }  // namespace
 
-v1::Result Simulate(const v1::JobSpec& spec, const JobData& data, const Communicator& communicator,
+v1::Result Simulate(const ResolvedJob& job, const JobData& data, const Communicator& communicator,
                     JobHost& host) {
-  NormalNoise noise(spec.simulation().seed());
-  std::deque<SimulatedExperiment> waiting = SimulatedExperiments(spec, data);
-  std::vector<Parameter> fixed = AssembleParameters(spec, waiting.front().setup());
+  NormalNoise noise(job.spec().simulation().seed());
+  std::deque<SimulatedExperiment> waiting = SimulatedExperiments(job, data);
+  std::vector<Parameter> fixed = AssembleParameters(job, waiting.front().setup());
   for (int e = 0; !waiting.empty(); waiting.pop_front())
     Simulator(waiting.front(), noise, host).Run(e++, fixed, communicator);
   for (Parameter& parameter : fixed) parameter.free = false;
-  return MakeResult(spec, fixed, {.stop = Stop::kEndOfData, .model_runs = 1}, {});
+  return MakeResult(job, fixed, {.stop = Stop::kEndOfData, .model_runs = 1}, {});
 }
 
 }  // namespace matident

@@ -46,8 +46,8 @@ double SimulatedExperiment::Target::Peak() const {
   return peak;
 }
 
-SimulatedExperiment::SimulatedExperiment(const v1::JobSpec& spec, int index, const JobData& data)
-    : spec_(spec), index_(index), context_(spec, index, data), setup_(SetUpExperiment(spec, index, data)) {
+SimulatedExperiment::SimulatedExperiment(const ResolvedJob& job, int index, const JobData& data)
+    : job_(job), index_(index), context_(job, index, data), setup_(SetUpExperiment(job, index, data)) {
   CheckRecords(setup_, index);
   for (size_t m = 0; m < setup_.measures.size(); ++m) {
     Target& target = targets_.emplace_back();
@@ -58,7 +58,7 @@ SimulatedExperiment::SimulatedExperiment(const v1::JobSpec& spec, int index, con
 
 void SimulatedExperiment::Run(std::span<const Parameter> parameters, const Communicator& communicator,
                               const std::function<void(Experiment&)>& pause) {
-  Experiment experiment = AssembleExperiment(spec_, index_, setup_, parameters, communicator);
+  Experiment experiment = AssembleExperiment({job_, index_, setup_, parameters}, communicator);
   const Experiment::Visitor record = [&](size_t m, size_t sample, const RowMatrix& selected) {
     std::visit(
         [&](const auto& measure) {
@@ -82,7 +82,7 @@ void SimulatedExperiment::Run(std::span<const Parameter> parameters, const Commu
 
 std::vector<double> SimulatedExperiment::EvenTimes(uint32_t usual_count) {
   chose_times_ = true;
-  const v1::Simulation& options = spec_.simulation();
+  const v1::Simulation& options = job_.spec().simulation();
   const TimeSpan span = CommonSpan(setup_.signals());
   const double begin = std::isinf(span.begin) ? 0 : span.begin;
   const double end = options.has_until() ? options.until() : span.end;
@@ -161,10 +161,10 @@ std::vector<double> SimulatedExperiment::FieldTimes(const Experiment& experiment
   return {times.begin(), times.end()};
 }
 
-std::deque<SimulatedExperiment> SimulatedExperiments(const v1::JobSpec& spec, const JobData& data) {
+std::deque<SimulatedExperiment> SimulatedExperiments(const ResolvedJob& job, const JobData& data) {
   std::deque<SimulatedExperiment> all;
-  for (int e = 0; e < spec.experiments_size(); ++e) all.emplace_back(spec, e, data);
-  const v1::Simulation& options = spec.simulation();
+  for (int e = 0; e < job.spec().experiments_size(); ++e) all.emplace_back(job, e, data);
+  const v1::Simulation& options = job.spec().simulation();
   if ((options.has_samples() || options.has_until()) &&
       std::ranges::none_of(all, &SimulatedExperiment::chose_times))
     RefuseKey(options.has_samples() ? "simulation.samples" : "simulation.until",

@@ -27,7 +27,7 @@ class SimulatedExperiment {
     double Peak() const;
   };
 
-  SimulatedExperiment(const v1::JobSpec& spec, int index, const JobData& data);
+  SimulatedExperiment(const ResolvedJob& job, int index, const JobData& data);
 
   // `pause` sees the experiment at each frame, or else at ten times. Collective.
   void Run(std::span<const Parameter> parameters, const Communicator& communicator,
@@ -45,7 +45,7 @@ class SimulatedExperiment {
   void Blank(DicSetup& dic, Target& target);
   std::vector<double> FieldTimes(const Experiment& experiment) const;
 
-  const v1::JobSpec& spec_;
+  ResolvedJob job_;
   int index_;
   ExperimentContext context_;
   ExperimentSetup setup_;
@@ -54,6 +54,6 @@ class SimulatedExperiment {
 };
 
 // One for each of the job's, not yet run.
-std::deque<SimulatedExperiment> SimulatedExperiments(const v1::JobSpec& spec, const JobData& data);
+std::deque<SimulatedExperiment> SimulatedExperiments(const ResolvedJob& job, const JobData& data);
 
 }  // namespace matident

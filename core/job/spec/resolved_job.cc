@@ -58,6 +58,10 @@ bool ResolvedJob::has_mesh() const {
   return std::ranges::any_of(experiments(), [](const ResolvedExperiment& one) -> bool { return one.kind.meshed; });
 }
 
+long ResolvedJob::FittedMeshes() const {
+return std::ranges::count_if(fitted(), [&](int e) -> bool { return experiment(e).kind.meshed; });
+}
+
 bool ResolvedJob::incompressible() const {
   return std::ranges::all_of(experiments(), [](const ResolvedExperiment& one) { return one.specimen.incompressible(); });
 }

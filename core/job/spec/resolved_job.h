@@ -42,7 +42,9 @@ class ResolvedJob {
   bool live() const { return content_->live; }
   // Whether any experiment has one, from a file or built in.
   bool has_mesh() const;
-  // Whether all experiments are.
+  // How many of the fitted ones have.
+long FittedMeshes() const;
+// Whether all experiments are.
   bool incompressible() const;
   // Whether a parameter that is identified varies between nodes.
   bool fits_nodes() const;

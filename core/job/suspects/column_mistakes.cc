@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "core/base/text.h"
-#include "core/job/spec/parameters.h"
 
 namespace matident {
 namespace {
@@ -18,10 +17,7 @@ void Mend(Mistake& mistake, std::span<const ColumnPlace> places, const std::stri
 }
 
 bool TakesPreload(const Inquiry& inquiry, const ColumnPlace& place) {
-  const auto& measures = inquiry.fit().spec().experiments(inquiry.JobIndex(place.experiment)).measure();
-  const bool by_runs = inquiry.method() == v1::METHOD_LEAST_SQUARES || inquiry.method() == v1::METHOD_ADJOINT;
-  return by_runs ||
-         (inquiry.method() == v1::METHOD_RECURSIVE && std::ranges::none_of(measures, CountsFromPreload));
+  return inquiry.method().TakesPreload(inquiry.resolved(place.experiment).given);
 }
 
 // A constant that a load lacks is a preload if it goes the way of the load. One that a force has too much of
@@ -35,8 +31,8 @@ Mistake OffsetMistake(const Inquiry& inquiry, const ColumnEffects& effects,
   const double noise = signal.NoiseUntil(HUGE_VAL, signal.times().size());
   const bool shown = std::abs(signal.values()[0] + change) < std::abs(change) / 2 + 2 * noise &&
                      std::abs(signal.values()[0]) > std::abs(signal.values()[0] + change);
-  const bool settles = use.is_load() && !inquiry.fit().spec().model().has_bar() &&
-                       !inquiry.fit().spec().model().has_mechanism();
+  const ResolvedExperiment& experiment = inquiry.resolved(place.experiment);
+const bool settles = use.is_load() && !experiment.kind.inertia;
   Mistake mistake{.cause = "offset",
                   .size = amount,
                   .dimension = effects.DimensionOf(place.experiment, use, CorrectionKind::kOffset),
@@ -56,8 +52,7 @@ Mistake OffsetMistake(const Inquiry& inquiry, const ColumnEffects& effects,
   if (!shown || !use.is_force() || change * way > 0) return mistake;
   // Under a law for small strain, a measured force shows a preload just as it shows an offset.
   const bool alike = !use.is_load() &&
-                     std::holds_alternative<PointSetup>(inquiry.setup(place.experiment).model) &&
-                     !LawOf(inquiry.fit().spec(), inquiry.JobIndex(place.experiment)).finite;
+                     experiment.kind.homogeneous && !experiment.material.info.finite;
   if (!settles && !alike) return mistake;
   mistake.cause = "preload";
   mistake.what = fmt::format(

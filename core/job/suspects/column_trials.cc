@@ -115,16 +115,14 @@ class ColumnInquiry {
 
   void ProposeCorrections(size_t e) {
     const Columns& columns = effects_.columns(e);
-    const bool inertia =
-        inquiry_.fit().spec().model().has_bar() || inquiry_.fit().spec().model().has_mechanism();
-    const bool homogeneous = std::holds_alternative<PointSetup>(inquiry_.setup(e).model);
+    const ModelKind& model = inquiry_.resolved(e).kind;
     for (const ColumnUse* use : columns.Distinct()) {
       const auto propose = [&](CorrectionKind kind, double unit) {
         Propose(kind, {{e, use->column(), use}}, UnitFor(kind, use->column(), unit));
       };
       propose(CorrectionKind::kOffset, effects_.SmallAmount(e, *use, CorrectionKind::kOffset));
       // A gauge on the specimen knows nothing of the machine.
-      if (inertia || !use->is_travel() || !(homogeneous || use->quantity == "displacement")) continue;
+      if (model.inertia || !use->is_travel() || !(model.homogeneous || use->quantity == "displacement")) continue;
       propose(CorrectionKind::kSlack, LikelySlack(e, *use));
       if (columns.PartnerOf(use->column()))
         propose(CorrectionKind::kCompliance, effects_.SmallAmount(e, *use, CorrectionKind::kCompliance));

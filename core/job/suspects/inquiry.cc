@@ -54,12 +54,12 @@ bool Baseline::Accuses(const LinearStep& mended) const {
   return IsSignificant(mended) && Explained(mended) >= kLeastExplained;
 }
 
-Inquiry::Inquiry(JobFit& fit, const Outcome& outcome, const Outcome& reported, v1::Method method)
+Inquiry::Inquiry(JobFit& fit, const Outcome& outcome, const Outcome& reported, const Method& method)
     : fit_(fit),
       outcome_(outcome),
       reported_(reported),
       method_(method),
-      fitted_(FittedExperiments(fit.spec())),
+      fitted_(fit.job().fitted()),
       units_(fit.spec().units()) {}
 
 size_t Inquiry::FirstChannel(size_t experiment, size_t measure) const {

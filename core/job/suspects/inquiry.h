@@ -50,14 +50,15 @@ struct Mistake {
 class Inquiry {
  public:
   // `outcome` is that of the `fit` whose residuals are asked, and `reported` that of the job's own `method`.
-  Inquiry(JobFit& fit, const Outcome& outcome, const Outcome& reported, v1::Method method);
+  Inquiry(JobFit& fit, const Outcome& outcome, const Outcome& reported, const Method& method);
 
   JobFit& fit() const { return fit_; }
   const Outcome& outcome() const { return outcome_; }
-  v1::Method method() const { return method_; }
+  const Method& method() const { return method_; }
   // The position in the job of one of the fitted experiments.
   int JobIndex(size_t experiment) const { return fitted_[experiment]; }
-  const ExperimentSetup& setup(size_t experiment) const { return fit_.setups()[fitted_[experiment]]; }
+  const ResolvedExperiment& resolved(size_t experiment) const { return fit_.job().experiment(fitted_[experiment]); }
+const ExperimentSetup& setup(size_t experiment) const { return fit_.setups()[fitted_[experiment]]; }
   // Among the channels of all.
   size_t FirstChannel(size_t experiment, size_t measure) const;
 
@@ -87,7 +88,7 @@ class Inquiry {
   JobFit& fit_;
   const Outcome& outcome_;
   const Outcome& reported_;
-  v1::Method method_;
+  const Method& method_;
   std::vector<int> fitted_;
   UnitSystem units_;
 };

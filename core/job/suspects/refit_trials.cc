@@ -4,7 +4,6 @@
 
 #include "core/base/error.h"
 #include "core/estimate/residuals/model_error.h"
-#include "core/job/spec/validate.h"
 #include "core/job/suspects/inquiry.h"
 #include "core/job/verdict/grade.h"
 #include "core/job/verdict/plausibility.h"
@@ -18,8 +17,8 @@ bool IsMissed(const ChannelOutcome& channel) {
 }
 
 // A law whose constants may have either sign fits a turned force with a negative stiffness.
-bool IsUnstableAtRest(const v1::JobSpec& spec, std::span<const double> values) {
-  return std::ranges::any_of(InstabilitiesOf(spec, values),
+bool IsUnstableAtRest(const ResolvedJob& job, std::span<const double> values) {
+  return std::ranges::any_of(InstabilitiesOf(job, values),
                              [](const Instability& found) { return found.stretch == 1; });
 }
 
@@ -35,16 +34,15 @@ struct Turn {
 };
 
 // The loads, and then the sensors from the one that is missed most.
-std::vector<Turn> LikelyTurns(const v1::JobSpec& spec, const Outcome& outcome) {
+std::vector<Turn> LikelyTurns(const ResolvedJob& job, const Outcome& outcome) {
   constexpr size_t kMostTurns = 4;
   std::vector<std::pair<double, Turn>> ranked;
-  for (const int e : FittedExperiments(spec)) {
-    const Columns columns(spec, e);
-    for (const ColumnUse* use : columns.Distinct()) {
+  for (const int e : job.fitted()) {
+    for (const ColumnUse* use : job.experiment(e).columns.Distinct()) {
       double miss = 0;
       for (const ChannelOutcome& channel : outcome.channels) {
         const bool own = use->is_load() || IsSameColumn(channel.channel->name, use->column());
-        if (own && channel.experiment == ExperimentName(spec, e))
+        if (own && channel.experiment == job.experiment(e).name)
           miss = std::fmax(miss, channel.residuals.rms / channel.residuals.signal_rms);
       }
       if (use->quantity != "stretch") ranked.emplace_back(miss, Turn{e, *use});
@@ -61,24 +59,27 @@ std::vector<Turn> LikelyTurns(const v1::JobSpec& spec, const Outcome& outcome) {
 void AskByRefits(Estimation& estimation, std::vector<Suspect>& suspects) {
   // Of the mean logarithm of the residuals: they must fall to under a third.
   constexpr double kLeastGain = 1.1;
-  const v1::JobSpec& spec = estimation.fit().spec();
+// A stable law need only fit about as well as an unstable one.
+constexpr double kMostLoss = 0.1;
+  const ResolvedJob& job = estimation.fit().job();
+const v1::JobSpec& spec = estimation.fit().spec();
   const Outcome& outcome = estimation.outcome();
-  const bool unstable = IsUnstableAtRest(spec, estimation.values());
-  if (!AllowsRestarts(spec) || !(unstable || HasFailed(spec, outcome))) return;
-  const Inquiry inquiry(estimation.fit(), outcome, outcome, MethodOf(spec));
-  for (const auto& [experiment, use] : LikelyTurns(spec, outcome)) {
+  const bool unstable = IsUnstableAtRest(job, estimation.values());
+  if (!AllowsRestarts(job) || !(unstable || HasFailed(spec, outcome))) return;
+  const Inquiry inquiry(estimation.fit(), outcome, outcome, job.method());
+  for (const auto& [experiment, use] : LikelyTurns(job, outcome)) {
     v1::JobSpec turned = spec;
     MutableSignal(turned, experiment, use.key).set_factor(-FactorOf(*use.signal));
     std::optional<Estimation::Attempt> other;
     try {
-      other = estimation.Try(turned, {}, nullptr);
+      other = estimation.Try(ResolvedJob(turned), {}, nullptr);
     } catch (const InputError&) {
       continue;  // No specimen is compressed that far.
     }
     if (!other || !Converged(other->outcome.stop) || HasFailed(turned, other->outcome)) continue;
     const std::vector<double> values = other->outcome.Values(other->fit->parameters());
     const double gain = LogMisfit(outcome) - LogMisfit(other->outcome);
-    if (IsUnstableAtRest(turned, values) || gain < (unstable ? -0.1 : kLeastGain)) continue;
+    if (IsUnstableAtRest(other->fit->job(), values) || gain < (unstable ? -kMostLoss : kLeastGain)) continue;
 
     Mistake mistake{.cause = "sign",
                     .what = fmt::format("The sign of {} seems to be turned.", use.column()),

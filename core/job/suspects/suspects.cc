@@ -5,8 +5,6 @@
 #include "core/base/error.h"
 #include "core/estimate/residuals/model_error.h"
 #include "core/job/run/equation_evidence.h"
-#include "core/job/spec/uncertainty.h"
-#include "core/job/spec/validate.h"
 #include "core/job/suspects/inquiry.h"
 #include "core/job/verdict/grade.h"
 
@@ -31,15 +29,15 @@ bool GivesCause(const v1::JobSpec& spec, const Outcome& outcome) {
 void AskPlainModel(Estimation& estimation, PlainView& plain, std::vector<Suspect>& suspects) {
   // Of the fit's own runs.
   constexpr double kSpareShare = 0.2;
-  const v1::JobSpec& spec = estimation.fit().spec();
+  const ResolvedJob& job = estimation.fit().job();
   const std::span<Experiment> experiments = estimation.fit().experiments();
   const bool cheap = !experiments.empty() && experiments[0].model().traits().small;
-  const bool free = cheap || GivesCause(spec, estimation.outcome());
-  if ((!free && !EndsAtLeastSquares(spec)) || !plain.Make()) return;
+  const bool free = cheap || GivesCause(job.spec(), estimation.outcome());
+  if ((!free && !job.ends_at_least_squares()) || !plain.Make()) return;
   double spare_runs = free ? HUGE_VAL : kSpareShare * estimation.outcome().model_runs;
   if (!plain.linearized().Repeats()) spare_runs -= 1;
   if (spare_runs < 0) return;
-  const Inquiry inquiry(plain.fit(), plain.outcome(), estimation.outcome(), MethodOf(spec));
+  const Inquiry inquiry(plain.fit(), plain.outcome(), estimation.outcome(), job.method());
   AskColumns(inquiry, plain.linearized(), spare_runs, suspects);
   AskGrossMistakes(inquiry, plain.linearized(), suspects);
 }
@@ -52,7 +50,8 @@ bool PlainView::StepByLeastSquares() {
   spec.mutable_solver()->set_max_iterations(1);
   spec.mutable_solver()->set_continuation(false);
   try {
-    fit_ = std::make_unique<JobFit>(spec, SetUpExperiments(spec, estimation_.data()), communicator_);
+    const ResolvedJob job(std::move(spec));
+fit_ = std::make_unique<JobFit>(job, SetUpExperiments(job, estimation_.data()), communicator_);
     fit_->MoveStart(estimation_.values());
     outcome_ = fit_->Run(host_, nullptr);
   } catch (const InputError&) {
@@ -68,13 +67,13 @@ bool PlainView::StepByLeastSquares() {
 
 bool PlainView::Make() {
   if (linearized_ != nullptr || std::exchange(tried_, true)) return linearized_ != nullptr;
-  const v1::JobSpec& spec = estimation_.fit().spec();
+  const ResolvedJob& job = estimation_.fit().job();
   const auto used = [](const ChannelOutcome& channel) { return channel.channel->used > 0; };
   // Parameters that vary in space or in time would take up a mistake.
-  if (FitsNodes(spec) || spec.solver().has_drift() || spec.solver().filter() == v1::FILTER_THESIS ||
+  if (job.fits_nodes() || job.drifts() ||
       !std::ranges::all_of(estimation_.outcome().channels, used))
     return false;
-  if (!EndsAtLeastSquares(spec) && !StepByLeastSquares()) return false;
+  if (!job.ends_at_least_squares() && !StepByLeastSquares()) return false;
   linearized_ = &made_.emplace(fit().experiments(), fit().parameters(), outcome());
   return true;
 }
@@ -86,7 +85,7 @@ std::vector<Suspect> FindSuspects(Estimation& estimation, PlainView& plain) {
   JobFit& fit = estimation.fit();
   if (fit.spec().solver().has_suspects() && !fit.spec().solver().suspects()) return {};
   const Outcome& outcome = estimation.outcome();
-  const Inquiry own(fit, outcome, outcome, MethodOf(fit.spec()));
+  const Inquiry own(fit, outcome, outcome, fit.job().method());
   std::vector<Suspect> suspects;
   if (!YieldingEquations(outcome).empty()) AskEquations(own, suspects);
   if (suspects.empty()) AskPlainModel(estimation, plain, suspects);

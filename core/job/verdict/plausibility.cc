@@ -3,9 +3,8 @@
 #include <algorithm>
 
 #include "core/base/text.h"
-#include "core/job/spec/parameters.h"
 #include "core/job/verdict/warnings.h"
-#include "core/material/catalog.h"
+#include "core/job/models/model_maker.h"
 
 namespace matident {
 namespace {
@@ -13,85 +12,22 @@ namespace {
 // Nominal and true quantities differ by about the strain.
 constexpr double kLargestSmallStrain = 0.05;
 
-double PeakOf(const SensorSetup& sensor) { return Signal(sensor.record).PeakUntil(HUGE_VAL); }
-
-// A curve of true stress over true strain is what such a law stands for at any strain.
-double StrainOfPoint(const v1::JobSpec& spec, int index, const ExperimentSetup& setup) {
-  const Columns columns(spec, index);
-  const auto is_true = [](const ColumnUse& use) { return use.quantity.starts_with("true_"); };
-  if (std::ranges::all_of(columns.uses(), is_true)) return 0;
-  // A linear law's answer to a unit step is its relaxation modulus or its creep compliance.
-  const auto is_unit_step = [](const Signal& load) { return load.constant() && load.values()[0] == 1; };
-  if (LawOf(spec, index).linear && std::ranges::all_of(setup.signals(), is_unit_step)) return 0;
-
-  double strain = 0;
-  for (size_t s = 0; s < setup.signals().size(); ++s) {
-    if (setup.load_labels[s].dimension == kDimensionless)
-      strain = std::max(strain, setup.signals()[s].PeakUntil(HUGE_VAL));
-  }
-  for (const ColumnUse& use : columns.uses()) {
-    if (use.is_load() || !use.is_travel()) continue;
-    const auto& sensor = std::get<SensorSetup>(setup.measures[use.measure]);
-    strain = std::max(strain, PeakOf(sensor) / std::abs(sensor.probe[0].value));
-  }
-  return strain;
-}
-
-// A bar may fly, so only the differences of its displacements count.
-double StrainOfBar(const BarSetup& bar, const ExperimentSetup& setup) {
-  std::vector<Signal> motions;
-  for (const BarSetup::End& end : bar.ends) {
-    if (end.prescribed) motions.push_back(end.signal < 0 ? Signal(0) : bar.signals[end.signal]);
-  }
-  for (const MeasureSetup& measure : setup.measures) {
-    const auto& sensor = std::get<SensorSetup>(measure);
-    if (sensor.dimension == kLength && sensor.probe.size() == 1) motions.emplace_back(sensor.record);
-  }
-  double stretch = 0;
-  for (const Signal& motion : motions) {
-    for (size_t row = 0; row < motion.times().size(); ++row)
-      stretch = std::max(stretch, std::abs(motion.values()[row] - motions[0](motion.times()[row])));
-  }
-  return stretch / bar.length;
-}
-
-// As far as the loads and the measures show it. A local peak may be larger.
-double LargestStrain(const v1::JobSpec& spec, int index, const ExperimentSetup& setup,
-                     const Outcome& outcome) {
-  if (std::holds_alternative<PointSetup>(setup.model)) return StrainOfPoint(spec, index, setup);
-  const auto* bar = std::get_if<BarSetup>(&setup.model);
-  double strain = bar != nullptr ? StrainOfBar(*bar, setup) : 0;
-  const double size = bar != nullptr ? HUGE_VAL : setup.continuum().body.mesh->Bounds().Diagonal();
-  for (size_t s = 0; s < setup.signals().size(); ++s) {
-    const LoadLabel& label = setup.load_labels[s];
-    if (label.dimension == kLength) strain = std::max(strain, setup.signals()[s].PeakUntil(HUGE_VAL) / size);
-  }
-  for (const ChannelOutcome& channel : outcome.channels) {
-    if (channel.experiment != setup.name) continue;
-    const ResidualSummary& seen = channel.residuals;
-    const double peak = channel.measure->is_field() ? channel.range : std::max(seen.largest, -seen.least);
-    if (channel.channel->dimension == kDimensionless) strain = std::max(strain, peak);
-    if (channel.channel->dimension == kLength) strain = std::max(strain, peak / size);
-  }
-  return strain;
-}
-
-bool HasTrueStresses(const v1::JobSpec& spec, int index) {
-  const Columns columns(spec, index);
+bool HasTrueStresses(const Columns& columns) {
   const auto is_true = [](const ColumnUse& use) { return use.quantity == "true_stress"; };
   const auto is_nominal = [&](const ColumnUse& use) { return use.is_force() && !is_true(use); };
   return std::ranges::any_of(columns.uses(), is_true) && std::ranges::none_of(columns.uses(), is_nominal);
 }
 
-void WarnOfLargeStrain(const v1::JobSpec& spec, std::span<const ExperimentSetup> setups,
+void WarnOfLargeStrain(const ResolvedJob& job, std::span<const ExperimentSetup> setups,
                        const Outcome& outcome, v1::Result& result) {
   double strain = 0, under_true_stress = 0;
-  for (const int e : FittedExperiments(spec)) {
-    if (LawOf(spec, e).finite) continue;
-    double& largest = HasTrueStresses(spec, e) ? under_true_stress : strain;
-    largest = std::max(largest, LargestStrain(spec, e, setups[e], outcome));
+  for (const int e : job.fitted()) {
+const ResolvedExperiment& experiment = job.experiment(e);
+if (experiment.material.info.finite) continue;
+    double& largest = HasTrueStresses(experiment.columns) ? under_true_stress : strain;
+    largest = std::max(largest, MakerOf(experiment.kind).largest_strain(experiment, setups[e], outcome));
   }
-  const std::string& law = spec.model().material().law();
+  const std::string& law = job.experiment(0).material.law;
   if (strain > kLargestSmallStrain) {
     Warn(result, "large_strain",
          fmt::format("{} is a law for small strain, and the test reaches {:.0f} %, so its values may be off "
@@ -128,16 +64,15 @@ void WarnOfOddValues(const v1::JobSpec& spec, const Outcome& outcome, v1::Result
 
 }  // namespace
 
-std::vector<Instability> InstabilitiesOf(const v1::JobSpec& spec, std::span<const double> values) {
-  const std::string& law = spec.model().material().law();
-  LawOptions options = LawOptionsOf(spec, 0);
+std::vector<Instability> InstabilitiesOf(const ResolvedJob& job, std::span<const double> values) {
+  const MaterialDescription& material = job.experiment(0).material;
   // A skeleton and a column serve in one way of loading only, and a field is many laws.
-  if (spec.model().has_mixture() || spec.model().has_mechanism() ||
-      values.size() > DescribeLaw(law, options).parameters.size() ||
-      options.kinematics == Kinematics::kColumn || !DescribeLaw(law, options).finite)
-    return {};
+  const bool one_loading = job.kind().porous || material.options.kinematics == Kinematics::kColumn;
+  const bool has_field = values.size() > material.info.parameters.size();
+  if (!material.info.finite || one_loading || has_field) return {};
+  LawOptions options = material.options;
   options.kinematics = Kinematics::k3D;
-  return FindInstabilities(law, options, values, IsIncompressible(spec));
+  return FindInstabilities(material.law, options, values, job.incompressible());
 }
 
 bool IsAuxetic(const Estimate& estimate) {
@@ -145,17 +80,17 @@ bool IsAuxetic(const Estimate& estimate) {
   return (name == "nu" || name.starts_with("nu[")) && estimate.value < -2 * estimate.textbook;
 }
 
-void WarnOfImplausibles(const v1::JobSpec& spec, std::span<const ExperimentSetup> setups,
-                        const Outcome& outcome, v1::Result& result) {
+void WarnOfImplausibles(const ResolvedJob& job, std::span<const ExperimentSetup> setups, const Outcome& outcome, v1::Result& result) {
+const v1::JobSpec& spec = job.spec();
   if (!spec.unchecked().empty()) {
     Warn(result, "unchecked_guess",
          fmt::format("The job still has guesses that are marked CHECK, and the values are only as right as "
                      "those. Line {}.",
                      Printable(Join({spec.unchecked().begin(), spec.unchecked().end()}, "; line "), 600)));
   }
-  if (spec.model().has_mechanism()) return;
+  if (!job.kind().has_material) return;
   WarnOfOddValues(spec, outcome, result);
-  WarnOfLargeStrain(spec, setups, outcome, result);
+  WarnOfLargeStrain(job, setups, outcome, result);
 }
 
 }  // namespace matident

@@ -14,10 +14,10 @@ bool IsAuxetic(const Estimate& estimate);
 
 // Warns of what no residual shows: values that no usual material has, a law for small strain at large strain,
 // and guesses that were never checked. `setups` are those of all experiments.
-void WarnOfImplausibles(const v1::JobSpec& spec, std::span<const ExperimentSetup> setups,
+void WarnOfImplausibles(const ResolvedJob& job, std::span<const ExperimentSetup> setups,
                         const Outcome& outcome, v1::Result& result);
 
 // Of a law for finite strain, at these values of all parameters.
-std::vector<Instability> InstabilitiesOf(const v1::JobSpec& spec, std::span<const double> values);
+std::vector<Instability> InstabilitiesOf(const ResolvedJob& job, std::span<const double> values);
 
 }  // namespace matident

@@ -53,6 +53,7 @@ void CheckBar(const ResolvedJob& job, const ResolvedExperiment& experiment) {
 
 const ModelKind& BarKind() {
 static const ModelKind kind{
+.id = v1::Model::kBar,
 .key = "bar",
 .noun = "a bar",
 .support = &ModelSupport::bar,

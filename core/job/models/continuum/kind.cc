@@ -70,6 +70,7 @@ Permeability PermeabilityOf(const v1::JobSpec& spec) {
 
 const ModelKind& SolidKind() {
 static const ModelKind kind{
+.id = v1::Model::kSolid,
 .key = "solid",
 .noun = "a solid with a mesh",
 .support = &ModelSupport::solid,
@@ -98,6 +99,7 @@ return kind;
 
 const ModelKind& MixtureKind() {
 static const ModelKind kind{
+.id = v1::Model::kMixture,
 .key = "mixture",
 .noun = "a mixture",
 .support = &ModelSupport::mixture,

@@ -72,6 +72,7 @@ std::vector<MeasureRule> MechanismMeasures() {
 
 const ModelKind& MechanismKind() {
 static const ModelKind kind{
+.id = v1::Model::kMechanism,
 .key = "mechanism",
 .noun = "a mechanism",
 .support = &ModelSupport::mechanism,

@@ -55,6 +55,7 @@ void CheckPoint(const ResolvedJob& job, const ResolvedExperiment& experiment) {
 
 const ModelKind& PointKind() {
 static const ModelKind kind{
+.id = v1::Model::kPoint,
 .key = "point",
 .noun = "a homogeneous test",
 .support = &ModelSupport::point,

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "core/estimate/mcre/inner_problem.h"
+#include "core/job/models/model_maker.h"
+
+namespace matident {
+
+// Of a bar or a linear elastic solid. Throws InputError.
+std::unique_ptr<InnerProblem> AssembleInnerProblem(const ModelRequest& request);
+
+}  // namespace matident

@@ -1,0 +1,76 @@
+#include <algorithm>
+#include "core/base/robust.h"
+#include "core/job/models/model_maker.h"
+#include "core/model/mechanism.h"
+
+namespace matident {
+namespace {
+
+// The shortest usual interval between the samples of the measures so far.
+double SampleInterval(const ExperimentSetup& setup) {
+  double interval = HUGE_VAL;
+  for (const MeasureSetup& measure : setup.measures)
+    interval = std::min(interval, UsualGap(TimesOf(measure)));
+  return interval;
+}
+
+
+bool StepsExplicitly(const ModelRequest& request) {
+  // Of the fastest rate times the sampling interval. An explicit step is stable up to a product of 2.8, and costs a fifth of an implicit one.
+  constexpr double kStiff = 30;
+  const v1::Integrator integrator = request.solver().integrator();
+  if (integrator != v1::INTEGRATOR_UNSPECIFIED) return integrator == v1::INTEGRATOR_RUNGE_KUTTA;
+  // How a live job steps must not depend on how much data has come.
+  if (request.job.live()) return true;
+  const double rate = FastestRate(std::get<MechanismSetup>(request.setup.model), ValuesOf(request.parameters));
+  return !(rate * SampleInterval(request.setup) > kStiff);
+}
+
+std::unique_ptr<Model> MakeMechanismModel(const ModelRequest& request, const Communicator& /*communicator*/) {
+  auto mechanism = request.WithLayout<MechanismSetup>();
+  mechanism.runge_kutta = StepsExplicitly(request);
+  return MakeMechanism(std::move(mechanism));
+}
+
+// The error of an undamped swing adds up from cycle to cycle.
+double ToleranceOfSwings(const ModelRequest& request) {
+  constexpr double kOfFourthOrder = 1e-6, kOfSecondOrder = 1e-4;
+  return StepsExplicitly(request) ? kOfFourthOrder : kOfSecondOrder;
+}
+
+// The power of the motion in a parameter's dimension. The length in a torque is no motion.
+int PowerOfMotion(const Dimension& dimension) {
+  if (dimension.radian != 0) return dimension.radian;
+  return dimension.force != 0 ? std::min(dimension.length, 0) : dimension.length;
+}
+
+// A parameter that starts at 0 has its size from the loads and the motion: it is one that would carry a tenth of the load, over a thirtieth of the record.
+void SizeByData(const ResolvedJob& job, const ExperimentSetup& first, std::vector<Parameter>& parameters) {
+  constexpr double kFractionOfLoad = 0.1, kTimesInRecord = 30;
+  if (job.live()) return;
+  double force = 0, motion = 0, time = 1;
+  for (const Signal& signal : first.signals()) force = std::max(force, signal.PeakUntil(HUGE_VAL));
+  for (const MeasureSetup& measure : first.measures) {
+    const auto& sensor = std::get<SensorSetup>(measure);
+    const Signal signal(sensor.record);
+    if (signal.times().size() < 2) continue;
+    time = (signal.times().back() - signal.times().front()) / kTimesInRecord;
+    motion = std::max(motion, signal.PeakUntil(HUGE_VAL) * std::pow(time, -sensor.dimension.time));
+  }
+  for (Parameter& p : parameters) {
+    const Dimension& of = p.info.dimension;
+    const double size = kFractionOfLoad * std::pow(force, of.force) * std::pow(motion, PowerOfMotion(of)) * std::pow(time, of.time);
+    if (p.value == 0 && size > 0 && std::isfinite(size)) p.info.typical = size;
+  }
+}
+
+double NoStrain(const ResolvedExperiment& /*experiment*/, const ExperimentSetup& /*setup*/, const Outcome& /*outcome*/) { return 0; }
+
+}  // namespace
+
+const ModelMaker& MechanismMaker() {
+  static const ModelMaker maker{.make = MakeMechanismModel, .time_tolerance = ToleranceOfSwings, .size_parameters = SizeByData, .refinements = FinerStepsAndMesh, .largest_strain = NoStrain, .add_plots = NoOwnPlots};
+  return maker;
+}
+
+}  // namespace matident
