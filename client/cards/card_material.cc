@@ -41,13 +41,14 @@ CardMaterial::CardMaterial(const v1::JobSpec& spec, const v1::Result& result, As
     : solver_(std::move(solver)),
       law_(spec.model().material().law()),
       name_(MaterialName(spec.name().empty() ? law_ : spec.name())),
-      
+
       assumed_(std::move(assumed)) {
   const ResolvedJob job(spec);
-if (!job.kind().has_material)
-    throw InputError(job.kind().noun + " has no material, and so no card. The format csv gives its parameters.");
-solid_ = job.experiment(0).material.options.kinematics == Kinematics::k3D;
-if (job.kind().porous) permeability_ = spec.model().permeability();
+  if (!job.kind().has_material)
+    throw InputError(job.kind().noun +
+                     " has no material, and so no card. The format csv gives its parameters.");
+  solid_ = job.experiment(0).material.options.kinematics == Kinematics::k3D;
+  if (job.kind().porous) permeability_ = spec.model().permeability();
   for (const auto& [name, parameter] : spec.parameters()) {
     if (parameter.has_field())
       throw InputError(fmt::format(
@@ -171,7 +172,7 @@ CardMaterial::PronySeries CardMaterial::Prony(int most_terms) {
 
 CardMaterial::Orthotropy CardMaterial::EngineeringConstants() {
   CardMaterial& self = *this;
-  if (law_ == "transversely_isotropic") {
+  if (values_.contains("E_axial")) {
     const double radial = self["E_radial"], axial = self["E_axial"],
                  across = self["nu_axial"] * radial / axial;
     Note("The preferred axis is 3.");

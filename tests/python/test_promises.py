@@ -61,12 +61,12 @@ class Manual(unittest.TestCase):
             self.assertIn("*VISCOELASTIC", Path(folder, "my-test/card.inp").read_text().upper())
             self.assertIn("<html", Path(folder, "my-test/fit.html").read_text())
 
-    def test_a_law_is_one_file_and_one_line(self):
+    def test_a_law_is_one_file_one_line_and_its_cards(self):
         law = (ROOT / "core/material/laws/gent.h").read_text()
-        self.assertEqual(blocks("docs/materials.md", "cpp"), [law])
+        self.assertEqual(blocks("docs/extending.md", "cpp")[0], law)
         mentions = [f"{path.name}: {line}" for folder in ("client", "core", "proto", "server", "web")
                     for path in (ROOT / folder).rglob("*") if path.is_file() and path.name != "gent.h"
-                    and not path.name.endswith("_card.cc")
+                    and not path.match("client/cards/laws/*")
                     for line in path.read_text(errors="replace").splitlines()
                     if re.search(r"\b[Gg]ent\b", line)]
         self.assertEqual(mentions, ["CMakeLists.txt: matident_law(gent Gent)"])

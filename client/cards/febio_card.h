@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <vector>
+#include "client/cards/card_material.h"
+
+namespace matident {
+
+// An element of the Material section of FEBio 4, or one within that.
+struct FebioPart {
+  std::string type;
+  std::vector<std::pair<std::string, double>> values;
+  std::vector<FebioPart> parts;
+  std::string tag = "material";
+
+  FebioPart As(const std::string& role) const { return {type, values, parts, role}; }
+  std::string Xml(const std::string& attributes, const std::string& indent) const;
+};
+
+}  // namespace matident

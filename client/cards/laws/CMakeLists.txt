@@ -1,0 +1,1 @@
+target_sources(matident_client PRIVATE elastic.cc plastic.cc rubber.cc)
