@@ -46,7 +46,7 @@ class Continuum final : public Model, public WeakConstraints {
         dofs_(DofMap::Build(setup_.body, setup_.prescribed, setup_.ties, communicator)),
         batches_(MakeCellBatches(setup_.body, dofs_)),
         solver_(dofs_.layout(), MakePattern(batches_, dofs_.layout().size()), material_->traits().definite,
-                solving, solving == Solving::kDirect ? RowModes() : RigidMotions(setup_.body, dofs_)),
+                solving, TakesMultigrid(solving) ? RigidMotions(setup_.body, dofs_) : RowModes()),
         assembler_(std::move(batches_), *setup_.body.mesh, dofs_, *material_, setup_.layout),
         volume_(assembler_.volume()) {
     communicator_.Sum({&volume_, 1});

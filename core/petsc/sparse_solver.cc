@@ -15,6 +15,18 @@ namespace matident {
 
 using petsc::Check;
 
+namespace {
+
+bool SuitsFrontalSolver(const RowLayout& layout, size_t entries) {
+  // More rows, or the longer ones of a 3D mesh, make large fronts, which suit the packages.
+  constexpr int kMostRows = 100000;
+  constexpr size_t kMostEntriesPerRow = 50;
+  return layout.communicator().size() == 1 && layout.size() <= kMostRows &&
+         entries <= kMostEntriesPerRow * layout.size();
+}
+
+}  // namespace
+
 struct SparseSolver::Objects {
   struct Block {
     petsc::MatHandle right_sides;
@@ -42,10 +54,8 @@ SparseSolver::SparseSolver(const RowLayout& layout, SparsePattern pattern, bool 
       objects_(std::make_unique<Objects>()) {
   objects_->empty = layout.communicator().All(layout.owned() == 0);
   if (objects_->empty) return;
-  const bool iterates = definite && solving != Solving::kDirect;
-  // Longer rows are those of a 3D mesh, whose large fronts suit the packages.
-  const bool small = layout.communicator().size() == 1 && layout.size() <= 100000 &&
-                     values_.size() <= size_t{50} * layout.size();
+  const bool iterates = definite && TakesMultigrid(solving);
+  const bool small = solving != Solving::kPackages && SuitsFrontalSolver(layout, values_.size());
   if (definite && !iterates && !small) objects_->cholesky = CholeskySolver::Make(layout, pattern_);
   if (objects_->cholesky) return;
   MakeMatrix();

@@ -17,7 +17,12 @@ struct SparsePattern {
 // Each has a value for each owned row.
 using RowModes = std::vector<std::vector<double>>;
 
-enum class Solving { kDirect, kMultigridOrDirect, kMultigrid };
+// kPackages is a direct solve that never takes FrontalSolver.
+enum class Solving { kDirect, kPackages, kMultigridOrDirect, kMultigrid };
+
+inline bool TakesMultigrid(Solving solving) {
+  return solving == Solving::kMultigridOrDirect || solving == Solving::kMultigrid;
+}
 
 // A matrix, which is the sum of each rank's part, and its factorisation.
 // All calls but values() are collective.

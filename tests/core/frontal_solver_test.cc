@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <Eigen/SparseCore>
 #include <algorithm>
 #include <numeric>
 #include <random>
@@ -51,6 +52,72 @@ TEST(FrontalSolver, SolvesAnyPatternInAnyOrder) {
       }
     }
   }
+}
+
+// Of a square grid with three unknowns at each node, each coupled to those of the eight nodes around it.
+// Unless it is definite, the third unknowns have a negative diagonal, as a mixture's pressures do, and it is
+// not symmetric.
+Eigen::SparseMatrix<double, Eigen::RowMajor> GridMatrix(int side, bool definite) {
+  const int size = 3 * side * side;
+  std::vector<Eigen::Triplet<double>> entries;
+  for (int i = 0; i < size; ++i) {
+    const int x = i / 3 % side, y = i / 3 / side;
+    for (int other_y = std::max(y - 1, 0); other_y <= std::min(y + 1, side - 1); ++other_y) {
+      for (int j = 3 * (other_y * side + std::max(x - 1, 0));
+           j < 3 * (other_y * side + std::min(x + 2, side)); ++j) {
+        const double diagonal = !definite && i % 3 == 2 ? -27 : 27;
+        const double coupling = std::sin(definite ? i + j : 2 * i + j);
+        entries.emplace_back(i, j, i == j ? diagonal : coupling);
+      }
+    }
+  }
+  Eigen::SparseMatrix<double, Eigen::RowMajor> matrix(size, size);
+  matrix.setFromTriplets(entries.begin(), entries.end());
+  return matrix;
+}
+
+TEST(FrontalSolver, SolvesGridsOfThousandsOfRowsAsThePackagesDo) {
+  for (const bool definite : {true, false}) {
+    const auto matrix = GridMatrix(60, definite);
+    const int size = static_cast<int>(matrix.rows());
+    const SparsePattern pattern{{matrix.outerIndexPtr(), matrix.outerIndexPtr() + size + 1},
+                                {matrix.innerIndexPtr(), matrix.innerIndexPtr() + matrix.nonZeros()}};
+    const std::span values(matrix.valuePtr(), matrix.nonZeros());
+    const RowMatrix expected = RowMatrix::NullaryExpr(
+        size, 8, [](Index i, Index j) { return std::cos(static_cast<double>(i * (j + 1))); });
+    const RowMatrix right_sides = matrix * expected;
+
+    // In the order of the rows, the fronts are as wide as the grid.
+    std::vector<int> order(size);
+    std::iota(order.begin(), order.end(), 0);
+    FrontalSolver banded(pattern, order, definite);
+    ASSERT_TRUE(banded.Factorize(values));
+    RowMatrix rows = right_sides;
+    banded.Solve(rows.data(), 8, 8);
+    EXPECT_LT((rows - expected).cwiseAbs().maxCoeff(), 1e-12) << definite;
+
+    const RowLayout layout(Communicator::Self(), size, {});
+    for (const Solving solving : {Solving::kDirect, Solving::kPackages}) {
+      SparseSolver solver(layout, pattern, definite, solving);
+      std::ranges::copy(values, solver.values().begin());
+      ASSERT_TRUE(solver.Factorize(false));
+      rows = right_sides;
+      solver.Solve(rows.data(), 8, 8);
+      EXPECT_LT((rows - expected).cwiseAbs().maxCoeff(), 1e-12) << definite;
+    }
+  }
+}
+
+// A saddle point, whose diagonal has a zero.
+TEST(FrontalSolver, LeavesWhatNeedsPivotingToThePackages) {
+  const RowLayout layout(Communicator::Self(), 2, {});
+  SparseSolver solver(layout, {{0, 2, 4}, {0, 1, 0, 1}}, false);
+  std::ranges::copy(std::array{0.0, 2.0, 4.0, 0.0}, solver.values().begin());
+  ASSERT_TRUE(solver.Factorize(false));
+  std::array rows = {6.0, 4.0};
+  solver.Solve(rows.data(), 1, 1);
+  EXPECT_NEAR(rows[0], 1, 1e-14);
+  EXPECT_NEAR(rows[1], 3, 1e-14);
 }
 
 TEST(FrontalSolver, RefusesWhatNeedsPivoting) {

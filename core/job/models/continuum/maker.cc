@@ -11,28 +11,38 @@ Solving SolvingOf(v1::LinearSolver wanted, const Body& body, const Material& mat
   // Below this, a factorisation soon pays for itself over the many solves of a fit.
   constexpr int kLeastSlotsForMultigrid = 200000;
   if (wanted == v1::LINEAR_SOLVER_MULTIGRID) return Solving::kMultigrid;
-  const bool suits = body.dimension() == 3 && !material.traits().finite && body.slots() >= kLeastSlotsForMultigrid;
+  if (wanted == v1::LINEAR_SOLVER_PACKAGES) return Solving::kPackages;
+  const bool suits =
+      body.dimension() == 3 && !material.traits().finite && body.slots() >= kLeastSlotsForMultigrid;
   return wanted == v1::LINEAR_SOLVER_UNSPECIFIED && suits ? Solving::kMultigridOrDirect : Solving::kDirect;
 }
 
 std::unique_ptr<Model> MakeContinuumModel(const ModelRequest& request, const Communicator& communicator) {
   auto continuum = request.WithLayout<ContinuumSetup>();
   const Body& body = request.setup.continuum().body;
-  if (communicator.size() > body.mesh->cells.size()) RefuseKey("ranks", "the mesh has fewer cells than that. Use fewer ranks.");
+  if (communicator.size() > body.mesh->cells.size())
+    RefuseKey("ranks", "the mesh has fewer cells than that. Use fewer ranks.");
   std::unique_ptr<Material> material = MakeMaterial(request.experiment().material);
   const Solving solving = SolvingOf(request.solver().linear(), body, *material);
-  if (body.porous) material = MakeMixtureMaterial(std::move(material), PermeabilityOf(request.job.spec()), body.kinematics);
+  if (body.porous)
+    material = MakeMixtureMaterial(std::move(material), PermeabilityOf(request.job.spec()), body.kinematics);
   return MakeContinuum(std::move(continuum), std::move(material), communicator, solving);
 }
 
-double StrainOfBody(const ResolvedExperiment& /*experiment*/, const ExperimentSetup& setup, const Outcome& outcome) {
+double StrainOfBody(const ResolvedExperiment& /*experiment*/, const ExperimentSetup& setup,
+                    const Outcome& outcome) {
   return StrainOverSize(setup, outcome, setup.continuum().body.mesh->Bounds().Diagonal());
 }
 
 }  // namespace
 
 const ModelMaker& ContinuumMaker() {
-  static const ModelMaker maker{.make = MakeContinuumModel, .time_tolerance = UsualTimeTolerance, .size_parameters = KeepParameterSizes, .refinements = FinerStepsAndMesh, .largest_strain = StrainOfBody, .add_plots = NoOwnPlots};
+  static const ModelMaker maker{.make = MakeContinuumModel,
+                                .time_tolerance = UsualTimeTolerance,
+                                .size_parameters = KeepParameterSizes,
+                                .refinements = FinerStepsAndMesh,
+                                .largest_strain = StrainOfBody,
+                                .add_plots = NoOwnPlots};
   return maker;
 }
 
