@@ -164,7 +164,7 @@ CardMaterial::PronySeries CardMaterial::Prony(int most_terms) {
     series.terms.push_back({self["E" + std::to_string(i)], self["tau" + std::to_string(i)]});
     series.instantaneous += series.terms.back()[0];
   }
-  for (auto& [share, time] : series.terms) share /= series.instantaneous;
+  for (auto& [fraction, time] : series.terms) fraction /= series.instantaneous;
   std::ranges::sort(series.terms, {}, [](const auto& term) { return term[1]; });
   Note("The modulus is the instantaneous one. Shear and bulk relax alike.");
   return series;
@@ -233,9 +233,9 @@ std::vector<std::array<double, 2>> CardMaterial::FlowCurve() {
   const auto is_straight = [&](double from, double to) {
     // A bend may lie close to the start.
     return std::ranges::all_of(
-        std::array{0.001, 0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8}, [&](double share) {
-          const double stress = flow(std::lerp(from, to, share));
-          return std::abs(std::lerp(flow(from), flow(to), share) - stress) <= 0.95 * kTolerance * stress;
+        std::array{0.001, 0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8}, [&](double fraction) {
+          const double stress = flow(std::lerp(from, to, fraction));
+          return std::abs(std::lerp(flow(from), flow(to), fraction) - stress) <= 0.95 * kTolerance * stress;
         });
   };
   std::vector<std::array<double, 2>> curve = {{0, flow(0)}};

@@ -19,7 +19,7 @@ class CardMaterial {
  public:
   struct PronySeries {
     double instantaneous;
-    std::vector<std::array<double, 2>> terms;  // Each one's share of that, and its time.
+    std::vector<std::array<double, 2>> terms;  // Each one's fraction of that, and its time.
   };
   // A stress along i gives strain_j = -nu_ij strain_i.
   struct Orthotropy {

@@ -7,9 +7,9 @@
 #include "client/cli/documents.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/job/methods/method.h"
 #include "core/material/catalog.h"
 #include "version.h"
-#include "core/job/methods/method.h"
 
 namespace matident {
 namespace {
@@ -257,7 +257,7 @@ class CommandLine {
   CLI::App& AddSampleOptions(CLI::App& command) {
     command
         .add_option("--noise", arguments_.noise,
-                    "A share of each measure's peak, such as 0.01, or 'stated' for the job's own")
+                    "A fraction of each measure's peak, such as 0.01, or 'stated' for the job's own")
         ->type_name("SHARE");
     command
         .add_option("--samples", arguments_.samples,

@@ -34,7 +34,7 @@ struct ParameterInfo {
   // it is searched by its logarithm, and judged by its own value.
   double typical = 0;
   std::optional<double> fallback;  // Its value if the job leaves it out.
-  // `typical` is a share of the job's largest modulus, or of its inverse. Precision is judged by the value
+  // `typical` is a fraction of the job's largest modulus, or of its inverse. Precision is judged by the value
   // alone.
   bool relative = false;
   bool viscous = false;  // It has no effect once the material has relaxed.

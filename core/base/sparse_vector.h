@@ -4,7 +4,7 @@
 
 namespace matident {
 
-// Over slots, over a model's outputs, or the like.
+// Over dofs, over a model's outputs, or the like.
 struct Entry {
   int index;
   double value;

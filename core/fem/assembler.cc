@@ -9,12 +9,12 @@
 namespace matident {
 namespace {
 
-double StrainSquare(const CellBatch& batch, int slots, const double* h) {
+double StrainSquare(const CellBatch& batch, int components, const double* h) {
   double sum = 0;
   for (const double volume : batch.volumes) {
     const Point shear = {h[1] + h[3], h[5] + h[7], h[2] + h[6]};
     sum += volume * (h[0] * h[0] + h[4] * h[4] + h[8] * h[8] + Dot(shear, shear) / 4);
-    h += slots;
+    h += components;
   }
   return sum;
 }
@@ -26,9 +26,9 @@ double Symmetrize(const CellBatch& batch, std::vector<double>& moduli) {
   double shear = 0;
   for (size_t first = 0; first < moduli.size(); first += terms * terms) {
     for (size_t t = 0; t < terms; ++t) {
-      const int slot = batch.terms[t].slot;
-      if (slot >= kSolidSlots) continue;
-      if (slot % 4 != 0) shear += moduli[first + t * terms + t] * moduli[first + t * terms + t];
+      const int component = batch.terms[t].component;
+      if (component >= kSolidComponents) continue;
+      if (component % 4 != 0) shear += moduli[first + t * terms + t] * moduli[first + t * terms + t];
       for (size_t u = 0; u < t; ++u) {
         double& below = moduli[first + t * terms + u];
         double& above = moduli[first + u * terms + t];
@@ -48,8 +48,9 @@ Assembler::Assembler(std::vector<CellBatch> batches, const Mesh& mesh, const Dof
       condensation_(dofs.layout().size()),
       material_(material),
       rows_(dofs.rows()),
-      slots_(material.traits().slots),
-      internal_count_(material.traits().internal_count), internal_norm_(material.traits().internals) {
+      components_(material.traits().components),
+      internal_count_(material.traits().internal_count),
+      internal_norm_(material.traits().internals) {
   size_t most_points = 0;
   size_t most_rows = 0;
   std::vector<LocalParameters::Site> sites;
@@ -67,8 +68,8 @@ Assembler::Assembler(std::vector<CellBatch> batches, const Mesh& mesh, const Dof
   parameters_ = LocalParameters(layout, sites);
   const auto allocate = [&](auto& scratch) {
     scratch.unknowns.resize(most_rows);
-    scratch.gradient.resize(most_points * slots_);
-    scratch.flux.resize(most_points * slots_);
+    scratch.gradient.resize(most_points * components_);
+    scratch.flux.resize(most_points * components_);
     scratch.start.resize(most_points * internal_count_);
     scratch.internal.resize(most_points * internal_count_);
   };
@@ -98,15 +99,18 @@ void Assembler::SetParameters(std::span<const double> values, const RowMatrix& d
 }
 
 template <typename T>
-bool Assembler::UpdateMaterial(const CellBatch& batch, const PointContext& context, std::vector<T>& parameters, Index lane) {
+bool Assembler::UpdateMaterial(const CellBatch& batch, const PointContext& context,
+                               std::vector<T>& parameters, Index lane) {
   Scratch<T>& scratch = scratch_.Of<T>();
   const int cells = parameters_.uniform() ? batch.cells : 1;
   for (int cell = 0; cell < batch.cells; cell += cells) {
     parameters_.Localize(first_sites_[&batch - batches_.data()] + cell, lane, parameters);
-    const Index slot = cell * batch.points * slots_, internal = cell * batch.points * internal_count_;
-    if (!material_.Update(PointBatch<T>{cells * batch.points, parameters, context, scratch.gradient.data() + slot, scratch.start.data() + internal,
-                                        scratch.internal.data() + internal, scratch.flux.data() + slot,
-                                        slots_, static_cast<int>(internal_count_)}))
+    const Index first_component = cell * batch.points * components_,
+                internal = cell * batch.points * internal_count_;
+    if (!material_.Update(PointBatch<T>{
+            cells * batch.points, parameters, context, scratch.gradient.data() + first_component,
+            scratch.start.data() + internal, scratch.internal.data() + internal,
+            scratch.flux.data() + first_component, components_, static_cast<int>(internal_count_)}))
       return false;
   }
   return true;
@@ -115,14 +119,14 @@ bool Assembler::UpdateMaterial(const CellBatch& batch, const PointContext& conte
 void Assembler::LoadRows(const CellBatch& batch, const Vector& state) {
   Scratch<double>& plain = scratch_.Of<double>();
   for (size_t i = 0; i < batch.rows.size(); ++i) plain.unknowns[i] = state[batch.rows[i]];
-  Interpolate(batch, slots_, plain.unknowns.data(), plain.gradient.data());
+  Interpolate(batch, components_, plain.unknowns.data(), plain.gradient.data());
 }
 
 template <typename T>
 Assembler::Scratch<T>& Assembler::LoadValues(const CellBatch& batch, const Stage& stage, Index first) {
   Scratch<T>& dual = scratch_.Of<T>();
   const std::vector<double>& gradient = scratch_.Of<double>().gradient;
-  for (size_t k = 0; k < batch.volumes.size() * slots_; ++k) dual.gradient[k].a = gradient[k];
+  for (size_t k = 0; k < batch.volumes.size() * components_; ++k) dual.gradient[k].a = gradient[k];
   for (Index k = 0; k < std::ssize(batch.volumes) * internal_count_; ++k)
     dual.start[k] = T(stage.start.value[first + k]);
   return dual;
@@ -148,9 +152,9 @@ std::optional<double> Assembler::AddForces(const Stage& stage, Vector& state, Ve
     std::copy_n(stage.start.value.data() + first, count, plain.start.begin());
     if (!UpdateMaterial(batch, ContextOf(stage), plain.constants)) return std::nullopt;
     std::copy_n(plain.internal.begin(), count, state.data() + first);
-    Project(batch, slots_, plain.flux.data(), plain.unknowns.data());
+    Project(batch, components_, plain.flux.data(), plain.unknowns.data());
     for (size_t i = 0; i < batch.rows.size(); ++i) forces[batch.rows[i]] += plain.unknowns[i];
-    strain_square += StrainSquare(batch, slots_, plain.gradient.data());
+    strain_square += StrainSquare(batch, components_, plain.gradient.data());
     first += count;
   }
   return strain_square;
@@ -167,12 +171,12 @@ std::optional<double> Assembler::AddForces(const Stage& stage, Vector& state, Ve
         dual.unknowns[i].v = state.sensitivity.block<1, kWidth>(batch.rows[i], lane);
       for (Index k = 0; k < count; ++k)
         dual.start[k].v = stage.start.sensitivity.block<1, kWidth>(first + k, lane);
-      Interpolate(batch, slots_, dual.unknowns.data(), dual.gradient.data());
+      Interpolate(batch, components_, dual.unknowns.data(), dual.gradient.data());
       if (!UpdateMaterial(batch, ContextOf(stage), dual.seeded[lane / kLanes], lane)) return false;
       for (Index k = 0; k < count && complete; ++k)
         state.sensitivity.block<1, kWidth>(first + k, lane) = dual.internal[k].v;
       if (forces == nullptr || (only_reactions && !batch.supported)) return true;
-      Project(batch, slots_, dual.flux.data(), dual.unknowns.data());
+      Project(batch, components_, dual.flux.data(), dual.unknowns.data());
       for (size_t i = 0; i < batch.rows.size(); ++i)
         forces->block<1, kWidth>(batch.rows[i], lane) += dual.unknowns[i].v;
       return true;
@@ -194,9 +198,9 @@ bool Assembler::AddForceChange(const Stage& stage, const Vector& state, const Ve
     LoadRows(batch, state);
     Scratch<Dual>& dual = LoadValues<Dual>(batch, stage, first);
     for (size_t i = 0; i < batch.rows.size(); ++i) dual.unknowns[i].v.setConstant(change[batch.rows[i]]);
-    Interpolate(batch, slots_, dual.unknowns.data(), dual.gradient.data());
+    Interpolate(batch, components_, dual.unknowns.data(), dual.gradient.data());
     if (!UpdateMaterial(batch, ContextOf(stage), dual.constants)) return false;
-    Project(batch, slots_, dual.flux.data(), dual.unknowns.data());
+    Project(batch, components_, dual.flux.data(), dual.unknowns.data());
     for (size_t i = 0; i < batch.rows.size(); ++i) forces[batch.rows[i]] += dual.unknowns[i].v[0];
   }
   return true;
@@ -208,13 +212,14 @@ bool Assembler::FindModuli(const CellBatch& batch, const Stage& stage, Index fir
   return ForEachPass(batch, stage, first, terms, [&]<typename T>(Scratch<T>& dual, Index lane) {
     const Index width = std::min<Index>(T::DIMENSION, terms - lane);
     for (Index point = 0; point < points; ++point) {
-      for (const Term& term : batch.terms) dual.gradient[point * slots_ + term.slot].v.setZero();
-      for (Index k = 0; k < width; ++k) dual.gradient[point * slots_ + batch.terms[lane + k].slot].v[k] = 1;
+      for (const Term& term : batch.terms) dual.gradient[point * components_ + term.component].v.setZero();
+      for (Index k = 0; k < width; ++k)
+        dual.gradient[point * components_ + batch.terms[lane + k].component].v[k] = 1;
     }
     if (!UpdateMaterial(batch, ContextOf(stage), dual.constants)) return false;
     for (Index point = 0; point < points; ++point) {
       for (Index t = 0; t < terms; ++t) {
-        const T& flux = dual.flux[point * slots_ + batch.terms[t].slot];
+        const T& flux = dual.flux[point * components_ + batch.terms[t].component];
         for (Index k = 0; k < width; ++k)
           moduli_[(point * terms + t) * terms + lane + k] = batch.volumes[point] * flux.v[k];
       }
@@ -257,15 +262,15 @@ void Assembler::IntegrateWork(const Vector& state, Vector& works, Vector& volume
       const int cell = batch.members[point / batch.points];
       volumes[cell] += batch.volumes[point];
       for (const Term& term : batch.terms)
-        works[cell] += batch.volumes[point] * plain.flux[point * slots_ + term.slot] *
-                       plain.gradient[point * slots_ + term.slot];
+        works[cell] += batch.volumes[point] * plain.flux[point * components_ + term.component] *
+                       plain.gradient[point * components_ + term.component];
     }
   }
 }
 
 void Assembler::BeginGradient(std::span<const int> free) {
   parameters_.BeginGradient(free);
-  jacobians_.Resize(batches_, rows_, slots_, internal_count_, std::ssize(parameters_.wanted()));
+  jacobians_.Resize(batches_, rows_, components_, internal_count_, std::ssize(parameters_.wanted()));
   linearized_step_.reset();
 }
 
@@ -284,10 +289,10 @@ bool Assembler::Linearize(const Stage& stage, const Vector& state) {
       std::vector<T>& parameters = dual.probing = dual.constants;
       for (Index k = 0; k < width && lane + k < count; ++k) parameters[wanted[lane + k]].v[k] = 1;
       for (Index point = 0; point < points; ++point) {
-        for (const Term& term : batch.terms) dual.gradient[point * slots_ + term.slot].v.setZero();
+        for (const Term& term : batch.terms) dual.gradient[point * components_ + term.component].v.setZero();
         for (Index k = std::max<Index>(count - lane, 0); k < width; ++k) {
           const Index t = lane + k - count;
-          (t < terms ? dual.gradient[point * slots_ + batch.terms[t].slot]
+          (t < terms ? dual.gradient[point * components_ + batch.terms[t].component]
                      : dual.start[point * internal_count_ + t - terms])
               .v[k] = 1;
         }
@@ -296,7 +301,8 @@ bool Assembler::Linearize(const Stage& stage, const Vector& state) {
       for (Index point = 0; point < points; ++point) {
         for (Index k = 0; k < width; ++k) {
           double* column = jacobians_.Column(first_point + point, lane + k);
-          for (const Term& term : batch.terms) *column++ = dual.flux[point * slots_ + term.slot].v[k];
+          for (const Term& term : batch.terms)
+            *column++ = dual.flux[point * components_ + term.component].v[k];
           for (Index i = 0; i < internal_count_; ++i)
             *column++ = dual.internal[point * internal_count_ + i].v[k];
         }

@@ -7,10 +7,10 @@
 #include "core/base/matrix.h"
 #include "core/fem/cell_batch.h"
 #include "core/fem/condensation.h"
+#include "core/fem/internal_norm.h"
 #include "core/fem/point_jacobians.h"
 #include "core/material/material.h"
 #include "core/time/state.h"
-#include "core/fem/internal_norm.h"
 
 namespace matident {
 
@@ -68,9 +68,10 @@ class Assembler {
   };
 
   static PointContext ContextOf(const Stage& stage) { return {.step = stage.step, .time = stage.time}; }
-// `lane` is as in LocalParameters::Localize.
+  // `lane` is as in LocalParameters::Localize.
   template <typename T>
-  bool UpdateMaterial(const CellBatch& batch, const PointContext& context, std::vector<T>& parameters, Index lane = -1);
+  bool UpdateMaterial(const CellBatch& batch, const PointContext& context, std::vector<T>& parameters,
+                      Index lane = -1);
   // Interpolates the rows of `state` in the plain scratch.
   void LoadRows(const CellBatch& batch, const Vector& state);
   // Then gives a dual scratch its values. The batch's internal variables begin at `first`.
@@ -86,9 +87,9 @@ class Assembler {
   const Material& material_;
   Index rows_;
   Index points_ = 0;
-  int slots_;
+  int components_;
   Index internal_count_;
-InternalNorm internal_norm_;
+  InternalNorm internal_norm_;
   PerNumber<Scratch> scratch_;
   LocalParameters parameters_;
   std::vector<Index> first_sites_;  // Of each batch.

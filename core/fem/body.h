@@ -22,10 +22,10 @@ struct Body {
 
   int dimension() const { return mesh->dimension; }
   int nodes() const { return static_cast<int>(mesh->nodes.size()); }
-  // A slot is one displacement component of one node, or a node's pore pressure.
-  int Slot(int node, int axis) const { return node * dimension() + axis; }
-  int PressureSlot(int node) const { return nodes() * dimension() + node; }
-  int slots() const { return nodes() * (dimension() + (porous ? 1 : 0)); }
+  // A degree of freedom (dof) is one displacement component of one node, or a node's pore pressure.
+  int Dof(int node, int axis) const { return node * dimension() + axis; }
+  int PressureDof(int node) const { return nodes() * dimension() + node; }
+  int dof_count() const { return nodes() * (dimension() + (porous ? 1 : 0)); }
 
   // The extent that the mesh leaves out: the thickness or area, the circumference, or 1 in 3D.
   double Depth(const Point& position) const {

@@ -40,15 +40,15 @@ CellBatch EmptyBatch(const Body& body, const Shape& shape) {
     batch.basis_size += n;
   }
   for (int j = 0; body.porous && j <= dimension; ++j) {
-    batch.terms.push_back({kPressureSlot + j, dimension * n, batch.basis_size, shape.corners()});
+    batch.terms.push_back({kPressureComponent + j, dimension * n, batch.basis_size, shape.corners()});
     batch.basis_size += shape.corners();
   }
   if (body.porous) batch.unknowns += shape.corners();
   if (body.three_field) {
     // Linear in quadratic quadrilaterals and hexahedra (Q2P1), and constant otherwise (Q1P0, P2P0).
     const int count = shape.order() == 2 && !shape.simplex() ? 1 + dimension : 1;
-    for (const int slot : {kPressureSlot, kVolumeSlot}) {
-      batch.terms.push_back({slot, batch.unknowns, batch.basis_size, count});
+    for (const int component : {kPressureComponent, kVolumeComponent}) {
+      batch.terms.push_back({component, batch.unknowns, batch.basis_size, count});
       batch.unknowns += count;
       batch.basis_size += count;
     }
@@ -67,9 +67,9 @@ void AddCell(const Body& body, const DofMap& dofs, const Element& cell,
              const std::vector<ReferencePoint>& rule, int& next_row, CellBatch& batch) {
   const int n = cell.shape->size();
   ++batch.cells;
-  for (const int slot : CellSlots(body, cell)) {
-    batch.rows.push_back(dofs.Row(slot));
-    batch.supported = batch.supported || dofs.Row(slot) >= dofs.layout().size();
+  for (const int dof : CellDofs(body, cell)) {
+    batch.rows.push_back(dofs.Row(dof));
+    batch.supported = batch.supported || dofs.Row(dof) >= dofs.layout().size();
   }
   for (int k = 0; k < batch.own; ++k) batch.rows.push_back(next_row++);
   Box box;

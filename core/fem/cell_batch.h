@@ -8,9 +8,9 @@
 namespace matident {
 
 // One input of the material at a Gauss point: the sum over `count` of a cell's unknowns, each times an entry
-// of the point's basis. The output in the same slot does work on it.
+// of the point's basis. The output in the same component does work on it.
 struct Term {
-  int slot;
+  int component;
   int first_unknown;
   int first_basis;
   int count;

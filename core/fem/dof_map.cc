@@ -8,15 +8,15 @@
 
 namespace matident {
 
-std::vector<int> CellSlots(const Body& body, const Element& cell) {
-  std::vector<int> slots;
-  slots.reserve(4 * cell.nodes.size());
+std::vector<int> CellDofs(const Body& body, const Element& cell) {
+  std::vector<int> dofs;
+  dofs.reserve(4 * cell.nodes.size());
   for (int axis = 0; axis < body.dimension(); ++axis) {
-    for (const int node : cell.nodes) slots.push_back(body.Slot(node, axis));
+    for (const int node : cell.nodes) dofs.push_back(body.Dof(node, axis));
   }
   for (int a = 0; body.porous && a < cell.shape->corners(); ++a)
-    slots.push_back(body.PressureSlot(cell.nodes[a]));
-  return slots;
+    dofs.push_back(body.PressureDof(cell.nodes[a]));
+  return dofs;
 }
 
 DofMap DofMap::Build(const Body& body, const std::vector<bool>& prescribed,
@@ -29,55 +29,55 @@ DofMap DofMap::Build(const Body& body, const std::vector<bool>& prescribed,
                                             ? std::vector<int>(mesh.cells.size())
                                             : PartitionGraph(CellNeighbors(mesh), communicator);
 
-  std::vector<int> leader(body.slots());
+  std::vector<int> leader(body.dof_count());
   std::iota(leader.begin(), leader.end(), 0);
   for (const std::vector<int>& tie : ties) {
-    for (const int slot : tie) leader[slot] = tie.front();
+    for (const int dof : tie) leader[dof] = tie.front();
   }
 
   const int nobody = communicator.size();
   std::vector<int> cells;
-  std::vector<int> owner(body.slots(), nobody);
-  std::vector<bool> touched(body.slots());
+  std::vector<int> owner(body.dof_count(), nobody);
+  std::vector<bool> touched(body.dof_count());
   for (int cell = 0; cell < mesh.cells.size(); ++cell) {
     if (rank_of_cell[cell] == me) cells.push_back(cell);
-    for (const int slot : CellSlots(body, mesh.cells[cell])) {
-      owner[leader[slot]] = std::min(owner[leader[slot]], rank_of_cell[cell]);
-      if (rank_of_cell[cell] == me) touched[leader[slot]] = true;
+    for (const int dof : CellDofs(body, mesh.cells[cell])) {
+      owner[leader[dof]] = std::min(owner[leader[dof]], rank_of_cell[cell]);
+      if (rank_of_cell[cell] == me) touched[leader[dof]] = true;
     }
   }
 
   std::vector<int> next_number(communicator.size() + 1);
-  for (int slot = 0; slot < body.slots(); ++slot) {
-    if (!prescribed[slot] && owner[slot] != nobody) ++next_number[owner[slot] + 1];
+  for (int dof = 0; dof < body.dof_count(); ++dof) {
+    if (!prescribed[dof] && owner[dof] != nobody) ++next_number[owner[dof] + 1];
   }
   const int owned = next_number[me + 1];
   std::partial_sum(next_number.begin(), next_number.end(), next_number.begin());
 
-  std::vector<int> row_of_slot(body.slots(), -1);
+  std::vector<int> row_of_dof(body.dof_count(), -1);
   std::vector<int> global(owned);
   int next_owned = 0;
-  for (int slot = 0; slot < body.slots(); ++slot) {
-    if (prescribed[slot] || owner[slot] == nobody) continue;
-    const int number = next_number[owner[slot]]++;
-    if (!touched[slot]) continue;
-    if (owner[slot] != me) global.emplace_back();
-    row_of_slot[slot] = owner[slot] == me ? next_owned++ : static_cast<int>(global.size()) - 1;
-    global[row_of_slot[slot]] = number;
+  for (int dof = 0; dof < body.dof_count(); ++dof) {
+    if (prescribed[dof] || owner[dof] == nobody) continue;
+    const int number = next_number[owner[dof]]++;
+    if (!touched[dof]) continue;
+    if (owner[dof] != me) global.emplace_back();
+    row_of_dof[dof] = owner[dof] == me ? next_owned++ : static_cast<int>(global.size()) - 1;
+    global[row_of_dof[dof]] = number;
   }
 
   DofMap map(RowLayout(communicator, owned, std::move(global)));
   map.rows_ = map.layout_.size();
-  for (int slot = 0; slot < body.slots(); ++slot) {
-    if (prescribed[slot] && touched[slot]) row_of_slot[slot] = map.rows_++;
+  for (int dof = 0; dof < body.dof_count(); ++dof) {
+    if (prescribed[dof] && touched[dof]) row_of_dof[dof] = map.rows_++;
   }
-  for (int slot = 0; slot < body.slots(); ++slot) {
-    row_of_slot[slot] = row_of_slot[leader[slot]];
-    owner[slot] = owner[leader[slot]];
+  for (int dof = 0; dof < body.dof_count(); ++dof) {
+    row_of_dof[dof] = row_of_dof[leader[dof]];
+    owner[dof] = owner[leader[dof]];
   }
   map.cells_ = std::move(cells);
-  map.row_of_slot_ = std::move(row_of_slot);
-  map.owner_of_slot_ = std::move(owner);
+  map.row_of_dof_ = std::move(row_of_dof);
+  map.owner_of_dof_ = std::move(owner);
   return map;
 }
 

@@ -4,14 +4,14 @@ namespace matident {
 
 ElasticBody::ElasticBody(const Body& body, std::unique_ptr<Material> material, const ParameterLayout& layout)
     : material_(std::move(material)),
-      dofs_(DofMap::Build(body, std::vector<bool>(body.slots()), {}, Communicator::Self())),
+      dofs_(DofMap::Build(body, std::vector<bool>(body.dof_count()), {}, Communicator::Self())),
       batches_(MakeCellBatches(body, dofs_)),
       pattern_(MakePattern(batches_, dofs_.rows())),
       assembler_(std::move(batches_), *body.mesh, dofs_, *material_, layout),
-      to_rows_(body.slots(), body.slots()),
+      to_rows_(body.dof_count(), body.dof_count()),
       volumes_(body.mesh->cells.size()) {
-  to_rows_.reserve(Eigen::VectorXi::Ones(body.slots()));
-  for (int slot = 0; slot < body.slots(); ++slot) to_rows_.insert(dofs_.Row(slot), slot) = 1;
+  to_rows_.reserve(Eigen::VectorXi::Ones(body.dof_count()));
+  for (int dof = 0; dof < body.dof_count(); ++dof) to_rows_.insert(dofs_.Row(dof), dof) = 1;
 }
 
 bool ElasticBody::SetParameters(std::span<const double> values, std::span<const int> free) {

@@ -8,7 +8,7 @@ namespace matident {
 
 using SparseMatrix = Eigen::SparseMatrix<double, Eigen::RowMajor>;
 
-// The stiffness K of a linear elastic body that nothing holds, on one rank. Vectors are over its slots.
+// The stiffness K of a linear elastic body that nothing holds, on one rank. Vectors are over its dofs.
 class ElasticBody {
  public:
   ElasticBody(const Body& body, std::unique_ptr<Material> material, const ParameterLayout& layout);

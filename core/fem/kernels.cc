@@ -28,13 +28,13 @@ constexpr int RowsAtOnce(int count) { return count == 20 ? 10 : count == 27 ? 9 
 }  // namespace
 
 template <typename T>
-[[gnu::flatten]] void Interpolate(const CellBatch& batch, Index slots, const T* unknowns, T* gradient) {
+[[gnu::flatten]] void Interpolate(const CellBatch& batch, Index components, const T* unknowns, T* gradient) {
   const Index cells = batch.cells, points = batch.points, basis_size = batch.basis_size,
               stride = batch.unknowns;
   for (const Term& term : batch.terms) {
     WithCount(term.count, [&]<int kCount>(std::integral_constant<int, kCount>) {
       const double* basis = batch.basis.data() + term.first_basis;
-      T* out = gradient + term.slot;
+      T* out = gradient + term.component;
       for (Index cell = 0; cell < cells; ++cell) {
         using Nodal = Eigen::Matrix<double, kCount, 1>;
         const T* nodal = unknowns + cell * stride + term.first_unknown;
@@ -42,7 +42,7 @@ template <typename T>
         const auto interpolate = [&]<int kPoints>() {
           if constexpr (kIsPlain<T>) {
             for (int q = 0; q < kPoints; ++q)
-              out[q * slots] =
+              out[q * components] =
                   Eigen::Map<const Nodal>(nodal).dot(Eigen::Map<const Nodal>(basis + q * basis_size));
           } else {
             for (int lane = 0; lane < T::DIMENSION; lane += kLanes) {
@@ -52,11 +52,11 @@ template <typename T>
                 for (int q = 0; q < kPoints; ++q)
                   sums[q] += basis[q * basis_size + a] * Lanes(nodal[a], lane);
               }
-              for (int q = 0; q < kPoints; ++q) Lanes(out[q * slots], lane) = sums[q];
+              for (int q = 0; q < kPoints; ++q) Lanes(out[q * components], lane) = sums[q];
             }
           }
           basis += kPoints * basis_size;
-          out += kPoints * slots;
+          out += kPoints * components;
         };
         Index point = 0;
         for (; kCount > 9 && point + 7 <= points; point += 7) interpolate.template operator()<7>();
@@ -67,7 +67,7 @@ template <typename T>
 }
 
 template <typename T>
-[[gnu::flatten]] void Project(const CellBatch& batch, int slots, const T* flux, T* forces) {
+[[gnu::flatten]] void Project(const CellBatch& batch, int components, const T* flux, T* forces) {
   const Index cells = batch.cells, points = batch.points, basis_size = batch.basis_size,
               stride = batch.unknowns;
   std::fill_n(forces, batch.rows.size(), T(0));
@@ -75,14 +75,15 @@ template <typename T>
     WithCount(term.count, [&]<int kCount>(std::integral_constant<int, kCount>) {
       const double* basis = batch.basis.data() + term.first_basis;
       const double* volume = batch.volumes.data();
-      const T* in = flux + term.slot;
+      const T* in = flux + term.component;
       for (Index cell = 0; cell < cells; ++cell) {
         T* nodal = forces + cell * stride + term.first_unknown;
         if constexpr (kIsPlain<T>) {
           using Nodal = Eigen::Matrix<double, kCount, 1>;
           Nodal sums = Nodal::Zero();
           for (Index point = 0; point < points; ++point)
-            sums += volume[point] * in[point * slots] * Eigen::Map<const Nodal>(basis + point * basis_size);
+            sums +=
+                volume[point] * in[point * components] * Eigen::Map<const Nodal>(basis + point * basis_size);
           Eigen::Map<Nodal>(nodal, kCount) += sums;
         } else {
           constexpr int kRows = RowsAtOnce(kCount);
@@ -90,7 +91,7 @@ template <typename T>
             const int first = part % (kCount / kRows) * kRows, lane = part / (kCount / kRows) * kLanes;
             Eigen::Matrix<double, kLanes, kRows> sums = decltype(sums)::Zero();
             for (Index point = 0; point < points; ++point) {
-              const Eigen::Vector4d work = volume[point] * Lanes(in[point * slots], lane);
+              const Eigen::Vector4d work = volume[point] * Lanes(in[point * components], lane);
               for (int a = 0; a < kRows; ++a) sums.col(a) += basis[point * basis_size + first + a] * work;
             }
             for (int a = 0; a < kRows; ++a) Lanes(nodal[first + a], lane) += sums.col(a);
@@ -98,7 +99,7 @@ template <typename T>
         }
         volume += points;
         basis += points * basis_size;
-        in += points * slots;
+        in += points * components;
       }
     });
   }

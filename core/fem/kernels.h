@@ -1,5 +1,5 @@
 // The products with a batch's operator B, which gives the inputs of the material from a cell's unknowns.
-// The points are `slots` apart in `gradient` and `flux`.
+// The points are `components` apart in `gradient` and `flux`.
 #pragma once
 
 #include <span>
@@ -10,14 +10,14 @@
 
 namespace matident {
 
-// gradient = B unknowns. Slots without a term are not written. Of
+// gradient = B unknowns. Components without a term are not written. Of
 // dual numbers only the derivatives are read and set.
 template <typename T>
-void Interpolate(const CellBatch& batch, Index slots, const T* unknowns, T* gradient);
+void Interpolate(const CellBatch& batch, Index components, const T* unknowns, T* gradient);
 
 // forces = the sum over the points of volume B' flux. Of dual forces, only the derivatives are set.
 template <typename T>
-void Project(const CellBatch& batch, int slots, const T* flux, T* forces);
+void Project(const CellBatch& batch, int components, const T* flux, T* forces);
 
 using CellMatrix = Eigen::Map<RowMatrix, 0, Eigen::OuterStride<>>;
 

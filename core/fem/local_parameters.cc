@@ -8,7 +8,7 @@ LocalParameters::LocalParameters(const ParameterLayout& layout, std::span<const 
     : table_(layout.table), overrides_(layout.overrides), sites_(std::ssize(sites)) {
   for (const ParameterLayout::Varying& varying : layout.varying) {
     Field& field = fields_.emplace_back(Field{varying.parameter});
-    for (const Site& site : sites) field.shares.push_back(varying.shares(site.cell, site.position));
+    for (const Site& site : sites) field.weights.push_back(varying.weights(site.cell, site.position));
   }
 }
 
@@ -23,9 +23,9 @@ void LocalParameters::Set(std::span<const double> values, const RowMatrix& direc
     field.values.setZero(sites_);
     field.directions.setZero(sites_, directions.cols());
     for (Index site = 0; site < sites_; ++site) {
-      for (const auto& [index, share] : field.shares[site]) {
-        field.values[site] += share * values[index];
-        field.directions.row(site) += share * directions.row(index);
+      for (const auto& [index, weight] : field.weights[site]) {
+        field.values[site] += weight * values[index];
+        field.directions.row(site) += weight * directions.row(index);
       }
     }
   }
@@ -43,12 +43,12 @@ double LocalParameters::Value(Index site, int parameter) const {
 void LocalParameters::BeginGradient(std::span<const int> free) {
   std::vector<bool> is_free(job_values_);
   for (const int i : free) is_free[i] = true;
-  const auto has_free = [&](const SparseVector& shares) {
-    return std::ranges::any_of(shares, [&](const Entry& entry) { return is_free[entry.index]; });
+  const auto has_free = [&](const SparseVector& weights) {
+    return std::ranges::any_of(weights, [&](const Entry& entry) { return is_free[entry.index]; });
   };
   wanted_.clear();
   for (int i = 0; i < size(); ++i) {
-    if (field_of_[i] < 0 ? is_free[i] : std::ranges::any_of(fields_[field_of_[i]].shares, has_free))
+    if (field_of_[i] < 0 ? is_free[i] : std::ranges::any_of(fields_[field_of_[i]].weights, has_free))
       wanted_.push_back(i);
   }
   slopes_.setZero(uniform() ? 1 : sites_, std::ssize(wanted_));
@@ -59,8 +59,8 @@ Vector LocalParameters::Gradient() const {
   for (Index k = 0; const int i : wanted_) {
     if (field_of_[i] < 0) gradient[i] += slopes_.col(k).sum();
     for (Index site = 0; site < sites_ && field_of_[i] >= 0; ++site) {
-      for (const auto& [index, share] : fields_[field_of_[i]].shares[site])
-        gradient[index] += share * slopes_(site, k);
+      for (const auto& [index, weight] : fields_[field_of_[i]].weights[site])
+        gradient[index] += weight * slopes_(site, k);
     }
     ++k;
   }

@@ -68,7 +68,7 @@ class LocalParameters {
  private:
   struct Field {
     int parameter;
-    std::vector<SparseVector> shares;
+    std::vector<SparseVector> weights;
     Vector values;
     RowMatrix directions;
   };

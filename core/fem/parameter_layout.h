@@ -14,7 +14,7 @@ struct ParameterLayout {
   struct Varying {
     int parameter;
     // Of the job's values, in a cell of the model's mesh at a position.
-    std::function<SparseVector(int cell, const Point& position)> shares;
+    std::function<SparseVector(int cell, const Point& position)> weights;
   };
 
   size_t table = SIZE_MAX;  // Its size, if values follow it.

@@ -6,11 +6,11 @@
 
 namespace matident {
 
-void PointJacobians::Resize(std::span<const CellBatch> batches, Index rows, int slots, Index internal_count,
-                            Index parameters) {
+void PointJacobians::Resize(std::span<const CellBatch> batches, Index rows, int components,
+                            Index internal_count, Index parameters) {
   batches_ = batches;
   rows_ = rows;
-  slots_ = slots;
+  components_ = components;
   terms_ = std::ssize(batches.front().terms);
   internal_count_ = internal_count;
   parameters_ = parameters;
@@ -18,7 +18,7 @@ void PointJacobians::Resize(std::span<const CellBatch> batches, Index rows, int 
   for (const CellBatch& batch : batches) {
     points += batch.volumes.size();
     nodal_.resize(std::max(nodal_.size(), batch.rows.size()));
-    tested_.resize(std::max(tested_.size(), batch.volumes.size() * slots));
+    tested_.resize(std::max(tested_.size(), batch.volumes.size() * components));
   }
   entries_.resize(points * inputs() * outputs());
   pull_.resize(outputs());
@@ -36,11 +36,12 @@ void PointJacobians::ForEachPoint(const Vector* forces, const Vector& adjoint, c
   for (const CellBatch& batch : batches_) {
     if (forces != nullptr) {
       for (size_t i = 0; i < batch.rows.size(); ++i) nodal_[i] = (*forces)[batch.rows[i]];
-      Interpolate(batch, slots_, nodal_.data(), tested_.data());
+      Interpolate(batch, components_, nodal_.data(), tested_.data());
     }
     for (Index q = 0; q < std::ssize(batch.volumes); ++q, ++point) {
       for (Index t = 0; t < terms_; ++t)
-        pull_[t] = forces == nullptr ? 0 : batch.volumes[q] * tested_[q * slots_ + batch.terms[t].slot];
+        pull_[t] =
+            forces == nullptr ? 0 : batch.volumes[q] * tested_[q * components_ + batch.terms[t].component];
       std::copy_n(adjoint.data() + rows_ + point * internal_count_, internal_count_, pull_.begin() + terms_);
       visit(batch, q, point);
     }
@@ -54,11 +55,11 @@ void PointJacobians::AddRowSlopes(const Vector* forces, const Vector& adjoint, V
       forces, adjoint,
       [&](const CellBatch& batch, Index q, Index point) {
         for (Index t = 0; t < terms_; ++t)
-          tested_[q * slots_ + batch.terms[t].slot] =
+          tested_[q * components_ + batch.terms[t].component] =
               Slope(point, parameters_ + t, pull_.data()) / batch.volumes[q];
       },
       [&](const CellBatch& batch) {
-        Project(batch, slots_, tested_.data(), nodal_.data());
+        Project(batch, components_, tested_.data(), nodal_.data());
         for (size_t i = 0; i < batch.rows.size(); ++i) rows[batch.rows[i]] += nodal_[i];
       });
 }

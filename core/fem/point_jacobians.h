@@ -13,7 +13,7 @@ namespace matident {
 class PointJacobians {
  public:
   // The internal variables of a state begin at `rows`.
-  void Resize(std::span<const CellBatch> batches, Index rows, int slots, Index internal_count,
+  void Resize(std::span<const CellBatch> batches, Index rows, int components, Index internal_count,
               Index parameters);
   Index outputs() const { return terms_ + internal_count_; }
   Index inputs() const { return parameters_ + outputs(); }
@@ -35,7 +35,7 @@ class PointJacobians {
 
   std::span<const CellBatch> batches_;
   Index rows_ = 0, terms_ = 0, internal_count_ = 0, parameters_ = 0;
-  int slots_ = 0;
+  int components_ = 0;
   std::vector<double> entries_, nodal_, tested_, pull_;
 };
 

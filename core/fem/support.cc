@@ -33,7 +33,7 @@ std::vector<std::vector<int>> RigidParts(const Mesh& mesh) {
 }
 
 // Motions 0 to 2 are shifts along an axis, and 3 to 5 turns about one. A motion is free if, on the held
-// slots, it is a combination of the earlier ones.
+// dofs, it is a combination of the earlier ones.
 std::optional<int> FirstFreeMotion(const Body& body, const std::vector<int>& nodes, const Box& box,
                                    const std::vector<bool>& held, const std::vector<std::vector<int>>& ties) {
   std::vector<int> motions = {0, 1, 2, 3, 4, 5};
@@ -44,28 +44,28 @@ std::optional<int> FirstFreeMotion(const Body& body, const std::vector<int>& nod
   for (const int motion : motions) {
     Point direction{};
     direction[motion % 3] = 1;
-    const auto velocity = [&](int slot) {
-      const Point arm = (1 / box.Diagonal()) * (body.mesh->nodes[slot / body.dimension()] - box.low);
-      return (motion < 3 ? direction : Cross(direction, arm))[slot % body.dimension()];
+    const auto velocity = [&](int dof) {
+      const Point arm = (1 / box.Diagonal()) * (body.mesh->nodes[dof / body.dimension()] - box.low);
+      return (motion < 3 ? direction : Cross(direction, arm))[dof % body.dimension()];
     };
     std::vector<double> column;
     for (const int node : nodes) {
       for (int axis = 0; axis < body.dimension(); ++axis) {
-        if (held[body.Slot(node, axis)]) column.push_back(velocity(body.Slot(node, axis)));
+        if (held[body.Dof(node, axis)]) column.push_back(velocity(body.Dof(node, axis)));
       }
     }
     for (const std::vector<int>& tie : ties) {
-      for (const int slot : tie) {
-        if (std::ranges::binary_search(nodes, slot / body.dimension()))
-          column.push_back(velocity(slot) - velocity(tie.front()));
+      for (const int dof : tie) {
+        if (std::ranges::binary_search(nodes, dof / body.dimension()))
+          column.push_back(velocity(dof) - velocity(tie.front()));
       }
     }
     const auto dot = [&](const std::vector<double>& other) {
       return std::inner_product(column.begin(), column.end(), other.begin(), 0.0);
     };
     for (const std::vector<double>& earlier : basis) {
-      const double share = dot(earlier);
-      for (size_t i = 0; i < column.size(); ++i) column[i] -= share * earlier[i];
+      const double coefficient = dot(earlier);
+      for (size_t i = 0; i < column.size(); ++i) column[i] -= coefficient * earlier[i];
     }
     const double length = std::sqrt(dot(column));
     if (length < 1e-7) return motion;

@@ -27,13 +27,13 @@ SparseVector Integrate(const Body& body, const Group& group, const Density& dens
       const std::array<double, kMaxNodes> values = element.shape->Values(position);
       for (int a = 0; a < element.shape->size(); ++a) {
         for (int axis = 0; axis < mesh.dimension; ++axis) {
-          if (load[axis] != 0) forces[body.Slot(element.nodes[a], axis)] += values[a] * load[axis];
+          if (load[axis] != 0) forces[body.Dof(element.nodes[a], axis)] += values[a] * load[axis];
         }
       }
     }
   }
   SparseVector entries;
-  for (const auto& [slot, force] : forces) entries.push_back({slot, force});
+  for (const auto& [dof, force] : forces) entries.push_back({dof, force});
   return entries;
 }
 

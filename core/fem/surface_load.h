@@ -1,4 +1,4 @@
-// Nodal forces, by slot, for loads of size 1. A group that cannot carry the load raises an InputError about
+// Nodal forces, by dof, for loads of size 1. A group that cannot carry the load raises an InputError about
 // the job key `key`.
 #pragma once
 

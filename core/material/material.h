@@ -4,27 +4,28 @@
 #include <span>
 #include <string>
 
-#include "core/material/math/dual.h"
 #include "core/material/catalog.h"
+#include "core/material/math/dual.h"
 
 namespace matident {
 
-// The slots of a point's input and output. Slot 3 i + j is du_i/dX_j, and the nominal stress that does work
-// on it. A mixture adds the pore pressure and its gradient, with the fluid's balance as their outputs.
-inline constexpr int kSolidSlots = 9;
-inline constexpr int kPressureSlot = 9;
-inline constexpr int kMixtureSlots = 13;
+// The components of a point's input and output. Component 3 i + j is du_i/dX_j, and the nominal stress that
+// does work on it. A mixture adds the pore pressure and its gradient, with the fluid's balance as their
+// outputs.
+inline constexpr int kSolidComponents = 9;
+inline constexpr int kPressureComponent = 9;
+inline constexpr int kMixtureComponents = 13;
 // A solid with a volume field of its own adds the mean stress, and the volume ratio less 1.
-inline constexpr int kVolumeSlot = 10;
-inline constexpr int kThreeFieldSlots = 11;
+inline constexpr int kVolumeComponent = 10;
+inline constexpr int kThreeFieldComponents = 11;
 
 struct MaterialTraits {
-  int slots = kSolidSlots;
+  int components = kSolidComponents;
   std::span<const InternalVariable> internals;  // The material keeps the table.
   int internal_count = 0;                       // The sum of their sizes.
   bool linear = false;  // The output is linear in the input and the internal variables, as in LawInfo.
   bool linear_in_green_strain = false;  // The second Piola-Kirchhoff stress is.
-  bool finite = false;  // It holds at finite strain.
+  bool finite = false;                  // It holds at finite strain.
   // The tangent is nearly symmetric and, where the material is stable, positive definite.
   bool definite = true;
   bool yields = false;  // As in LawInfo.
@@ -39,14 +40,15 @@ struct PointBatch {
   int count;
   std::span<const T> parameters;
   PointContext context;
-const T* gradient;
+  const T* gradient;
   const T* start;
   T* internal;
   T* flux;
-  int slots = kSolidSlots;  // How far apart the points are in `gradient` and `flux`,
-  int internal_stride = 0;  // and in `start` and `internal`.
-// The displacement gradient at the start of the stage, for a material that needs it. Its points lie `internal_stride` apart.
-const T* start_gradient = nullptr;
+  int components = kSolidComponents;  // How far apart the points are in `gradient` and `flux`,
+  int internal_stride = 0;            // and in `start` and `internal`.
+  // The displacement gradient at the start of the stage, for a material that needs it. Its points lie
+  // `internal_stride` apart.
+  const T* start_gradient = nullptr;
 };
 
 // A law under given kinematics, behind an interface that keeps its templates out of the element code.
@@ -73,7 +75,8 @@ class GenericMaterial : public Material {
   const Derived& self() const { return static_cast<const Derived&>(*this); }
 };
 
-// Gives any material of a solid what it needs under these kinematics: the gradient at the start, and plane stress.
+// Gives any material of a solid what it needs under these kinematics: the gradient at the start, and plane
+// stress.
 std::unique_ptr<Material> Adapt(std::unique_ptr<Material> material, Kinematics kinematics);
 
 // With its adapters. `law` is one of LawNames().

@@ -47,12 +47,12 @@ void FrameMeasure::Update(const TimeSpan& span, bool final) {
 void AddDisplacement(const DicSetup& setup, const Location& location, const RowMatrix& selected,
                      const std::array<double*, 3>& sums) {
   const Element element = setup.locator->elements()[location.element];
-  const std::array<double, kMaxNodes> shares = element.shape->Values(location.reference);
+  const std::array<double, kMaxNodes> weights = element.shape->Values(location.reference);
   const Index width = selected.cols();
   for (int c = 0; c < setup.components; ++c) {
     for (size_t a = 0; a < element.nodes.size(); ++a) {
-      const double* nodal = &selected(setup.body.Slot(element.nodes[a], c), 0);
-      for (Index k = 0; k < width; ++k) sums[c][k] += shares[a] * nodal[k];
+      const double* nodal = &selected(setup.body.Dof(element.nodes[a], c), 0);
+      for (Index k = 0; k < width; ++k) sums[c][k] += weights[a] * nodal[k];
     }
   }
 }
@@ -60,10 +60,10 @@ void AddDisplacement(const DicSetup& setup, const Location& location, const RowM
 void SpreadOverNodes(const DicSetup& setup, const Location& location, const Point& slope,
                      Eigen::Ref<Vector>& seed) {
   const Element element = setup.locator->elements()[location.element];
-  const std::array<double, kMaxNodes> shares = element.shape->Values(location.reference);
+  const std::array<double, kMaxNodes> weights = element.shape->Values(location.reference);
   for (size_t a = 0; a < element.nodes.size(); ++a) {
     for (int c = 0; c < setup.components; ++c)
-      seed[setup.body.Slot(element.nodes[a], c)] += shares[a] * slope[c];
+      seed[setup.body.Dof(element.nodes[a], c)] += weights[a] * slope[c];
   }
 }
 

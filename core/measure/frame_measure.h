@@ -11,11 +11,11 @@ class FrameMeasure : public Measure {
   void Update(const TimeSpan& span, bool final) override;
   bool is_field() const override { return true; }
   void Select(const RowMatrix& outputs, RowMatrix& selected) const override {
-    selected = outputs.topRows(setup_.body.slots());
+    selected = outputs.topRows(setup_.body.dof_count());
   }
 
-  void TransposeSelect(double share, const Eigen::Ref<const Vector>& seed, Vector& outputs) const override {
-    outputs.head(seed.size()) += share * seed;
+  void TransposeSelect(double factor, const Eigen::Ref<const Vector>& seed, Vector& outputs) const override {
+    outputs.head(seed.size()) += factor * seed;
   }
 
  protected:

@@ -7,8 +7,8 @@
 
 namespace matident {
 
-std::optional<SparseVector> LocalShares(std::span<const Point> positions, std::span<const double> values,
-                                        const Point& target, size_t count) {
+std::optional<SparseVector> LocalWeights(std::span<const Point> positions, std::span<const double> values,
+                                         const Point& target, size_t count) {
   using Terms = Eigen::Matrix<double, 6, 1>;
   SparseVector near;
   for (int i = 0; i < std::ssize(positions); ++i) {
@@ -39,11 +39,11 @@ std::optional<SparseVector> LocalShares(std::span<const Point> positions, std::s
 double LocalScatter(std::span<const Point> positions, std::span<const double> values) {
   std::vector<double> gaps;
   for (size_t i = 0; i < positions.size(); i += 1 + positions.size() / 1000) {
-    const std::optional<SparseVector> shares =
-        std::isnan(values[i]) ? std::nullopt : LocalShares(positions, values, positions[i], 16);
+    const std::optional<SparseVector> weights =
+        std::isnan(values[i]) ? std::nullopt : LocalWeights(positions, values, positions[i], 16);
     double gap = 0, variance = 0;
-    for (const auto& [point, share] : shares.value_or(SparseVector())) {
-      const double weight = share - (point == static_cast<int>(i) ? 1 : 0);
+    for (const auto& [point, coefficient] : weights.value_or(SparseVector())) {
+      const double weight = coefficient - (point == static_cast<int>(i) ? 1 : 0);
       gap += weight * values[point];
       variance += weight * weight;
     }

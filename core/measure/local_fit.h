@@ -8,10 +8,10 @@
 
 namespace matident {
 
-// The shares of the `count` nearest points in the value at `target`, by a quadratic in x and y that is fitted
-// to them. Points whose `values` are empty do not count. Nothing if the target is too far from them.
-std::optional<SparseVector> LocalShares(std::span<const Point> positions, std::span<const double> values,
-                                        const Point& target, size_t count);
+// The weights of the `count` nearest points in the value at `target`, by a quadratic in x and y that is
+// fitted to them. Points whose `values` are empty do not count. Nothing if the target is too far from them.
+std::optional<SparseVector> LocalWeights(std::span<const Point> positions, std::span<const double> values,
+                                         const Point& target, size_t count);
 
 // The standard deviation of the values' noise, from how far each lies off the fit of its neighbours.
 double LocalScatter(std::span<const Point> positions, std::span<const double> values);

@@ -89,7 +89,7 @@ class Measure {
   const std::vector<double>& times() const { return times_; }
   // Time steps end on each sample of a field. The many samples of a sensor are interpolated within steps.
   virtual bool is_field() const = 0;
-  // For each sample and channel, its share of the unknowns that the measure fits by itself.
+  // For each sample and channel, its fraction of the unknowns that the measure fits by itself.
   virtual double nuisances() const { return 0; }
   // Where the displacements of a frame were measured, in the order of its residuals.
   virtual std::vector<Location> Places(size_t /*sample*/) const { return {}; }
@@ -106,7 +106,8 @@ class Measure {
   virtual void TransposeCompare(size_t sample, const RowMatrix& selected,
                                 std::span<const Residuals> residuals, std::span<const Vector> slopes,
                                 Eigen::Ref<Vector> seed) const = 0;
-  virtual void TransposeSelect(double share, const Eigen::Ref<const Vector>& seed, Vector& outputs) const = 0;
+  virtual void TransposeSelect(double factor, const Eigen::Ref<const Vector>& seed,
+                               Vector& outputs) const = 0;
 
  protected:
   Measure(const StreamState* stream, bool from_start) : stream_(stream), from_start_(from_start) {}

@@ -24,7 +24,7 @@ SparseVector DisplacementProbe(const Body& body, const Location& location, int a
   const Element cell = body.mesh->cells[location.element];
   const std::array<double, kMaxNodes> values = cell.shape->Values(location.reference);
   SparseVector probe;
-  for (int a = 0; a < cell.shape->size(); ++a) probe.push_back({body.Slot(cell.nodes[a], axis), values[a]});
+  for (int a = 0; a < cell.shape->size(); ++a) probe.push_back({body.Dof(cell.nodes[a], axis), values[a]});
   return probe;
 }
 
@@ -33,7 +33,7 @@ SparseVector PressureProbe(const Body& body, const Location& location) {
   const std::array<double, kMaxNodes> values = cell.shape->Linear().Values(location.reference);
   SparseVector probe;
   for (int a = 0; a < cell.shape->corners(); ++a)
-    probe.push_back({body.PressureSlot(cell.nodes[a]), values[a]});
+    probe.push_back({body.PressureDof(cell.nodes[a]), values[a]});
   return probe;
 }
 
@@ -45,7 +45,7 @@ SparseVector StrainProbe(const Body& body, const Location& location, int axis) {
   const Point along = {inverse[0][axis], inverse[1][axis], inverse[2][axis]};
   SparseVector probe;
   for (int a = 0; a < cell.shape->size(); ++a)
-    probe.push_back({body.Slot(cell.nodes[a], axis), Dot(gradients[a], along)});
+    probe.push_back({body.Dof(cell.nodes[a], axis), Dot(gradients[a], along)});
   return probe;
 }
 

@@ -51,9 +51,9 @@ Raster DepthWithin(std::span<const Segment> outline) {
     bool inside = false;
     for (const auto& [a, b] : outline) {
       const double dx = b[0] - a[0], dy = b[1] - a[1], px = x - a[0], py = y - a[1];
-      const double share = std::clamp((px * dx + py * dy) / (dx * dx + dy * dy + 1e-300), 0.0, 1.0);
-      square =
-          std::min(square, (px - share * dx) * (px - share * dx) + (py - share * dy) * (py - share * dy));
+      const double fraction = std::clamp((px * dx + py * dy) / (dx * dx + dy * dy + 1e-300), 0.0, 1.0);
+      square = std::min(
+          square, (px - fraction * dx) * (px - fraction * dx) + (py - fraction * dy) * (py - fraction * dy));
       inside = inside != ((a[1] > y) != (b[1] > y) && px < py / dy * dx);
     }
     depth.values[k] = (inside ? 1 : -1) * std::sqrt(square);
@@ -163,7 +163,7 @@ class OutlineSearch {
     KeepDistinct(12, std::max(2 * spacing_, radius_ / 30));
   }
 
-  double share() const { return poses_[0].cost / static_cast<double>(all_.points.size()); }
+  double fraction() const { return poses_[0].cost / static_cast<double>(all_.points.size()); }
 
   OutlineFit Choose(double angle) const {
     std::vector<Pose> equal = poses_;
@@ -302,9 +302,9 @@ class OutlineSearch {
 OutlineFit FitToOutline(std::span<const PlanePoint> points, std::span<const Segment> outline, double angle) {
   const Raster depth = DepthWithin(outline);
   const OutlineSearch plain(points, depth, false);
-  if (plain.share() < 0.002) return plain.Choose(angle);
+  if (plain.fraction() < 0.002) return plain.Choose(angle);
   const OutlineSearch mirrored(points, depth, true);
-  return (mirrored.share() < plain.share() / 2 ? mirrored : plain).Choose(angle);
+  return (mirrored.fraction() < plain.fraction() / 2 ? mirrored : plain).Choose(angle);
 }
 
 }  // namespace matident

@@ -35,7 +35,7 @@ class RigidFit {
     for (int iteration = 0; iteration < max_iterations; ++iteration) {
       Motion step = -current.hessian.ldlt().solve(current.gradient);
       if (-step.dot(current.gradient) <= 1e-13 * (1 + current.cost)) return;
-      loss_.outlier_share = current.outliers / static_cast<double>(D * count_);
+      loss_.outlier_fraction = current.outliers / static_cast<double>(D * count_);
       for (int halving = 0;; ++halving, step /= 2) {
         if (halving == 10) return;
         const Pose trial = Moved(step);

@@ -65,17 +65,17 @@ class Sensor final : public Measure {
     seed = slopes[0];
   }
 
-  void TransposeSelect(double share, const Eigen::Ref<const Vector>& seed, Vector& outputs) const override {
-    for (const auto& [output, weight] : setup_.probe) outputs[output] += share * weight * seed[0];
+  void TransposeSelect(double factor, const Eigen::Ref<const Vector>& seed, Vector& outputs) const override {
+    for (const auto& [output, weight] : setup_.probe) outputs[output] += factor * weight * seed[0];
   }
 
  private:
   // Both need the whole record.
   void Reweight() {
     // Near zero a relative residual is all noise and offset.
-    constexpr double kLeastShareOfPeak = 0.05;
+    constexpr double kLeastFractionOfPeak = 0.05;
     const Weighting& weighting = setup_.weighting;
-    const double least = kLeastShareOfPeak * channels_[0].peak;
+    const double least = kLeastFractionOfPeak * channels_[0].peak;
     for (size_t i = 0; i < spreads_.size(); ++i) {
       if (weighting.relative && least > 0) spreads_[i] = std::max(std::abs(values_[i]), least);
       if (weighting.crowding.size() == spreads_.size()) spreads_[i] *= weighting.crowding[i];

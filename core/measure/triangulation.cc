@@ -23,7 +23,7 @@ std::vector<double> Flatten(std::span<const Point> points) {
   for (const Point& point : points) {
     for (int i = 0; i < 3; ++i) {
       for (int j = i; j < 3; ++j)
-        moments[kEntryOfSlot[3 * i + j]] += (point[i] - center[i]) * (point[j] - center[j]);
+        moments[kEntryOfComponent[3 * i + j]] += (point[i] - center[i]) * (point[j] - center[j]);
     }
   }
   const Basis axes = Eigenvectors(moments);

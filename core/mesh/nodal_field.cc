@@ -23,14 +23,14 @@ Mesh Compacted(const ElementList& cells, std::span<const Point> positions, int d
 
 }  // namespace
 
-SparseVector NodalField::Shares(const Point& position) const {
-  SparseVector shares;
+SparseVector NodalField::Weights(const Point& position) const {
+  SparseVector weights;
   if (const std::optional<Location> location = locator.Find(position)) {
     const Element cell = mesh.cells[location->element];
     const std::array<double, kMaxNodes> values = cell.shape->Values(location->reference);
-    for (size_t a = 0; a < cell.nodes.size(); ++a) shares.push_back({cell.nodes[a], values[a]});
+    for (size_t a = 0; a < cell.nodes.size(); ++a) weights.push_back({cell.nodes[a], values[a]});
   }
-  return shares;
+  return weights;
 }
 
 Mesh CornerMesh(const Mesh& mesh) {

@@ -25,7 +25,7 @@ struct NodalField {
   NodalField& operator=(const NodalField&) = delete;
 
   // Of each node at a position. Empty off the mesh.
-  SparseVector Shares(const Point& position) const;
+  SparseVector Weights(const Point& position) const;
 };
 
 // The same cells with their corners alone.

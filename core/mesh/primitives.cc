@@ -9,10 +9,10 @@ namespace {
 std::vector<double> GradedNodes(double length, int elements, bool both_ends) {
   std::vector<double> nodes = {0};
   for (int i = 1; i <= elements; ++i) {
-    const double share = static_cast<double>(i) / elements;
+    const double fraction = static_cast<double>(i) / elements;
     const double end = i == elements ? length
-                                     : length * (both_ends ? (1 - std::cos(std::numbers::pi * share)) / 2
-                                                           : std::sin(std::numbers::pi * share / 2));
+                                     : length * (both_ends ? (1 - std::cos(std::numbers::pi * fraction)) / 2
+                                                           : std::sin(std::numbers::pi * fraction / 2));
     nodes.insert(nodes.end(), {(nodes.back() + end) / 2, end});
   }
   return nodes;

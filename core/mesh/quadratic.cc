@@ -34,10 +34,10 @@ std::shared_ptr<const Mesh> WithQuadraticSimplices(std::shared_ptr<const Mesh> m
       const Shape& shape = QuadraticShapeOf(*element.shape);
       std::vector<int> nodes(element.nodes.begin(), element.nodes.end());
       for (int a = element.shape->size(); a < shape.size(); ++a) {
-        const std::array<double, kMaxNodes> shares = element.shape->Values(shape.nodes()[a]);
+        const std::array<double, kMaxNodes> weights = element.shape->Values(shape.nodes()[a]);
         std::vector<int> ends;
         for (int b = 0; b < element.shape->size(); ++b) {
-          if (shares[b] > 0.1) ends.push_back(element.nodes[b]);
+          if (weights[b] > 0.1) ends.push_back(element.nodes[b]);
         }
         std::ranges::sort(ends);
         const auto [middle, added] = middles.emplace(ends, static_cast<int>(raised->nodes.size()));

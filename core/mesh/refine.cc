@@ -29,14 +29,14 @@ std::vector<std::vector<Point>> PartsOf(const Shape& shape) {
 
 Mesh Refined(const Mesh& mesh) {
   Mesh fine{mesh.source, mesh.dimension};
-  // A new node is known by the shares of the old ones in it, on which neighbours agree.
+  // A new node is known by the weights of the old ones in it, on which neighbours agree.
   std::map<std::vector<std::pair<int, long>>, int> known;
   const auto node_at = [&](const Element& element, const Point& reference) {
-    const std::array<double, kMaxNodes> shares = element.shape->Values(reference);
+    const std::array<double, kMaxNodes> weights = element.shape->Values(reference);
     std::vector<std::pair<int, long>> key;
     for (int a = 0; a < element.shape->size(); ++a) {
-      if (const long share = std::lround(4096 * shares[a]); share != 0)
-        key.emplace_back(element.nodes[a], share);
+      if (const long weight = std::lround(4096 * weights[a]); weight != 0)
+        key.emplace_back(element.nodes[a], weight);
     }
     std::ranges::sort(key);
     const auto [node, added] = known.emplace(key, static_cast<int>(fine.nodes.size()));
@@ -50,9 +50,9 @@ Mesh Refined(const Mesh& mesh) {
       for (const std::vector<Point>& corners : PartsOf(shape)) {
         std::vector<int> nodes;
         for (const Point& node : shape.nodes()) {
-          const std::array<double, kMaxNodes> shares = shape.Linear().Values(node);
+          const std::array<double, kMaxNodes> weights = shape.Linear().Values(node);
           Point reference{};
-          for (size_t a = 0; a < corners.size(); ++a) reference = reference + shares[a] * corners[a];
+          for (size_t a = 0; a < corners.size(); ++a) reference = reference + weights[a] * corners[a];
           nodes.push_back(node_at(elements[e], reference));
         }
         list.Add(shape, nodes);
@@ -71,7 +71,7 @@ Mesh Refined(const Mesh& mesh) {
     ElementList& points = fine.groups.emplace_back(Group{group.name, 0}).elements;
     for (const auto& [key, node] : known) {
       if (std::ranges::all_of(
-              key, [&](const auto& share) { return std::ranges::binary_search(own, share.first); }))
+              key, [&](const auto& weight) { return std::ranges::binary_search(own, weight.first); }))
         points.Add(*group.elements[0].shape, std::array{node});
     }
   }

@@ -21,9 +21,10 @@ Side SideOn(const Shape& whole, const std::vector<int>& corners) {
     if (shape.dimension() != whole.dimension() - 1 || shape.corners() != std::ssize(corners)) continue;
     Side side{&shape};
     for (const Point& reference : shape.nodes()) {
-      const std::array<double, kMaxNodes> shares = shape.Linear().Values(reference);
+      const std::array<double, kMaxNodes> weights = shape.Linear().Values(reference);
       Point position{};
-      for (size_t a = 0; a < corners.size(); ++a) position = position + shares[a] * whole.nodes()[corners[a]];
+      for (size_t a = 0; a < corners.size(); ++a)
+        position = position + weights[a] * whole.nodes()[corners[a]];
       for (int a = 0; a < whole.size(); ++a) {
         if (Length(whole.nodes()[a] - position) < 0.01) side.nodes.push_back(a);
       }

@@ -13,10 +13,15 @@ void BarLaw::SetParameters(const LocalParameters& parameters) {
 
 double BarLaw::Stress(Index point, double step, double strain, const double* start, double* internal) {
   parameters_->Localize(point, -1, values_);
-  const std::array<double, kSolidSlots> gradient = {strain};
-  std::array<double, kSolidSlots> flux;
-  return material_->Update(PointBatch<double>{
-             1, {values_.data(), values_.size() - 2}, {.step = step, .time = time_}, gradient.data(), start, internal, flux.data()})
+  const std::array<double, kSolidComponents> gradient = {strain};
+  std::array<double, kSolidComponents> flux;
+  return material_->Update(PointBatch<double>{1,
+                                              {values_.data(), values_.size() - 2},
+                                              {.step = step, .time = time_},
+                                              gradient.data(),
+                                              start,
+                                              internal,
+                                              flux.data()})
              ? flux[0]
              : NAN;
 }
@@ -24,7 +29,7 @@ double BarLaw::Stress(Index point, double step, double strain, const double* sta
 void BarLaw::Linearize(Index point, double step, double strain, const double* start,
                        std::span<const int> parameters, Eigen::Map<Matrix> jacobian) {
   parameters_->Localize(point, -1, duals_);
-  std::array<Dual, kSolidSlots> gradient = {Dual(strain)}, flux;
+  std::array<Dual, kSolidComponents> gradient = {Dual(strain)}, flux;
   for (Index k = 0; k < history(); ++k) start_[k] = Dual(start[k]);
   const auto input = [&](Index k) -> Dual& {
     return k == 0 ? gradient[0] : k <= history() ? start_[k - 1] : duals_[parameters[k - 1 - history()]];
@@ -33,7 +38,8 @@ void BarLaw::Linearize(Index point, double step, double strain, const double* st
     const Index width = std::min<Index>(kLanes, jacobian.cols() - lane);
     for (Index k = 0; k < width; ++k) input(lane + k).v[k] = 1;
     const bool solved = material_->Update(PointBatch<Dual>{1,
-                                                           {duals_.data(), duals_.size() - 2}, {.step = step, .time = time_},
+                                                           {duals_.data(), duals_.size() - 2},
+                                                           {.step = step, .time = time_},
                                                            gradient.data(),
                                                            start_.data(),
                                                            internal_.data(),

@@ -8,17 +8,16 @@ BodySlack::BodySlack(const ContinuumSetup& setup, const DofMap& dofs, std::span<
     : setup_(setup),
       dofs_(dofs),
       loads_(std::ssize(setup.signals)),
-      volumes_(Vector::Zero(setup.body.slots())) {
+      volumes_(Vector::Zero(setup.body.dof_count())) {
   const Body& body = setup.body;
   for (const CellBatch& batch : batches) {
     for (auto points = batch.volumes.begin(); const int member : batch.members) {
       const double volume = std::accumulate(points, points + batch.points, 0.0);
       points += batch.points;
       const Element cell = body.mesh->cells[member];
-      for (const int slot : CellSlots(body, cell)) {
-        if (!setup.prescribed[slot])
-          volumes_[slot] +=
-              volume / (slot < body.PressureSlot(0) ? cell.shape->size() : cell.shape->corners());
+      for (const int dof : CellDofs(body, cell)) {
+        if (!setup.prescribed[dof])
+          volumes_[dof] += volume / (dof < body.PressureDof(0) ? cell.shape->size() : cell.shape->corners());
       }
     }
   }
@@ -31,7 +30,7 @@ std::vector<Slack> BodySlack::Slacks(double force, double rate) const {
     const Vector ratios = (volumes.array() > 0).select((volumes.sum() / volumes.array()).sqrt(), 0);
     return std::vector(ratios.begin(), ratios.end());
   };
-  const int nodes = setup_.body.nodes(), first_pressure = setup_.body.PressureSlot(0),
+  const int nodes = setup_.body.nodes(), first_pressure = setup_.body.PressureDof(0),
             loads = static_cast<int>(loads_);
   const auto moving = volumes_.head(first_pressure), wet = volumes_.tail(nodes);
   return {{.kind = Slack::Kind::kEquation,

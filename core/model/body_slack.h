@@ -9,7 +9,7 @@
 
 namespace matident {
 
-// The slack of a mixture. After the loads it has an entry for each slot, which is a resisting force or a loss
+// The slack of a mixture. After the loads it has an entry for each dof, which is a resisting force or a loss
 // of fluid for each volume, and then the fluid that each node has too much at the start.
 class BodySlack {
  public:
@@ -22,19 +22,19 @@ class BodySlack {
   template <typename Visit>
   void ForEachForce(const Stage& stage, const Visit& visit) const {
     for (const ContinuumSetup::Action& action : setup_.forces) {
-      for (const auto& [slot, value] : action.pattern) {
-        if (dofs_.Owns(slot)) visit(dofs_.Row(slot), action.signal, -stage.load_factor * value);
+      for (const auto& [dof, value] : action.pattern) {
+        if (dofs_.Owns(dof)) visit(dofs_.Row(dof), action.signal, -stage.load_factor * value);
       }
     }
-    const int first_pressure = setup_.body.PressureSlot(0);
-    for (int slot = 0; slot < volumes_.size(); ++slot) {
-      if (volumes_[slot] == 0 || !dofs_.Owns(slot)) continue;
-      if (slot < first_pressure) {
-        visit(dofs_.Row(slot), loads_ + slot, volumes_[slot]);
+    const int first_pressure = setup_.body.PressureDof(0);
+    for (int dof = 0; dof < volumes_.size(); ++dof) {
+      if (volumes_[dof] == 0 || !dofs_.Owns(dof)) continue;
+      if (dof < first_pressure) {
+        visit(dofs_.Row(dof), loads_ + dof, volumes_[dof]);
       } else if (stage.step > 0) {
-        visit(dofs_.Row(slot), loads_ + slot, -stage.step * volumes_[slot]);
+        visit(dofs_.Row(dof), loads_ + dof, -stage.step * volumes_[dof]);
       } else {
-        visit(dofs_.Row(slot), loads_ + volumes_.size() + slot - first_pressure, volumes_[slot]);
+        visit(dofs_.Row(dof), loads_ + volumes_.size() + dof - first_pressure, volumes_[dof]);
       }
     }
   }
@@ -43,8 +43,8 @@ class BodySlack {
   template <typename Visit>
   void ForEachDisplacement(const Stage& stage, const Visit& visit) const {
     for (const ContinuumSetup::Action& action : setup_.displacements) {
-      for (const auto& [slot, value] : action.pattern) {
-        if (dofs_.Row(slot) >= 0) visit(dofs_.Row(slot), action.signal, stage.load_factor * value);
+      for (const auto& [dof, value] : action.pattern) {
+        if (dofs_.Row(dof) >= 0) visit(dofs_.Row(dof), action.signal, stage.load_factor * value);
       }
     }
   }
@@ -53,7 +53,7 @@ class BodySlack {
   const ContinuumSetup& setup_;
   const DofMap& dofs_;
   Index loads_;
-  Vector volumes_;  // That each slot stands for, or 0 if it is prescribed.
+  Vector volumes_;  // That each dof stands for, or 0 if it is prescribed.
 };
 
 }  // namespace matident

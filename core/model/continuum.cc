@@ -19,7 +19,7 @@ RowModes RigidMotions(const Body& body, const DofMap& dofs) {
   RowModes modes(dimension * (dimension + 1) / 2, std::vector<double>(dofs.layout().owned()));
   for (int node = 0; node < body.nodes(); ++node) {
     for (int axis = 0; axis < dimension; ++axis) {
-      const int row = dofs.Row(body.Slot(node, axis));
+      const int row = dofs.Row(body.Dof(node, axis));
       if (row < 0 || row >= dofs.layout().owned()) continue;
       modes[axis][row] = 1;
       for (int turn = dimension, a = 0; a < dimension; ++a) {
@@ -56,8 +56,8 @@ class Continuum final : public Model, public WeakConstraints {
     is_force_.setZero(assembler_.rows());
     is_force_.head(dofs_.layout().owned()).setOnes();
     is_force_.tail(assembler_.rows() - dofs_.rows()).setOnes();
-    for (int slot = setup_.body.PressureSlot(0); slot < setup_.body.slots(); ++slot) {
-      if (dofs_.Owns(slot) && !setup_.prescribed[slot]) is_volume_[dofs_.Row(slot)] = 1;
+    for (int dof = setup_.body.PressureDof(0); dof < setup_.body.dof_count(); ++dof) {
+      if (dofs_.Owns(dof) && !setup_.prescribed[dof]) is_volume_[dofs_.Row(dof)] = 1;
     }
     for (const CellBatch& batch : assembler_.batches()) {
       for (int cell = 1; cell <= batch.cells && batch.own > 0; ++cell)
@@ -85,7 +85,7 @@ class Continuum final : public Model, public WeakConstraints {
     return hash;
   }
   std::span<Signal> loads() override { return setup_.signals; }
-  double effort() const override { return setup_.body.slots(); }
+  double effort() const override { return setup_.body.dof_count(); }
 
   void SetParameters(std::span<const double> values, const RowMatrix& directions) override {
     assembler_.SetParameters(values, directions);
@@ -100,9 +100,9 @@ class Continuum final : public Model, public WeakConstraints {
     double force_square = 0;
     for (const ContinuumSetup::Action& action : setup_.forces) {
       const double size = stage.load_factor * setup_.signals[action.signal](stage.time);
-      for (const auto& [slot, value] : action.pattern) {
-        if (!dofs_.Owns(slot)) continue;
-        residual[dofs_.Row(slot)] -= size * value;
+      for (const auto& [dof, value] : action.pattern) {
+        if (!dofs_.Owns(dof)) continue;
+        residual[dofs_.Row(dof)] -= size * value;
         force_square += size * value * size * value;
       }
     }
@@ -116,8 +116,8 @@ class Continuum final : public Model, public WeakConstraints {
     std::array<double, 5> sums = {(residual.array() * is_force_).square().sum(),
                                   (residual.array() * is_volume_).square().sum(), force_square,
                                   strain_square.value_or(0), strain_square ? 0.0 : 1.0};
-    for (int slot = 0; slot < setup_.body.PressureSlot(0); ++slot) {
-      if (setup_.prescribed[slot] && dofs_.Row(slot) >= 0) sums[2] += std::pow(residual[dofs_.Row(slot)], 2);
+    for (int dof = 0; dof < setup_.body.PressureDof(0); ++dof) {
+      if (setup_.prescribed[dof] && dofs_.Row(dof) >= 0) sums[2] += std::pow(residual[dofs_.Row(dof)], 2);
     }
     PrescribedRows(residual) = -PrescribedRows(pending_);
     communicator_.Sum(sums);
@@ -240,18 +240,18 @@ class Continuum final : public Model, public WeakConstraints {
   std::array<double, 2> OutputNorms(const Vector& state) const override {
     Vector sums(1 + setup_.reactions.size());
     sums << 0, state.tail(std::ssize(setup_.reactions));
-    for (int slot = 0; slot < setup_.body.PressureSlot(0); ++slot) {
-      if (dofs_.Owns(slot)) sums[0] += state[dofs_.Row(slot)] * state[dofs_.Row(slot)];
+    for (int dof = 0; dof < setup_.body.PressureDof(0); ++dof) {
+      if (dofs_.Owns(dof)) sums[0] += state[dofs_.Row(dof)] * state[dofs_.Row(dof)];
     }
     communicator_.Sum({sums.data(), static_cast<size_t>(sums.size())});
     return {std::sqrt(sums[0]), sums.tail(sums.size() - 1).norm()};
   }
 
-  Index output_count() const override { return setup_.body.slots() + std::ssize(setup_.reactions); }
+  Index output_count() const override { return setup_.body.dof_count() + std::ssize(setup_.reactions); }
 
   void TransposeOutputs(const Vector& outputs, Vector& state) const override {
-    for (int slot = 0; slot < setup_.body.slots(); ++slot) {
-      if (dofs_.Owns(slot)) state[dofs_.Row(slot)] += outputs[slot];
+    for (int dof = 0; dof < setup_.body.dof_count(); ++dof) {
+      if (dofs_.Owns(dof)) state[dofs_.Row(dof)] += outputs[dof];
     }
     state.tail(std::ssize(setup_.reactions)) += outputs.tail(std::ssize(setup_.reactions));
   }
@@ -263,8 +263,8 @@ class Continuum final : public Model, public WeakConstraints {
       outputs(output, 0) = state.value[row];
       for (Index k = 1; k < outputs.cols(); ++k) outputs(output, k) = state.sensitivity(row, k - 1);
     };
-    for (int slot = 0; slot < setup_.body.slots(); ++slot) {
-      if (dofs_.Owns(slot)) copy(slot, dofs_.Row(slot));
+    for (int dof = 0; dof < setup_.body.dof_count(); ++dof) {
+      if (dofs_.Owns(dof)) copy(dof, dofs_.Row(dof));
     }
     for (int k = 0; k < reactions; ++k) copy(setup_.ReactionOutput(k), assembler_.state_size() + k);
     communicator_.Sum({outputs.data(), static_cast<size_t>(outputs.size())});
@@ -292,8 +292,8 @@ class Continuum final : public Model, public WeakConstraints {
     if (setup_.displacements.empty()) return 0;
     for (const ContinuumSetup::Action& action : setup_.displacements) {
       const double size = stage.load_factor * setup_.signals[action.signal](stage.time);
-      for (const auto& [slot, value] : action.pattern) {
-        if (const int row = dofs_.Row(slot); row >= 0) pending_[row] = size * value - state[row];
+      for (const auto& [dof, value] : action.pattern) {
+        if (const int row = dofs_.Row(dof); row >= 0) pending_[row] = size * value - state[row];
       }
     }
     ForEachSlackDisplacement(
@@ -312,9 +312,9 @@ class Continuum final : public Model, public WeakConstraints {
   const Vector& ForceAdjoint(const Vector& adjoint, const Vector* multipliers) {
     force_adjoint_.setZero(assembler_.rows());
     if (multipliers != nullptr) force_adjoint_ = -*multipliers;
-    for (Index row = assembler_.state_size(); const std::vector<int>& slots : setup_.reactions) {
-      for (const int slot : slots) {
-        if (dofs_.Row(slot) >= 0) force_adjoint_[dofs_.Row(slot)] += adjoint[row];
+    for (Index row = assembler_.state_size(); const std::vector<int>& dofs : setup_.reactions) {
+      for (const int dof : dofs) {
+        if (dofs_.Row(dof) >= 0) force_adjoint_[dofs_.Row(dof)] += adjoint[row];
       }
       ++row;
     }
@@ -324,10 +324,10 @@ class Continuum final : public Model, public WeakConstraints {
   template <typename Rows>
   void SumReactions(const Rows& forces, Rows& state) const {
     Index row = assembler_.state_size();
-    for (const std::vector<int>& slots : setup_.reactions) {
+    for (const std::vector<int>& dofs : setup_.reactions) {
       state.row(row).setZero();
-      for (const int slot : slots) {
-        if (dofs_.Row(slot) >= 0) state.row(row) += forces.row(dofs_.Row(slot));
+      for (const int dof : dofs) {
+        if (dofs_.Row(dof) >= 0) state.row(row) += forces.row(dofs_.Row(dof));
       }
       ++row;
     }

@@ -8,10 +8,10 @@
 
 namespace matident {
 
-// A solid or a mixture under its loads, as plain data. Its outputs are the value of each slot, then the
+// A solid or a mixture under its loads, as plain data. Its outputs are the value of each dof, then the
 // reactions.
 struct ContinuumSetup {
-  // A pattern over the slots, times a signal.
+  // A pattern over the dofs, times a signal.
   struct Action {
     SparseVector pattern;
     int signal;
@@ -20,15 +20,15 @@ struct ContinuumSetup {
   Body body;
   ParameterLayout layout;
   std::vector<Signal> signals;
-  std::vector<bool> prescribed;  // For each slot. It stays at zero unless one of `displacements` moves it.
-  std::vector<Action> displacements;  // No two share a slot.
+  std::vector<bool> prescribed;  // For each dof. It stays at zero unless one of `displacements` moves it.
+  std::vector<Action> displacements;  // No two share a dof.
   std::vector<Action> forces;
-  // For mCRE: the slots on which unknown forces act. Of a tie, only the total force is known.
+  // For mCRE: the dofs on which unknown forces act. Of a tie, only the total force is known.
   std::vector<bool> unknown;
-  std::vector<std::vector<int>> ties;       // Free slots that move as one. No two share a slot.
-  std::vector<std::vector<int>> reactions;  // The prescribed slots that each one sums.
+  std::vector<std::vector<int>> ties;       // Free dofs that move as one. No two share a dof.
+  std::vector<std::vector<int>> reactions;  // The prescribed dofs that each one sums.
 
-  int ReactionOutput(int reaction) const { return body.slots() + reaction; }
+  int ReactionOutput(int reaction) const { return body.dof_count() + reaction; }
 };
 
 }  // namespace matident

@@ -85,7 +85,7 @@ class PointModel final : public DenseModel {
   static constexpr int kComponents = PointSetup::kComponents;
   static constexpr int kUnknowns = kComponents + 1;
   static constexpr int kFirstInternal = kUnknowns + PointSetup::kOutputs;
-  static constexpr std::array<int, kComponents> kSlots = {0, 4, 8, 1};
+  static constexpr std::array<int, kComponents> kInGradient = {0, 4, 8, 1};
   static constexpr std::array<const char*, kComponents> kNames = {"x", "y", "z", "xy"};
 
   // Whether it is the first component to follow its signal.
@@ -118,9 +118,9 @@ class PointModel final : public DenseModel {
       moved.push_back(at.start[i] + (stage.step > 0 ? stage.step * at.slack[2 * loads + i]
                                                     : at.slack[2 * loads + count + i]));
     const bool finite = material_traits_.finite;
-    std::array<T, kSolidSlots> h{}, stress{};
+    std::array<T, kSolidComponents> h{}, stress{};
     for (int c = 0; c < kComponents; ++c)
-      h[kSlots[c]] = finite && c != PointSetup::kShear ? expm1(state[c]) : state[c];
+      h[kInGradient[c]] = finite && c != PointSetup::kShear ? expm1(state[c]) : state[c];
     if (!material_->Update(PointBatch<T>{1,
                                          at.parameters,
                                          {.step = stage.step, .time = stage.time},
@@ -130,23 +130,24 @@ class PointModel final : public DenseModel {
                                          stress.data()}))
       return false;
 
-    const std::array<T, kSolidSlots> deformation = finite ? h : std::array<T, kSolidSlots>{};
+    const std::array<T, kSolidComponents> deformation = finite ? h : std::array<T, kSolidComponents>{};
     const Volume<T> volume(deformation.data(), true);
-    for (int slot = 0; slot < kSolidSlots; ++slot)
-      stress[slot] += state[kComponents] * volume.cofactors[slot];
+    for (int component = 0; component < kSolidComponents; ++component)
+      stress[component] += state[kComponents] * volume.cofactors[component];
     for (int c = 0; c < kComponents; ++c) {
       if (const int signal = setup_.conditions[c].signal; signal >= 0)
-        stress[kSlots[c]] += at.Slack(loads + signal);
+        stress[kInGradient[c]] += at.Slack(loads + signal);
     }
     const auto output = [&](PointQuantity quantity, int c) -> T& {
       return state[kUnknowns + PointSetup::Output(quantity, c)];
     };
     for (int c = 0; c < kComponents; ++c) {
-      output(PointQuantity::kStrain, c) = h[kSlots[c]];
+      output(PointQuantity::kStrain, c) = h[kInGradient[c]];
       output(PointQuantity::kTrueStrain, c) = state[c];
-      output(PointQuantity::kNominalStress, c) = stress[kSlots[c]];
+      output(PointQuantity::kNominalStress, c) = stress[kInGradient[c]];
       // P F' / J
-      T kirchhoff = stress[kSlots[c]] * (1.0 + deformation[c == PointSetup::kShear ? 4 : kSlots[c]]);
+      T kirchhoff =
+          stress[kInGradient[c]] * (1.0 + deformation[c == PointSetup::kShear ? 4 : kInGradient[c]]);
       if (c == 0) kirchhoff += stress[1] * deformation[1];
       output(PointQuantity::kTrueStress, c) = kirchhoff / (1.0 + volume.change);
 

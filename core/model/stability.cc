@@ -16,7 +16,7 @@ std::optional<bool> IsStable(const Material& material, std::span<const double> v
                              const RowMatrix& outputs, bool incompressible) {
   // Two changes of shape, and one of volume.
   constexpr std::array<std::array<double, 3>, 3> kModes = {{{1, -1, 0}, {1, 1, -2}, {1, 1, 1}}};
-  std::array<Dual, kSolidSlots> h{}, stress{};
+  std::array<Dual, kSolidComponents> h{}, stress{};
   for (size_t i = 0; i < 3; ++i) {
     Dual strain(outputs(PointSetup::Output(PointQuantity::kTrueStrain, static_cast<int>(i)), 0));
     for (int mode = 0; mode < 3; ++mode) strain.v[mode] = kModes[mode][i];
@@ -25,8 +25,8 @@ std::optional<bool> IsStable(const Material& material, std::span<const double> v
   const std::vector<Dual> parameters(values.begin(), values.end());
   const std::vector<Dual> rest(material.traits().internal_count);
   std::vector<Dual> internal = rest;
-  if (!material.Update(
-          PointBatch<Dual>{1, parameters, {.step = kForever}, h.data(), rest.data(), internal.data(), stress.data()}))
+  if (!material.Update(PointBatch<Dual>{
+          1, parameters, {.step = kForever}, h.data(), rest.data(), internal.data(), stress.data()}))
     return std::nullopt;
   const auto work = [&](int a, int b) {
     double sum = 0;

@@ -125,7 +125,8 @@ class Adjoint : public JobText, public testing::WithParamInterface<AdjointCase> 
 
     AdjointFit Fit(double bytes) {
       experiments.clear();
-      experiments.push_back(AssembleExperiment({job.job(), 0, job.Setup(), parameters}, Communicator::Self()));
+      experiments.push_back(
+          AssembleExperiment({job.job(), 0, job.Setup(), parameters}, Communicator::Self()));
       AdjointFit fit(experiments, parameters, {ValuesOf(parameters), free}, {.bytes = bytes});
       fit.SetTolerances({1e-12, 1e-11});
       experiments[0].stepper().SetTolerances({1e-12, 1e-11});
@@ -207,7 +208,7 @@ TEST_F(Adjoint, CheckpointsGiveTheSameGradientInFewPasses) {
     const auto steps = static_cast<long>(roomy.runs()[0].steps());
     ASSERT_GT(steps, 140);
     EXPECT_EQ(roomy.runs()[0].tape().steps_taken(), steps);
-    // Eight slots serve up to 330 steps in four passes.
+    // Eight dofs serve up to 330 steps in four passes.
     AdjointFit tight = problem.Fit(1);
     EXPECT_LT((GradientOf(tight, problem.x) - expected).norm(), 1e-9 * expected.norm());
     EXPECT_THAT(tight.runs()[0].tape().steps_taken(),

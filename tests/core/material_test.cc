@@ -12,7 +12,7 @@
 namespace matident {
 namespace {
 
-using Tensor = std::array<double, kSolidSlots>;
+using Tensor = std::array<double, kSolidComponents>;
 
 // One material point.
 class Probe {
@@ -25,8 +25,8 @@ class Probe {
   std::optional<Tensor> Try(const Tensor& gradient, double step = 0) {
     Tensor stress{};
     const std::vector<double> start = state_;
-    if (!material_->Update(PointBatch<double>{1, parameters_, {.step = step}, gradient.data(), start.data(),
-                                              state_.data(), stress.data()}))
+    if (!material_->Update(PointBatch<double>{
+            1, parameters_, {.step = step}, gradient.data(), start.data(), state_.data(), stress.data()}))
       return std::nullopt;
     return stress;
   }
@@ -67,7 +67,7 @@ TEST_P(EachLaw, HasNoStressAtRestOrInARotation) {
 TEST_P(EachLaw, DerivesItsStressFromAPositiveEnergy) {
   const auto slope = [&](const Tensor& direction, const Tensor& test) {
     Tensor above = {0.2, 0.1, -0.1, 0.05, -0.1, 0.2, 0, 0.1, 0.1}, below = above;
-    for (int k = 0; k < kSolidSlots; ++k) {
+    for (int k = 0; k < kSolidComponents; ++k) {
       above[k] += 1e-2 * direction[k];
       below[k] -= 1e-2 * direction[k];
     }
@@ -86,9 +86,9 @@ TEST_P(EachLaw, IsTheSameIn2DAsIn3D) {
   const std::array order = GetParam() == "transversely_isotropic" ? std::array{0, 2, 1, 6, 8, 7, 3, 5, 4}
                                                                   : std::array{0, 1, 2, 3, 4, 5, 6, 7, 8};
   Tensor swapped;
-  for (int k = 0; k < kSolidSlots; ++k) swapped[k] = gradient[order[k]];
+  for (int k = 0; k < kSolidComponents; ++k) swapped[k] = gradient[order[k]];
   const Tensor flat = Make(Kinematics::kAxisymmetric).Step(gradient), solid = Make().Step(swapped);
-  for (int k = 0; k < kSolidSlots; ++k) EXPECT_NEAR(solid[k], flat[order[k]], 1e-13) << k;
+  for (int k = 0; k < kSolidComponents; ++k) EXPECT_NEAR(solid[k], flat[order[k]], 1e-13) << k;
 }
 
 TEST_P(EachLaw, GivesBackNoMoreWorkThanItTook) {
@@ -98,11 +98,11 @@ TEST_P(EachLaw, GivesBackNoMoreWorkThanItTook) {
   Tensor last_stress{};
   for (int i = 1; i <= 200; ++i) {
     Tensor gradient;
-    for (int k = 0; k < kSolidSlots; ++k)
+    for (int k = 0; k < kSolidComponents; ++k)
       gradient[k] =
           std::sin(i * std::numbers::pi / 100) * a_[k] + std::sin(i * std::numbers::pi / 50) * b_[k];
     const Tensor stress = probe.Step(gradient, 0.1);
-    for (int k = 0; k < kSolidSlots; ++k)
+    for (int k = 0; k < kSolidComponents; ++k)
       work += (stress[k] + last_stress[k]) / 2 * (gradient[k] - last_gradient[k]);
     last_gradient = gradient;
     last_stress = stress;
@@ -131,7 +131,7 @@ TEST(Orthotropic, InvertsTheEngineeringCompliance) {
   const Tensor stress = probe.Step({1 / 100.0 - 2 * 0.3 / 100, 3 / 7.0, 4 / 5.0, 0, -0.3 / 100 + 2 / 20.0,
                                     5 / 3.0, 0, 0, -0.25 / 100 - 2 * 0.4 / 20});
   const Tensor expected = {1, 3, 4, 3, 2, 5, 4, 5, 0};
-  for (int k = 0; k < kSolidSlots; ++k) EXPECT_NEAR(stress[k], expected[k], 1e-12) << k;
+  for (int k = 0; k < kSolidComponents; ++k) EXPECT_NEAR(stress[k], expected[k], 1e-12) << k;
 }
 
 TEST(Orthotropic, TurnsItsFirstAxisFromXTowardY) {
@@ -150,7 +150,7 @@ TEST(TransverselyIsotropic, IsOrthotropyWithOnePlaneOfIsotropy) {
   const Tensor expected =
       Probe("orthotropic_elastic", {}, {30, 30, 0.2, 12.5, 10, 0.3, 0.3, 4, 4, 0}).Step(gradient);
   const Tensor stress = Probe("transversely_isotropic", {}, {30, 10, 0.2, 0.1, 4}).Step(gradient);
-  for (int k = 0; k < kSolidSlots; ++k) EXPECT_NEAR(stress[k], expected[k], 1e-14) << k;
+  for (int k = 0; k < kSolidComponents; ++k) EXPECT_NEAR(stress[k], expected[k], 1e-14) << k;
 }
 
 TEST(NeoHooke, MatchesItsClosedFormInUniaxialStrain) {
@@ -224,8 +224,8 @@ TEST(Rubber, StressIsTheSlopeOfThePublishedEnergy) {
 TEST(Ogden, KeepsItsDerivativesAtEqualStretches) {
   const auto slopes = [](const std::string& law, const std::vector<double>& values, const Tensor& at) {
     const std::vector<Dual> parameters(values.begin(), values.end());
-    std::array<Dual, kSolidSlots> gradient, stress;
-    for (int k = 0; k < kSolidSlots; ++k) {
+    std::array<Dual, kSolidComponents> gradient, stress;
+    for (int k = 0; k < kSolidComponents; ++k) {
       gradient[k] = Dual(at[k]);
       for (int lane = 0; lane < kLanes; ++lane) gradient[k].v[lane] = std::sin(1 + k * k + 7 * lane);
     }
@@ -239,7 +239,7 @@ TEST(Ogden, KeepsItsDerivativesAtEqualStretches) {
         Tensor{0.1, 0.2, 0.2, 0.2, 0.1, 0.2, 0.2, 0.2, 0.1}}) {
     const auto ogden = slopes("ogden", {4, 2, 6, -2, 50}, at),
                mooney = slopes("mooney_rivlin", {2, 3, 50}, at);
-    for (int k = 0; k < kSolidSlots; ++k) EXPECT_LT((ogden[k].v - mooney[k].v).norm(), 1e-6) << k;
+    for (int k = 0; k < kSolidComponents; ++k) EXPECT_LT((ogden[k].v - mooney[k].v).norm(), 1e-6) << k;
   }
 }
 

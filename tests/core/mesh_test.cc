@@ -176,9 +176,9 @@ TEST(Locator, ProjectsOntoAFaceFromNearby) {
 
 TEST(Support, NamesTheMotionThatIsLeft) {
   const Body body{std::make_shared<Mesh>(ReadMesh(kSquare, "m")), Kinematics::kPlaneStrain};
-  const auto free_motion = [&](std::initializer_list<int> slots) {
-    std::vector<bool> held(body.slots());
-    for (const int slot : slots) held[slot] = true;
+  const auto free_motion = [&](std::initializer_list<int> dofs) {
+    std::vector<bool> held(body.dof_count());
+    for (const int dof : dofs) held[dof] = true;
     return FindFreeMotion(body, held).value_or("held");
   };
   EXPECT_EQ(free_motion({}), "the body can move along x");
@@ -192,7 +192,7 @@ TEST(Support, FindsAPartThatHangsOnOneNode) {
   const Body body{std::make_shared<Mesh>(
                       ReadMesh(Edited(Edited(kSquare, "10 30 40", "30 50 40"), "9 9 0", "1 2 0"), "m")),
                   Kinematics::kPlaneStrain};
-  std::vector<bool> held(body.slots());
+  std::vector<bool> held(body.dof_count());
   std::fill_n(held.begin(), 6, true);
   EXPECT_THAT(FindFreeMotion(body, held).value_or(""),
               HasSubstr("a loose part of the mesh around (0.5, 1.5, 0) can turn"));

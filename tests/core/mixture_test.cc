@@ -106,11 +106,11 @@ TEST(Mixture, HolmesMowIsIsotropicInSpace) {
   const auto material = MakeMixtureMaterial(MakeMaterial("compressible_neo_hooke", {}),
                                             Permeability::kHolmesMow, Kinematics::k3D);
   const std::array parameters = {1.0, 0.0, 3.0, 0.8, 4.0, 2.0};
-  std::array<double, kMixtureSlots> gradient = {-0.5, 0, 0, 0, 0.2, 0, 0, 0, 0, 0, 1, 1, 1}, flux{};
+  std::array<double, kMixtureComponents> gradient = {-0.5, 0, 0, 0, 0.2, 0, 0, 0, 0, 0, 1, 1, 1}, flux{};
   double start = 0, volume = 0;
   const auto update = [&] {
-    return material->Update(PointBatch<double>{1, parameters, {.step = 1}, gradient.data(), &start, &volume,
-                                               flux.data(), kMixtureSlots, 1});
+    return material->Update(PointBatch<double>{
+        1, parameters, {.step = 1}, gradient.data(), &start, &volume, flux.data(), kMixtureComponents, 1});
   };
   ASSERT_TRUE(update());
   const double spatial = 3 * std::pow(0.4 / 0.8, 2) * std::exp(4 * (0.36 - 1) / 2);

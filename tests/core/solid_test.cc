@@ -53,10 +53,10 @@ experiments:
   // The root mean square over the nodes, relative to that of the exact displacement.
   static double Error(const ContinuumSetup& setup, const Vector& outputs,
                       const std::function<Point(const Point&)>& exact) {
-    Vector expected(setup.body.slots());
-    for (int slot = 0; slot < expected.size(); ++slot) {
-      expected[slot] =
-          exact(setup.body.mesh->nodes[slot / setup.body.dimension()])[slot % setup.body.dimension()];
+    Vector expected(setup.body.dof_count());
+    for (int dof = 0; dof < expected.size(); ++dof) {
+      expected[dof] =
+          exact(setup.body.mesh->nodes[dof / setup.body.dimension()])[dof % setup.body.dimension()];
     }
     return (outputs.head(expected.size()) - expected).norm() / expected.norm();
   }
@@ -103,10 +103,10 @@ TEST_P(Elements, PatchFollowsAnyLinearFieldOnItsBoundary) {
   };
   setup.forces.clear();
   SparseVector& pattern = setup.displacements.emplace_back().pattern;
-  for (int slot = 0; slot < setup.body.slots(); ++slot) {
+  for (int dof = 0; dof < setup.body.dof_count(); ++dof) {
     const int dimension = setup.body.dimension();
-    if (setup.prescribed[slot])
-      pattern.push_back({slot, field(setup.body.mesh->nodes[slot / dimension])[slot % dimension]});
+    if (setup.prescribed[dof])
+      pattern.push_back({dof, field(setup.body.mesh->nodes[dof / dimension])[dof % dimension]});
   }
   ASSERT_LT(pattern.size(), setup.prescribed.size());
   EXPECT_LT(Error(setup, Solve(setup), field), 1e-11);

@@ -12,7 +12,7 @@ using testing::Not;
 
 class Graded : public HeldSpecimen {
  protected:
-  // No correction explains it. Its root mean square is this share of the range of about 225 N.
+  // No correction explains it. Its root mean square is this fraction of the range of about 225 N.
   void WriteWithWave(double share) {
     WriteForce([=](double time) { return Force(time) + share * 225 * std::sqrt(2) * std::sin(0.9 * time); });
   }

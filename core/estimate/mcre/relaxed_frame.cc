@@ -56,41 +56,41 @@ class SaddleSolver {
 }  // namespace
 
 SolidSpaces::SolidSpaces(const ContinuumSetup& solid) {
-  const int slots = solid.body.slots();
+  const int dofs = solid.body.dof_count();
   Triplets moving, testing;
-  std::vector<bool> tied(slots);
+  std::vector<bool> tied(dofs);
   int count = 0;
   for (const std::vector<int>& tie : solid.ties) {
-    for (const int slot : tie) {
-      testing.emplace_back(slot, count, 1);
-      tied[slot] = true;
+    for (const int dof : tie) {
+      testing.emplace_back(dof, count, 1);
+      tied[dof] = true;
     }
     ++count;
   }
-  for (int slot = 0; slot < slots; ++slot) {
-    if (solid.prescribed[slot]) continue;
-    moving.emplace_back(slot, moving.size(), 1);
-    if (!solid.unknown[slot] && !tied[slot]) testing.emplace_back(slot, count++, 1);
+  for (int dof = 0; dof < dofs; ++dof) {
+    if (solid.prescribed[dof]) continue;
+    moving.emplace_back(dof, moving.size(), 1);
+    if (!solid.unknown[dof] && !tied[dof]) testing.emplace_back(dof, count++, 1);
   }
-  motions = FromTriplets(slots, std::ssize(moving), moving);
-  tests = FromTriplets(slots, count, testing);
+  motions = FromTriplets(dofs, std::ssize(moving), moving);
+  tests = FromTriplets(dofs, count, testing);
 }
 
 RelaxedFrame::RelaxedFrame(const ContinuumSetup& solid, const DicSetup& dic, const Measure& measure,
                            size_t sample, double least_energy)
-    : least_energy_(least_energy), given_(Vector::Zero(solid.body.slots())), loads_(given_) {
+    : least_energy_(least_energy), given_(Vector::Zero(solid.body.dof_count())), loads_(given_) {
   const double time = measure.times()[sample];
   for (auto [actions, sum] : {std::pair{&solid.displacements, &given_}, {&solid.forces, &loads_}}) {
     for (const ContinuumSetup::Action& action : *actions) {
-      for (const auto& [slot, value] : action.pattern)
-        (*sum)[slot] += value * solid.signals[action.signal](time);
+      for (const auto& [dof, value] : action.pattern)
+        (*sum)[dof] += value * solid.signals[action.signal](time);
     }
   }
 
   // Against a body at rest, the measure takes out the finite part of a rigid motion. What is left of that is
   // linear.
   std::vector<Residuals> at_rest(dic.components);
-  measure.Compare(sample, RowMatrix::Zero(solid.body.slots(), 1), std::vector<Weight>(dic.components),
+  measure.Compare(sample, RowMatrix::Zero(solid.body.dof_count(), 1), std::vector<Weight>(dic.components),
                   at_rest);
   const std::vector<Location> places = measure.Places(sample);
   const Index count = std::ssize(places), turns = dic.components == 2 ? 1 : 3;
@@ -110,7 +110,7 @@ RelaxedFrame::RelaxedFrame(const ContinuumSetup& solid, const DicSetup& dic, con
         measured_[row] += at_rest[0].turn[j][c] * at_rest[j].measured[i];
       spreads_[row] = at_rest[c].gradient_covariance[i];
       for (size_t a = 0; a < element.nodes.size(); ++a)
-        entries.emplace_back(row, solid.body.Slot(element.nodes[a], c), shape_values[a]);
+        entries.emplace_back(row, solid.body.Dof(element.nodes[a], c), shape_values[a]);
       if (!dic.rigid_motion) continue;
       rigid_(row, c) = 1;
       for (Index t = 0; t < turns; ++t)
@@ -118,7 +118,7 @@ RelaxedFrame::RelaxedFrame(const ContinuumSetup& solid, const DicSetup& dic, con
             Cross({t == 2 ? 1.0 : 0, t == 1 ? 1.0 : 0, t == 0 ? 1.0 : 0}, arm)[c];
     }
   }
-  seen_ = FromTriplets(measured_.size(), solid.body.slots(), entries);
+  seen_ = FromTriplets(measured_.size(), solid.body.dof_count(), entries);
   // An even stretch moves the ends apart by the root of 12 times the standard deviation of the displacements.
   const Matrix columns = measured_.reshaped(count, dic.components);
   deviation_ = (columns.rowwise() - columns.colwise().mean()).norm() / std::sqrt(count);

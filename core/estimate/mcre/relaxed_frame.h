@@ -7,7 +7,7 @@ namespace matident {
 
 // What is trusted of a solid's boundary.
 struct SolidSpaces {
-  SparseMatrix motions;  // The slots from the displacements that are not prescribed.
+  SparseMatrix motions;  // The dofs from the displacements that are not prescribed.
   SparseMatrix tests;    // The virtual displacements on which no unknown force does work.
 
   explicit SolidSpaces(const ContinuumSetup& solid);
@@ -42,7 +42,7 @@ class RelaxedFrame {
 
  private:
   double least_energy_;
-  SparseMatrix seen_;  // The measured values from the slots,
+  SparseMatrix seen_;  // The measured values from the dofs,
   Matrix rigid_;       // and from each rigid motion that is fitted.
   Vector measured_, spreads_, given_, loads_;
   double deviation_ = 0, work_ = 0;

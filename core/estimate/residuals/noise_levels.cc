@@ -67,7 +67,7 @@ double NoiseLevels::LeastVariance(size_t c) const {
 }
 
 bool NoiseLevels::Renew(std::span<const ChannelSums> sums, std::span<const double> degrees_of_freedom) {
-  for (size_t c = 0; c < sums.size(); ++c) losses_[c].outlier_share = sums[c].outliers() / sums[c].count();
+  for (size_t c = 0; c < sums.size(); ++c) losses_[c].outlier_fraction = sums[c].outliers() / sums[c].count();
   bool changed = false;
   std::vector<double> noise = noise_;
   for (const std::vector<size_t>& group : groups_) {

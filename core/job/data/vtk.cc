@@ -38,15 +38,15 @@ std::string DataArray(const char* name, int components, const std::vector<Number
 }
 
 // Only the corners carry the pressure.
-std::vector<double> NodalPressures(const Body& body, std::span<const double> slots) {
+std::vector<double> NodalPressures(const Body& body, std::span<const double> dofs) {
   std::vector<double> pressures(body.nodes());
   for (int c = 0; c < body.mesh->cells.size(); ++c) {
     const Element cell = body.mesh->cells[c];
     for (int a = 0; a < cell.shape->size(); ++a) {
-      const std::array<double, kMaxNodes> shares = cell.shape->Linear().Values(cell.shape->nodes()[a]);
+      const std::array<double, kMaxNodes> weights = cell.shape->Linear().Values(cell.shape->nodes()[a]);
       pressures[cell.nodes[a]] = 0;
       for (int b = 0; b < cell.shape->corners(); ++b)
-        pressures[cell.nodes[a]] += shares[b] * slots[body.PressureSlot(cell.nodes[b])];
+        pressures[cell.nodes[a]] += weights[b] * dofs[body.PressureDof(cell.nodes[b])];
     }
   }
   return pressures;
@@ -96,19 +96,19 @@ VtkGeometry GeometryOf(const Mesh& mesh) {
 
 }  // namespace
 
-std::string VtkGrids::Of(std::span<const double> slots, std::span<const double> residuals) {
+std::string VtkGrids::Of(std::span<const double> dofs, std::span<const double> residuals) {
   if (geometry_.text.empty()) geometry_ = GeometryOf(*body_.mesh);
   const auto arrays = [&](std::span<const double> values, const char* vector, const char* scalar) {
     std::vector<double> vectors;
     for (int node = 0; node < body_.nodes(); ++node) {
       for (int axis = 0; axis < 3; ++axis)
-        vectors.push_back(axis < body_.dimension() ? values[body_.Slot(node, axis)] : 0);
+        vectors.push_back(axis < body_.dimension() ? values[body_.Dof(node, axis)] : 0);
     }
     return DataArray(vector, 3, vectors) +
            (body_.porous ? DataArray(scalar, 1, NodalPressures(body_, values)) : "");
   };
   return VtkPiece(geometry_, "Point", "Vectors=\"displacement\"",
-                  arrays(slots, "displacement", "pore_pressure") +
+                  arrays(dofs, "displacement", "pore_pressure") +
                       (residuals.empty() ? "" : arrays(residuals, "residual_forces", "residual_fluid")));
 }
 

@@ -20,9 +20,9 @@ class VtkGrids {
  public:
   explicit VtkGrids(const Body& body) : body_(body) {}
 
-  // One with the displacement and any pore pressure. `slots` holds the value of each slot, and `residuals`
+  // One with the displacement and any pore pressure. `dofs` holds the value of each dof, and `residuals`
   // may hold that of each one's equation in a mixture.
-  std::string Of(std::span<const double> slots, std::span<const double> residuals = {});
+  std::string Of(std::span<const double> dofs, std::span<const double> residuals = {});
 
  private:
   const Body& body_;

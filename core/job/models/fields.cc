@@ -23,17 +23,20 @@ const v1::Field* FieldOf(const v1::JobSpec& spec, const Parameter& parameter) {
 std::string FieldKey(const Parameter& parameter) { return "parameters." + parameter.info.name + ".field"; }
 
 std::string MethodsForNodes(size_t nodes) {
-  std::vector<std::string> names = MethodNames([&](const Method& method) { return method.most_field_nodes >= nodes; });
+  std::vector<std::string> names =
+      MethodNames([&](const Method& method) { return method.most_field_nodes >= nodes; });
   std::ranges::sort(names);
   return Join(names);
 }
 
 void CheckField(const ResolvedJob& job, const v1::Field& field, const Parameter& parameter) {
-const v1::JobSpec& spec = job.spec();
+  const v1::JobSpec& spec = job.spec();
   const std::string key = FieldKey(parameter);
   for (const ResolvedExperiment& experiment : job.experiments()) {
     const ModelKind& kind = experiment.kind;
-    if (!kind.meshed && !kind.own_grid) RefuseKey(key, "{} has no fields. {}", kind.noun.c_str(), kind.has_material ? "Mesh the specimen, or remove the key." : "Remove the key.");
+    if (!kind.meshed && !kind.own_grid)
+      RefuseKey(key, "{} has no fields. {}", kind.noun.c_str(),
+                kind.has_material ? "Mesh the specimen, or remove the key." : "Remove the key.");
   }
   const std::array kinds = {field.on() != v1::SUPPORT_UNSPECIFIED, !field.nodes().empty(),
                             !field.regions().empty(), !field.cuts().empty()};
@@ -45,13 +48,17 @@ const v1::JobSpec& spec = job.spec();
   if ((field.has_weight() || field.penalty() != v1::PENALTY_UNSPECIFIED) && !(nodal && parameter.free))
     RefuseKey(key, "only a field on nodes that has a start takes a penalty. Remove it.");
   if (field.weight() < 0) RefuseKey(key + ".weight", "must not be below 0.");
-  if (kinds[2] && !job.kind().meshed) RefuseKey(key + ".regions", "{} has no groups. Give the 'cuts' between its regions.", job.kind().noun.c_str());
+  if (kinds[2] && !job.kind().meshed)
+    RefuseKey(key + ".regions", "{} has no groups. Give the 'cuts' between its regions.",
+              job.kind().noun.c_str());
   if (std::ranges::adjacent_find(field.cuts(), std::greater_equal()) != field.cuts().end())
     RefuseKey(key + ".cuts", "must be in rising order.");
   if (!nodal || !parameter.free || spec.has_simulation()) return;
   if (parameter.prior_std_dev)
     RefuseKey(key, "a field on nodes has a penalty in place of 'prior_std_dev'. Remove that.");
-  if (job.method().most_field_nodes == 0) RefuseKey("method", "{} cannot fit a field on nodes. Methods that work: {}.", job.method().Name(), MethodsForNodes(1));
+  if (job.method().most_field_nodes == 0)
+    RefuseKey("method", "{} cannot fit a field on nodes. Methods that work: {}.", job.method().Name(),
+              MethodsForNodes(1));
   if (!spec.stages().empty() || spec.solver().starts() > 1 || spec.solver().reidentify())
     RefuseKey(key,
               "a field on nodes cannot go with stages, several starts or re-identification. Remove those.");
@@ -82,8 +89,6 @@ void AddParts(const v1::Field& field, int position, int count, std::vector<Param
   parameters[position].free = false;
   parameters[position].implied = true;
 }
-
-
 
 Mesh NodesOf(const v1::Field& field, const ExperimentSetup& setup, const std::string& key) {
   const Mesh* body = setup.mesh.get();
@@ -135,7 +140,7 @@ std::vector<int> RegionsOf(const Mesh& mesh, std::span<const Parameter> paramete
 }  // namespace
 
 void AddRegions(const ResolvedJob& job, std::vector<Parameter>& parameters) {
-const v1::JobSpec& spec = job.spec();
+  const v1::JobSpec& spec = job.spec();
   for (int i = 0, table = static_cast<int>(parameters.size()); i < table; ++i) {
     const v1::Field* field = FieldOf(spec, parameters[i]);
     if (field == nullptr) continue;
@@ -148,7 +153,7 @@ const v1::JobSpec& spec = job.spec();
 }
 
 void AddFieldNodes(const ResolvedJob& job, const ExperimentSetup& first, std::vector<Parameter>& parameters) {
-const v1::JobSpec& spec = job.spec();
+  const v1::JobSpec& spec = job.spec();
   size_t nodes = 0;
   for (int i = 0, table = static_cast<int>(parameters.size()); i < table; ++i) {
     const v1::Field* given = FieldOf(spec, parameters[i]);
@@ -156,14 +161,16 @@ const v1::JobSpec& spec = job.spec();
     const std::string key = FieldKey(parameters[i]);
     const auto field = std::make_shared<NodalField>(parameters[i].info.name, NodesOf(*given, first, key));
     field->penalty = field->mesh.dimension == 1 ? Penalty::kCurvature : Penalty::kSmoothness;
-if (given->penalty() != v1::PENALTY_UNSPECIFIED) field->penalty = static_cast<Penalty>(given->penalty() - v1::PENALTY_SMOOTHNESS);
+    if (given->penalty() != v1::PENALTY_UNSPECIFIED)
+      field->penalty = static_cast<Penalty>(given->penalty() - v1::PENALTY_SMOOTHNESS);
     if (given->has_weight()) field->weight = given->weight();
     nodes += parameters[i].free && !spec.has_simulation() ? field->mesh.nodes.size() : 0;
     if (nodes > kMostNodes)
       RefuseKey(key, "the fields have {} nodes, and {} is the most. Give them fewer 'nodes' of their own.",
                 nodes, kMostNodes);
     if (const size_t most = job.method().most_field_nodes; nodes > most)
-RefuseKey(key, "{} takes {} nodes at most, and the fields have {}. Use 'method: {}'.", job.method().title.c_str(), most, nodes, MethodsForNodes(nodes));
+      RefuseKey(key, "{} takes {} nodes at most, and the fields have {}. Use 'method: {}'.",
+                job.method().title.c_str(), most, nodes, MethodsForNodes(nodes));
     const size_t before = parameters.size();
     AddParts(*given, i, static_cast<int>(field->mesh.nodes.size()), parameters);
     for (Parameter& node : std::span(parameters).subspan(before)) node.field = field;
@@ -190,10 +197,9 @@ ParameterLayout LayoutOf(const v1::JobSpec& spec, int index, const ExperimentSet
     }
     const int first =
         static_cast<int>(std::ranges::find(parameters, i, &Parameter::varies) - parameters.begin());
-    auto& shares = layout.varying.emplace_back(ParameterLayout::Varying{i}).shares;
+    auto& weights = layout.varying.emplace_back(ParameterLayout::Varying{i}).weights;
     if (!field->regions().empty()) {
-      shares = [regions = RegionsOf(*setup.mesh, parameters, i)](int cell,
-                                                                                  const Point& /*position*/) {
+      weights = [regions = RegionsOf(*setup.mesh, parameters, i)](int cell, const Point& /*position*/) {
         return SparseVector{{regions[cell], 1}};
       };
     } else if (!field->cuts().empty()) {
@@ -201,14 +207,14 @@ ParameterLayout LayoutOf(const v1::JobSpec& spec, int index, const ExperimentSet
           field->cuts(0) <= box.low[0] || *field->cuts().rbegin() >= box.high[0])
         RefuseKey(FieldKey(parameter) + ".cuts",
                   "must lie within the specimen, whose x runs from {:g} to {:g}.", box.low[0], box.high[0]);
-      shares = [first, cuts = field->cuts()](int /*cell*/, const Point& position) {
+      weights = [first, cuts = field->cuts()](int /*cell*/, const Point& position) {
         return SparseVector{
             {first + static_cast<int>(std::ranges::lower_bound(cuts, position[0]) - cuts.begin()), 1}};
       };
     } else {
-      shares = [first, nodal = parameters[first].field, key = FieldKey(parameter)](int /*cell*/,
-                                                                                   const Point& position) {
-        SparseVector found = nodal->Shares(position);
+      weights = [first, nodal = parameters[first].field, key = FieldKey(parameter)](int /*cell*/,
+                                                                                    const Point& position) {
+        SparseVector found = nodal->Weights(position);
         if (found.empty())
           RefuseKey(key,
                     "it lies on the first experiment's specimen, and another one reaches beyond that. List "

@@ -23,8 +23,8 @@ Matrix AtShiftedTimes(const Matrix& samples, std::span<const double> times, doub
     const double time = std::clamp(times[i] + shift, times.front(), times.back());
     const Index next = std::max<Index>(std::ranges::lower_bound(times, time) - times.begin(), 1);
     const double length = times[next] - times[next - 1],
-                 share = length > 0 ? (time - times[next - 1]) / length : 1;
-    shifted.col(i) = (1 - share) * samples.col(next - 1) + share * samples.col(next);
+                 fraction = length > 0 ? (time - times[next - 1]) / length : 1;
+    shifted.col(i) = (1 - fraction) * samples.col(next - 1) + fraction * samples.col(next);
   }
   return shifted;
 }
@@ -53,11 +53,11 @@ Signal ColumnEffects::SignalOf(size_t experiment, const ColumnUse& use) const {
 }
 
 double ColumnEffects::SmallAmount(size_t experiment, const ColumnUse& use, CorrectionKind kind) const {
-  constexpr double kShare = 0.01;
+  constexpr double kFraction = 0.01;
   const Signal signal = SignalOf(experiment, use);
   if (kind == CorrectionKind::kLag) return UsualGap(signal.times()) / 10;
-  if (kind == CorrectionKind::kGain) return kShare;
-  const double amount = kShare * signal.PeakUntil(HUGE_VAL) / std::abs(signal.record().values.scale());
+  if (kind == CorrectionKind::kGain) return kFraction;
+  const double amount = kFraction * signal.PeakUntil(HUGE_VAL) / std::abs(signal.record().values.scale());
   if (kind != CorrectionKind::kCompliance) return amount;
   const ColumnUse& partner =
       *columns_[experiment].PartnerOf(use.column()).value_or(Columns::Partner{&use}).force;

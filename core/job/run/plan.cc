@@ -61,10 +61,10 @@ void TakeSimulated(PlannedData& target, DicSetup& dic) {
 }
 
 ResolvedJob PlannedJob(v1::JobSpec spec) {
-spec.set_method(LeastSquaresMethod().id);
-spec.mutable_solver()->clear_drift();
-spec.mutable_solver()->clear_filter();
-return ResolvedJob(std::move(spec));
+  spec.set_method(LeastSquaresMethod().id);
+  spec.mutable_solver()->clear_drift();
+  spec.mutable_solver()->clear_filter();
+  return ResolvedJob(std::move(spec));
 }
 
 class Planner {
@@ -80,7 +80,7 @@ class Planner {
   const ResolvedJob& job() const { return job_; }
 
   std::vector<ExperimentSetup> SetUp(const ResolvedJob& job, bool finer) {
-const v1::JobSpec& spec = job.spec();
+    const v1::JobSpec& spec = job.spec();
     std::vector<ExperimentSetup> setups = SetUpExperiments(job, data_, finer);
     for (size_t e = 0; e < setups.size(); ++e) {
       for (size_t m = 0; m < setups[e].measures.size(); ++m) {
@@ -95,9 +95,9 @@ const v1::JobSpec& spec = job.spec();
                 weighting.std_dev = spec.simulation().stated_noise() ? std::vector{0.0} : ShownNoise(measure);
               }
               if (std::ranges::count(weighting.std_dev, 0.0) > 0)
-                RefuseKey(
-                    MeasureKey(static_cast<int>(e), m),
-                    "a plan needs its noise. State it with 'noise', or give --noise a share such as 0.01.");
+                RefuseKey(MeasureKey(static_cast<int>(e), m),
+                          "a plan needs its noise. State it with 'noise', or give --noise a fraction such as "
+                          "0.01.");
               weighting = {.rule = NoiseRule::kGiven, .std_dev = weighting.std_dev};
               TakeSimulated(target, measure);
             },
@@ -125,7 +125,7 @@ void AddInformation(Linearized& fit, const Outcome& outcome, v1::Result& result)
     if (std::isfinite(ref.experiment->span().begin)) begin = ref.experiment->span().begin;
   }
   const Matrix inverse = fit.InverseHessian();
-  std::vector<Matrix> shares(spans.size(), Matrix::Zero(fit.size(), kStretches));
+  std::vector<Matrix> fractions(spans.size(), Matrix::Zero(fit.size(), kStretches));
   fit.Visit({}, [&](const Linearized::Sample& sample) {
     const auto [begin, end] = spans[sample.first_channel];
     const int stretch =
@@ -134,11 +134,11 @@ void AddInformation(Linearized& fit, const Outcome& outcome, v1::Result& result)
                                kStretches - 1)
                     : 0;
     for (size_t c = sample.first_channel; const RowMatrix& rows : sample.weighted)
-      shares[c++].col(stretch) += (rows.rightCols(fit.size()) * inverse)
-                                      .colwise()
-                                      .squaredNorm()
-                                      .transpose()
-                                      .cwiseQuotient(inverse.diagonal().cwiseMax(1e-300));
+      fractions[c++].col(stretch) += (rows.rightCols(fit.size()) * inverse)
+                                         .colwise()
+                                         .squaredNorm()
+                                         .transpose()
+                                         .cwiseQuotient(inverse.diagonal().cwiseMax(1e-300));
   });
   for (size_t c = 0; c < spans.size(); ++c) {
     const ChannelOutcome& channel = outcome.channels[c];
@@ -149,15 +149,16 @@ void AddInformation(Linearized& fit, const Outcome& outcome, v1::Result& result)
     message.set_noise(channel.noise);
     for (int k = 0; k <= kStretches; ++k)
       message.add_time(spans[c].first + (spans[c].second - spans[c].first) * k / kStretches);
-    for (const auto& row : shares[c].rowwise())
+    for (const auto& row : fractions[c].rowwise())
       message.add_shares()->mutable_values()->Add(row.begin(), row.end());
   }
 }
 
 }  // namespace
 
-v1::Result Plan(const ResolvedJob& job, const JobData& data, const Communicator& communicator, JobHost& host) {
-const v1::JobSpec& spec = job.spec();
+v1::Result Plan(const ResolvedJob& job, const JobData& data, const Communicator& communicator,
+                JobHost& host) {
+  const v1::JobSpec& spec = job.spec();
   Planner planner(spec, data, communicator);
   const SetupMaker set_up = [&](const ResolvedJob& changed, bool finer) {
     return planner.SetUp(changed, finer);

@@ -14,7 +14,7 @@ namespace {
 
 // Weights within this factor of each other give much the same fit.
 constexpr double kLeastFactor = 4;
-// A curve is cut wherever it has advanced by this share of its range.
+// A curve is cut wherever it has advanced by this fraction of its range.
 constexpr double kStretch = 0.05;
 // A stretch is dense with so many times the usual rows. A change of speed or of direction gives fewer.
 constexpr double kLeastDensity = 5;
@@ -86,8 +86,7 @@ bool Reweights(const ResolvedJob& job, std::span<const ChannelOutcome> channels)
   };
   const v1::Solver& solver = job.spec().solver();
   if (solver.has_reweight() && !solver.reweight()) return false;
-  if (!job.method().runs_forward || job.drifts())
-    return false;
+  if (!job.method().runs_forward || job.drifts()) return false;
   return std::ranges::none_of(channels, by_rule) && std::ranges::any_of(channels, HasModelError);
 }
 

@@ -48,7 +48,7 @@ class Simulator {
     const bool stated = spec_.simulation().stated_noise();
     if (stated && weighting.std_dev.empty() && target.spreads.empty()) {
       RefuseKey(fmt::format("{}.measure[{}]", context_.key(), m),
-                "states no noise to simulate. Add 'noise', or give --noise a share such as 0.01.");
+                "states no noise to simulate. Add 'noise', or give --noise a fraction such as 0.01.");
     }
     for (size_t f = 0; f < target.values.size(); ++f) {
       for (size_t c = 0; c < target.values[f].size(); ++c) {

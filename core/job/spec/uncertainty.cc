@@ -91,10 +91,8 @@ v1::JobSpec Shifted(v1::JobSpec spec, const std::string& name, double amount) {
   return spec;
 }
 
-
-
 void ValidateErrorBars(const ResolvedJob& job) {
-const v1::JobSpec& spec = job.spec();
+  const v1::JobSpec& spec = job.spec();
   for (const auto& [name, deviation] : spec.uncertainty()) {
     RequirePositive(true, deviation, "uncertainty." + name);
     Shifted(spec, name, deviation);
@@ -103,7 +101,7 @@ const v1::JobSpec& spec = job.spec();
     const std::string key = "parameters." + name + ".precision";
     if (parameter.has_precision() && (parameter.has_value() || parameter.has_field() ||
                                       !(parameter.precision() > 0 && parameter.precision() < 1)))
-      RefuseKey(key, "give a share between 0 and 1, for a parameter that is identified and is no field.");
+      RefuseKey(key, "give a fraction between 0 and 1, for a parameter that is identified and is no field.");
   }
   const v1::Solver& solver = spec.solver();
   if (solver.profile_likelihood() && !job.ends_at_least_squares())
@@ -111,7 +109,7 @@ const v1::JobSpec& spec = job.spec();
               "needs least_squares, adjoint or the plain recursive method, and no field on nodes.");
   if (solver.refine() && job.fits_nodes())
     RefuseKey("solver.refine", "does not go with a field on nodes. Remove it.");
-  
+
   if (spec.simulation().plan() && job.fits_nodes())
     RefuseKey("parameters",
               "a plan is for single values, and not for a field on nodes. Give it 'regions' or 'cuts'.");

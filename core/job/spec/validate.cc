@@ -5,11 +5,11 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/job/models/point/sizes.h"
 #include "core/job/spec/names.h"
 #include "core/job/spec/uncertainty.h"
 #include "core/job/spec/validate_corrections.h"
 #include "core/job/spec/validate_experiment.h"
-#include "core/job/models/point/sizes.h"
 
 namespace matident {
 namespace {
@@ -53,12 +53,17 @@ void CheckKeysOfKinds(const ResolvedJob& job) {
     for (const ModelKind* kind : ModelKinds()) {
       if (std::ranges::count(kind->solver_keys, key) > 0) takers.push_back(kind->noun);
     }
-    if (!takers.empty() && !job.TakesSolverKey(key)) RefuseKey("solver." + key, "is for {}. Remove it.", Join(takers, " or "));
+    if (!takers.empty() && !job.TakesSolverKey(key))
+      RefuseKey("solver." + key, "is for {}. Remove it.", Join(takers, " or "));
   }
   if (job.spec().solver().integrator() == v1::INTEGRATOR_RUNGE_KUTTA && !job.kind().explicit_steps)
-    RefuseKey("solver.integrator", "an explicit method cannot solve this model's algebraic equations. Choose sdirk or backward_euler.");
-  if (job.spec().solver().integrator() == v1::INTEGRATOR_SDIRK && !job.experiment(0).material.info.extrapolable())
-    RefuseKey("solver.integrator", "sdirk extrapolates the state, which this law does not allow. Choose backward_euler.");
+    RefuseKey(
+        "solver.integrator",
+        "an explicit method cannot solve this model's algebraic equations. Choose sdirk or backward_euler.");
+  if (job.spec().solver().integrator() == v1::INTEGRATOR_SDIRK &&
+      !job.experiment(0).material.info.extrapolable())
+    RefuseKey("solver.integrator",
+              "sdirk extrapolates the state, which this law does not allow. Choose backward_euler.");
   if (job.spec().model().permeability() != v1::PERMEABILITY_UNSPECIFIED && !job.kind().porous)
     RefuseKey("model.permeability", "a solid holds no fluid. Make the model a mixture, or remove the key.");
 }
@@ -69,7 +74,9 @@ void CheckSimulation(const v1::Simulation& run) {
   if (run.samples() > 10000000) RefuseKey("simulation.samples", "may be ten million at most.");
   if (run.has_noise() && run.stated_noise()) RefuseKey("simulation", "give either noise or stated_noise.");
   const bool adds_noise = !run.plan() && (run.has_noise() || run.stated_noise());
-  if (run.seed() != 0 && !adds_noise) RefuseKey("simulation.seed", "is for the noise that a simulation adds. Ask for that, or remove the seed.");
+  if (run.seed() != 0 && !adds_noise)
+    RefuseKey("simulation.seed",
+              "is for the noise that a simulation adds. Ask for that, or remove the seed.");
 }
 
 void CheckSolver(const v1::Solver& solver) {
@@ -93,7 +100,7 @@ void CheckPlainKeys(const v1::JobSpec& spec) {
   CheckSimulation(spec.simulation());
   RequirePositive(spec.has_ranks(), spec.ranks(), "ranks");
   if (spec.has_acceptable_misfit() && !(spec.acceptable_misfit() > 0 && spec.acceptable_misfit() < 1))
-    RefuseKey("acceptable_misfit", "give a share of the range between 0 and 1, such as 0.02 for 2 %.");
+    RefuseKey("acceptable_misfit", "give a fraction of the range between 0 and 1, such as 0.02 for 2 %.");
   CheckSolver(spec.solver());
 }
 
@@ -113,11 +120,14 @@ void CheckName(const std::string& name, std::string_view forbidden, const std::s
 ResolvedJob ValidateJob(const v1::JobSpec& spec) {
   CheckPlainKeys(spec);
   ResolvedJob job(spec);
-  if (spec.experiments().empty()) RefuseKey("experiments", "add an experiment with its data, boundary and measure.");
-  if (job.fitted().empty() && !spec.has_simulation()) RefuseKey("experiments", "all are kept for validation, so nothing is left to fit. Add another.");
+  if (spec.experiments().empty())
+    RefuseKey("experiments", "add an experiment with its data, boundary and measure.");
+  if (job.fitted().empty() && !spec.has_simulation())
+    RefuseKey("experiments", "all are kept for validation, so nothing is left to fit. Add another.");
   std::set<std::string> names;
   for (const ResolvedExperiment& experiment : job.experiments()) {
-    if (!names.insert(experiment.name).second) RefuseKey(experiment.key + ".name", "an earlier experiment has this name.");
+    if (!names.insert(experiment.name).second)
+      RefuseKey(experiment.key + ".name", "an earlier experiment has this name.");
     ValidateExperiment(job, experiment);
     ValidateCorrections(job, experiment);
   }

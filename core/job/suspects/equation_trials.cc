@@ -94,11 +94,11 @@ class EquationInquiry {
 
   // A rough load is not linear in a lag of many samples, so this takes a step from each of several.
   void AskLag() {
-    constexpr double kLongestShare = 0.02;  // Of the record.
+    constexpr double kLongestFraction = 0.02;  // Of the record.
     const std::vector<double>& times = inquiry_.outcome().integral().trajectories[e_].times;
     const double gap = UsualGap(times);
     std::optional<LinearStep> best;
-    for (int samples = 0; samples * gap <= kLongestShare * (times.back() - times.front());
+    for (int samples = 0; samples * gap <= kLongestFraction * (times.back() - times.front());
          samples += 1 + samples / 2) {
       for (const double lag : {samples * gap, -samples * gap}) {
         const double reach = gap * (0.5 + samples / 4.0);

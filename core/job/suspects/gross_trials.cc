@@ -69,7 +69,7 @@ class GrossInquiry {
     return inquiry_.fit().spec().experiments(inquiry_.JobIndex(e));
   }
 
-  // It is named if it explains most of the pattern, or the share `enough` of one channel's residuals.
+  // It is named if it explains most of the pattern, or the fraction `enough` of one channel's residuals.
   void Try(const Mistake& mistake, const Evidence::Rewrite& rewrite, double enough = 1) {
     if (!baseline_) {
       const std::optional<Evidence> plain =

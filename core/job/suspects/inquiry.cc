@@ -202,15 +202,15 @@ Suspect Inquiry::Accuse(const Mistake& mistake, const Baseline& baseline, const 
     if (harms && explained >= kPlainlyExplained)
       suspect.best_grade = std::max(suspect.best_grade, v1::GRADE_ROUGH);
   }
-  const std::string share =
+  const std::string fraction =
       baseline.IsSignificant(mended)
           ? fmt::format("That explains {:.0f} % of the pattern in the residuals.", 100 * explained)
           : "The residuals do not rule that out.";
   suspect.message.set_explained(baseline.IsSignificant(mended) ? explained : 0);
   suspect.message.set_message(
-      Printable(Join({mistake.what, share, DescribeShift(suspect.shift), mistake.mend}, " ")));
+      Printable(Join({mistake.what, fraction, DescribeShift(suspect.shift), mistake.mend}, " ")));
   suspect.left = mended.Square() / before;
-  // A step's own error is about this share of its gain.
+  // A step's own error is about this fraction of its gain.
   constexpr double kStepError = 1e-3;
   const double chance = std::min(baseline.Chance(mended), before);
   suspect.rank =

@@ -14,8 +14,8 @@ namespace matident {
 // The fit as it is.
 class Baseline {
  public:
-  // For each channel of the `evidence`: the share of its squares that is a pattern, and the redundancy of its
-  // noise.
+  // For each channel of the `evidence`: the fraction of its squares that is a pattern, and the redundancy of
+  // its noise.
   Baseline(const Evidence& evidence, const StepLimits& limits, std::span<const double> patterns,
            std::vector<double> redundancies);
 
@@ -24,7 +24,7 @@ class Baseline {
   // What the noise alone would gain from one more unknown.
   double Chance(const LinearStep& mended) const;
   bool IsSignificant(const LinearStep& mended) const;
-  // Its share of the pattern.
+  // Its fraction of the pattern.
   double Explained(const LinearStep& mended) const;
   double MostExplainedOfChannel(const LinearStep& mended) const;
   // Whether it is significant, and explains most of the pattern.
@@ -57,8 +57,10 @@ class Inquiry {
   const Method& method() const { return method_; }
   // The position in the job of one of the fitted experiments.
   int JobIndex(size_t experiment) const { return fitted_[experiment]; }
-  const ResolvedExperiment& resolved(size_t experiment) const { return fit_.job().experiment(fitted_[experiment]); }
-const ExperimentSetup& setup(size_t experiment) const { return fit_.setups()[fitted_[experiment]]; }
+  const ResolvedExperiment& resolved(size_t experiment) const {
+    return fit_.job().experiment(fitted_[experiment]);
+  }
+  const ExperimentSetup& setup(size_t experiment) const { return fit_.setups()[fitted_[experiment]]; }
   // Among the channels of all.
   size_t FirstChannel(size_t experiment, size_t measure) const;
 
@@ -78,7 +80,7 @@ const ExperimentSetup& setup(size_t experiment) const { return fit_.setups()[fit
   Suspect Accuse(const Mistake& mistake, const Baseline& baseline, const LinearStep& mended) const;
   // For a mistake that the job or its files show by themselves. It comes first.
   Suspect Accuse(const Mistake& mistake) const;
-  // For one without which a whole fit ends as `mended`, with the share `left` of the squared residuals.
+  // For one without which a whole fit ends as `mended`, with the fraction `left` of the squared residuals.
   Suspect Accuse(const Mistake& mistake, const Outcome& mended, double left) const;
 
  private:

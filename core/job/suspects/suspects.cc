@@ -28,13 +28,13 @@ bool GivesCause(const v1::JobSpec& spec, const Outcome& outcome) {
 
 void AskPlainModel(Estimation& estimation, PlainView& plain, std::vector<Suspect>& suspects) {
   // Of the fit's own runs.
-  constexpr double kSpareShare = 0.2;
+  constexpr double kSpareFraction = 0.2;
   const ResolvedJob& job = estimation.fit().job();
   const std::span<Experiment> experiments = estimation.fit().experiments();
   const bool cheap = !experiments.empty() && experiments[0].model().traits().small;
   const bool free = cheap || GivesCause(job.spec(), estimation.outcome());
   if ((!free && !job.ends_at_least_squares()) || !plain.Make()) return;
-  double spare_runs = free ? HUGE_VAL : kSpareShare * estimation.outcome().model_runs;
+  double spare_runs = free ? HUGE_VAL : kSpareFraction * estimation.outcome().model_runs;
   if (!plain.linearized().Repeats()) spare_runs -= 1;
   if (spare_runs < 0) return;
   const Inquiry inquiry(plain.fit(), plain.outcome(), estimation.outcome(), job.method());
@@ -51,7 +51,7 @@ bool PlainView::StepByLeastSquares() {
   spec.mutable_solver()->set_continuation(false);
   try {
     const ResolvedJob job(std::move(spec));
-fit_ = std::make_unique<JobFit>(job, SetUpExperiments(job, estimation_.data()), communicator_);
+    fit_ = std::make_unique<JobFit>(job, SetUpExperiments(job, estimation_.data()), communicator_);
     fit_->MoveStart(estimation_.values());
     outcome_ = fit_->Run(host_, nullptr);
   } catch (const InputError&) {
@@ -70,8 +70,7 @@ bool PlainView::Make() {
   const ResolvedJob& job = estimation_.fit().job();
   const auto used = [](const ChannelOutcome& channel) { return channel.channel->used > 0; };
   // Parameters that vary in space or in time would take up a mistake.
-  if (job.fits_nodes() || job.drifts() ||
-      !std::ranges::all_of(estimation_.outcome().channels, used))
+  if (job.fits_nodes() || job.drifts() || !std::ranges::all_of(estimation_.outcome().channels, used))
     return false;
   if (!job.ends_at_least_squares() && !StepByLeastSquares()) return false;
   linearized_ = &made_.emplace(fit().experiments(), fit().parameters(), outcome());
@@ -81,7 +80,7 @@ bool PlainView::Make() {
 std::vector<Suspect> FindSuspects(Estimation& estimation, PlainView& plain) {
   constexpr size_t kMostSuspects = 3;
   // A rival explains nearly as much as the best.
-  constexpr double kLeastShareOfBest = 0.9;
+  constexpr double kLeastFractionOfBest = 0.9;
   JobFit& fit = estimation.fit();
   if (fit.spec().solver().has_suspects() && !fit.spec().solver().suspects()) return {};
   const Outcome& outcome = estimation.outcome();
@@ -96,7 +95,7 @@ std::vector<Suspect> FindSuspects(Estimation& estimation, PlainView& plain) {
   std::ranges::stable_sort(suspects, {}, &Suspect::rank);
   const double best = suspects.empty() ? 0 : suspects[0].left;
   std::erase_if(suspects, [&](const Suspect& suspect) {
-    return suspect.left > best && 1 - suspect.left < kLeastShareOfBest * (1 - best);
+    return suspect.left > best && 1 - suspect.left < kLeastFractionOfBest * (1 - best);
   });
   suspects.resize(std::min(suspects.size(), kMostSuspects));
   return suspects;

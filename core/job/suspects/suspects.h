@@ -15,8 +15,8 @@ struct Suspect {
   v1::Suspect message;
   v1::Grade best_grade;  // That a fit with this mistake can have.
   Vector shift;          // Of the parameters, once it is mended.
-  // The share of the squared residuals that is then left, and the same less a credit for being the likelier
-  // cause.
+  // The fraction of the squared residuals that is then left, and the same less a credit for being the
+  // likelier cause.
   double left, rank;
 };
 

@@ -21,13 +21,13 @@ double Acceptable(const v1::JobSpec& spec, bool frames) {
   return frames ? kAcceptableForFrames : kAcceptableForSensors;
 }
 
-// `judged` is the share that sets the grade.
-Misfit Graded(Misfit::Kind kind, std::string name, double share, double judged, double acceptable) {
+// `judged` is the fraction that sets the grade.
+Misfit Graded(Misfit::Kind kind, std::string name, double fraction, double judged, double acceptable) {
   v1::Grade grade = v1::GRADE_WRONG;
   if (judged <= std::max(kLeastWrong, 2 * acceptable)) grade = v1::GRADE_ROUGH;
   if (judged <= acceptable) grade = v1::GRADE_CLOSE;
   if (judged == 0) grade = v1::GRADE_NOISE;
-  return {kind, std::move(name), share, judged / acceptable, grade};
+  return {kind, std::move(name), fraction, judged / acceptable, grade};
 }
 
 std::string Within(const v1::JobSpec& spec, const std::string& experiment, const std::string& name) {
@@ -52,8 +52,8 @@ std::string HintFrom(const Trajectory::Track& track) {
 }  // namespace
 
 std::string Misfit::Describe() const {
-  const std::string percent =
-      share >= 1 ? fmt::format("{:.0f}", 100 * share) : fmt::format("{:.2g}", std::min(100 * share, 99.0));
+  const std::string percent = fraction >= 1 ? fmt::format("{:.0f}", 100 * fraction)
+                                            : fmt::format("{:.2g}", std::min(100 * fraction, 99.0));
   switch (kind) {
     case Kind::kEquation:
       return fmt::format("the equation {} by {} % of its largest term", name, percent);

@@ -15,7 +15,7 @@ struct Misfit {
 
   Kind kind;
   std::string name;  // With its experiment, if the job has several.
-  double share;      // Of the channel's range, of the equation's largest term, or of the stress.
+  double fraction;   // Of the channel's range, of the equation's largest term, or of the stress.
   double severity;   // Over what is acceptable.
   v1::Grade grade;
   std::string hint;  // At what the model lacks. May be empty.

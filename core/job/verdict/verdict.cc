@@ -78,7 +78,7 @@ class Judge {
       const Misfit& worst = findings_.misfits[0];
       grade = worst.grade;
       verdict_.set_worst_channel(worst.name);
-      verdict_.set_misfit_percent(100 * worst.share);
+      verdict_.set_misfit_percent(100 * worst.fraction);
     }
     // No channel has shown that its residuals are noise.
     if (std::ranges::all_of(result_.channels(), &v1::ChannelFit::too_few))

@@ -13,13 +13,18 @@ class MixtureMaterial final : public GenericMaterial<MixtureMaterial> {
         flat_(kinematics != Kinematics::k3D),
         own_parameters_(PermeabilityParameters(law).size()),
         volume_index_(skeleton_->traits().internal_count) {
-const std::span<const InternalVariable> own = skeleton_->traits().internals;
-internals_.assign(own.begin(), own.end());
-internals_.push_back({"volume_change"});
-}
+    const std::span<const InternalVariable> own = skeleton_->traits().internals;
+    internals_.assign(own.begin(), own.end());
+    internals_.push_back({"volume_change"});
+  }
 
   MaterialTraits traits() const override {
-    return {.slots = kMixtureSlots, .internals = internals_, .internal_count = volume_index_ + 1, .finite = true, .definite = false, .yields = skeleton_->traits().yields};
+    return {.components = kMixtureComponents,
+            .internals = internals_,
+            .internal_count = volume_index_ + 1,
+            .finite = true,
+            .definite = false,
+            .yields = skeleton_->traits().yields};
   }
 
   template <typename T>
@@ -42,22 +47,22 @@ internals_.push_back({"volume_change"});
     const T conductance = -batch.context.step * p[0];
     const T per_porosity = law_ == Permeability::kConstant ? T(0) : 1.0 / p[1];
     for (std::ptrdiff_t point = 0; point < batch.count; ++point) {
-      const T* h = batch.gradient + point * batch.slots;
-      T* flux = batch.flux + point * batch.slots;
+      const T* h = batch.gradient + point * batch.components;
+      T* flux = batch.flux + point * batch.components;
       const Volume<T> volume(h, flat_);
-      for (int slot = 0; slot < kSolidSlots; ++slot) {
-        if (!flat_ || slot == 8 || (slot < 5 && slot != 2))
-          flux[slot] -= h[kPressureSlot] * volume.cofactors[slot];
+      for (int component = 0; component < kSolidComponents; ++component) {
+        if (!flat_ || component == 8 || (component < 5 && component != 2))
+          flux[component] -= h[kPressureComponent] * volume.cofactors[component];
       }
       const std::ptrdiff_t index = point * batch.internal_stride + volume_index_;
       batch.internal[index] = volume.change;
-      flux[kPressureSlot] = batch.start[index] - volume.change;
+      flux[kPressureComponent] = batch.start[index] - volume.change;
 
       // The pores' volume over that at rest. Beyond its zero the formulas would open them again.
       const T pores = 1.0 + volume.change * per_porosity;
       if (!(pores > 0.0)) return false;
-      const T* slope = h + kPressureSlot + 1;
-      T* flow = flux + kPressureSlot + 1;
+      const T* slope = h + kPressureComponent + 1;
+      T* flow = flux + kPressureComponent + 1;
       if (law_ != Permeability::kHolmesMow) {
         const T factor = conductance * pores * pores;
         for (int i = 0; i < 3; ++i) flow[i] = factor * slope[i];
@@ -80,7 +85,7 @@ internals_.push_back({"volume_change"});
   bool flat_;
   size_t own_parameters_;
   int volume_index_;
-std::vector<InternalVariable> internals_;
+  std::vector<InternalVariable> internals_;
 };
 
 }  // namespace

@@ -11,7 +11,9 @@ namespace {
 class PlaneStressMaterial final : public GenericMaterial<PlaneStressMaterial> {
  public:
   explicit PlaneStressMaterial(std::unique_ptr<Material> solid)
-      : solid_(std::move(solid)), traits_(solid_->traits()), outputs_(kSolidSlots + traits_.internal_count) {
+      : solid_(std::move(solid)),
+        traits_(solid_->traits()),
+        outputs_(kSolidComponents + traits_.internal_count) {
     traits_.meets_plane_stress = true;
   }
 
@@ -29,7 +31,7 @@ class PlaneStressMaterial final : public GenericMaterial<PlaneStressMaterial> {
   }
 
  private:
-  static constexpr int kThickness = 8;  // The slot du_z/dZ.
+  static constexpr int kThickness = 8;  // The component du_z/dZ.
   static constexpr int kMostIterations = 30;
   // Of Newton's last step, relative to the strain. That step is still taken, and leaves its square.
   static constexpr double kTolerance = 1e-10;
@@ -68,7 +70,8 @@ class PlaneStressMaterial final : public GenericMaterial<PlaneStressMaterial> {
   // Rubber is far too stiff in volume to start anywhere but at its own, where 1 + 2 e = 1 / area^2.
   template <typename T>
   Iterate FirstIterate(const T* gradient) const {
-    const double xx = ValueOf(gradient[0]), xy = ValueOf(gradient[1]), yx = ValueOf(gradient[3]), yy = ValueOf(gradient[4]);
+    const double xx = ValueOf(gradient[0]), xy = ValueOf(gradient[1]), yx = ValueOf(gradient[3]),
+                 yy = ValueOf(gradient[4]);
     const double size = std::max({std::abs(xx), std::abs(yy), std::abs(xy + yx) / 2});
     const double area_change = xx + yy + xx * yy - xy * yx;
     const double square_change = area_change * (2 + area_change);
@@ -84,13 +87,16 @@ class PlaneStressMaterial final : public GenericMaterial<PlaneStressMaterial> {
     for (std::ptrdiff_t k = 0; k < count; ++k) {
       const std::ptrdiff_t point = open_[k];
       Dual* input = &inputs_[k * outputs_];
-      for (int slot = 0; slot < kThickness; ++slot) input[slot] = Dual(ValueOf(batch.gradient[point * batch.slots + slot]));
+      for (int component = 0; component < kThickness; ++component)
+        input[component] = Dual(ValueOf(batch.gradient[point * batch.components + component]));
       input[kThickness] = GradientOf(Dual(iterates_[point].strain, 0));
       for (int i = 0; i < traits_.internal_count; ++i)
-        input[kSolidSlots + i] = Dual(ValueOf(batch.start[point * batch.internal_stride + i]));
+        input[kSolidComponents + i] = Dual(ValueOf(batch.start[point * batch.internal_stride + i]));
     }
-    return solid_->Update(PointBatch<Dual>{static_cast<int>(count), parameters_, batch.context, inputs_.data(), inputs_.data() + kSolidSlots,
-                                           results_.data() + kSolidSlots, results_.data(), outputs_, outputs_});
+    return solid_->Update(PointBatch<Dual>{static_cast<int>(count), parameters_, batch.context,
+                                           inputs_.data(), inputs_.data() + kSolidComponents,
+                                           results_.data() + kSolidComponents, results_.data(), outputs_,
+                                           outputs_});
   }
 
   // Leaves each point's root in `iterates_`, and its outputs there with their slopes in `roots_`.
@@ -99,7 +105,8 @@ class PlaneStressMaterial final : public GenericMaterial<PlaneStressMaterial> {
     parameters_.clear();
     for (const T& parameter : batch.parameters) parameters_.emplace_back(ValueOf(parameter));
     iterates_.clear();
-    for (std::ptrdiff_t point = 0; point < batch.count; ++point) iterates_.push_back(FirstIterate(batch.gradient + point * batch.slots));
+    for (std::ptrdiff_t point = 0; point < batch.count; ++point)
+      iterates_.push_back(FirstIterate(batch.gradient + point * batch.components));
     roots_.resize(std::ptrdiff_t{batch.count} * outputs_);
     open_.resize(batch.count);
     std::iota(open_.begin(), open_.end(), 0);
@@ -124,7 +131,8 @@ class PlaneStressMaterial final : public GenericMaterial<PlaneStressMaterial> {
       // The thickness vanishes at e = -1/2, and a step goes half the way there at most.
       if (traits_.finite && !linear) change = std::min(change, (iterate.strain + 0.5) / 2);
       iterate.strain -= change;
-      const double tolerance = kTolerance * std::max(iterate.size, std::abs(iterate.strain)) + kRoundingOfStrain;
+      const double tolerance =
+          kTolerance * std::max(iterate.size, std::abs(iterate.strain)) + kRoundingOfStrain;
       if (!linear && !(std::abs(change) <= tolerance)) {
         open_[still_open++] = point;
         continue;
@@ -143,8 +151,10 @@ class PlaneStressMaterial final : public GenericMaterial<PlaneStressMaterial> {
   void CopyOutputs(const PointBatch<double>& batch) const {
     for (std::ptrdiff_t point = 0; point < batch.count; ++point) {
       const Output* root = &roots_[point * outputs_];
-      for (int slot = 0; slot < kSolidSlots; ++slot) batch.flux[point * batch.slots + slot] = root[slot].value;
-      for (int i = 0; i < traits_.internal_count; ++i) batch.internal[point * batch.internal_stride + i] = root[kSolidSlots + i].value;
+      for (int component = 0; component < kSolidComponents; ++component)
+        batch.flux[point * batch.components + component] = root[component].value;
+      for (int i = 0; i < traits_.internal_count; ++i)
+        batch.internal[point * batch.internal_stride + i] = root[kSolidComponents + i].value;
     }
   }
 
@@ -154,24 +164,27 @@ class PlaneStressMaterial final : public GenericMaterial<PlaneStressMaterial> {
   template <typename T>
   [[gnu::flatten]] bool DifferentiateAtRoots(const PointBatch<T>& batch) const {
     std::vector<T>& gradient = scratch_.Of<T>().gradient;
-    gradient.assign(batch.gradient, batch.gradient + std::ptrdiff_t{batch.count} * batch.slots);
-    for (std::ptrdiff_t point = 0; point < batch.count; ++point) gradient[point * batch.slots + kThickness] = T(GradientOf(iterates_[point].strain));
+    gradient.assign(batch.gradient, batch.gradient + std::ptrdiff_t{batch.count} * batch.components);
+    for (std::ptrdiff_t point = 0; point < batch.count; ++point)
+      gradient[point * batch.components + kThickness] = T(GradientOf(iterates_[point].strain));
     PointBatch<T> at_roots = batch;
     at_roots.gradient = gradient.data();
     if (!solid_->Update(at_roots)) return false;
     for (std::ptrdiff_t point = 0; point < batch.count; ++point) {
       const Output* root = &roots_[point * outputs_];
-      T* flux = batch.flux + point * batch.slots;
-      const T change = StressAcross(&gradient[point * batch.slots], flux) / iterates_[point].slope;
-      for (int slot = 0; slot < kSolidSlots; ++slot) flux[slot] -= root[slot].slope * change;
-      for (int i = 0; i < traits_.internal_count; ++i) batch.internal[point * batch.internal_stride + i] -= root[kSolidSlots + i].slope * change;
+      T* flux = batch.flux + point * batch.components;
+      const T change = StressAcross(&gradient[point * batch.components], flux) / iterates_[point].slope;
+      for (int component = 0; component < kSolidComponents; ++component)
+        flux[component] -= root[component].slope * change;
+      for (int i = 0; i < traits_.internal_count; ++i)
+        batch.internal[point * batch.internal_stride + i] -= root[kSolidComponents + i].slope * change;
     }
     return true;
   }
 
   std::unique_ptr<Material> solid_;
   MaterialTraits traits_;
-  int outputs_;  // Of one point: the slots, then the internal variables.
+  int outputs_;  // Of one point: the components, then the internal variables.
   mutable std::vector<Iterate> iterates_;
   mutable std::vector<std::ptrdiff_t> open_;  // The points that have not converged.
   mutable std::vector<Dual> parameters_, inputs_, results_;

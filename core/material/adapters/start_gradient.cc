@@ -9,8 +9,11 @@ namespace {
 class StartGradientMaterial final : public GenericMaterial<StartGradientMaterial> {
  public:
   explicit StartGradientMaterial(std::unique_ptr<Material> material)
-      : material_(std::move(material)), traits_(material_->traits()), first_(traits_.internal_count), internals_(traits_.internals.begin(), traits_.internals.end()) {
-    internals_.push_back({.name = "start_gradient", .size = kSolidSlots, .extrapolable = false});
+      : material_(std::move(material)),
+        traits_(material_->traits()),
+        first_(traits_.internal_count),
+        internals_(traits_.internals.begin(), traits_.internals.end()) {
+    internals_.push_back({.name = "start_gradient", .size = kSolidComponents, .extrapolable = false});
     traits_.internals = internals_;
     traits_.internal_count = CountOf(internals_);
     traits_.needs_start_gradient = false;
@@ -23,7 +26,8 @@ class StartGradientMaterial final : public GenericMaterial<StartGradientMaterial
     batch.start_gradient = batch.start + first_;
     if (!material_->Update(batch)) return false;
     for (std::ptrdiff_t point = 0; point < batch.count; ++point)
-      std::copy_n(batch.gradient + point * batch.slots, kSolidSlots, batch.internal + point * batch.internal_stride + first_);
+      std::copy_n(batch.gradient + point * batch.components, kSolidComponents,
+                  batch.internal + point * batch.internal_stride + first_);
     return true;
   }
 

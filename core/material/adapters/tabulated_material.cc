@@ -10,8 +10,8 @@ class TabulatedMaterial final : public GenericMaterial<TabulatedMaterial> {
  public:
   TabulatedMaterial(std::unique_ptr<Material> linear, Kinematics kinematics)
       : linear_(std::move(linear)), internal_count_(linear_->traits().internal_count) {
-    if (kinematics == Kinematics::k3D) slots_ = {0, 1, 2, 3, 4, 5, 6, 7, 8};
-    if (kinematics == Kinematics::kAxisymmetric) slots_.push_back(8);
+    if (kinematics == Kinematics::k3D) components_ = {0, 1, 2, 3, 4, 5, 6, 7, 8};
+    if (kinematics == Kinematics::kAxisymmetric) components_.push_back(8);
   }
 
   MaterialTraits traits() const override { return linear_->traits(); }
@@ -22,7 +22,7 @@ class TabulatedMaterial final : public GenericMaterial<TabulatedMaterial> {
   }
 
  private:
-  // Inputs and outputs count the slots first, and then the internal variables.
+  // Inputs and outputs count the components first, and then the internal variables.
   template <typename T>
   struct Table {
     struct Entry {
@@ -43,17 +43,18 @@ class TabulatedMaterial final : public GenericMaterial<TabulatedMaterial> {
   template <typename T>
   void Probe(const PointBatch<T>& batch, Table<T>& table) const {
     table = {{batch.parameters.begin(), batch.parameters.end()}, batch.context.step, true};
-    table.outputs.resize(kSolidSlots + internal_count_);
+    table.outputs.resize(kSolidComponents + internal_count_);
     const auto used = [&](int index) {
-      return index >= kSolidSlots || std::ranges::count(slots_, index) > 0;
+      return index >= kSolidComponents || std::ranges::count(components_, index) > 0;
     };
     for (int input = 0; input < std::ssize(table.outputs); ++input) {
       if (!used(input)) continue;
       std::vector<T> in(table.outputs.size()), out(table.outputs.size());
       in[input] = T(1);
-      table.solved = table.solved && linear_->Update(PointBatch<T>{1, batch.parameters, batch.context, in.data(),
-                                                                   in.data() + kSolidSlots,
-                                                                   out.data() + kSolidSlots, out.data()});
+      table.solved =
+          table.solved && linear_->Update(PointBatch<T>{1, batch.parameters, batch.context, in.data(),
+                                                        in.data() + kSolidComponents,
+                                                        out.data() + kSolidComponents, out.data()});
       for (int output = 0; output < std::ssize(out); ++output) {
         if (used(output) && !IsZero(out[output])) table.outputs[output].push_back({input, out[output]});
       }
@@ -79,18 +80,19 @@ class TabulatedMaterial final : public GenericMaterial<TabulatedMaterial> {
   template <typename T>
   [[gnu::flatten]] bool Multiply(const PointBatch<T>& batch, const Table<T>& table) const {
     for (int output = 0; output < std::ssize(table.outputs); ++output) {
-      const bool slot = output < kSolidSlots;
-      if (slot && table.outputs[output].empty()) continue;
-      T* out = slot ? batch.flux + output : batch.internal + (output - kSolidSlots);
-      const std::ptrdiff_t out_stride = slot ? batch.slots : batch.internal_stride;
+      const bool component = output < kSolidComponents;
+      if (component && table.outputs[output].empty()) continue;
+      T* out = component ? batch.flux + output : batch.internal + (output - kSolidComponents);
+      const std::ptrdiff_t out_stride = component ? batch.components : batch.internal_stride;
       const auto& entries = table.outputs[output];
       // Four points at a time, so that their sums stay in registers and do not wait for each other.
       const auto multiply = [&]<int kCount>(std::ptrdiff_t first) {
         std::array<T, kCount> sums{};
         for (const auto& [input, factor] : entries) {
-          const std::ptrdiff_t stride = input < kSolidSlots ? batch.slots : batch.internal_stride;
-          const T* in = (input < kSolidSlots ? batch.gradient + input : batch.start + (input - kSolidSlots)) +
-                        first * stride;
+          const std::ptrdiff_t stride = input < kSolidComponents ? batch.components : batch.internal_stride;
+          const T* in =
+              (input < kSolidComponents ? batch.gradient + input : batch.start + (input - kSolidComponents)) +
+              first * stride;
           for (int k = 0; k < kCount; ++k) sums[k] += factor * in[k * stride];
         }
         for (int k = 0; k < kCount; ++k) out[(first + k) * out_stride] = sums[k];
@@ -104,7 +106,7 @@ class TabulatedMaterial final : public GenericMaterial<TabulatedMaterial> {
 
   std::unique_ptr<Material> linear_;
   int internal_count_;
-  std::vector<int> slots_ = {0, 1, 3, 4};  // Those that the elements use.
+  std::vector<int> components_ = {0, 1, 3, 4};  // Those that the elements use.
   mutable PerNumber<Tables> tables_;
 };
 

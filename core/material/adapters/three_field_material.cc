@@ -14,45 +14,48 @@ class ThreeFieldMaterial final : public GenericMaterial<ThreeFieldMaterial> {
 
   MaterialTraits traits() const override {
     MaterialTraits traits = law_->traits();
-    traits.slots = kThreeFieldSlots;
+    traits.components = kThreeFieldComponents;
     return traits;
   }
 
   template <typename T>
   [[gnu::flatten]] bool Apply(const PointBatch<T>& batch) const {
     Scratch<T>& scratch = scratch_.Of<T>();
-    scratch.gradient.resize(std::ptrdiff_t{batch.count} * batch.slots);
+    scratch.gradient.resize(std::ptrdiff_t{batch.count} * batch.components);
     scratch.cofactors.resize(batch.count);
     for (std::ptrdiff_t point = 0; point < batch.count; ++point) {
-      const T* h = batch.gradient + point * batch.slots;
-      T* seen = scratch.gradient.data() + point * batch.slots;
+      const T* h = batch.gradient + point * batch.components;
+      T* seen = scratch.gradient.data() + point * batch.components;
       const Volume<T> volume(h, flat_);
-      if (!(volume.change > -1.0 && h[kVolumeSlot] > -1.0)) return false;
+      if (!(volume.change > -1.0 && h[kVolumeComponent] > -1.0)) return false;
       // The scale s has s^3 - 1 = (theta - J) / J, which gives s - 1 with all its digits.
-      const T scale = InverseCubeRoot((1.0 + volume.change) / (1.0 + h[kVolumeSlot]));
+      const T scale = InverseCubeRoot((1.0 + volume.change) / (1.0 + h[kVolumeComponent]));
       const T excess =
-          (h[kVolumeSlot] - volume.change) / ((1.0 + volume.change) * (1.0 + scale * (1.0 + scale)));
-      for (int slot = 0; slot < kSolidSlots; ++slot) seen[slot] = scale * h[slot];
-      for (int slot = 0; slot < kSolidSlots; slot += 4) seen[slot] += excess;
-      seen[kPressureSlot] = scale;
-      seen[kVolumeSlot] = volume.change;
+          (h[kVolumeComponent] - volume.change) / ((1.0 + volume.change) * (1.0 + scale * (1.0 + scale)));
+      for (int component = 0; component < kSolidComponents; ++component)
+        seen[component] = scale * h[component];
+      for (int component = 0; component < kSolidComponents; component += 4) seen[component] += excess;
+      seen[kPressureComponent] = scale;
+      seen[kVolumeComponent] = volume.change;
       scratch.cofactors[point] = volume.cofactors;
     }
     PointBatch<T> inner = batch;
     inner.gradient = scratch.gradient.data();
     if (!law_->Update(inner)) return false;
     for (std::ptrdiff_t point = 0; point < batch.count; ++point) {
-      const T* h = batch.gradient + point * batch.slots;
-      const T* seen = scratch.gradient.data() + point * batch.slots;
-      T* flux = batch.flux + point * batch.slots;
+      const T* h = batch.gradient + point * batch.components;
+      const T* seen = scratch.gradient.data() + point * batch.components;
+      T* flux = batch.flux + point * batch.components;
       T mean = flux[0] + flux[4] + flux[8];
-      for (int slot = 0; slot < kSolidSlots; ++slot) mean += flux[slot] * seen[slot];
+      for (int component = 0; component < kSolidComponents; ++component)
+        mean += flux[component] * seen[component];
       mean = mean * (1.0 / 3);
-      const T pressure = h[kPressureSlot] - mean / (1.0 + seen[kVolumeSlot]);
-      for (int slot = 0; slot < kSolidSlots; ++slot)
-        flux[slot] = seen[kPressureSlot] * flux[slot] + pressure * scratch.cofactors[point][slot];
-      flux[kPressureSlot] = seen[kVolumeSlot] - h[kVolumeSlot];
-      flux[kVolumeSlot] = mean / (1.0 + h[kVolumeSlot]) - h[kPressureSlot];
+      const T pressure = h[kPressureComponent] - mean / (1.0 + seen[kVolumeComponent]);
+      for (int component = 0; component < kSolidComponents; ++component)
+        flux[component] =
+            seen[kPressureComponent] * flux[component] + pressure * scratch.cofactors[point][component];
+      flux[kPressureComponent] = seen[kVolumeComponent] - h[kVolumeComponent];
+      flux[kVolumeComponent] = mean / (1.0 + h[kVolumeComponent]) - h[kPressureComponent];
     }
     return true;
   }
@@ -60,7 +63,7 @@ class ThreeFieldMaterial final : public GenericMaterial<ThreeFieldMaterial> {
  private:
   template <typename T>
   struct Scratch {
-    std::vector<T> gradient;  // What the law sees. The two further slots hold the scale and J - 1.
+    std::vector<T> gradient;  // What the law sees. The two further components hold the scale and J - 1.
     std::vector<std::array<T, 9>> cofactors;
   };
 

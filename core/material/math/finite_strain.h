@@ -7,7 +7,7 @@
 
 namespace matident {
 
-inline constexpr std::array<int, 9> kEntryOfSlot = {kXX, kXY, kXZ, kXY, kYY, kYZ, kXZ, kYZ, kZZ};
+inline constexpr std::array<int, 9> kEntryOfComponent = {kXX, kXY, kXZ, kXY, kYY, kYZ, kXZ, kYZ, kZZ};
 
 template <typename T>
 Symmetric<T> SmallStrain(const T* h) {
@@ -39,8 +39,8 @@ void AddFiniteStress(const T* h, const Symmetric<T>& s, bool flat, T* nominal) {
   const int size = flat ? 2 : 3;
   for (int i = 0; i < size; ++i) {
     for (int j = 0; j < size; ++j) {
-      nominal[3 * i + j] += h[3 * i] * s[kEntryOfSlot[j]] + h[3 * i + 1] * s[kEntryOfSlot[3 + j]];
-      if (!flat) nominal[3 * i + j] += h[3 * i + 2] * s[kEntryOfSlot[6 + j]];
+      nominal[3 * i + j] += h[3 * i] * s[kEntryOfComponent[j]] + h[3 * i + 1] * s[kEntryOfComponent[3 + j]];
+      if (!flat) nominal[3 * i + j] += h[3 * i + 2] * s[kEntryOfComponent[6 + j]];
     }
   }
   if (flat) nominal[8] += h[8] * s[kZZ];
@@ -48,7 +48,7 @@ void AddFiniteStress(const T* h, const Symmetric<T>& s, bool flat, T* nominal) {
 
 template <typename T>
 double VolumeRatio(const T* h) {
-  const auto f = [&](int slot) { return ValueOf(h[slot]) + (slot % 4 == 0 ? 1 : 0); };
+  const auto f = [&](int component) { return ValueOf(h[component]) + (component % 4 == 0 ? 1 : 0); };
   return f(0) * (f(4) * f(8) - f(5) * f(7)) - f(1) * (f(3) * f(8) - f(5) * f(6)) +
          f(2) * (f(3) * f(7) - f(4) * f(6));
 }

@@ -6,11 +6,13 @@ namespace matident {
 
 Basis Eigenvectors(const Symmetric<double>& tensor) {
   Eigen::Matrix3d matrix;
-  for (int slot = 0; slot < 9; ++slot) matrix(slot / 3, slot % 3) = tensor[kEntryOfSlot[slot]];
+  for (int component = 0; component < 9; ++component)
+    matrix(component / 3, component % 3) = tensor[kEntryOfComponent[component]];
   // The closed form is faster, but loses half the digits where eigenvalues are close.
   const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver(matrix);
   Basis basis;
-  for (int slot = 0; slot < 9; ++slot) basis[slot / 3][slot % 3] = solver.eigenvectors()(slot % 3, slot / 3);
+  for (int component = 0; component < 9; ++component)
+    basis[component / 3][component % 3] = solver.eigenvectors()(component % 3, component / 3);
   return basis;
 }
 

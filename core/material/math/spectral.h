@@ -17,10 +17,10 @@ Symmetric<T> InBasis(const Symmetric<T>& a, const Basis& basis, bool back) {
   for (int i = 0; i < 3; ++i) {
     std::array<T, 3> row;
     for (int k = 0; k < 3; ++k)
-      row[k] =
-          q(i, 0) * a[kEntryOfSlot[k]] + q(i, 1) * a[kEntryOfSlot[3 + k]] + q(i, 2) * a[kEntryOfSlot[6 + k]];
+      row[k] = q(i, 0) * a[kEntryOfComponent[k]] + q(i, 1) * a[kEntryOfComponent[3 + k]] +
+               q(i, 2) * a[kEntryOfComponent[6 + k]];
     for (int j = i; j < 3; ++j)
-      turned[kEntryOfSlot[3 * i + j]] = row[0] * q(j, 0) + row[1] * q(j, 1) + row[2] * q(j, 2);
+      turned[kEntryOfComponent[3 * i + j]] = row[0] * q(j, 0) + row[1] * q(j, 1) + row[2] * q(j, 2);
   }
   return turned;
 }

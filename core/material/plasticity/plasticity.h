@@ -14,15 +14,18 @@ class Plasticity {
  public:
   static LawInfo Describe(const LawOptions& options) {
     const int components = Map::ComponentCount(options.kinematics);
-LawInfo info{.parameters = {{"E", kStress, kPositive}, kPoissonRatio},
+    LawInfo info{.parameters = {{"E", kStress, kPositive}, kPoissonRatio},
                  .internals = {{"equivalent_plastic_strain", 1}, {"plastic_strain", components}},
-.parts = {kPlasticParts.begin(), kPlasticParts.end()}, .yields = true, .meets_plane_stress = true,
+                 .parts = {kPlasticParts.begin(), kPlasticParts.end()},
+                 .yields = true,
+                 .meets_plane_stress = true,
                  .serves_bars = Criterion::kIsotropic};
     Hardening<T>::Describe(options, info.parameters);
     PowerLaw<T>::Describe(options, info.parameters);
     info.summary = Criterion::Describe(options, info.parameters);
     BackStress<T>::Describe(options, info.parameters);
-for (int i = 1; i <= options.branches; ++i) info.internals.push_back({"back_strain" + std::to_string(i), components});
+    for (int i = 1; i <= options.branches; ++i)
+      info.internals.push_back({"back_strain" + std::to_string(i), components});
     return info;
   }
 
@@ -103,14 +106,14 @@ for (int i = 1; i <= options.branches; ++i) info.internals.push_back({"back_stra
     if constexpr (!kIsPlain<T>) unknown.v = -map_.Gap(map_.EndAt(unknown, trial, start)).v / root->slope;
 
     const auto [flow, strength, stress] = map_.EndAt(unknown, trial, start);
-    const T share = flow / strength;
+    const T fraction = flow / strength;
     const Deviator<T> direction = map_.form.Direction(stress, map_.count);
     *internal++ += flow;
-    for (int k = 0; k < map_.count; ++k) *internal++ += share * direction[k];
+    for (int k = 0; k < map_.count; ++k) *internal++ += fraction * direction[k];
     for (const BackStress<T>& part : map_.backs) {
       const auto [kept, gained] = part.Fading(flow, map_.power_law.present());
       for (int k = 0; k < map_.count; ++k, ++internal)
-        *internal = kept * *internal + gained * share * stress[k];
+        *internal = kept * *internal + gained * fraction * stress[k];
     }
     return ValueOf(start[0] + flow) < kMostPlasticStrain;
   }

@@ -57,15 +57,15 @@ class ReturnMap {
       moving += part.modulus * gained;
       for (int k = 0; k < count; ++k) x[k] -= part.modulus * kept * *back++;
     }
-    const T share = end.flow / end.strength, diagonal = 1.0 + share * moving;
-    const T a = diagonal + share * (relief[0] * form.xx + relief[1] * form.xy),
-            b = share * (relief[0] * form.xy + relief[1] * form.yy);
-    const T c = share * (relief[1] * form.xx + relief[0] * form.xy),
-            d = diagonal + share * (relief[1] * form.xy + relief[0] * form.yy);
+    const T fraction = end.flow / end.strength, diagonal = 1.0 + fraction * moving;
+    const T a = diagonal + fraction * (relief[0] * form.xx + relief[1] * form.xy),
+            b = fraction * (relief[0] * form.xy + relief[1] * form.yy);
+    const T c = fraction * (relief[1] * form.xx + relief[0] * form.xy),
+            d = diagonal + fraction * (relief[1] * form.xy + relief[0] * form.yy);
     const T inverse = 1.0 / (a * d - b * c), first = (d * x[0] - b * x[1]) * inverse;
     x[1] = (a * x[1] - c * x[0]) * inverse;
     x[0] = first;
-    for (int k = 2; k < count; ++k) x[k] /= diagonal + share * twice_mu * form.shears[k - 2];
+    for (int k = 2; k < count; ++k) x[k] /= diagonal + fraction * twice_mu * form.shears[k - 2];
     return end;
   }
 

@@ -24,9 +24,9 @@ std::optional<T> SolveThinning(const Isochoric<T>& c, const Symmetric<T>& start,
   std::array<T, 9> d;
   for (int i = 0; i < 3; ++i) {
     for (int j = 0; j < 3; ++j) {
-      d[3 * i + j] = c.inverse[kEntryOfSlot[3 * i]] * lag[kEntryOfSlot[j]] +
-                     c.inverse[kEntryOfSlot[3 * i + 1]] * lag[kEntryOfSlot[3 + j]] +
-                     c.inverse[kEntryOfSlot[3 * i + 2]] * lag[kEntryOfSlot[6 + j]];
+      d[3 * i + j] = c.inverse[kEntryOfComponent[3 * i]] * lag[kEntryOfComponent[j]] +
+                     c.inverse[kEntryOfComponent[3 * i + 1]] * lag[kEntryOfComponent[3 + j]] +
+                     c.inverse[kEntryOfComponent[3 * i + 2]] * lag[kEntryOfComponent[6 + j]];
     }
   }
   const T mean = (d[0] + d[4] + d[8]) * (1.0 / 3);
@@ -63,8 +63,8 @@ template <typename T>
     x *= exp(*logarithm);
   }
   // Only the shape of A counts. This size keeps it at exactly 1 at rest, and its determinant near 1.
-  const T share = x / (1.0 + x);
-  for (int k = 0; k < 6; ++k) a[k] += share * (c.tensor[k] - a[k]);
+  const T fraction = x / (1.0 + x);
+  for (int k = 0; k < 6; ++k) a[k] += fraction * (c.tensor[k] - a[k]);
   const Symmetric<T> cofactors = Cofactors(a);
   const T determinant = Determinant(a, cofactors);
   if (!(a[kXX] > 0.0 && cofactors[kZZ] > 0.0 && determinant > 0.0)) return false;

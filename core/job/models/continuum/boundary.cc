@@ -7,9 +7,9 @@
 #include "core/base/text.h"
 #include "core/fem/support.h"
 #include "core/fem/surface_load.h"
+#include "core/job/models/continuum/continuum.h"
 #include "core/job/models/continuum/followed_motion.h"
 #include "core/job/models/setup.h"
-#include "core/job/models/continuum/continuum.h"
 
 namespace matident {
 namespace {
@@ -21,7 +21,7 @@ class BoundaryBuilder {
         body_(context.body()),
         setup_(setup),
         model_(setup.continuum()),
-        drivers_(body_.slots(), kFree) {}
+        drivers_(body_.dof_count(), kFree) {}
 
   void Build() {
     const std::string key = context_.key() + ".boundary";
@@ -29,16 +29,16 @@ class BoundaryBuilder {
     for (int i = 0; i < boundaries.size(); ++i) AddConstraints(boundaries[i], fmt::format("{}[{}]", key, i));
     AddFollowers(key);
     if (body_.kinematics == Kinematics::kAxisymmetric) HoldAxis();
-    model_.prescribed.resize(body_.slots());
-    for (int slot = 0; slot < body_.slots(); ++slot) {
-      model_.prescribed[slot] = drivers_[slot] != kFree;
-      if (drivers_[slot] >= 0) model_.displacements[drivers_[slot]].pattern.push_back({slot, 1});
+    model_.prescribed.resize(body_.dof_count());
+    for (int dof = 0; dof < body_.dof_count(); ++dof) {
+      model_.prescribed[dof] = drivers_[dof] != kFree;
+      if (drivers_[dof] >= 0) model_.displacements[drivers_[dof]].pattern.push_back({dof, 1});
     }
     for (const auto& [tie, tie_key] : ties_) AddTie(tie, tie_key);
-    model_.unknown.resize(body_.slots());
+    model_.unknown.resize(body_.dof_count());
     for (int i = 0; i < boundaries.size(); ++i) AddUnknown(boundaries[i], fmt::format("{}[{}]", key, i));
     std::vector<bool> held = model_.prescribed;
-    for (int slot = 0; slot < body_.slots(); ++slot) held[slot] = held[slot] || model_.unknown[slot];
+    for (int dof = 0; dof < body_.dof_count(); ++dof) held[dof] = held[dof] || model_.unknown[dof];
     if (const std::optional<std::string> motion = FindFreeMotion(body_, held, model_.ties)) {
       RefuseKey(key,
                 "nothing holds the body: in {}, {}. Add a boundary that fixes it, such as {{at: GROUP, fix: "
@@ -49,7 +49,7 @@ class BoundaryBuilder {
   }
 
  private:
-  // Otherwise a slot's driver is its position in ContinuumSetup::displacements.
+  // Otherwise a dof's driver is its position in ContinuumSetup::displacements.
   static constexpr int kTied = -3;
   static constexpr int kFree = -2;
   static constexpr int kFixed = -1;
@@ -65,14 +65,14 @@ class BoundaryBuilder {
     context_.CheckedAxis(axis, key);
     const std::vector<int> nodes = group.elements.UniqueNodes();
     const auto conflicts = [&](int node) {
-      const int earlier = drivers_[body_.Slot(node, axis)];
+      const int earlier = drivers_[body_.Dof(node, axis)];
       return earlier != kFree && earlier != driver;
     };
     if (std::ranges::all_of(nodes, conflicts)) {
       RefuseKey(key, "the motion of {} along {} is already prescribed in another way. Keep one of the two.",
                 Quoted(group.name), "xyz"[axis]);
     }
-    for (const int node : nodes) drivers_[body_.Slot(node, axis)] = driver;
+    for (const int node : nodes) drivers_[body_.Dof(node, axis)] = driver;
   }
 
   // The axis across which a group is flat.
@@ -97,12 +97,12 @@ class BoundaryBuilder {
     }
     if (loads.empty() || boundary.has_displacement()) return;
     std::vector<int>& tie = ties_.emplace_back(std::vector<int>(), key).first;
-    for (const int node : group.elements.UniqueNodes()) tie.push_back(body_.Slot(node, normal));
+    for (const int node : group.elements.UniqueNodes()) tie.push_back(body_.Dof(node, normal));
   }
 
   void AddTie(const std::vector<int>& tie, const std::string& key) {
-    for (const int slot : tie) {
-      if (std::exchange(drivers_[slot], kFixed) != kFree)
+    for (const int dof : tie) {
+      if (std::exchange(drivers_[dof], kFixed) != kFree)
         RefuseKey(key, "another boundary holds a node of this platen along its normal. Let it slide there.");
     }
     model_.ties.push_back(tie);
@@ -112,7 +112,7 @@ class BoundaryBuilder {
     const Group& group = body_.mesh->FindGroup(boundary.at(), key + ".at");
     if (boundary.platen() != v1::PLATEN_UNSPECIFIED) AddPlaten(boundary, group, key + ".platen");
     if (boundary.fluid() == v1::FLUID_DRAINED) {
-      for (const int node : group.elements.UniqueNodes()) drivers_[body_.PressureSlot(node)] = kFixed;
+      for (const int node : group.elements.UniqueNodes()) drivers_[body_.PressureDof(node)] = kFixed;
     }
     for (const int axis : boundary.fix()) Prescribe(group, axis - v1::AXIS_X, kFixed, key + ".fix");
     for (const KeyedSignal& keyed : ComponentsOf(boundary.displacement(), key + ".displacement")) {
@@ -121,7 +121,7 @@ class BoundaryBuilder {
     }
   }
 
-  // They take only the slots that nothing else prescribes.
+  // They take only the dofs that nothing else prescribes.
   void AddFollowers(const std::string& parent) {
     std::map<std::string, std::pair<std::set<int>, std::string>> followers;  // By their frames, with a key.
     for (int i = 0; const v1::Boundary& boundary : context_.experiment().boundary()) {
@@ -135,13 +135,13 @@ class BoundaryBuilder {
     for (const auto& [data, follower] : followers) {
       const std::vector<int> nodes(follower.first.begin(), follower.first.end());
       for (int node = 0; node < body_.nodes() && IgnoresRigidMotion(context_.experiment(), data); ++node) {
-        if (drivers_[body_.Slot(node, 0)] != kFree || drivers_[body_.Slot(node, 1)] != kFree)
+        if (drivers_[body_.Dof(node, 0)] != kFree || drivers_[body_.Dof(node, 1)] != kFree)
           RefuseKey(follower.second,
                     "the frames' rigid motion is left out, which does not go with another boundary that "
                     "holds x or y. Let that follow them too.");
       }
       for (int k = 0; Signal & signal : FollowedMotion(context_, data, nodes, follower.second)) {
-        int& driver = drivers_[body_.Slot(nodes[k / 2], k % 2)];
+        int& driver = drivers_[body_.Dof(nodes[k / 2], k % 2)];
         ++k;
         if (driver != kFree) continue;
         driver = static_cast<int>(model_.displacements.size());
@@ -159,29 +159,29 @@ class BoundaryBuilder {
       RefuseKey(key + ".pressure", "give the total on an unknown boundary as a force.");
     const std::vector<KeyedSignal> loads = SignalsOf(boundary);
     for (int axis = 0; axis < body_.dimension(); ++axis) {
-      std::vector<int> slots;
+      std::vector<int> dofs;
       for (const int node : body_.mesh->FindGroup(boundary.at(), key + ".at").elements.UniqueNodes())
-        slots.push_back(body_.Slot(node, axis));
+        dofs.push_back(body_.Dof(node, axis));
       const bool loaded = std::ranges::count(loads, axis, &KeyedSignal::axis) > 0;
-      for (const int slot : slots) {
-        if (loaded ? drivers_[slot] != kFree || model_.unknown[slot] : drivers_[slot] == kTied)
+      for (const int dof : dofs) {
+        if (loaded ? drivers_[dof] != kFree || model_.unknown[dof] : drivers_[dof] == kTied)
           RefuseKey(key,
                     "a measured force shares a node with another boundary, so its total is not known. Keep "
                     "the two apart.");
         if (loaded) {
-drivers_[slot] = kTied;
-} else {
-model_.unknown[slot] = true;
-}
+          drivers_[dof] = kTied;
+        } else {
+          model_.unknown[dof] = true;
+        }
       }
-      if (loaded) model_.ties.push_back(slots);
+      if (loaded) model_.ties.push_back(dofs);
     }
   }
 
   void HoldAxis() {
     const double tolerance = 1e-9 * body_.mesh->Bounds().Diagonal();
     for (int node = 0; node < std::ssize(body_.mesh->nodes); ++node) {
-      if (body_.mesh->nodes[node][0] <= tolerance) drivers_[body_.Slot(node, 0)] = kFixed;
+      if (body_.mesh->nodes[node][0] <= tolerance) drivers_[body_.Dof(node, 0)] = kFixed;
     }
   }
 
@@ -225,9 +225,9 @@ model_.unknown[slot] = true;
 }  // namespace
 
 void SetUpContinuum(const ExperimentContext& context, ExperimentSetup& setup) {
-setup.model = ContinuumSetup{.body = context.body()};
-setup.mesh = context.body().mesh;
-setup.extent = setup.mesh->Bounds();
+  setup.model = ContinuumSetup{.body = context.body()};
+  setup.mesh = context.body().mesh;
+  setup.extent = setup.mesh->Bounds();
   BoundaryBuilder(context, setup).Build();
 }
 

@@ -17,14 +17,14 @@ std::vector<Point> MotionAt(const Frame& frame, std::span<const Point> places, P
   for (size_t i = 0; i < ux.size(); ++i) both.push_back(ux[i] + uy[i]);
   std::vector<Point> motion;
   for (const Point& place : places) {
-    const std::optional<SparseVector> shares =
-        LocalShares(*frame.positions, both, place, std::clamp<size_t>(ux.size() / 20, 20, 300));
-    if (!shares) {
+    const std::optional<SparseVector> weights =
+        LocalWeights(*frame.positions, both, place, std::clamp<size_t>(ux.size() / 20, 20, 300));
+    if (!weights) {
       missed = place;
       return {};
     }
     Point& sum = motion.emplace_back();
-    for (const auto& [point, share] : *shares) sum = sum + share * Point{ux[point], uy[point], 0};
+    for (const auto& [point, weight] : *weights) sum = sum + weight * Point{ux[point], uy[point], 0};
   }
   return motion;
 }
@@ -92,14 +92,14 @@ std::vector<Signal> FollowedMotion(const ExperimentContext& context, const std::
     std::ranges::sort(knots);
   }
   const auto bend = [&](const std::vector<double>& values, size_t f) {
-    const double share = (times[f] - times[f - 1]) / std::max(times[f + 1] - times[f - 1], 1e-300);
-    return values[f] - (1 - share) * values[f - 1] - share * values[f + 1];
+    const double weight = (times[f] - times[f - 1]) / std::max(times[f + 1] - times[f - 1], 1e-300);
+    return values[f] - (1 - weight) * values[f - 1] - weight * values[f + 1];
   };
   const Signal straight_force({times.data(), forces.size()}, forces);
   std::vector<Signal> signals;
-  for (size_t slot = 0; slot < 2 * places.size(); ++slot) {
+  for (size_t dof = 0; dof < 2 * places.size(); ++dof) {
     std::vector<double> values;
-    for (const std::vector<Point>& motion : motions) values.push_back(motion[slot / 2][slot % 2]);
+    for (const std::vector<Point>& motion : motions) values.push_back(motion[dof / 2][dof % 2]);
     // A force without bends falls back on the ratio of the two.
     double product = 0, square = 1e-300;
     for (size_t f = 1; f < forces.size(); ++f) {

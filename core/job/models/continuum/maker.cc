@@ -9,11 +9,11 @@ namespace {
 
 Solving SolvingOf(v1::LinearSolver wanted, const Body& body, const Material& material) {
   // Below this, a factorisation soon pays for itself over the many solves of a fit.
-  constexpr int kLeastSlotsForMultigrid = 200000;
+  constexpr int kLeastDofsForMultigrid = 200000;
   if (wanted == v1::LINEAR_SOLVER_MULTIGRID) return Solving::kMultigrid;
   if (wanted == v1::LINEAR_SOLVER_PACKAGES) return Solving::kPackages;
   const bool suits =
-      body.dimension() == 3 && !material.traits().finite && body.slots() >= kLeastSlotsForMultigrid;
+      body.dimension() == 3 && !material.traits().finite && body.dof_count() >= kLeastDofsForMultigrid;
   return wanted == v1::LINEAR_SOLVER_UNSPECIFIED && suits ? Solving::kMultigridOrDirect : Solving::kDirect;
 }
 

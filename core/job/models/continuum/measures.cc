@@ -2,19 +2,16 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/job/models/setup.h"
 #include "core/job/models/continuum/continuum.h"
+#include "core/job/models/setup.h"
 
 namespace matident {
 namespace {
 
-
-// With a smaller share of its points on the mesh, a frame is in other coordinates.
-constexpr double kLeastShareOnMesh = 0.1;
+// With a smaller fraction of its points on the mesh, a frame is in other coordinates.
+constexpr double kLeastFractionOnMesh = 0.1;
 // And with a smaller extent, in other units.
 constexpr double kLeastExtent = 0.004;
-
-
 
 std::string DescribeBox(const Box& box, int axes) {
   std::vector<std::string> ranges;
@@ -43,7 +40,7 @@ void CheckOnMesh(const Frame& frame, const Mesh& mesh, const Locator& locator) {
         "the points cover only a speck of the mesh. They have {}, and {} has {}. Check the units of both.",
         DescribeBox(box, axes), mesh.source, DescribeBox(mesh.Bounds(), axes));
   }
-  if (found >= kLeastShareOnMesh * tried) return;
+  if (found >= kLeastFractionOnMesh * tried) return;
   RefuseFile(frame.source, 0,
              "only {:.0f} % of the points lie on the mesh. They have {}, and {} has {}. Bring both into the "
              "same coordinates and units, as with 'align: outline' in their data.",
@@ -51,12 +48,12 @@ void CheckOnMesh(const Frame& frame, const Mesh& mesh, const Locator& locator) {
 }
 
 DicQuantity DicQuantityOf(const v1::Measure& measure) {
-if (measure.has_displacement()) return DicQuantity::kDisplacement;
-return measure.has_true_strain() ? DicQuantity::kTrueStrain : DicQuantity::kStrain;
+  if (measure.has_displacement()) return DicQuantity::kDisplacement;
+  return measure.has_true_strain() ? DicQuantity::kTrueStrain : DicQuantity::kStrain;
 }
 
 MeasureSetup SetUpFrames(const MeasureRequest& request) {
-const auto& [context, measure, key, setup] = request;
+  const auto& [context, measure, key, setup] = request;
   const Body& body = context.body();
   if (body.dimension() == 1)
     RefuseKey(key, "a column has no surface for DIC. Use sensors, or mesh the specimen.");
@@ -118,9 +115,13 @@ Location LocateSensor(const Body& body, const google::protobuf::RepeatedField<do
   return *location;
 }
 
-Location PointOf(const MeasureRequest& request) { return LocateSensor(request.context.body(), request.measure.point(), request.key + ".point"); }
+Location PointOf(const MeasureRequest& request) {
+  return LocateSensor(request.context.body(), request.measure.point(), request.key + ".point");
+}
 
-int AxisOf(const MeasureRequest& request) { return request.context.CheckedAxis(request.measure.component() - v1::AXIS_X, request.key + ".component"); }
+int AxisOf(const MeasureRequest& request) {
+  return request.context.CheckedAxis(request.measure.component() - v1::AXIS_X, request.key + ".component");
+}
 
 // A probe is the sum of the model's outputs that a sensor reads.
 
@@ -130,7 +131,8 @@ SparseVector ProbeDisplacement(const MeasureRequest& request) {
   SparseVector probe = DisplacementProbe(body, PointOf(request), axis);
   if (request.measure.relative_to().empty()) return probe;
   const Location other = LocateSensor(body, request.measure.relative_to(), request.key + ".relative_to");
-  for (const Entry& entry : DisplacementProbe(body, other, axis)) probe.push_back({entry.index, -entry.value});
+  for (const Entry& entry : DisplacementProbe(body, other, axis))
+    probe.push_back({entry.index, -entry.value});
   return probe;
 }
 
@@ -139,19 +141,25 @@ SparseVector ProbeStrain(const MeasureRequest& request) {
   return StrainProbe(request.context.body(), PointOf(request), axis);
 }
 
-SparseVector ProbePorePressure(const MeasureRequest& request) { return PressureProbe(request.context.body(), PointOf(request)); }
+SparseVector ProbePorePressure(const MeasureRequest& request) {
+  return PressureProbe(request.context.body(), PointOf(request));
+}
 
 SparseVector ProbeReaction(const MeasureRequest& request) {
   const Body& body = request.context.body();
   const v1::Measure& measure = request.measure;
   ContinuumSetup& model = request.setup.continuum();
   const int axis = AxisOf(request);
-  std::vector<int> slots;
-  for (const int node : body.mesh->FindGroup(measure.at(), request.key + ".at").elements.UniqueNodes()) slots.push_back(body.Slot(node, axis));
-  if (!std::ranges::all_of(slots, [&](int slot) { return model.prescribed[slot]; }))
-    RefuseKey(request.key + ".at", "{} has no reaction along {}, because it is free to move. Fix it or give it a displacement.", Quoted(measure.at()), "xyz"[axis]);
-  model.reactions.push_back(std::move(slots));
-  return {{model.ReactionOutput(static_cast<int>(model.reactions.size()) - 1), measure.has_symmetry() ? measure.symmetry() : 1}};
+  std::vector<int> dofs;
+  for (const int node : body.mesh->FindGroup(measure.at(), request.key + ".at").elements.UniqueNodes())
+    dofs.push_back(body.Dof(node, axis));
+  if (!std::ranges::all_of(dofs, [&](int dof) { return model.prescribed[dof]; }))
+    RefuseKey(request.key + ".at",
+              "{} has no reaction along {}, because it is free to move. Fix it or give it a displacement.",
+              Quoted(measure.at()), "xyz"[axis]);
+  model.reactions.push_back(std::move(dofs));
+  return {{model.ReactionOutput(static_cast<int>(model.reactions.size()) - 1),
+           measure.has_symmetry() ? measure.symmetry() : 1}};
 }
 
 template <SparseVector (&kProbe)(const MeasureRequest&)>
@@ -165,7 +173,12 @@ MeasureSetup SensorWith(const MeasureRequest& request) {
 
 std::vector<MeasureRule> SolidMeasures() {
   using enum MeasureRule::Source;
-  return {{"displacement", kColumn, "a displacement sensor", {"point", "component"}, {"relative_to"}, SensorWith<ProbeDisplacement>},
+  return {{"displacement",
+           kColumn,
+           "a displacement sensor",
+           {"point", "component"},
+           {"relative_to"},
+           SensorWith<ProbeDisplacement>},
           {"strain", kColumn, "a strain sensor", {"point", "component"}, {}, SensorWith<ProbeStrain>},
           {"reaction", kColumn, "a reaction", {"at", "component"}, {"symmetry"}, SensorWith<ProbeReaction>},
           {"displacement", kFrames, "frames", {}, {"at", "rigid_motion"}, SetUpFrames},
@@ -176,7 +189,12 @@ std::vector<MeasureRule> SolidMeasures() {
 
 std::vector<MeasureRule> MixtureMeasures() {
   std::vector<MeasureRule> rules = SolidMeasures();
-  rules.push_back({"pore_pressure", MeasureRule::Source::kColumn, "a pore_pressure sensor", {"point"}, {}, SensorWith<ProbePorePressure>});
+  rules.push_back({"pore_pressure",
+                   MeasureRule::Source::kColumn,
+                   "a pore_pressure sensor",
+                   {"point"},
+                   {},
+                   SensorWith<ProbePorePressure>});
   return rules;
 }
 
