@@ -7,8 +7,8 @@
 
 #include "client/cli/layout.h"
 #include "core/base/text.h"
-#include "core/job/spec/names.h"
 #include "core/job/methods/method.h"
+#include "core/job/spec/names.h"
 
 namespace matident {
 namespace {
@@ -171,7 +171,7 @@ std::string RenderReconstruction(const v1::Reconstruction& found, bool several) 
 }
 
 std::string RenderTrajectory(const v1::Trajectory& found, bool several) {
-  Rows rows = {{"gives way", "", "rms", "noise", "unit", "most like"}};
+  Rows rows = {{"model residual", "", "rms", "noise", "unit", "most like"}};
   Rows wandering = {{"over time", "least", "largest", "unit"}};
   for (const v1::Trajectory::Track& track : found.tracks()) {
     if (track.kind() == v1::Trajectory::KIND_PARAMETER) {
@@ -259,9 +259,8 @@ std::string RenderResult(const v1::Result& result) {
            "\n" + FormatTable(EstimateRows(result.parameters()), "lrlllll") + RenderBudget(result) +
            RenderCorrelation(result) + RenderInformation(result) + RenderVerdict(result);
   }
-  std::string text =
-      fmt::format("{}{} by {}\n", result.name().empty() ? "" : Printable(result.name()) + ": ", result.law(),
-                  MethodTitle(result.method()));
+  std::string text = fmt::format("{}{} by {}\n", result.name().empty() ? "" : Printable(result.name()) + ": ",
+                                 result.law(), MethodTitle(result.method()));
   text += Wrap(fmt::format("{} after {} {}{}: {}.", result.converged() ? "Converged" : "NOT CONVERGED",
                            result.iterations(), result.has_history() ? "update" : "iteration",
                            result.iterations() == 1 ? "" : "s", result.stop_message()));

@@ -48,7 +48,7 @@ TimedRows::TimedRows(const SourceReader& reader, const FeedOptions& options, Dig
     Accept({{}, print.time, 0, print.digest});
     taken_.back().last_seen = 0;
   }
-  at_seam_ = !taken_.empty();
+  at_handover_ = !taken_.empty();
 }
 
 // Rows that were written and erased between two looks leave only a gap.
@@ -68,7 +68,7 @@ void TimedRows::ReportGapBefore(const Row& row) const {
 }
 
 void TimedRows::Accept(const Row& row) {
-  if (row.after_seam) ReportGapBefore(row);
+  if (row.after_handover) ReportGapBefore(row);
   const double gap = row.time - last_time_;
   if (std::isfinite(gap)) widest_gap_ = std::max(widest_gap_, gap);
   last_time_ = row.time;
@@ -83,7 +83,7 @@ std::optional<TimedRows::Row> TimedRows::Next() {
     if (leaps && !(next_ = Parse()) && !source_->Ended()) return std::nullopt;
     std::optional<Row> row = std::exchange(held_, std::exchange(next_, std::nullopt));
     if (row && held_ && held_->time < row->time) {
-      held_->after_seam = held_->after_seam || row->after_seam;
+      held_->after_handover = held_->after_handover || row->after_handover;
 
       options_.notify(fmt::format("{}:{}: the time {} lies ahead of the next row's. The row is left out.",
                                   row->table.source, row->table.lines[0], row->time));
@@ -105,7 +105,7 @@ bool TimedRows::WasTaken(double time, uint64_t digest) {
 
 std::optional<TimedRows::Row> TimedRows::Parse() {
   while (std::optional<Table> row = source_->NextRow()) {
-    if (std::exchange(restarts_, source_->restarts()) != source_->restarts()) at_seam_ = true;
+    if (std::exchange(restarts_, source_->restarts()) != source_->restarts()) at_handover_ = true;
     const size_t position = count_++;
     try {
       reader_.files().Prepare(*row, true);
@@ -129,7 +129,7 @@ std::optional<TimedRows::Row> TimedRows::Parse() {
       if (time < last_time_)
         RefuseFile(row->source, row->lines[0], "the time {} comes late, after {}.", time, last_time_);
       if (repeats) RefuseFile(row->source, row->lines[0], "the row repeats the one before.");
-      return Row{std::move(*row), time, position, digest, std::exchange(at_seam_, false)};
+      return Row{std::move(*row), time, position, digest, std::exchange(at_handover_, false)};
     } catch (const InputError& error) {
       options_.notify(std::string(error.what()) + " The row is left out.");
     }

@@ -13,7 +13,7 @@ class TimedRows {
     double time;
     size_t position;  // Among all rows, the faulty ones too.
     uint64_t digest;
-    bool after_seam = false;  // It is the first after another file's, or another client's.
+    bool after_handover = false;  // It is the first after another file's, or another client's.
   };
   // Of what matters in a table's first row. Throws an InputError for a row that is of no use, or for a table
   // that lacks columns.
@@ -51,7 +51,7 @@ class TimedRows {
   std::optional<Row> held_, next_;
   double last_time_ = -HUGE_VAL, widest_gap_ = 0;
   uint64_t last_cells_ = 0;
-  bool at_seam_ = false;  // For the next row.
+  bool at_handover_ = false;  // For the next row.
   unsigned restarts_ = 0;
 };
 

@@ -75,28 +75,31 @@ struct CholeskySolver::Cholmod {
 
 std::unique_ptr<CholeskySolver> CholeskySolver::Make(const RowLayout& layout, const SparsePattern& pattern) {
   // Beyond this, the work that all ranks repeat outweighs what they spare in messages.
-  constexpr size_t kMostSeamRows = 2500;
-  std::vector<int> seams;
+  constexpr size_t kMostInterfaceRows = 2500;
+  std::vector<int> interface_rows;
   for (int rank = 0; rank < layout.communicator().size(); ++rank) {
     std::vector<double> ghosts(layout.global().begin() + layout.owned(), layout.global().end());
     layout.communicator().Broadcast(ghosts, rank);
-    for (const double row : ghosts) seams.push_back(static_cast<int>(row));
+    for (const double row : ghosts) interface_rows.push_back(static_cast<int>(row));
   }
-  std::ranges::sort(seams);
-  seams.erase(std::unique(seams.begin(), seams.end()), seams.end());
-  if (!layout.communicator().All(layout.size() > 0) || seams.size() > kMostSeamRows) return nullptr;
-  return std::make_unique<CholeskySolver>(layout, pattern, seams);
+  std::ranges::sort(interface_rows);
+  interface_rows.erase(std::unique(interface_rows.begin(), interface_rows.end()), interface_rows.end());
+  if (!layout.communicator().All(layout.size() > 0) || interface_rows.size() > kMostInterfaceRows)
+    return nullptr;
+  return std::make_unique<CholeskySolver>(layout, pattern, interface_rows);
 }
 
 CholeskySolver::CholeskySolver(const RowLayout& layout, const SparsePattern& pattern,
-                               std::span<const int> seams)
-    : layout_(layout), cholmod_(std::make_unique<Cholmod>()), seams_(static_cast<int>(seams.size())) {
+                               std::span<const int> interface_rows)
+    : layout_(layout),
+      cholmod_(std::make_unique<Cholmod>()),
+      interface_size_(static_cast<int>(interface_rows.size())) {
   std::vector<int> shared;
   for (int row = 0; row < layout.size(); ++row) {
-    const auto place = std::ranges::lower_bound(seams, layout.global()[row]);
-    const bool inner = place == seams.end() || *place != layout.global()[row];
+    const auto place = std::ranges::lower_bound(interface_rows, layout.global()[row]);
+    const bool inner = place == interface_rows.end() || *place != layout.global()[row];
     (inner ? order_ : shared).push_back(row);
-    if (!inner) places_.push_back(static_cast<int>(place - seams.begin()));
+    if (!inner) places_.push_back(static_cast<int>(place - interface_rows.begin()));
   }
   inner_ = static_cast<int>(order_.size());
   order_.insert(order_.end(), shared.begin(), shared.end());
@@ -113,17 +116,17 @@ CholeskySolver::CholeskySolver(const RowLayout& layout, const SparsePattern& pat
 
 CholeskySolver::~CholeskySolver() = default;
 
-// Nested dissection, and minimum degree within its parts. Both see the seams, whose rows stay last.
+// Nested dissection, and minimum degree within its parts. Both see the interface, whose rows stay last.
 void CholeskySolver::OrderInnerRows(const SparsePattern& pattern) {
   cholmod_common& common = cholmod_->common;
-  const bool has_seams = inner_ < std::ssize(order_);
-  common.method[0].nd_camd = has_seams ? 0 : 1;
+  const bool has_interface = inner_ < std::ssize(order_);
+  common.method[0].nd_camd = has_interface ? 0 : 1;
   cholmod_->Lay(pattern, order_);
   std::vector<Cholmod::Long> places(order_.size()), parents(order_.size()), parts(order_.size());
   cholmod_l_nested_dissection(cholmod_->matrix, nullptr, 0, places.data(), parents.data(), parts.data(),
                               &common);
   cholmod_->Check();
-  if (has_seams) {
+  if (has_interface) {
     std::fill(parts.begin() + inner_, parts.end(),
               *std::max_element(parts.begin(), parts.begin() + inner_) + 1);
     cholmod_l_camd(cholmod_->matrix, nullptr, 0, parts.data(), places.data(), &common);
@@ -137,7 +140,7 @@ bool CholeskySolver::Factorize(std::span<const double> values) {
   cholmod_sparse& matrix = *cholmod_->matrix;
   auto* entries = static_cast<double*>(matrix.x);
   for (size_t k = 0; k < sources_.size(); ++k) entries[k] = values[sources_[k]];
-  // A rank's part may float, so its seams are held by springs, which come off the sum again.
+  // A rank's part may float, so its interface rows are held by springs, which come off the sum again.
   const auto *starts = static_cast<const Cholmod::Long*>(matrix.p),
              *rows = static_cast<const Cholmod::Long*>(matrix.i);
   double shift = 0;
@@ -147,10 +150,10 @@ bool CholeskySolver::Factorize(std::span<const double> values) {
   cholmod_l_factorize(&matrix, cholmod_->factor, &cholmod_->common);
   cholmod_->Check();
   return layout_.communicator().All(cholmod_->factor->minor == order_.size()) &&
-         (seams_ == 0 || FactorizeSeams(shift));
+         (interface_size_ == 0 || FactorizeInterface(shift));
 }
 
-bool CholeskySolver::FactorizeSeams(double shift) {
+bool CholeskySolver::FactorizeInterface(double shift) {
   const cholmod_factor& factor = *cholmod_->factor;
   const auto longs = [](const void* numbers) { return static_cast<const Cholmod::Long*>(numbers); };
   const int own = static_cast<int>(places_.size());
@@ -164,7 +167,7 @@ bool CholeskySolver::FactorizeSeams(double shift) {
     for (auto column = std::max<Cholmod::Long>(first, inner_); column < longs(factor.super)[node + 1];
          ++column) {
       double* entries = static_cast<double*>(factor.x) + longs(factor.px)[node] + (column - first) * height;
-      // With the identity in its place, the substitutions pass the seams' rows through.
+      // With the identity in its place, the substitutions pass the interface rows through.
       for (auto k = column - first; k < height; ++k)
         product[(column - inner_) * own + rows[k] - inner_] =
             std::exchange(entries[k], rows[k] == column ? 1 : 0);
@@ -172,15 +175,15 @@ bool CholeskySolver::FactorizeSeams(double shift) {
   }
   int failure = 0;
   if (own > 0) TimesItsTranspose("U", &own, product_.data(), &own, &failure);
-  summed_.assign(static_cast<size_t>(seams_) * seams_, 0);
+  summed_.assign(static_cast<size_t>(interface_size_) * interface_size_, 0);
   for (std::ptrdiff_t j = 0; j < own; ++j) {
     for (std::ptrdiff_t i = j; i < own; ++i) {
       const auto [column, row] = std::minmax(places_[i], places_[j]);
-      summed_[column * seams_ + row] = product[j * own + i] - (i == j ? shift : 0);
+      summed_[column * interface_size_ + row] = product[j * own + i] - (i == j ? shift : 0);
     }
   }
   layout_.communicator().Sum(summed_);
-  LAPACKpotrf_("L", &seams_, summed_.data(), &seams_, &failure);
+  LAPACKpotrf_("L", &interface_size_, summed_.data(), &interface_size_, &failure);
   return layout_.communicator().All(failure == 0);
 }
 
@@ -194,7 +197,7 @@ void CholeskySolver::Solve(double* rows, int width, int count) {
       columns[k * size + i] = i < inner_ ? rows[std::ptrdiff_t{order_[i]} * width + k] : 0;
   }
   cholmod_->Substitute(CHOLMOD_L, cholmod_->right, &cholmod_->forward);
-  if (seams_ > 0) SolveSeams(static_cast<double*>(cholmod_->forward->x), rows, width, count);
+  if (interface_size_ > 0) SolveInterface(static_cast<double*>(cholmod_->forward->x), rows, width, count);
   cholmod_->Substitute(CHOLMOD_Lt, cholmod_->forward, &cholmod_->right);
   columns = static_cast<double*>(cholmod_->right->x);
   for (std::ptrdiff_t i = 0; i < size; ++i) {
@@ -202,27 +205,29 @@ void CholeskySolver::Solve(double* rows, int width, int count) {
   }
 }
 
-void CholeskySolver::SolveSeams(double* solution, const double* rows, int width, int count) {
+void CholeskySolver::SolveInterface(double* solution, const double* rows, int width, int count) {
   const std::ptrdiff_t size = std::ssize(order_);
-  std::vector<double> all(static_cast<size_t>(seams_) * count);
+  std::vector<double> all(static_cast<size_t>(interface_size_) * count);
   for (std::ptrdiff_t i = inner_; i < size; ++i) {
     const std::ptrdiff_t row = order_[i];
     for (int k = 0; k < count; ++k)
-      all[k * seams_ + places_[i - inner_]] =
+      all[k * interface_size_ + places_[i - inner_]] =
           solution[k * size + i] + (row < layout_.owned() ? rows[row * width + k] : 0);
   }
   layout_.communicator().Sum(all);
   int failure = 0;
   if (count > 1) {
-    LAPACKpotrs_("L", &seams_, &count, summed_.data(), &seams_, all.data(), &seams_, &failure);
+    LAPACKpotrs_("L", &interface_size_, &count, summed_.data(), &interface_size_, all.data(),
+                 &interface_size_, &failure);
   } else {
     // That routine copies the matrix, which takes longer than using it once.
     const int step = 1;
     for (const char* transposed : {"N", "T"})
-      SolveTriangle("L", transposed, "N", &seams_, summed_.data(), &seams_, all.data(), &step);
+      SolveTriangle("L", transposed, "N", &interface_size_, summed_.data(), &interface_size_, all.data(),
+                    &step);
   }
   for (std::ptrdiff_t i = inner_; i < size; ++i) {
-    for (int k = 0; k < count; ++k) solution[k * size + i] = all[k * seams_ + places_[i - inner_]];
+    for (int k = 0; k < count; ++k) solution[k * size + i] = all[k * interface_size_ + places_[i - inner_]];
   }
 }
 

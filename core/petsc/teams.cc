@@ -7,7 +7,7 @@
 namespace matident {
 
 std::vector<int> DealTasks(std::span<const TeamTask> tasks, int teams) {
-  // The seams of a split mesh, and the waits at them, add this much to its work.
+  // The interfaces of a split mesh, and the waits at them, add this much to its work.
   constexpr double kCostOfSplitting = 1.25;
   std::vector<int> order(tasks.size()), best, owners(tasks.size());
   std::iota(order.begin(), order.end(), 0);

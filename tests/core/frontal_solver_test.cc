@@ -96,7 +96,7 @@ TEST(FrontalSolver, SolvesGridsOfThousandsOfRowsAsThePackagesDo) {
     banded.Solve(rows.data(), 8, 8);
     EXPECT_LT((rows - expected).cwiseAbs().maxCoeff(), 1e-12) << definite;
 
-    const RowLayout layout(Communicator::Self(), size, {});
+    const RowLayout layout(Communicator::Self(), size, order);
     for (const Solving solving : {Solving::kDirect, Solving::kPackages}) {
       SparseSolver solver(layout, pattern, definite, solving);
       std::ranges::copy(values, solver.values().begin());
@@ -110,7 +110,7 @@ TEST(FrontalSolver, SolvesGridsOfThousandsOfRowsAsThePackagesDo) {
 
 // A saddle point, whose diagonal has a zero.
 TEST(FrontalSolver, LeavesWhatNeedsPivotingToThePackages) {
-  const RowLayout layout(Communicator::Self(), 2, {});
+  const RowLayout layout(Communicator::Self(), 2, {0, 1});
   SparseSolver solver(layout, {{0, 2, 4}, {0, 1, 0, 1}}, false);
   std::ranges::copy(std::array{0.0, 2.0, 4.0, 0.0}, solver.values().begin());
   ASSERT_TRUE(solver.Factorize(false));

@@ -81,7 +81,7 @@ TEST_P(EachLaw, IsTheSameIn2DAsIn3D) {
   const Tensor gradient = {0.2, 0.1, 0, -0.05, -0.1, 0, 0, 0, 0.15};
   if (DescribeLaw(GetParam(), {Kinematics::kAxisymmetric}).parameters.size() !=
       DescribeLaw(GetParam(), {}).parameters.size())
-    return;
+    GTEST_SKIP() << "It has fewer parameters in 2D.";
   // The axis of a transversely isotropic law is y in 2D and z in 3D, so swap them.
   const std::array order = GetParam() == "transversely_isotropic" ? std::array{0, 2, 1, 6, 8, 7, 3, 5, 4}
                                                                   : std::array{0, 1, 2, 3, 4, 5, 6, 7, 8};
@@ -92,24 +92,32 @@ TEST_P(EachLaw, IsTheSameIn2DAsIn3D) {
 }
 
 TEST_P(EachLaw, GivesBackNoMoreWorkThanItTook) {
-  Probe probe = Make();
-  double work = 0;
-  Tensor last_gradient{};
-  Tensor last_stress{};
-  for (int i = 1; i <= 200; ++i) {
-    Tensor gradient;
-    for (int k = 0; k < kSolidComponents; ++k)
-      gradient[k] =
-          std::sin(i * std::numbers::pi / 100) * a_[k] + std::sin(i * std::numbers::pi / 50) * b_[k];
-    const Tensor stress = probe.Step(gradient, 0.1);
-    for (int k = 0; k < kSolidComponents; ++k)
-      work += (stress[k] + last_stress[k]) / 2 * (gradient[k] - last_gradient[k]);
-    last_gradient = gradient;
-    last_stress = stress;
-  }
-  // These strains are too small to yield.
   const LawInfo info = DescribeLaw(GetParam(), {.branches = 2});
-  EXPECT_GT(work, info.internal_count > 0 && !info.yields ? 1e-6 : -1e-9);
+  // Of a closed cycle of strain. Here a yield stress is about as large as the modulus.
+  const auto work_of = [&](double size) {
+    Probe probe = Make();
+    double work = 0;
+    Tensor last_gradient{};
+    Tensor last_stress{};
+    for (int i = 1; i <= 200; ++i) {
+      Tensor gradient;
+      for (int k = 0; k < kSolidComponents; ++k)
+        gradient[k] = size * (std::sin(i * std::numbers::pi / 100) * a_[k] +
+                              std::sin(i * std::numbers::pi / 50) * b_[k]);
+      const Tensor stress = probe.Step(gradient, 0.1);
+      for (int k = 0; k < kSolidComponents; ++k)
+        work += (stress[k] + last_stress[k]) / 2 * (gradient[k] - last_gradient[k]);
+      last_gradient = gradient;
+      last_stress = stress;
+    }
+    return work;
+  };
+  if (info.yields) {
+    EXPECT_NEAR(work_of(1), 0, 1e-9) << "within the elastic range";
+    EXPECT_GT(work_of(400), 1e-2) << "beyond it";
+  } else {
+    EXPECT_GT(work_of(1), info.internals.empty() ? -1e-9 : 1e-6);
+  }
 }
 
 TEST_P(EachLaw, HasNoStressAcrossTheThicknessInPlaneStress) {

@@ -159,7 +159,7 @@ TEST(Nist, ReachesTheCertifiedValuesAndDeviations) {
     }
   }
   fmt::print("{} of 54 starts reach the certified values\n", solved);
-  EXPECT_GE(solved, 53);
+  EXPECT_EQ(solved, 54);
 }
 
 }  // namespace
