@@ -22,6 +22,6 @@ esac
 
 scripts/packages.sh "${packages[@]}"
 cmake --preset "$preset" --log-level=WARNING >/dev/null
-# One compiler takes up to 1.5 GB.
-jobs=$(awk -v cores="$(nproc)" '/^MemTotal/ { fit = int($2 / 1500000); print (fit < 1 ? 1 : fit < cores ? fit : cores) }' /proc/meminfo)
+# One compiler takes up to 3 GB.
+jobs=$(awk -v cores="$(nproc)" '/^MemTotal/ { fit = int($2 / 3000000); print (fit < 1 ? 1 : fit < cores ? fit : cores) }' /proc/meminfo)
 cmake --build --preset "$preset" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$jobs}" --target "${targets[@]}"

@@ -3,6 +3,7 @@
 #include <array>
 #include <string>
 #include <vector>
+
 #include "client/cards/card_material.h"
 
 namespace matident {
@@ -17,7 +18,8 @@ class ApdlCard {
   void AddProperty(const char* label, double value);
   void AddHooke(double modulus);
   // A `count` of 0 is left to Ansys.
-  void AddTable(const char* label, size_t count, const std::string& option, const std::vector<double>& values);
+  void AddTable(const char* label, size_t count, const std::string& option,
+                const std::vector<double>& values);
   void AddFlowCurve();
 
   const std::string& commands() const { return text_; }

@@ -2,6 +2,7 @@
 
 #include <string>
 #include <vector>
+
 #include "client/cards/card_material.h"
 
 namespace matident {

@@ -3,6 +3,7 @@
 #include <array>
 #include <string>
 #include <vector>
+
 #include "client/cards/card_material.h"
 
 namespace matident {

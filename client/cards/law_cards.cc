@@ -1,5 +1,7 @@
 #include "client/cards/law_cards.h"
+
 #include <map>
+
 #include "all_cards.h"
 
 namespace matident {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+
 #include "client/cards/ansys_card.h"
 #include "client/cards/febio_card.h"
 #include "client/cards/keyword_card.h"

@@ -19,7 +19,8 @@ namespace {
 
 class JobReview {
  public:
-  JobReview(ResolvedJob job, const std::filesystem::path& folder) : job_(std::move(job)), spec_(job_.spec()), units_(spec_.units()), data_(spec_) {
+  JobReview(ResolvedJob job, const std::filesystem::path& folder)
+      : job_(std::move(job)), spec_(job_.spec()), units_(spec_.units()), data_(spec_) {
     const auto into = [](std::vector<std::string>& list) {
       return [&list](const std::string& note) {
         if (std::ranges::count(list, note) == 0) list.push_back(note);
@@ -59,7 +60,7 @@ class JobReview {
     experiment_ = e;
     span_ = CommonSpan(setup.signals());
     if (setup.mesh) {
-const Mesh& mesh = *setup.mesh;
+      const Mesh& mesh = *setup.mesh;
       std::vector<std::string> groups;
       for (const Group& group : mesh.groups) groups.push_back(group.name);
       const std::string line = fmt::format("{}: {} nodes, {} cells; groups {}", mesh.source,
@@ -139,7 +140,7 @@ const Mesh& mesh = *setup.mesh;
   }
 
   ResolvedJob job_;
-const v1::JobSpec& spec_;
+  const v1::JobSpec& spec_;
   UnitSystem units_;
   JobData data_;
   int experiment_ = 0;

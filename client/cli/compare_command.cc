@@ -43,9 +43,13 @@ struct Contender {
         law(result.at("law")),
         method(result.at("method")),
         converged(result.at("converged")) {
-    const std::vector<std::string> exact = MethodNames([](const Method& one) -> bool { return one.exact_model; });
-if (std::ranges::count(exact, method) == 0)
-RefuseFile(source, 0, "{} relaxes the model's equations, so its residuals cannot be ranked. Compare fits by one of: {}.", Printable(method), Join(exact));
+    const std::vector<std::string> exact =
+        MethodNames([](const Method& one) -> bool { return one.exact_model; });
+    if (std::ranges::count(exact, method) == 0)
+      RefuseFile(
+          source, 0,
+          "{} relaxes the model's equations, so its residuals cannot be ranked. Compare fits by one of: {}.",
+          Printable(method), Join(exact));
     for (const auto& parameter : result.at("parameters")) {
       unknowns += 1;
       undetermined += parameter.at("determined") ? 0 : 1;

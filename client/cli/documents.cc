@@ -13,10 +13,10 @@
 #include "client/report/tables.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/job/models/model_kind.h"
 #include "core/job/spec/names.h"
 #include "core/job/spec/validate.h"
 #include "core/job/state.h"
-#include "core/job/models/model_kind.h"
 
 namespace matident {
 namespace {

@@ -46,8 +46,10 @@ std::string LawText(const std::string& law, const UnitSystem& units) {
                     : parameter.incompressible          ? "unless incompressible"
                                                         : ""});
   }
-  return fmt::format("{} ({} strain)\n  {}\n{}", law, listing.info.finite ? "finite" : "small",
-                     listing.info.summary, FormatTable(rows, "lllll", "    "));
+  const std::string parts =
+      listing.info.parts.empty() ? "" : "  Optional parts: " + Join(listing.info.parts) + ".\n";
+  return fmt::format("{} ({} strain)\n  {}\n{}{}", law, listing.info.finite ? "finite" : "small",
+                     listing.info.summary, parts, FormatTable(rows, "lllll", "    "));
 }
 
 nlohmann::ordered_json LawJson(const std::string& law, const UnitSystem& units) {
@@ -65,6 +67,7 @@ nlohmann::ordered_json LawJson(const std::string& law, const UnitSystem& units) 
   return {{"name", law},
           {"summary", listing.info.summary},
           {"finite_strain", listing.info.finite},
+          {"parts", listing.info.parts},
           {"parameters", parameters}};
 }
 

@@ -8,8 +8,8 @@
 #include "client/job/json.h"
 #include "client/platform.h"
 #include "core/base/error.h"
-#include "core/job/spec/names.h"
 #include "core/job/methods/method.h"
+#include "core/job/spec/names.h"
 
 namespace matident {
 namespace {

@@ -40,7 +40,7 @@ JobInputs::JobInputs(const v1::JobSpec& spec, const std::filesystem::path& folde
                      const std::set<std::string>& absent, const ReadingNotes& notes)
     : job_(ValidateJob(spec)) {
   std::map<int, std::shared_ptr<ClockOrigin>> origins;
-  
+
   for (const StreamInfo& info : StreamsOf(job_.spec())) {
     Input& input = inputs_.emplace_back(Input{.stream = info.name, .absent = absent.contains(info.name)});
     input.notes = std::make_shared<NoteKeeper>(folder);

@@ -22,8 +22,8 @@ class JobInputs {
  public:
   // Reads all but the later frames, and checks the job against them as the worker will. The streams in
   // `absent` are not read, since their data is still to come.
-  JobInputs(const v1::JobSpec& spec, const std::filesystem::path& folder, const std::set<std::string>& absent = {},
-            const ReadingNotes& notes = {});
+  JobInputs(const v1::JobSpec& spec, const std::filesystem::path& folder,
+            const std::set<std::string>& absent = {}, const ReadingNotes& notes = {});
 
   const v1::JobSpec& spec() const { return job_.spec(); }
   // Hands over the chunks of each stream that was read, in their order, a few at a time. `last` ends a

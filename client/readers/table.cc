@@ -70,6 +70,9 @@ const TableColumn* Table::Find(const std::vector<std::string>& names) const {
   for (const auto& test : tests) {
     if (const TableColumn* column = SingleColumn(*this, name, test)) return column;
   }
+  // Under a header such as "a, b" over rows without commas, a job may name the column "a,".
+  if (name.size() > 1 && (name.ends_with(',') || name.ends_with(';')))
+    return Find({name.substr(0, name.size() - 1)});
   const double position =
       name.find_first_not_of("0123456789") == std::string::npos ? ParseNumber(name).value_or(0) : 0;
   return position >= 1 && position <= static_cast<double>(columns.size())

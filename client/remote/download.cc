@@ -9,9 +9,9 @@
 #include "core/base/text.h"
 #include "core/job/data/chunk.h"
 #include "core/job/spec/names.h"
+#include "core/job/spec/resolved_job.h"
 #include "core/mesh/formats/mesh_reader.h"
 #include "web/job_yaml.h"
-#include "core/job/spec/resolved_job.h"
 
 namespace matident {
 namespace {
@@ -96,8 +96,9 @@ class Download {
     const std::string name = StemOf(stream) + (FormatOfMesh(bytes) == MeshFormat::kInp ? ".inp" : ".msh");
     if (!bytes.empty()) WriteWholeFile(folder_ / name, bytes);
     const bool shared = stream.name == "mesh";
-v1::Specimen& owner = shared ? MutableSpecimen(spec_) : *spec_.mutable_experiments(stream.experiment)->mutable_specimen();
-owner.set_mesh(name);
+    v1::Specimen& owner =
+        shared ? MutableSpecimen(spec_) : *spec_.mutable_experiments(stream.experiment)->mutable_specimen();
+    owner.set_mesh(name);
   }
 
   // A live job has gone on without what came late.

@@ -9,7 +9,7 @@ namespace matident {
 template <typename T>
 class Required {
  public:
-  Required(T value) : value_(value) {}    // NOLINT(google-explicit-constructor)
+  Required(T value) : value_(value) {}   // NOLINT(google-explicit-constructor)
   operator T() const { return value_; }  // NOLINT(google-explicit-constructor)
 
  private:
@@ -17,7 +17,7 @@ class Required {
 };
 
 template <typename T>
-  requires std::is_class_v<T>
+requires std::is_class_v<T>
 class Required<T> : public T {
  public:
   using T::T;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+
 #include "core/base/matrix.h"
 #include "core/material/law.h"
 #include "core/time/state.h"
@@ -17,9 +18,12 @@ class InternalNorm {
     }
   }
 
-  // The point's variables begin at `first`. What lies `along` another change does not count, unless that is null.
+  // The point's variables begin at `first`. What lies `along` another change does not count, unless that is
+  // null.
   double Square(const Vector& change, const Vector* along, Index first) const {
-    const auto scaled = [&](const Vector& state) { return state.segment(first, weights_.size()).cwiseProduct(weights_); };
+    const auto scaled = [&](const Vector& state) {
+      return state.segment(first, weights_.size()).cwiseProduct(weights_);
+    };
     return along == nullptr ? scaled(change).squaredNorm() : SquareAcross(scaled(change), scaled(*along));
   }
 

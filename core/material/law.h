@@ -5,7 +5,9 @@
 //   bool Stress(const Symmetric<T>& strain, const T* start, T* internal, Symmetric<T>& stress) const;
 //
 // `parameters` follow the table of Describe. Stress does one implicit stage: it finds the internal variables
-// for which internal = start + step * rate(strain, internal), where the context's step may be zero. Internal variables are zero at rest. It returns false where the law has no answer. Derivatives come from running the same code on dual numbers.
+// for which internal = start + step * rate(strain, internal), where the context's step may be zero. Internal
+// variables are zero at rest. It returns false where the law has no answer. Derivatives come from running the
+// same code on dual numbers.
 #pragma once
 
 #include <algorithm>
@@ -42,7 +44,8 @@ struct InternalVariable {
   int size = 1;
   // A change of this size counts as much as a strain of 1 in the error of a time step.
   double scale = 1;
-  // A second-order scheme starts a stage from an extrapolation of the state. That is wrong for a largest value so far, and for any variable that must stay a physical state.
+  // A second-order scheme starts a stage from an extrapolation of the state. That is wrong for a largest
+  // value so far, and for any variable that must stay a physical state.
   bool extrapolable = true;
 };
 
@@ -56,14 +59,17 @@ struct LawInfo {
   const char* summary = "";
   std::vector<ParameterInfo> parameters;
   std::vector<InternalVariable> internals;
-  // The stress is linear in the strain and the internal variables, with factors that depend on the parameters and the step alone. Solvers keep the tangent of such a law, so one that reads the time or an input is not linear.
+  // The stress is linear in the strain and the internal variables, with factors that depend on the parameters
+  // and the step alone. Solvers keep the tangent of such a law, so one that reads the time or an input is not
+  // linear.
   bool linear = false;
   // The law maps Green's strain to the second Piola-Kirchhoff stress, and holds at finite strain.
   bool finite = false;
   std::vector<std::string> parts;  // The optional ones, as a job names them.
-  bool yields = false;    // It has an elastic range, at whose border the tangent jumps.
-  bool symmetric = true;  // Its tangent is, or so nearly that Newton's method converges on the symmetric part.
-  bool softens = false;   // Its tangent may be indefinite in states that a test passes through.
+  bool yields = false;             // It has an elastic range, at whose border the tangent jumps.
+  bool symmetric =
+      true;              // Its tangent is, or so nearly that Newton's method converges on the symmetric part.
+  bool softens = false;  // Its tangent may be indefinite in states that a test passes through.
   bool meets_plane_stress = false;  // By itself, and needs no adapter for that.
   bool serves_bars = false;
 
@@ -79,7 +85,8 @@ inline const ParameterInfo kPoissonRatio{
 
 // A modulus that may be zero or negative, and is about this fraction of the largest one.
 inline ParameterInfo PartialModulus(std::string name, const Range& range, double fraction) {
-  return {.name = std::move(name), .dimension = kStress, .range = range, .typical = fraction, .relative = true};
+  return {
+      .name = std::move(name), .dimension = kStress, .range = range, .typical = fraction, .relative = true};
 }
 
 }  // namespace matident

@@ -21,8 +21,8 @@ class BarLaw {
   // The last two of `parameters` are the bar's own. It must outlive the calls that follow.
   void SetParameters(const LocalParameters& parameters);
   // That of the stage in the calls that follow.
-void SetTime(double time) { time_ = time; }
-// NaN where the law has no answer.
+  void SetTime(double time) { time_ = time; }
+  // NaN where the law has no answer.
   double Stress(Index point, double step, double strain, const double* start, double* internal);
   // A row for the stress and each internal variable. A column for the strain, each start, and each of
   // `parameters`.
@@ -32,7 +32,7 @@ void SetTime(double time) { time_ = time; }
  private:
   std::unique_ptr<Material> material_;
   MaterialTraits traits_;
-double time_ = 0;
+  double time_ = 0;
   const LocalParameters* parameters_ = nullptr;
   std::vector<double> values_;
   std::vector<Dual> duals_, start_, internal_;

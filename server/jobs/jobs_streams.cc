@@ -5,10 +5,10 @@
 #include "core/base/text.h"
 #include "core/job/data/chunk.h"
 #include "core/job/spec/names.h"
+#include "core/job/spec/resolved_job.h"
 #include "core/job/state.h"
 #include "server/jobs/jobs.h"
 #include "server/store/checksum.h"
-#include "core/job/spec/resolved_job.h"
 
 namespace matident {
 namespace {

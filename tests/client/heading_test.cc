@@ -173,6 +173,7 @@ TEST(MachineTable, ARepeatedNameIsAskedAbout) {
 TEST(MachineTable, NumPysHeaderHasAnotherDelimiterThanItsRows) {
   const Table table = ParseTable("# time[s], force_in[kN], force_out[kN]\n0 1 2\n1 3 4\n", "t.txt");
   ExpectLargest(table, "force_in", 3, "kN");
+  ExpectLargest(table, "force_in[kN],", 3, "kN");
 }
 
 TEST(Workbook, AnErrorIsAMissingValue) {

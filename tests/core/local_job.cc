@@ -22,7 +22,7 @@ LocalJob::LocalJob(const std::string& path, const std::vector<std::string>& sett
                    const std::string& data_folder)
     : job_(ValidateJob(LoadSpec(path, settings))), data_(spec()) {
   const JobInputs inputs(spec(), data_folder.empty() ? std::filesystem::path(path).parent_path()
-                                                    : std::filesystem::path(data_folder));
+                                                     : std::filesystem::path(data_folder));
   inputs.Read([&](const std::string& stream, const std::vector<v1::Chunk>& chunks, bool last) {
     for (const v1::Chunk& chunk : chunks) data_.Append(stream, chunks_[stream].emplace_back(chunk));
     if (last) data_.Seal(stream);

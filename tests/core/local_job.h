@@ -17,7 +17,7 @@ class LocalJob final : JobHost {
 
   const v1::JobSpec& spec() const { return job_.spec(); }
   const ResolvedJob& job() const { return job_; }
-ExperimentSetup Setup() const { return SetUpExperiment(job_, 0, data_); }
+  ExperimentSetup Setup() const { return SetUpExperiment(job_, 0, data_); }
   std::vector<Parameter> Parameters() const { return AssembleParameters(job_, Setup()); }
   v1::Result Fit(CheckpointStore* store = nullptr);
   // The data arrives only when the job asks for it, in pieces of up to `rows` rows that `seed` chooses.

@@ -5,10 +5,10 @@
 
 #include "core/base/normal_noise.h"
 #include "core/estimate/mcre/record_filter.h"
+#include "core/job/methods/mcre_problem.h"
 #include "core/job/run/assemble.h"
 #include "tests/core/job_text.h"
 #include "tests/support/grid_mesh.h"
-#include "core/job/methods/mcre_problem.h"
 
 namespace matident {
 namespace {

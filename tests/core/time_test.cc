@@ -150,9 +150,9 @@ class Block : public testing::TestWithParam<DerivativeCase> {
             "]}, {at: x1, displacement: {x: log.pull}, force: {y: log.force}" +
             (test.permeability ? ", fluid: drained" : "") + "}]\n"));
     const LawOptions options{job_->Setup().continuum().body.kinematics, test.branches};
-    std::unique_ptr<Material> material = test.law.empty()
-                                             ? Adapt(std::make_unique<LawMaterial<StiffeningLaw>>(options), options.kinematics)
-                                             : MakeMaterial(test.law, options);
+    std::unique_ptr<Material> material =
+        test.law.empty() ? Adapt(std::make_unique<LawMaterial<StiffeningLaw>>(options), options.kinematics)
+                         : MakeMaterial(test.law, options);
     if (test.permeability)
       material = MakeMixtureMaterial(std::move(material), *test.permeability, options.kinematics);
     return RigOf(job_->Setup(), std::move(material), {.tolerance = 0.02});

@@ -1,12 +1,15 @@
 // The cards of elastic and linear viscoelastic laws.
 #include <limits>
+
 #include "client/cards/law_cards.h"
 
 namespace matident {
 namespace {
 
-void HookeKeywords(KeywordCard& card) { CardMaterial& m = card.material();
- card.Add("*ELASTIC", {m["E"], m["nu"]}); }
+void HookeKeywords(KeywordCard& card) {
+  CardMaterial& m = card.material();
+  card.Add("*ELASTIC", {m["E"], m["nu"]});
+}
 
 // CalculiX applies Hooke's law to Green's strain, where Abaqus has a rate form.
 template <void (&kAddLaw)(KeywordCard&)>
@@ -29,44 +32,64 @@ FebioPart NeoHookeanPart(CardMaterial& m) { return {"neo-Hookean", {{"E", m["E"]
 
 void OrthotropyKeywords(KeywordCard& card) {
   const auto c = card.material().EngineeringConstants();
-  card.Add("*ELASTIC, TYPE=ENGINEERING CONSTANTS", {c.e1, c.e2, c.e3, c.nu12, c.nu13, c.nu23, c.g12, c.g13, c.g23});
+  card.Add("*ELASTIC, TYPE=ENGINEERING CONSTANTS",
+           {c.e1, c.e2, c.e3, c.nu12, c.nu13, c.nu23, c.g12, c.g13, c.g23});
 }
 
-void LaminaKeywords(KeywordCard& card) { CardMaterial& m = card.material();
+void LaminaKeywords(KeywordCard& card) {
+  CardMaterial& m = card.material();
 
   if (m.Has("E3")) return OrthotropyKeywords(card);
-      m.NoteAxes();
-      std::vector<double> constants = {m["E1"], m["E2"], m["nu12"], m["G12"]};
-      if (m.Has("G13") || m.Has("G23")) constants.insert(constants.end(), {m["G13"], m["G23"]});
-      if (constants.size() == 4) m.Note("It is for plane stress. Shells need G13 and G23 too.");
-      card.Add("*ELASTIC, TYPE=LAMINA", constants);
+  m.NoteAxes();
+  std::vector<double> constants = {m["E1"], m["E2"], m["nu12"], m["G12"]};
+  if (m.Has("G13") || m.Has("G23")) constants.insert(constants.end(), {m["G13"], m["G23"]});
+  if (constants.size() == 4) m.Note("It is for plane stress. Shells need G13 and G23 too.");
+  card.Add("*ELASTIC, TYPE=LAMINA", constants);
 }
 
 void OrthotropyCommands(ApdlCard& card) {
-      const auto c = card.material().EngineeringConstants();
-      for (const auto& [label, value] : {std::pair{"EX", c.e1}, {"EY", c.e2}, {"EZ", c.e3}, {"PRXY", c.nu12}, {"PRYZ", c.nu23}, {"PRXZ", c.nu13}, {"GXY", c.g12}, {"GYZ", c.g23}, {"GXZ", c.g13}})
-        card.AddProperty(label, value);
+  const auto c = card.material().EngineeringConstants();
+  for (const auto& [label, value] : {std::pair{"EX", c.e1},
+                                     {"EY", c.e2},
+                                     {"EZ", c.e3},
+                                     {"PRXY", c.nu12},
+                                     {"PRYZ", c.nu23},
+                                     {"PRXZ", c.nu13},
+                                     {"GXY", c.g12},
+                                     {"GYZ", c.g23},
+                                     {"GXZ", c.g13}})
+    card.AddProperty(label, value);
 }
 
 FebioPart OrthotropyPart(CardMaterial& m) {
-    const auto c = m.EngineeringConstants();
-    return {"orthotropic elastic", {{"E1", c.e1}, {"E2", c.e2}, {"E3", c.e3}, {"G12", c.g12}, {"G23", c.g23}, {"G31", c.g13}, {"v12", c.nu12}, {"v23", c.nu23}, {"v31", c.nu13 * c.e3 / c.e1}}};
+  const auto c = m.EngineeringConstants();
+  return {"orthotropic elastic",
+          {{"E1", c.e1},
+           {"E2", c.e2},
+           {"E3", c.e3},
+           {"G12", c.g12},
+           {"G23", c.g23},
+           {"G31", c.g13},
+           {"v12", c.nu12},
+           {"v23", c.nu23},
+           {"v31", c.nu13 * c.e3 / c.e1}}};
 }
 
-void PronyKeywords(KeywordCard& card) { CardMaterial& m = card.material();
+void PronyKeywords(KeywordCard& card) {
+  CardMaterial& m = card.material();
 
-    const auto [instantaneous, terms] = m.Prony(std::numeric_limits<int>::max());
-    card.Add("*ELASTIC, MODULI=INSTANTANEOUS", {instantaneous, m["nu"]});
-    card.Add("*VISCOELASTIC, TIME=PRONY");
-    for (const auto& [fraction, time] : terms) card.AddLine({fraction, fraction, time});
+  const auto [instantaneous, terms] = m.Prony(std::numeric_limits<int>::max());
+  card.Add("*ELASTIC, MODULI=INSTANTANEOUS", {instantaneous, m["nu"]});
+  card.Add("*VISCOELASTIC, TIME=PRONY");
+  for (const auto& [fraction, time] : terms) card.AddLine({fraction, fraction, time});
 }
 
 void PronyCommands(ApdlCard& card) {
-    const auto [instantaneous, terms] = card.material().Prony(100);
-    card.AddHooke(instantaneous);
-    std::vector<double> values;
-    for (const auto& term : terms) values.insert(values.end(), term.begin(), term.end());
-    for (const char* part : {"SHEAR", "BULK"}) card.AddTable("PRONY", terms.size(), part, values);
+  const auto [instantaneous, terms] = card.material().Prony(100);
+  card.AddHooke(instantaneous);
+  std::vector<double> values;
+  for (const auto& term : terms) values.insert(values.end(), term.begin(), term.end());
+  for (const char* part : {"SHEAR", "BULK"}) card.AddTable("PRONY", terms.size(), part, values);
 }
 
 FebioPart PronyPart(CardMaterial& m) {
@@ -82,16 +105,40 @@ FebioPart PronyPart(CardMaterial& m) {
 
 }  // namespace
 
-LawCards IsotropicElasticCards() { return {.abaqus = HookeKeywords, .calculix = HookeKeywords, .ansys = HookeCommands, .febio = ForSmallStrain<HookePart>}; }
+LawCards IsotropicElasticCards() {
+  return {.abaqus = HookeKeywords,
+          .calculix = HookeKeywords,
+          .ansys = HookeCommands,
+          .febio = ForSmallStrain<HookePart>};
+}
 
-LawCards OrthotropicElasticCards() { return {.abaqus = LaminaKeywords, .calculix = OrthotropyKeywords, .ansys = OrthotropyCommands, .febio = ForSmallStrain<OrthotropyPart>}; }
+LawCards OrthotropicElasticCards() {
+  return {.abaqus = LaminaKeywords,
+          .calculix = OrthotropyKeywords,
+          .ansys = OrthotropyCommands,
+          .febio = ForSmallStrain<OrthotropyPart>};
+}
 
-LawCards LinearViscoelasticCards() { return {.abaqus = PronyKeywords, .calculix = nullptr, .ansys = PronyCommands, .febio = ForSmallStrain<PronyPart>}; }
+LawCards LinearViscoelasticCards() {
+  return {.abaqus = PronyKeywords,
+          .calculix = nullptr,
+          .ansys = PronyCommands,
+          .febio = ForSmallStrain<PronyPart>};
+}
 
-LawCards StVenantKirchhoffCards() { return {.abaqus = nullptr, .calculix = InGreenStrain<HookeKeywords>, .ansys = nullptr, .febio = HookePart}; }
+LawCards StVenantKirchhoffCards() {
+  return {.abaqus = nullptr, .calculix = InGreenStrain<HookeKeywords>, .ansys = nullptr, .febio = HookePart};
+}
 
-LawCards TransverselyIsotropicCards() { return {.abaqus = nullptr, .calculix = InGreenStrain<OrthotropyKeywords>, .ansys = nullptr, .febio = OrthotropyPart}; }
+LawCards TransverselyIsotropicCards() {
+  return {.abaqus = nullptr,
+          .calculix = InGreenStrain<OrthotropyKeywords>,
+          .ansys = nullptr,
+          .febio = OrthotropyPart};
+}
 
-LawCards CompressibleNeoHookeCards() { return {.abaqus = nullptr, .calculix = nullptr, .ansys = nullptr, .febio = NeoHookeanPart}; }
+LawCards CompressibleNeoHookeCards() {
+  return {.abaqus = nullptr, .calculix = nullptr, .ansys = nullptr, .febio = NeoHookeanPart};
+}
 
 }  // namespace matident

@@ -1,8 +1,10 @@
 // The cards of rubber and tissue.
 #include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+
 #include "client/cards/law_cards.h"
 
 namespace matident {
@@ -17,132 +19,169 @@ FebioPart WithVolume(FebioPart part, CardMaterial& m, VolumeEnergy energy = Volu
 }
 
 void NeoHookeKeywords(KeywordCard& card) {
-CardMaterial& m = card.material();
-card.AddEnergy("NEO HOOKE", {m["c10"]});
+  CardMaterial& m = card.material();
+  card.AddEnergy("NEO HOOKE", {m["c10"]});
 }
 
 void NeoHookeCommands(ApdlCard& card) {
-CardMaterial& m = card.material();
-card.AddTable("HYPER", 0, "NEO", {2 * m["c10"], m.Compressibility()});
+  CardMaterial& m = card.material();
+  card.AddTable("HYPER", 0, "NEO", {2 * m["c10"], m.Compressibility()});
 }
 
 FebioPart NeoHookePart(CardMaterial& m) {
-return WithVolume({"Mooney-Rivlin", {{"c1", m["c10"]}, {"c2", 0}}}, m);
+  return WithVolume({"Mooney-Rivlin", {{"c1", m["c10"]}, {"c2", 0}}}, m);
 }
 
 void MooneyRivlinKeywords(KeywordCard& card) {
-CardMaterial& m = card.material();
-card.AddEnergy("MOONEY-RIVLIN", {m["c10"], m["c01"]});
+  CardMaterial& m = card.material();
+  card.AddEnergy("MOONEY-RIVLIN", {m["c10"], m["c01"]});
 }
 
 void MooneyRivlinCommands(ApdlCard& card) {
-CardMaterial& m = card.material();
-card.AddTable("HYPER", 2, "MOONEY", {m["c10"], m["c01"], m.Compressibility()});
+  CardMaterial& m = card.material();
+  card.AddTable("HYPER", 2, "MOONEY", {m["c10"], m["c01"], m.Compressibility()});
 }
 
 FebioPart MooneyRivlinPart(CardMaterial& m) {
-return WithVolume({"Mooney-Rivlin", {{"c1", m["c10"]}, {"c2", m["c01"]}}}, m);
+  return WithVolume({"Mooney-Rivlin", {{"c1", m["c10"]}, {"c2", m["c01"]}}}, m);
 }
 
 void YeohKeywords(KeywordCard& card) {
-CardMaterial& m = card.material();
-card.AddEnergy("YEOH", {m["c10"], m["c20"], m["c30"]}, 3);
+  CardMaterial& m = card.material();
+  card.AddEnergy("YEOH", {m["c10"], m["c20"], m["c30"]}, 3);
 }
 
 void YeohCommands(ApdlCard& card) {
-CardMaterial& m = card.material();
-card.AddTable("HYPER", 3, "YEOH", {m["c10"], m["c20"], m["c30"], m.Compressibility(), 0, 0});
+  CardMaterial& m = card.material();
+  card.AddTable("HYPER", 3, "YEOH", {m["c10"], m["c20"], m["c30"], m.Compressibility(), 0, 0});
 }
 
 // FEBio's code has dW/dI = c1 + c2 (I - 3) + c3 (I - 3)^2, without the factors that its manual implies.
 FebioPart YeohPart(CardMaterial& m) {
-m.Note("c2 is 2 c20 and c3 is 3 c30, since FEBio 4.4 to 4.11 leave those factors out of the stress, against their manual. In another version, try the card on one element first.");
-return WithVolume({"Yeoh", {{"c1", m["c10"]}, {"c2", 2 * m["c20"]}, {"c3", 3 * m["c30"]}}}, m);
+  m.Note(
+      "c2 is 2 c20 and c3 is 3 c30, since FEBio 4.4 to 4.11 leave those factors out of the stress, against "
+      "their manual. In another version, try the card on one element first.");
+  return WithVolume({"Yeoh", {{"c1", m["c10"]}, {"c2", 2 * m["c20"]}, {"c3", 3 * m["c30"]}}}, m);
 }
 
 void ArrudaBoyceKeywords(KeywordCard& card) {
-CardMaterial& m = card.material();
-card.AddEnergy("ARRUDA-BOYCE", {m["mu"], m["lambda_m"]});
+  CardMaterial& m = card.material();
+  card.AddEnergy("ARRUDA-BOYCE", {m["mu"], m["lambda_m"]});
 }
 
 void ArrudaBoyceCommands(ApdlCard& card) {
-CardMaterial& m = card.material();
-card.AddTable("HYPER", 0, "BOYCE", {m["mu"], m["lambda_m"], m.Compressibility()});
+  CardMaterial& m = card.material();
+  card.AddTable("HYPER", 0, "BOYCE", {m["mu"], m["lambda_m"], m.Compressibility()});
 }
 
 FebioPart ArrudaBoycePart(CardMaterial& m) {
-m.Refuse("weighs the series of arruda_boyce in a way of its own");
+  m.Refuse("weighs the series of arruda_boyce in a way of its own");
 }
 
 void GentCommands(ApdlCard& card) {
-CardMaterial& m = card.material();
-card.AddTable("HYPER", 0, "GENT", {m["mu"], m["Jm"], m.Compressibility()});
+  CardMaterial& m = card.material();
+  card.AddTable("HYPER", 0, "GENT", {m["mu"], m["Jm"], m.Compressibility()});
 }
 
 FebioPart GentPart(CardMaterial& m) {
-return WithVolume({"Gent", {{"G", m["mu"]}, {"Jm", m["Jm"]}}}, m, VolumeEnergy::kLogarithmic);
+  return WithVolume({"Gent", {{"G", m["mu"]}, {"Jm", m["Jm"]}}}, m, VolumeEnergy::kLogarithmic);
 }
 
 void OgdenKeywords(KeywordCard& card) {
-CardMaterial& m = card.material();
-const int terms = m.Count("alpha", card.abaqus() ? 6 : 3, "terms of Ogden's law");
-    std::vector<double> values;
-    for (int i = 1; i <= terms; ++i) values.insert(values.end(), {m["G" + std::to_string(i)], m["alpha" + std::to_string(i)]});
-    card.AddEnergy(fmt::format("OGDEN, N={}", terms), values, terms);
+  CardMaterial& m = card.material();
+  const int terms = m.Count("alpha", card.abaqus() ? 6 : 3, "terms of Ogden's law");
+  std::vector<double> values;
+  for (int i = 1; i <= terms; ++i)
+    values.insert(values.end(), {m["G" + std::to_string(i)], m["alpha" + std::to_string(i)]});
+  card.AddEnergy(fmt::format("OGDEN, N={}", terms), values, terms);
 }
 
 // A term is mu / alpha (l1^alpha + ...), as Ogden wrote it.
 void OgdenCommands(ApdlCard& card) {
-CardMaterial& m = card.material();
-const int terms = m.Count("alpha", 9, "terms of Ogden's law");
-    std::vector<double> values;
-    for (int i = 1; i <= terms; ++i) {
-      const double alpha = m["alpha" + std::to_string(i)];
-      values.insert(values.end(), {2 * m["G" + std::to_string(i)] / alpha, alpha});
-    }
-    values.push_back(m.Compressibility());
-    values.insert(values.end(), terms - 1, 0);
-    card.AddTable("HYPER", terms, "OGDEN", values);
+  CardMaterial& m = card.material();
+  const int terms = m.Count("alpha", 9, "terms of Ogden's law");
+  std::vector<double> values;
+  for (int i = 1; i <= terms; ++i) {
+    const double alpha = m["alpha" + std::to_string(i)];
+    values.insert(values.end(), {2 * m["G" + std::to_string(i)] / alpha, alpha});
+  }
+  values.push_back(m.Compressibility());
+  values.insert(values.end(), terms - 1, 0);
+  card.AddTable("HYPER", terms, "OGDEN", values);
 }
 
 // A term is c / m^2 (l1^m + ...).
 FebioPart OgdenPart(CardMaterial& m) {
-FebioPart part{"Ogden"};
-    for (int i = 1; i <= m.Count("alpha", 6, "terms of Ogden's law"); ++i) {
-      const std::string n = std::to_string(i);
-      part.values.insert(part.values.end(), {{"c" + n, 2 * m["G" + n]}, {"m" + n, m["alpha" + n]}});
-    }
-return WithVolume(part, m);
+  FebioPart part{"Ogden"};
+  for (int i = 1; i <= m.Count("alpha", 6, "terms of Ogden's law"); ++i) {
+    const std::string n = std::to_string(i);
+    part.values.insert(part.values.end(), {{"c" + n, 2 * m["G" + n]}, {"m" + n, m["alpha" + n]}});
+  }
+  return WithVolume(part, m);
 }
 
 void FibresKeywords(KeywordCard& card) {
-CardMaterial& m = card.material();
-const double angle = m["angle"] * std::numbers::pi / 180;
-    m.Note(fmt::format("The section needs an *ORIENTATION with LOCAL DIRECTIONS=2: ({0:.8f}, {1:.8f}, 0) and ({0:.8f}, {2:.8f}, 0).", std::cos(angle), std::sin(angle), -std::sin(angle)));
-    card.Add("*ANISOTROPIC HYPERELASTIC, HOLZAPFEL, LOCAL DIRECTIONS=2", {m["c10"], m.Compressibility(), m["k1"], m["k2"], m["kappa"]});
+  CardMaterial& m = card.material();
+  const double angle = m["angle"] * std::numbers::pi / 180;
+  m.Note(
+      fmt::format("The section needs an *ORIENTATION with LOCAL DIRECTIONS=2: ({0:.8f}, {1:.8f}, 0) and "
+                  "({0:.8f}, {2:.8f}, 0).",
+                  std::cos(angle), std::sin(angle), -std::sin(angle)));
+  card.Add("*ANISOTROPIC HYPERELASTIC, HOLZAPFEL, LOCAL DIRECTIONS=2",
+           {m["c10"], m.Compressibility(), m["k1"], m["k2"], m["kappa"]});
 }
 
 FebioPart FibresPart(CardMaterial& m) {
-const FebioPart part{"Holzapfel-Gasser-Ogden", {{"c", 2 * m["c10"]}, {"k1", m["k1"]}, {"k2", m["k2"]}, {"kappa", std::min(m["kappa"], 1.0 / 3)}, {"gamma", m["angle"]}}};
-return WithVolume(part, m, VolumeEnergy::kLogarithmic);
+  const FebioPart part{"Holzapfel-Gasser-Ogden",
+                       {{"c", 2 * m["c10"]},
+                        {"k1", m["k1"]},
+                        {"k2", m["k2"]},
+                        {"kappa", std::min(m["kappa"], 1.0 / 3)},
+                        {"gamma", m["angle"]}}};
+  return WithVolume(part, m, VolumeEnergy::kLogarithmic);
 }
 
 }  // namespace
 
-LawCards NeoHookeCards() { return {.abaqus = NeoHookeKeywords, .calculix = NeoHookeKeywords, .ansys = NeoHookeCommands, .febio = NeoHookePart}; }
+LawCards NeoHookeCards() {
+  return {.abaqus = NeoHookeKeywords,
+          .calculix = NeoHookeKeywords,
+          .ansys = NeoHookeCommands,
+          .febio = NeoHookePart};
+}
 
-LawCards MooneyRivlinCards() { return {.abaqus = MooneyRivlinKeywords, .calculix = MooneyRivlinKeywords, .ansys = MooneyRivlinCommands, .febio = MooneyRivlinPart}; }
+LawCards MooneyRivlinCards() {
+  return {.abaqus = MooneyRivlinKeywords,
+          .calculix = MooneyRivlinKeywords,
+          .ansys = MooneyRivlinCommands,
+          .febio = MooneyRivlinPart};
+}
 
-LawCards YeohCards() { return {.abaqus = YeohKeywords, .calculix = YeohKeywords, .ansys = YeohCommands, .febio = YeohPart}; }
+LawCards YeohCards() {
+  return {.abaqus = YeohKeywords, .calculix = YeohKeywords, .ansys = YeohCommands, .febio = YeohPart};
+}
 
-LawCards ArrudaBoyceCards() { return {.abaqus = ArrudaBoyceKeywords, .calculix = ArrudaBoyceKeywords, .ansys = ArrudaBoyceCommands, .febio = ArrudaBoycePart}; }
+LawCards ArrudaBoyceCards() {
+  return {.abaqus = ArrudaBoyceKeywords,
+          .calculix = ArrudaBoyceKeywords,
+          .ansys = ArrudaBoyceCommands,
+          .febio = ArrudaBoycePart};
+}
 
-LawCards OgdenCards() { return {.abaqus = OgdenKeywords, .calculix = OgdenKeywords, .ansys = OgdenCommands, .febio = OgdenPart}; }
+LawCards OgdenCards() {
+  return {.abaqus = OgdenKeywords, .calculix = OgdenKeywords, .ansys = OgdenCommands, .febio = OgdenPart};
+}
 
-LawCards GentCards() { return {.abaqus = nullptr, .calculix = nullptr, .ansys = GentCommands, .febio = GentPart}; }
+LawCards GentCards() {
+  return {.abaqus = nullptr, .calculix = nullptr, .ansys = GentCommands, .febio = GentPart};
+}
 
-LawCards HolzapfelGasserOgdenCards() { return {.abaqus = FibresKeywords, .calculix = nullptr, .ansys = nullptr, .febio = FibresPart}; }
+LawCards HolzapfelGasserOgdenCards() {
+  return {.abaqus = FibresKeywords, .calculix = nullptr, .ansys = nullptr, .febio = FibresPart};
+}
 
-LawCards HartmannNeffCards() { return {.abaqus = nullptr, .calculix = nullptr, .ansys = nullptr, .febio = nullptr}; }
+LawCards HartmannNeffCards() {
+  return {.abaqus = nullptr, .calculix = nullptr, .ansys = nullptr, .febio = nullptr};
+}
 
 }  // namespace matident

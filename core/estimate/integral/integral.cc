@@ -32,7 +32,7 @@ class IntegralEstimator {
         if (i++ < experiment.channel_count()) channels.push_back(&level);
       }
     }
-    stated_noise_ = !std::ranges::all_of(channels, &Level::estimated);
+
     for (const std::vector<size_t>& group : NoiseGroups(ChannelsOf(experiments))) {
       for (const size_t c : group) {
         channels[c]->pool = std::to_string(group[0]);
@@ -185,8 +185,7 @@ class IntegralEstimator {
     chi_square_ = 2 * cost;
     variance_ = std::max(chi_square_ / samples_, 1.0);
     square_ /= variance_;
-    full_step_ = step(max_radius_);
-    deviations_ = (factor * full_step_).norm() / std::sqrt(variance_);
+    deviations_ = (factor * step(max_radius_)).norm() / std::sqrt(variance_);
   }
 
   Vector Moved(double step_length) const {
@@ -285,20 +284,17 @@ class IntegralEstimator {
   // The names of the parameters that have collapsed with a mass, as CollapseOptions describes it.
   std::vector<std::string> Collapsed() {
     const CollapseOptions& options = options_.collapse;
-    const bool given_weights = !options_.smoother.equation_noise.empty() || stated_noise_;
-    const bool late = given_weights && iterations_ >= options.late_iteration;
-    if (!has_inertia_ || (!late && z_.minCoeff() > std::log(options.vanished))) return {};
+    if (!has_inertia_ || z_.minCoeff() > std::log(options.vanished)) return {};
     std::vector<std::string> names;
     bool lost_a_mass = false;
-    for (Index k = 0; const Estimate& estimate : Estimates(CurrentUncertainty())) {
+    for (const Estimate& estimate : Estimates(CurrentUncertainty())) {
       const Parameter& p = *estimate.parameter;
-      const bool creeps = full_step_[k++] < -options.creeping_step && late;
       const bool shrunk = estimate.value <= options.shrunk * p.value;
-      if (!p.logarithmic() || !(shrunk || creeps)) continue;
+      if (!p.logarithmic() || !shrunk) continue;
       names.push_back(p.info.name);
       const bool is_mass = p.info.dimension.time == 2;
-      const bool vanished = estimate.value < options.vanished * p.value && (late || !estimate.determined);
-      if (is_mass && (creeps || vanished)) lost_a_mass = true;
+      const bool vanished = estimate.value < options.vanished * p.value && !estimate.determined;
+      if (is_mass && vanished) lost_a_mass = true;
     }
     const auto has_residual = [&](Smoother& smoother) {
       return smoother.LargestResidual() > options.least_residual;
@@ -366,7 +362,7 @@ class IntegralEstimator {
   std::vector<Level*> levels_;
   Vector z_;
   bool has_inertia_;
-  bool stated_noise_ = false;  // The job gives that of some measure.
+
   double max_radius_, radius_ = 0;
   double samples_ = 0;
   int iterations_ = 0, revisions_ = 0;
@@ -375,7 +371,7 @@ class IntegralEstimator {
 
   // Of the last Newton step.
   Matrix data_;
-  Vector step_, full_step_;
+  Vector step_;
   double slope_ = 0, square_ = 0, deviations_ = 0, chi_square_ = 0, variance_ = 1;
 };
 

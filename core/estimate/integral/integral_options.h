@@ -108,10 +108,6 @@ struct CollapseOptions {
   // A mass that the data has no use for vanishes too, but leaves less residual than this fraction of the
   // terms.
   double least_residual = 0.01;
-  // Under given weights, a sound fit has arrived by this iteration even from far away. One that collapses
-  // creeps on, and each full step would take more than `creeping_step` of the mass.
-  int late_iteration = 20;
-  double creeping_step = 0.5;
 };
 
 struct IntegralOptions {

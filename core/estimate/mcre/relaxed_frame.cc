@@ -108,7 +108,7 @@ RelaxedFrame::RelaxedFrame(const ContinuumSetup& solid, const DicSetup& dic, con
       const Index row = c * count + i;
       for (int j = 0; j < dic.components; ++j)
         measured_[row] += at_rest[0].turn[j][c] * at_rest[j].measured[i];
-      spreads_[row] = at_rest[c].gradient_covariance[i];
+      spreads_[row] = at_rest[c].spread[i];
       for (size_t a = 0; a < element.nodes.size(); ++a)
         entries.emplace_back(row, solid.body.Dof(element.nodes[a], c), shape_values[a]);
       if (!dic.rigid_motion) continue;

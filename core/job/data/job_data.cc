@@ -8,9 +8,9 @@
 #include "core/base/text.h"
 #include "core/job/data/chunk.h"
 #include "core/job/data/frame_setup.h"
+#include "core/job/models/continuum/body.h"
 #include "core/mesh/formats/mesh_reader.h"
 #include "core/time/coarse_clock.h"
-#include "core/job/models/continuum/body.h"
 
 namespace matident {
 namespace {

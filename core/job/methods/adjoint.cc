@@ -7,7 +7,7 @@ namespace matident {
 namespace {
 
 void CheckAdjoint(const ResolvedJob& job) {
-const v1::JobSpec& spec = job.spec();
+  const v1::JobSpec& spec = job.spec();
   const v1::Solver& solver = spec.solver();
   RequirePositive(solver.has_memory(), solver.memory(), "solver.memory");
   if (solver.optimizer() != v1::OPTIMIZER_CONJUGATE_GRADIENTS) return;
@@ -31,22 +31,22 @@ const v1::JobSpec& spec = job.spec();
 }  // namespace
 
 const Method& AdjointMethod() {
-static const Method method{
-.id = v1::METHOD_ADJOINT,
-.title = "the adjoint method",
-.purpose = "a field with many unknowns",
-.keys = {"solver.optimizer", "solver.memory", "solver.continuation", "solver.linear"},
-.models = AllModels(),
-.sequential = false,
-.runs_forward = true,
-.exact_model = true,
-.needs_noise = false,
-.shares_experiments = false,
-// A result must fit one message.
-.most_field_nodes = 60000,
-.preloads = Method::Preloads::kAll,
-.check = CheckAdjoint};
-return method;
+  static const Method method{
+      .id = v1::METHOD_ADJOINT,
+      .title = "the adjoint method",
+      .purpose = "a field with many unknowns",
+      .keys = {"solver.optimizer", "solver.memory", "solver.continuation", "solver.linear"},
+      .models = AllModels(),
+      .sequential = false,
+      .runs_forward = true,
+      .exact_model = true,
+      .needs_noise = false,
+      .shares_experiments = false,
+      // A result must fit one message.
+      .most_field_nodes = 60000,
+      .preloads = Method::Preloads::kAll,
+      .check = CheckAdjoint};
+  return method;
 }
 
 }  // namespace matident

@@ -8,11 +8,11 @@ namespace {
 std::optional<Outcome> RunIntegral(const RunRequest& request) {
   const v1::Solver& solver = request.solver();
   JobFit& fit = request.fit;
-    IntegralOptions options{.smoother = {{solver.equation_noise().begin(), solver.equation_noise().end()},
-                                         {solver.initial_noise().begin(), solver.initial_noise().end()},
-                                         solver.drift()}};
-    for (const int e : fit.job().fitted()) options.labels.push_back(fit.setups()[e].load_labels);
-    return FitByIntegral(fit.experiments(), fit.parameters(), request.WithLimits(options));
+  IntegralOptions options{.smoother = {{solver.equation_noise().begin(), solver.equation_noise().end()},
+                                       {solver.initial_noise().begin(), solver.initial_noise().end()},
+                                       solver.drift()}};
+  for (const int e : fit.job().fitted()) options.labels.push_back(fit.setups()[e].load_labels);
+  return FitByIntegral(fit.experiments(), fit.parameters(), request.WithLimits(options));
 }
 
 void AddTrajectories(const JobFit& fit, const Outcome& outcome, v1::Result& result, JobHost& host) {
@@ -22,8 +22,9 @@ void AddTrajectories(const JobFit& fit, const Outcome& outcome, v1::Result& resu
 }  // namespace
 
 const MethodRun& IntegralRun() {
-static const MethodRun record{.assemble = AssembleForwardModel, .run = RunIntegral, .add_results = AddTrajectories};
-return record;
+  static const MethodRun record{
+      .assemble = AssembleForwardModel, .run = RunIntegral, .add_results = AddTrajectories};
+  return record;
 }
 
 }  // namespace matident

@@ -1,4 +1,5 @@
 #include <deque>
+
 #include "core/base/error.h"
 #include "core/estimate/least_squares/procedure.h"
 #include "core/job/methods/method_run.h"
@@ -27,7 +28,9 @@ std::vector<Experiment> PartFor(const StagePlan& plan, const JobFit& fit) {
 // `parts` keeps the experiments that stages have of their own.
 Procedure ProcedureOf(JobFit& fit, std::deque<std::vector<Experiment>>& parts) {
   const v1::Solver& solver = fit.spec().solver();
-  Procedure procedure{.starts = static_cast<int>(std::max(solver.starts(), 1U)), .seed = solver.seed(), .reidentify = solver.reidentify()};
+  Procedure procedure{.starts = static_cast<int>(std::max(solver.starts(), 1U)),
+                      .seed = solver.seed(),
+                      .reidentify = solver.reidentify()};
   for (const StagePlan& plan : PlanStages(fit.job(), fit.parameters())) {
     const std::string key = fmt::format("stages[{}]", procedure.stages.size());
     FitStage& stage = procedure.stages.emplace_back(FitStage{fit.experiments(), plan.free});
@@ -42,7 +45,10 @@ Procedure ProcedureOf(JobFit& fit, std::deque<std::vector<Experiment>>& parts) {
 }
 
 std::optional<Outcome> RunLeastSquares(const RunRequest& request) {
-  const FitOptions options{.finite_differences = request.solver().sensitivities() == v1::SENSITIVITIES_FINITE_DIFFERENCES, .continuation = request.continuation(), .teams = &request.fit.teams()};
+  const FitOptions options{
+      .finite_differences = request.solver().sensitivities() == v1::SENSITIVITIES_FINITE_DIFFERENCES,
+      .continuation = request.continuation(),
+      .teams = &request.fit.teams()};
   std::deque<std::vector<Experiment>> parts;
   return RunProcedure(ProcedureOf(request.fit, parts), request.fit.parameters(), request.WithLimits(options));
 }
@@ -50,8 +56,9 @@ std::optional<Outcome> RunLeastSquares(const RunRequest& request) {
 }  // namespace
 
 const MethodRun& LeastSquaresRun() {
-static const MethodRun record{.assemble = AssembleForwardModel, .run = RunLeastSquares, .add_results = NoOwnResults};
-return record;
+  static const MethodRun record{
+      .assemble = AssembleForwardModel, .run = RunLeastSquares, .add_results = NoOwnResults};
+  return record;
 }
 
 }  // namespace matident

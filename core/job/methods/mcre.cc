@@ -10,16 +10,23 @@ void CheckMcreOnSolid(const ResolvedJob& job, const ResolvedExperiment& experime
   for (int m = 0; m < experiment.given.measure_size(); ++m) {
     const v1::Measure& measure = experiment.given.measure(m);
     if (m > 0 || !measure.has_displacement() || !NamesFrames(measure.displacement()))
-      RefuseKey(MeasureKey(experiment.index, m), "mCRE takes one measure of a solid: the displacement of frames. Give a measured force as a load under 'boundary'.");
+      RefuseKey(MeasureKey(experiment.index, m),
+                "mCRE takes one measure of a solid: the displacement of frames. Give a measured force as a "
+                "load under 'boundary'.");
   }
   const v1::Solver& solver = job.spec().solver();
-  if (solver.has_time_tolerance() || solver.has_max_time_step() || solver.integrator() != v1::INTEGRATOR_UNSPECIFIED)
-    RefuseKey("solver", "mCRE takes each frame of a solid by itself. Remove integrator, time_tolerance and max_time_step.");
+  if (solver.has_time_tolerance() || solver.has_max_time_step() ||
+      solver.integrator() != v1::INTEGRATOR_UNSPECIFIED)
+    RefuseKey(
+        "solver",
+        "mCRE takes each frame of a solid by itself. Remove integrator, time_tolerance and max_time_step.");
 }
 
 void RequireWholeRecords(bool leaves_out, const std::string& parent) {
   if (!leaves_out) return;
-  RefuseKey(parent + ".leave_out[0]", "mCRE needs a bar's records whole. Cut them with 'window'. Methods that work here: least_squares, recursive, adjoint.");
+  RefuseKey(parent + ".leave_out[0]",
+            "mCRE needs a bar's records whole. Cut them with 'window'. Methods that work here: "
+            "least_squares, recursive, adjoint.");
 }
 
 void CheckMcreOnBar(const ResolvedJob& job, const ResolvedExperiment& experiment) {
@@ -27,17 +34,23 @@ void CheckMcreOnBar(const ResolvedJob& job, const ResolvedExperiment& experiment
   for (int m = 0; const v1::Measure& measure : experiment.given.measure()) {
     const std::string key = MeasureKey(experiment.index, m++);
     RequireWholeRecords(!measure.leave_out().empty(), key);
-    if (!measure.noise().column().empty()) RefuseKey(key + ".noise", "mCRE cannot weigh in this way. Give a number, or remove the key.");
-    if (measure.loss() == v1::LOSS_HUBER) RefuseKey(key + ".loss", "mCRE filters a bar's records, and has no other loss. Remove it.");
+    if (!measure.noise().column().empty())
+      RefuseKey(key + ".noise", "mCRE cannot weigh in this way. Give a number, or remove the key.");
+    if (measure.loss() == v1::LOSS_HUBER)
+      RefuseKey(key + ".loss", "mCRE filters a bar's records, and has no other loss. Remove it.");
   }
   const v1::Bar& common = job.spec().model().bar();
   if (experiment.specimen.bar().has_newmark_beta())
-    RefuseKey((common.has_newmark_beta() ? "model" : experiment.key + ".specimen") + ".bar.newmark_beta", "mCRE steps by the midpoint rule. Remove the key.");
+    RefuseKey((common.has_newmark_beta() ? "model" : experiment.key + ".specimen") + ".bar.newmark_beta",
+              "mCRE steps by the midpoint rule. Remove the key.");
   if (job.spec().solver().refine() && !(common.has_elements() && common.has_time_step()))
-    RefuseKey("solver.refine", "under mCRE it needs the bar's 'elements' and 'time_step'. Give those that a result has chosen.");
+    RefuseKey(
+        "solver.refine",
+        "under mCRE it needs the bar's 'elements' and 'time_step'. Give those that a result has chosen.");
   for (const Parameter& p : job.parameters()) {
     if (p.free && p.info.name.starts_with("rho"))
-      RefuseKey("parameters.rho", "mCRE trusts the balance of momentum, and with it the density. Give it as a plain number.");
+      RefuseKey("parameters.rho",
+                "mCRE trusts the balance of momentum, and with it the density. Give it as a plain number.");
   }
 }
 
@@ -55,11 +68,13 @@ void CheckMcre(const ResolvedJob& job) {
     }
     for (int m = 0; m < experiment.given.measure_size(); ++m) {
       if (experiment.given.measure(m).noise().rule() == v1::NOISE_RULE_SHARED)
-        RefuseKey(MeasureKey(e, m) + ".noise", "mCRE cannot weigh in this way. Give a number, or remove the key.");
+        RefuseKey(MeasureKey(e, m) + ".noise",
+                  "mCRE cannot weigh in this way. Give a number, or remove the key.");
     }
   }
   for (const Parameter& p : job.parameters()) {
-    if (p.prior_std_dev) RefuseKey("parameters." + p.info.name, "mCRE takes no prior. Give bounds, or hold it fixed.");
+    if (p.prior_std_dev)
+      RefuseKey("parameters." + p.info.name, "mCRE takes no prior. Give bounds, or hold it fixed.");
   }
 }
 
@@ -68,21 +83,24 @@ void CheckMcre(const ResolvedJob& job) {
 bool RunsLatin(const ResolvedJob& job) { return &job.method() == &McreMethod() && &job.kind() == &BarKind(); }
 
 const Method& McreMethod() {
-static const Method method{
-.id = v1::METHOD_MCRE,
-.title = "mCRE",
-.purpose = "heavy noise or an unknown boundary",
-.keys = {"solver.balance", "solver.cutoff", "boundary.unknown"},
-.models = {.solid = Support::kLinearElastic, .mixture = Support::kNo, .point = Support::kNo, .bar = Support::kYes, .mechanism = Support::kNo},
-.sequential = false,
-.runs_forward = false,
-.exact_model = false,
-.needs_noise = true,
-.shares_experiments = false,
-.most_field_nodes = 0,
-.preloads = Method::Preloads::kNone,
-.check = CheckMcre};
-return method;
+  static const Method method{.id = v1::METHOD_MCRE,
+                             .title = "mCRE",
+                             .purpose = "heavy noise or an unknown boundary",
+                             .keys = {"solver.balance", "solver.cutoff", "boundary.unknown"},
+                             .models = {.solid = Support::kLinearElastic,
+                                        .mixture = Support::kNo,
+                                        .point = Support::kNo,
+                                        .bar = Support::kYes,
+                                        .mechanism = Support::kNo},
+                             .sequential = false,
+                             .runs_forward = false,
+                             .exact_model = false,
+                             .needs_noise = true,
+                             .shares_experiments = false,
+                             .most_field_nodes = 0,
+                             .preloads = Method::Preloads::kNone,
+                             .check = CheckMcre};
+  return method;
 }
 
 }  // namespace matident

@@ -19,8 +19,9 @@ void AddReconstructions(const JobFit& fit, const Outcome& outcome, v1::Result& r
 }  // namespace
 
 const MethodRun& McreRun() {
-static const MethodRun record{.assemble = AssembleForMcre, .run = RunMcre, .add_results = AddReconstructions};
-return record;
+  static const MethodRun record{
+      .assemble = AssembleForMcre, .run = RunMcre, .add_results = AddReconstructions};
+  return record;
 }
 
 }  // namespace matident

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/job/spec/resolved_job.h"
@@ -9,7 +10,8 @@
 namespace matident {
 namespace {
 
-constexpr std::array kMethodRecords = {LeastSquaresMethod, RecursiveMethod, AdjointMethod, IntegralMethod, McreMethod};
+constexpr std::array kMethodRecords = {LeastSquaresMethod, RecursiveMethod, AdjointMethod, IntegralMethod,
+                                       McreMethod};
 static_assert(kMethodRecords.size() == v1::Method_MAX, "Each method of job.proto needs its record.");
 
 const Method* FindMethod(v1::Method id) {
@@ -28,7 +30,8 @@ std::vector<std::pair<std::string, std::string>> KeysForMethods(const v1::JobSpe
   if (!spec.stages().empty()) keys.emplace_back("stages", "stages");
   for (int e = 0; e < spec.experiments_size(); ++e) {
     for (int b = 0; b < spec.experiments(e).boundary_size(); ++b) {
-      if (spec.experiments(e).boundary(b).unknown()) keys.emplace_back("boundary.unknown", fmt::format("{}.boundary[{}].unknown", ExperimentKey(e), b));
+      if (spec.experiments(e).boundary(b).unknown())
+        keys.emplace_back("boundary.unknown", fmt::format("{}.boundary[{}].unknown", ExperimentKey(e), b));
     }
   }
   return keys;
@@ -38,7 +41,8 @@ void CheckMethodKeys(const ResolvedJob& job) {
   for (const auto& entry : KeysForMethods(job.spec())) {
     const auto takes = [&](const Method& method) { return std::ranges::count(method.keys, entry.first) > 0; };
     const std::vector<std::string> takers = MethodNames(takes);
-    if (!takers.empty() && !takes(job.method())) RefuseKey(entry.second, "needs 'method: {}'.", Join(takers, "' or '"));
+    if (!takers.empty() && !takes(job.method()))
+      RefuseKey(entry.second, "needs 'method: {}'.", Join(takers, "' or '"));
   }
 }
 
@@ -50,9 +54,11 @@ void CheckMethodModels(const ResolvedJob& job) {
   std::vector<std::string> nouns;
   for (const ModelKind* kind : ModelKinds()) {
     const Support support = kind->SupportBy(job.method().models);
-    if (support != Support::kNo) nouns.push_back(kind->noun + (support == Support::kLinearElastic ? " that is linear elastic" : ""));
+    if (support != Support::kNo)
+      nouns.push_back(kind->noun + (support == Support::kLinearElastic ? " that is linear elastic" : ""));
   }
-  RefuseKey("method", "{} is for {}. Methods that work here: {}.", job.method().Name(), Join(nouns, " or "), Join(MethodNames(fits_all)));
+  RefuseKey("method", "{} is for {}. Methods that work here: {}.", job.method().Name(), Join(nouns, " or "),
+            Join(MethodNames(fits_all)));
 }
 
 // These rules give weights, and no noise.
@@ -62,7 +68,8 @@ void CheckNoiseRules(const ResolvedJob& job) {
     for (int m = 0; m < job.spec().experiments(e).measure_size(); ++m) {
       const v1::NoiseRule rule = job.spec().experiments(e).measure(m).noise().rule();
       if (rule != v1::NOISE_RULE_HARTMANN_GILBERT && rule != v1::NOISE_RULE_MEAN_MAGNITUDE) continue;
-      RefuseKey(MeasureKey(e, m) + ".noise", "needs 'method: {}'. This one weighs by the noise: give a number, or remove the key.",
+      RefuseKey(MeasureKey(e, m) + ".noise",
+                "needs 'method: {}'. This one weighs by the noise: give a number, or remove the key.",
                 Join(MethodNames([](const Method& method) { return !method.needs_noise; }), "' or '"));
     }
   }
@@ -80,7 +87,8 @@ bool Method::Fits(const ResolvedExperiment& experiment) const {
 }
 
 bool Method::TakesPreload(const v1::Experiment& experiment) const {
-  if (preloads == Preloads::kWithAbsoluteMeasures) return std::ranges::none_of(experiment.measure(), CountsFromPreload);
+  if (preloads == Preloads::kWithAbsoluteMeasures)
+    return std::ranges::none_of(experiment.measure(), CountsFromPreload);
   return preloads == Preloads::kAll;
 }
 

@@ -3,6 +3,7 @@
 #include <functional>
 #include <string>
 #include <vector>
+
 #include "core/job/methods/model_support.h"
 #include "matident/v1/job.pb.h"
 
@@ -11,22 +12,26 @@ namespace matident {
 class ResolvedJob;
 struct ResolvedExperiment;
 
-// All that the client, the daemon and the worker know of an estimator. The worker alone also has its MethodRun.
+// All that the client, the daemon and the worker know of an estimator. The worker alone also has its
+// MethodRun.
 struct Method {
   // Measures that count from the first row need the response to the preload before they can be compared.
   enum class Preloads { kNone, kWithAbsoluteMeasures, kAll };
 
   Required<v1::Method> id;
-  Required<std::string> title;    // After "by", as in "the adjoint method".
-  Required<std::string> purpose;  // After "for", in the client's help.
+  Required<std::string> title;              // After "by", as in "the adjoint method".
+  Required<std::string> purpose;            // After "for", in the client's help.
   Required<std::vector<std::string>> keys;  // Of those that only some methods take, as in "solver.drift".
   ModelSupport models;
 
-  Required<bool> sequential;   // It takes the data in the order of time, and so can run live.
-  // It runs the model forward under the loads. Else the loads are measurements too, and it has a discretisation of its own on one rank, under the weights that the noise gives.
+  Required<bool> sequential;  // It takes the data in the order of time, and so can run live.
+  // It runs the model forward under the loads. Else the loads are measurements too, and it has a
+  // discretisation of its own on one rank, under the weights that the noise gives.
   Required<bool> runs_forward;
-  Required<bool> exact_model;  // It trusts the model's equations, and so ends at the minimum of least squares.
-  // It weighs the data against a prior or the model's error, so that mere weights cannot stand in for the noise.
+  Required<bool>
+      exact_model;  // It trusts the model's equations, and so ends at the minimum of least squares.
+  // It weighs the data against a prior or the model's error, so that mere weights cannot stand in for the
+  // noise.
   Required<bool> needs_noise;
   Required<bool> shares_experiments;  // Teams of ranks run them side by side.
   Required<size_t> most_field_nodes;  // 0 if it fits no field on nodes.

@@ -1,5 +1,7 @@
 #include "core/job/methods/method_run.h"
+
 #include <array>
+
 #include "core/job/run/assemble.h"
 
 namespace matident {
@@ -11,8 +13,11 @@ const MethodRun& RunOf(const Method& method) {
   return kRuns.at(static_cast<v1::Method>(method.id) - 1)();
 }
 
-void AssembleForwardModel(const ModelRequest& request, JobFit& fit) { fit.Add(AssembleForTeam(request, fit.teams())); }
+void AssembleForwardModel(const ModelRequest& request, JobFit& fit) {
+  fit.Add(AssembleForTeam(request, fit.teams()));
+}
 
-void NoOwnResults(const JobFit& /*fit*/, const Outcome& /*outcome*/, v1::Result& /*result*/, JobHost& /*host*/) {}
+void NoOwnResults(const JobFit& /*fit*/, const Outcome& /*outcome*/, v1::Result& /*result*/,
+                  JobHost& /*host*/) {}
 
 }  // namespace matident

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <optional>
+
 #include "core/job/models/model_maker.h"
 #include "core/job/run/job_fit.h"
 
@@ -20,7 +21,8 @@ struct RunRequest {
   template <typename Options>
   Options WithLimits(Options options) const {
     constexpr uint32_t kMostIterations = 1000000;
-    if (solver().has_max_iterations()) options.max_iterations = static_cast<int>(std::min(solver().max_iterations(), kMostIterations));
+    if (solver().has_max_iterations())
+      options.max_iterations = static_cast<int>(std::min(solver().max_iterations(), kMostIterations));
     if (solver().has_tolerance()) options.tolerance = solver().tolerance();
     if (checkpoints == nullptr) return options;
     options.checkpoints = checkpoints;

@@ -11,6 +11,12 @@ struct ModelSupport {
   Required<Support> solid, mixture, point, bar, mechanism;
 };
 
-inline ModelSupport AllModels() { return {.solid = Support::kYes, .mixture = Support::kYes, .point = Support::kYes, .bar = Support::kYes, .mechanism = Support::kYes}; }
+inline ModelSupport AllModels() {
+  return {.solid = Support::kYes,
+          .mixture = Support::kYes,
+          .point = Support::kYes,
+          .bar = Support::kYes,
+          .mechanism = Support::kYes};
+}
 
 }  // namespace matident

@@ -20,8 +20,6 @@ bool IsPartOfName(const std::string& unit, std::string_view name, Dimension dime
 
 }  // namespace
 
-
-
 ExperimentContext::ExperimentContext(const ResolvedJob& job, int index, const JobData& data, bool finer)
     : job_(job), resolved_(job_.experiment(index)), data_(data), units_(job.spec().units()) {
   if (resolved_.kind.meshed) body_ = BodyOf(job, resolved_, data, finer);
@@ -47,7 +45,7 @@ ColumnView ExperimentContext::Times(const std::string& data, const std::string& 
   const std::string cause = viscous != law().parameters.end()
                                 ? fmt::format("a law with {} depends on the rate", viscous->name)
                             : experiment().data().size() > 1 ? "it must be matched with the other data"
-                            : !resolved_.kind.homogeneous          ? "only a homogeneous test can do without"
+                            : !resolved_.kind.homogeneous    ? "only a homogeneous test can do without"
                                                              : "";
   if (cause.empty()) return {series.columns[0], 1, false, lag};
   RefuseKey(resolved_.key + ".data." + data,

@@ -5,8 +5,8 @@
 
 #include "core/job/data/job_data.h"
 #include "core/job/spec/columns.h"
-#include "core/time/signal.h"
 #include "core/job/spec/resolved_job.h"
+#include "core/time/signal.h"
 
 namespace matident {
 
@@ -29,7 +29,7 @@ class ExperimentContext {
   const Body& body() const { return body_; }
   const std::string& key() const { return resolved_.key; }
   // Whether the method takes the loads for measurements, and does not impose them.
-bool measures_loads() const { return !job_.method().runs_forward && !spec().has_simulation(); }
+  bool measures_loads() const { return !job_.method().runs_forward && !spec().has_simulation(); }
 
   // 0 for x. `key` is where the job names the axis.
   int CheckedAxis(int axis, const std::string& key) const;
@@ -61,14 +61,12 @@ bool measures_loads() const { return !job_.method().runs_forward && !spec().has_
   ColumnView Corrected(const v1::Signal& signal, Dimension dimension, const std::string& key, double rest,
                        double sign, std::shared_ptr<const ColumnView> force) const;
   ResolvedJob job_;
-const ResolvedExperiment& resolved_;
+  const ResolvedExperiment& resolved_;
   const JobData& data_;
   UnitSystem units_;
-  
+
   Body body_;
 };
-
-
 
 inline double FactorOf(const v1::Signal& signal) { return signal.has_factor() ? signal.factor() : 1; }
 

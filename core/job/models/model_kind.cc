@@ -1,6 +1,7 @@
 #include "core/job/models/model_kind.h"
 
 #include <algorithm>
+
 #include "core/base/error.h"
 #include "core/job/spec/names.h"
 
@@ -10,12 +11,18 @@ namespace {
 // Without a default, a new kind of the message Model does not compile until it has its record.
 const ModelKind& RecordFor(v1::Model::KindCase kind) {
   switch (kind) {
-    case v1::Model::kSolid: return SolidKind();
-    case v1::Model::kMixture: return MixtureKind();
-    case v1::Model::kPoint: return PointKind();
-    case v1::Model::kBar: return BarKind();
-    case v1::Model::kMechanism: return MechanismKind();
-    case v1::Model::KIND_NOT_SET: break;
+    case v1::Model::kSolid:
+      return SolidKind();
+    case v1::Model::kMixture:
+      return MixtureKind();
+    case v1::Model::kPoint:
+      return PointKind();
+    case v1::Model::kBar:
+      return BarKind();
+    case v1::Model::kMechanism:
+      return MechanismKind();
+    case v1::Model::KIND_NOT_SET:
+      break;
   }
   RefuseKey("model", "describe the specimen, as in solid: {{mesh: mesh.msh, kinematics: plane_stress}}.");
 }
@@ -23,7 +30,8 @@ const ModelKind& RecordFor(v1::Model::KindCase kind) {
 std::vector<const ModelKind*> AllModelKinds() {
   std::vector<const ModelKind*> kinds;
   const google::protobuf::OneofDescriptor& choices = *v1::Model::descriptor()->FindOneofByName("kind");
-  for (int i = 0; i < choices.field_count(); ++i) kinds.push_back(&RecordFor(static_cast<v1::Model::KindCase>(choices.field(i)->number())));
+  for (int i = 0; i < choices.field_count(); ++i)
+    kinds.push_back(&RecordFor(static_cast<v1::Model::KindCase>(choices.field(i)->number())));
   return kinds;
 }
 
@@ -31,8 +39,10 @@ std::vector<const ModelKind*> AllModelKinds() {
 
 const MeasureRule* ModelKind::RuleFor(const v1::Measure& measure) const {
   const KeyedSignal keyed = QuantityOf(measure);
-  const MeasureRule::Source source = NamesFrames(*keyed.signal) ? MeasureRule::Source::kFrames : MeasureRule::Source::kColumn;
-  const auto rule = std::ranges::find_if(measures, [&](const MeasureRule& one) { return one.quantity == keyed.key && one.source == source; });
+  const MeasureRule::Source source =
+      NamesFrames(*keyed.signal) ? MeasureRule::Source::kFrames : MeasureRule::Source::kColumn;
+  const auto rule = std::ranges::find_if(
+      measures, [&](const MeasureRule& one) { return one.quantity == keyed.key && one.source == source; });
   return rule == measures.end() ? nullptr : &*rule;
 }
 
@@ -63,7 +73,8 @@ v1::Specimen SpecimenOf(const v1::JobSpec& spec, int experiment) {
 
 v1::Specimen& MutableSpecimen(v1::JobSpec& spec) {
   const auto* field = v1::Model::descriptor()->FindFieldByName(KindOf(spec).key);
-  return dynamic_cast<v1::Specimen&>(*v1::Model::GetReflection()->MutableMessage(spec.mutable_model(), field));
+  return dynamic_cast<v1::Specimen&>(
+      *v1::Model::GetReflection()->MutableMessage(spec.mutable_model(), field));
 }
 
 std::vector<ParameterInfo> NoOwnParameters(const ResolvedJob& /*job*/) { return {}; }

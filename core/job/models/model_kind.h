@@ -3,6 +3,7 @@
 #include <span>
 #include <string>
 #include <vector>
+
 #include "core/base/required.h"
 #include "core/job/methods/model_support.h"
 #include "core/material/catalog.h"
@@ -31,16 +32,18 @@ struct MeasureRule {
   std::string quantity;  // As in quantities.cc.
   Source source;
   std::string subject;  // What messages call it, as in "a strain sensor".
-  // The keys that say where and how it is measured. Each measure also takes those for its weight and its noise.
+  // The keys that say where and how it is measured. Each measure also takes those for its weight and its
+  // noise.
   std::vector<std::string> required, optional;
   MeasureSetup (&set_up)(const MeasureRequest&);
 };
 
-// All that the client, the daemon and the worker know of a kind of model. The worker alone also has its ModelMaker. The functions throw InputError.
+// All that the client, the daemon and the worker know of a kind of model. The worker alone also has its
+// ModelMaker. The functions throw InputError.
 struct ModelKind {
   Required<v1::Model::KindCase> id;
-Required<std::string> key;   // Under "model" in a job.
-  Required<std::string> noun;  // As in "a bar".
+  Required<std::string> key;                            // Under "model" in a job.
+  Required<std::string> noun;                           // As in "a bar".
   Required<Required<Support> ModelSupport::*> support;  // Its column in the table of methods.
 
   Required<std::string> load_list;  // The experiment's key that holds its loads.
@@ -72,14 +75,17 @@ Required<std::string> key;   // Under "model" in a job.
   // Gives the set-up its model and its loads.
   void (&set_up)(const ExperimentContext&, ExperimentSetup&);
 
-  Support SupportBy(const ModelSupport& models) const { return models.*static_cast<Required<Support> ModelSupport::*>(support); }
-// Null if it has none.
+  Support SupportBy(const ModelSupport& models) const {
+    return models.*static_cast<Required<Support> ModelSupport::*>(support);
+  }
+  // Null if it has none.
   const MeasureRule* RuleFor(const v1::Measure& measure) const;
   // "model.solid" and the like
   std::string JobKey() const { return "model." + key; }
 };
 
-// For ModelKind::numerical_error. A reasonable mesh is within a few tenths of a per cent, and the default time steps are within a few hundredths.
+// For ModelKind::numerical_error. A reasonable mesh is within a few tenths of a per cent, and the default
+// time steps are within a few hundredths.
 inline constexpr double kErrorOfMesh = 2e-3, kErrorOfTimeSteps = 5e-4;
 
 // Each is in its own folder.

@@ -10,8 +10,8 @@ namespace matident {
 
 Weighting WeightingOf(const v1::Measure& measure) {
   const v1::Noise& noise = measure.noise();
-// With Gaussian noise, this threshold costs 5 % of the precision of least squares.
-constexpr double kHuberThreshold = 1.345;
+  // With Gaussian noise, this threshold costs 5 % of the precision of least squares.
+  constexpr double kHuberThreshold = 1.345;
   Weighting weighting{.std_dev = {noise.std_dev().begin(), noise.std_dev().end()}};
   if (!noise.std_dev().empty() || !noise.column().empty()) weighting.rule = NoiseRule::kGiven;
   if (noise.rule() == v1::NOISE_RULE_MEAN_MAGNITUDE) weighting.rule = NoiseRule::kMeanMagnitude;
@@ -24,14 +24,15 @@ constexpr double kHuberThreshold = 1.345;
 }
 
 SensorSetup SetUpSensor(const MeasureRequest& request, std::optional<Dimension> dimension) {
-const auto& [context, measure, key, setup] = request;
+  const auto& [context, measure, key, setup] = request;
   const KeyedSignal quantity = QuantityOf(measure);
   const v1::Signal& signal = *quantity.signal;
   const Quantity& row = QuantityNamed(quantity.key);
   ColumnName name(signal.column());
   SensorSetup sensor{.name = signal.column(),
                      .dimension = dimension.value_or(row.dimension),
-                     .record = context.RecordOf(signal, dimension.value_or(row.dimension), key + "." + quantity.key, row.rest),
+                     .record = context.RecordOf(signal, dimension.value_or(row.dimension),
+                                                key + "." + quantity.key, row.rest),
                      .weighting = WeightingOf(measure)};
   if (!measure.noise().column().empty()) {
     name.column = measure.noise().column();
@@ -46,7 +47,8 @@ ExperimentSetup SetUpExperiment(const ResolvedJob& job, int index, const JobData
   ExperimentSetup setup{.name = job.experiment(index).name, .kind = &context.kind(), .finer = finer};
   context.kind().set_up(context, setup);
   for (int m = 0; const v1::Measure& measure : context.experiment().measure())
-    setup.measures.push_back(context.kind().RuleFor(measure)->set_up({context, measure, MeasureKey(index, m++), setup}));
+    setup.measures.push_back(
+        context.kind().RuleFor(measure)->set_up({context, measure, MeasureKey(index, m++), setup}));
   SetUpComparisons(context, setup);
   return setup;
 }

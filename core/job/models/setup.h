@@ -16,13 +16,13 @@ namespace matident {
 // An experiment with every name resolved and checked. It points into the JobData.
 struct ExperimentSetup {
   std::string name;
-const ModelKind* kind = nullptr;
-std::variant<ContinuumSetup, PointSetup, BarSetup, MechanismSetup> model;
+  const ModelKind* kind = nullptr;
+  std::variant<ContinuumSetup, PointSetup, BarSetup, MechanismSetup> model;
   std::vector<MeasureSetup> measures;
   std::vector<LoadLabel> load_labels;  // For each of the model's signals.
-// The name of the equation that each signal adds to, if the job states the equations.
-std::vector<std::string> loaded_equations;
-  bool finer = false;                  // A mesh or a bar has twice the elements along each axis.
+  // The name of the equation that each signal adds to, if the job states the equations.
+  std::vector<std::string> loaded_equations;
+  bool finer = false;           // A mesh or a bar has twice the elements along each axis.
   bool moves_unloaded = false;  // Its initial state or an unknown force moves it, even if its loads are zero.
   // For a model with an extent in space: the box around it, and its mesh or any grid that the job gives it.
   Box extent;
@@ -31,7 +31,7 @@ std::vector<std::string> loaded_equations;
   std::optional<double> grid_time_step;
 
   const std::vector<Signal>& signals() const {
-    return std::visit([](const auto& kind) -> const std::vector<Signal>& { return kind.signals; }, model);
+    return std::visit([](const auto& own) -> const std::vector<Signal>& { return own.signals; }, model);
   }
   ContinuumSetup& continuum() { return std::get<ContinuumSetup>(model); }
   const ContinuumSetup& continuum() const { return std::get<ContinuumSetup>(model); }

@@ -19,7 +19,7 @@ std::vector<double> CycleEnds(const Signal& load) {
   const std::span<const double> values = load.values();
   const auto [least, most] = std::ranges::minmax(values);
   constexpr double kTurnsPerRange = 20;
-const double travel = (most - least) / kTurnsPerRange;
+  const double travel = (most - least) / kTurnsPerRange;
   const auto moved =
       std::ranges::find_if(values, [&](double value) { return std::abs(value - values[0]) > travel; });
   if (moved == values.end()) return {};

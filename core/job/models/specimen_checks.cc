@@ -1,37 +1,52 @@
 #include "core/job/models/specimen_checks.h"
 
 #include <algorithm>
+
 #include "core/base/error.h"
 #include "core/job/spec/validate.h"
 
 namespace matident {
 
 std::string ShapeKey(const ResolvedJob& job, const ResolvedExperiment& experiment) {
-  return experiment.given.specimen().shape_case() == v1::Specimen::SHAPE_NOT_SET ? job.kind().JobKey() : experiment.key + ".specimen";
+  return experiment.given.specimen().shape_case() == v1::Specimen::SHAPE_NOT_SET
+             ? job.kind().JobKey()
+             : experiment.key + ".specimen";
 }
 
 void CheckBarIsModel(const ResolvedJob& job, const ResolvedExperiment& experiment, bool wanted) {
   if (experiment.specimen.has_bar() == wanted) return;
-  RefuseKey(wanted ? experiment.key + ".specimen" : job.kind().JobKey(), "bars and other specimens do not mix. Describe a bar as 'model: {{bar: ...}}'.");
+  RefuseKey(wanted ? experiment.key + ".specimen" : job.kind().JobKey(),
+            "bars and other specimens do not mix. Describe a bar as 'model: {{bar: ...}}'.");
 }
 
 void CheckSpecimenWithBoundary(const ResolvedJob& job, const ResolvedExperiment& experiment) {
   const v1::Specimen& specimen = experiment.specimen;
   const v1::Experiment& given = experiment.given;
   const std::string model_key = job.kind().JobKey();
-  if (!given.load().empty()) RefuseKey(experiment.key + ".load", "is for a homogeneous test. Load a mesh under 'boundary'.");
-  if (specimen.has_incompressible()) RefuseKey(model_key + ".incompressible", "is for a homogeneous test. On a mesh, fix K at about 10,000 times the shear modulus.");
-  if (specimen.has_area() || specimen.has_gauge_length()) RefuseKey(model_key, "'area' and 'gauge_length' are for a homogeneous test. Remove them.");
-  RequirePositive(specimen.has_thickness(), specimen.thickness(), (given.specimen().has_thickness() ? experiment.key + ".specimen" : model_key) + ".thickness");
+  if (!given.load().empty())
+    RefuseKey(experiment.key + ".load", "is for a homogeneous test. Load a mesh under 'boundary'.");
+  if (specimen.has_incompressible())
+    RefuseKey(model_key + ".incompressible",
+              "is for a homogeneous test. On a mesh, fix K at about 10,000 times the shear modulus.");
+  if (specimen.has_area() || specimen.has_gauge_length())
+    RefuseKey(model_key, "'area' and 'gauge_length' are for a homogeneous test. Remove them.");
+  RequirePositive(
+      specimen.has_thickness(), specimen.thickness(),
+      (given.specimen().has_thickness() ? experiment.key + ".specimen" : model_key) + ".thickness");
 }
 
 void CheckThickness(const ResolvedJob& job, const ResolvedExperiment& experiment) {
   const v1::Specimen& specimen = experiment.specimen;
-  const bool plane = specimen.kinematics() == v1::KINEMATICS_PLANE_STRESS || specimen.kinematics() == v1::KINEMATICS_PLANE_STRAIN;
-  const bool has_force = std::ranges::any_of(experiment.given.boundary(), &v1::Boundary::has_force) || std::ranges::any_of(experiment.given.measure(), &v1::Measure::has_reaction);
-  if (plane && has_force && !specimen.has_thickness()) RefuseKey(job.kind().JobKey(), "a force on a plane model needs the specimen's thickness. Add 'thickness'.");
+  const bool plane = specimen.kinematics() == v1::KINEMATICS_PLANE_STRESS ||
+                     specimen.kinematics() == v1::KINEMATICS_PLANE_STRAIN;
+  const bool has_force = std::ranges::any_of(experiment.given.boundary(), &v1::Boundary::has_force) ||
+                         std::ranges::any_of(experiment.given.measure(), &v1::Measure::has_reaction);
+  if (plane && has_force && !specimen.has_thickness())
+    RefuseKey(job.kind().JobKey(),
+              "a force on a plane model needs the specimen's thickness. Add 'thickness'.");
   if (!plane && specimen.has_thickness())
-    RefuseKey(job.kind().JobKey() + ".thickness", "a thickness needs 'kinematics: plane_stress' or 'plane_strain'. Add that, or remove it.");
+    RefuseKey(job.kind().JobKey() + ".thickness",
+              "a thickness needs 'kinematics: plane_stress' or 'plane_strain'. Add that, or remove it.");
 }
 
 }  // namespace matident

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+
 #include "core/job/spec/resolved_job.h"
 
 namespace matident {

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "core/job/models/model_maker.h"
 #include "core/job/spec/names.h"
 #include "version.h"
-#include "core/job/models/model_maker.h"
 
 namespace matident {
 namespace {
@@ -68,8 +68,9 @@ void PlotRecorder::Report(const v1::Progress& progress, const std::vector<v1::Es
   iterates_.Add(std::move(iterate));
 }
 
-void PlotRecorder::Write(const ResolvedJob& job, std::span<const ExperimentSetup> setups, const Outcome& outcome) {
-const UnitSystem units(job.spec().units());
+void PlotRecorder::Write(const ResolvedJob& job, std::span<const ExperimentSetup> setups,
+                         const Outcome& outcome) {
+  const UnitSystem units(job.spec().units());
   v1::Plots plots;
   plots.set_version(kVersion);
   plots.mutable_iterates()->Add(iterates_.items().begin(), iterates_.items().end());
@@ -79,9 +80,8 @@ const UnitSystem units(job.spec().units());
   }
   AddMaps(channels, units, plots);
   for (int e = 0; e < std::ssize(setups); ++e) {
-    
     for (const ChannelOutcome* channel : channels) {
-      if ( channel->experiment == setups[e].name)
+      if (channel->experiment == setups[e].name)
         MakerOf(*setups[e].kind).add_plots(job.experiment(e), setups[e], *channel, units, plots);
     }
   }

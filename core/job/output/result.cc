@@ -191,8 +191,9 @@ v1::Estimate ToMessage(const Estimate& estimate, const UnitSystem& units, double
   return message;
 }
 
-v1::Result MakeResult(const ResolvedJob& job, std::span<const Parameter> parameters, const Outcome& outcome, std::span<const std::string> losses) {
-const v1::JobSpec& spec = job.spec();
+v1::Result MakeResult(const ResolvedJob& job, std::span<const Parameter> parameters, const Outcome& outcome,
+                      std::span<const std::string> losses) {
+  const v1::JobSpec& spec = job.spec();
   const UnitSystem units(spec.units());
   v1::Result result;
   result.set_name(spec.name());
@@ -202,8 +203,7 @@ const v1::JobSpec& spec = job.spec();
   result.set_converged(Converged(outcome.stop));
   const auto [reason, message] = DescribeStop(outcome.stop);
   result.set_stop_reason(reason);
-  const bool latin =
-      outcome.stop == Stop::kStalled && RunsLatin(job);
+  const bool latin = outcome.stop == Stop::kStalled && RunsLatin(job);
   result.set_stop_message(
       latin ? "the LATIN iteration stalls here; lower 'solver.balance' or 'solver.cutoff', or start elsewhere"
             : message);
@@ -230,8 +230,7 @@ const v1::JobSpec& spec = job.spec();
   }
   for (const ChannelOutcome& channel : outcome.validation)
     *result.add_validation() = ToMessage(channel, units);
-  if (!outcome.recursive().history.empty())
-    *result.mutable_history() = HistoryOf(outcome, job.fitted());
+  if (!outcome.recursive().history.empty()) *result.mutable_history() = HistoryOf(outcome, job.fitted());
   if (!outcome.estimates.empty()) AddQuality(spec, outcome, units, result);
   AddWarnings(spec, outcome, losses, result);
   return result;

@@ -4,8 +4,8 @@
 #include <string>
 
 #include "core/estimate/outcome.h"
-#include "matident/v1/result.pb.h"
 #include "core/job/spec/resolved_job.h"
+#include "matident/v1/result.pb.h"
 
 namespace matident {
 

@@ -33,7 +33,7 @@ struct LaterRun {
     v1::JobSpec spec = fit.spec();
     OffsetOf(spec, stream).set_value(OffsetOf(spec, stream).value() + delay);
     const ResolvedJob job(std::move(spec));
-const ExperimentSetup setup = SetUpExperiment(job, stream.experiment, data);
+    const ExperimentSetup setup = SetUpExperiment(job, stream.experiment, data);
     Experiment later =
         AssembleExperiment({job, stream.experiment, setup, fit.parameters()}, fit.teams().own());
     CheckUsable(later, stream.experiment);
@@ -76,7 +76,7 @@ struct Unknown {
 std::vector<Unknown> UnknownsOf(v1::JobSpec& spec) {
   std::vector<Unknown> unknowns;
   const ResolvedJob job(spec);
-for (size_t position = 0; const int e : job.fitted()) {
+  for (size_t position = 0; const int e : job.fitted()) {
     for (const StreamInfo& stream : StreamsOf(spec)) {
       if (stream.experiment == e && !stream.data_key.empty() &&
           FitsClock(spec.experiments(e).data().at(stream.data_key)))
@@ -133,7 +133,8 @@ class CorrectionSearch {
   CorrectionFit Run() {
     constexpr int kMostSteps = 25;
     found_.converged = unknowns_.empty();
-    bool by_equations = RelaxesStatedEquations(spec_) &&
+    bool by_equations =
+        RelaxesStatedEquations(spec_) &&
         std::ranges::all_of(unknowns_, [&](const Unknown& unknown) { return ShiftsLoads(unknown); });
     for (int steps = 0;; ++steps) {
       for (Index k = 0; const Unknown& unknown : unknowns_) unknown.Set(spec_, found_.values[k++]);

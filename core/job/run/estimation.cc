@@ -35,8 +35,8 @@ bool Estimation::Run(const ResolvedJob& job, Checkpoints& checkpoints, std::span
   if (!first && start.empty() && AllowsRestarts(job)) {
     const std::vector<Parameter> parameters = AssembleParameters(job, SetUp(job, false)[0]);
     // A start in the wrong unit is off by a thousand.
-constexpr double kMostDecades = 3;
-for (double decades = 1; !first && decades <= kMostDecades; ++decades)
+    constexpr double kMostDecades = 3;
+    for (double decades = 1; !first && decades <= kMostDecades; ++decades)
       first = Try(job, ScaledStart(parameters, ValuesOf(parameters), decades), nullptr);
     restarted_ = first.has_value();
   }
@@ -72,7 +72,7 @@ bool Estimation::Restart(const ResolvedJob& job, Restarts& restarts) {
 
 void Estimation::Reweight(const ResolvedJob& job) {
   // The weights usually settle in two rounds.
-constexpr int kMostRounds = 4;
+  constexpr int kMostRounds = 4;
   // Stages, further starts and a re-identification belong to the job's own start.
   const v1::Solver& solver = job.spec().solver();
   const bool from_start = !job.spec().stages().empty() || solver.starts() > 1 || solver.reidentify();

@@ -38,8 +38,7 @@ class Estimation {
   };
 
   // One run of the method, which changes nothing here. Nothing if the model has no solution at the start.
-  std::optional<Attempt> Try(const ResolvedJob& job, std::span<const double> start,
-                             Checkpoints* checkpoints);
+  std::optional<Attempt> Try(const ResolvedJob& job, std::span<const double> start, Checkpoints* checkpoints);
 
  private:
   // Makes it the best, which inherits the effort so far.

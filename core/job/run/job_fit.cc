@@ -1,12 +1,11 @@
 #include "core/job/run/job_fit.h"
 
-
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/estimate/residuals/model_error.h"
+#include "core/job/methods/method_run.h"
 #include "core/job/output/result.h"
 #include "core/job/run/assemble.h"
-#include "core/job/methods/method_run.h"
 
 namespace matident {
 namespace {
@@ -29,9 +28,9 @@ void CheckNoiseEstimates(const Experiment& experiment, int index, bool others) {
 
 // Experiments need no exchange while they run, so they are shared out before any mesh is split.
 int TeamCount(const ResolvedJob& job, const Communicator& communicator) {
-if (!job.method().shares_experiments) return 1;
-const long meshes = job.FittedMeshes();
-return std::min(communicator.size(), static_cast<int>(meshes > 0 ? meshes : std::ssize(job.fitted())));
+  if (!job.method().shares_experiments) return 1;
+  const long meshes = job.FittedMeshes();
+  return std::min(communicator.size(), static_cast<int>(meshes > 0 ? meshes : std::ssize(job.fitted())));
 }
 
 bool ReachesPrecision(const v1::JobSpec& spec, std::span<const Estimate> estimates) {
@@ -97,7 +96,10 @@ ProgressCallback Reporter(const v1::JobSpec& spec, JobHost& host) {
 }
 
 JobFit::JobFit(ResolvedJob job, std::vector<ExperimentSetup> setups, const Communicator& communicator)
-    : job_(std::move(job)), setups_(std::move(setups)), parameters_(AssembleParameters(job_, setups_[0])), teams_(communicator, TeamCount(job_, communicator)) {
+    : job_(std::move(job)),
+      setups_(std::move(setups)),
+      parameters_(AssembleParameters(job_, setups_[0])),
+      teams_(communicator, TeamCount(job_, communicator)) {
   for (const int e : job_.fitted()) RunOf(job_.method()).assemble(RequestFor(e), *this);
   if (!job_.live()) CheckMeasures();
 }
@@ -115,7 +117,7 @@ void JobFit::StartFrom(std::span<const double> values) {
 }
 
 void JobFit::MoveStart(std::span<const double> values) {
-constexpr double kVanished = 1e-4;
+  constexpr double kVanished = 1e-4;
   for (const int i : FreeOf(parameters_)) {
     Parameter& p = parameters_[i];
     // A mechanism's integrator suits the job's start, and would need millions of steps for a mass that has

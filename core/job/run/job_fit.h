@@ -19,19 +19,21 @@ class JobFit {
   JobFit(JobFit&&) = delete;
 
   const ResolvedJob& job() const { return job_; }
-const v1::JobSpec& spec() const { return job_.spec(); }
+  const v1::JobSpec& spec() const { return job_.spec(); }
   // Of all experiments.
   const std::vector<ExperimentSetup>& setups() const { return setups_; }
   const std::vector<Parameter>& parameters() const { return parameters_; }
   // Those that are fitted. A method that does not run the model forward has inner problems in their place.
   std::span<Experiment> experiments() { return experiments_; }
   std::span<std::unique_ptr<InnerProblem>> problems() { return problems_; }
-const Teams& teams() const { return teams_; }
-ModelRequest RequestFor(int experiment) const { return {job_, experiment, setups_[experiment], parameters_}; }
+  const Teams& teams() const { return teams_; }
+  ModelRequest RequestFor(int experiment) const {
+    return {job_, experiment, setups_[experiment], parameters_};
+  }
 
-// For MethodRun::assemble.
-void Add(Experiment experiment) { experiments_.push_back(std::move(experiment)); }
-void Add(std::unique_ptr<InnerProblem> problem) { problems_.push_back(std::move(problem)); }
+  // For MethodRun::assemble.
+  void Add(Experiment experiment) { experiments_.push_back(std::move(experiment)); }
+  void Add(std::unique_ptr<InnerProblem> problem) { problems_.push_back(std::move(problem)); }
 
   // The free parameters start from these values of all.
   void StartFrom(std::span<const double> values);
@@ -58,8 +60,6 @@ std::vector<ExperimentSetup> SetUpExperiments(const ResolvedJob& job, const JobD
                                               bool finer = false);
 // The job as one plain fit by least squares.
 v1::JobSpec ByLeastSquares(v1::JobSpec spec);
-
-
 
 void CheckUsable(const Experiment& experiment, int index);
 // Has the host show the progress.

@@ -9,8 +9,9 @@ namespace {
 
 // The data says nothing of it, not even its order of magnitude.
 bool IsFlat(const Estimate& estimate) {
-constexpr double kFlatDeviation = 3;
-return !(estimate.textbook < kFlatDeviation * estimate.size()); }
+  constexpr double kFlatDeviation = 3;
+  return !(estimate.textbook < kFlatDeviation * estimate.size());
+}
 
 v1::Grade GradeOf(const v1::JobSpec& spec, const Outcome& outcome) {
   const std::vector<Misfit> misfits = MisfitsOf(spec, outcome);
@@ -37,11 +38,13 @@ std::vector<double> ScaledStart(std::span<const Parameter> parameters, std::vect
 
 bool AllowsRestarts(const ResolvedJob& job) {
   const v1::Solver& solver = job.spec().solver();
-  const bool lays_out_search = solver.has_max_iterations() || solver.starts() > 1 || !job.spec().stages().empty();
+  const bool lays_out_search =
+      solver.has_max_iterations() || solver.starts() > 1 || !job.spec().stages().empty();
   return !lays_out_search && !job.drifts() && solver.equation_noise().empty() && !job.fits_nodes();
 }
 
-Restarts::Restarts(ResolvedJob job, JobFit& fit) : job_(std::move(job)), original_(ValuesOf(fit.parameters())), tried_{original_} {
+Restarts::Restarts(ResolvedJob job, JobFit& fit)
+    : job_(std::move(job)), original_(ValuesOf(fit.parameters())), tried_{original_} {
   constexpr int kMostOfCheapFits = 12, kMostOfOthers = 4;
   if (!AllowsRestarts(job_)) return;
   const bool cheap = !fit.experiments().empty() && fit.experiments()[0].model().traits().small;
@@ -69,9 +72,7 @@ std::optional<std::vector<double>> Restarts::Next(JobFit& fit, const Outcome& be
   std::vector<std::vector<double>> starts;
   // A filter's prior, and a limit of iterations, may have held it back.
   const bool held_back = job_.method().sequential || best.stop == Stop::kIterationLimit;
-if (failed && held_back &&
-      tried_.size() == 1)
-    starts.push_back(found);
+  if (failed && held_back && tried_.size() == 1) starts.push_back(found);
   // What is lost goes back, and then aside, while the rest keeps what it has found.
   for (const double decades : {0.0, 1.0, -1.0, 2.0, -2.0, 5.0}) {
     std::vector<double>& start = starts.emplace_back(found);
@@ -81,7 +82,7 @@ if (failed && held_back &&
     }
     // A mechanism whose springs and masses move apart swings so fast that a run takes millions of steps.
     const bool too_stiff = job_.kind().explicit_steps && std::abs(decades) > 1;
-if (start == found || too_stiff) starts.pop_back();
+    if (start == found || too_stiff) starts.pop_back();
     if (decades != 0 && failed) starts.push_back(ScaledStart(parameters, original_, decades));
   }
   const auto fresh =
@@ -112,14 +113,14 @@ bool IsBetter(const Outcome& other, const Outcome& best) {
   const double gain = LogMisfit(best) - LogMisfit(other);
   if (Converged(other.stop) && !Converged(best.stop)) return gain > -kLeastGain;
   // One that has not converged must be far better than one that has.
-constexpr double kLeastGainUnconverged = 10 * kLeastGain;
-return gain > (Converged(other.stop) == Converged(best.stop) ? kLeastGain : kLeastGainUnconverged);
+  constexpr double kLeastGainUnconverged = 10 * kLeastGain;
+  return gain > (Converged(other.stop) == Converged(best.stop) ? kLeastGain : kLeastGainUnconverged);
 }
 
 bool IsStuckAtStart(const v1::JobSpec& spec, const Outcome& outcome) {
   // Of its size.
-constexpr double kLeastMove = 0.01;
-const auto stayed = [](const Estimate& estimate) {
+  constexpr double kLeastMove = 0.01;
+  const auto stayed = [](const Estimate& estimate) {
     // A modulus that is still growing has not left the plateau on which it started.
     const double change = estimate.parameter->ChangeTo(estimate.value);
     const bool grew = estimate.parameter->logarithmic() && change > 0 && IsFlat(estimate);

@@ -10,6 +10,7 @@
 #include "core/estimate/residuals/model_error.h"
 #include "core/job/data/alignment.h"
 #include "core/job/data/vtk.h"
+#include "core/job/methods/method_run.h"
 #include "core/job/output/plots.h"
 #include "core/job/output/result.h"
 #include "core/job/run/assemble.h"
@@ -22,7 +23,6 @@
 #include "core/job/verdict/verdict.h"
 #include "core/job/verdict/warnings.h"
 #include "core/mesh/nodal_field.h"
-#include "core/job/methods/method_run.h"
 
 namespace matident {
 namespace {
@@ -43,15 +43,15 @@ std::vector<std::string> LoadLosses(const Experiment& experiment, const Experime
 }
 
 // Runs the fitted model through the experiments that were kept out of the fit, which `kept` then holds.
-void Validate(const JobFit& fit, const JobData& data, JobHost& host, std::deque<Experiment>& kept, Outcome& outcome) {
-const v1::JobSpec& spec = fit.spec();
+void Validate(const JobFit& fit, const JobData& data, JobHost& host, std::deque<Experiment>& kept,
+              Outcome& outcome) {
+  const v1::JobSpec& spec = fit.spec();
   for (int e = 0; e < spec.experiments_size(); ++e) {
     if (!spec.experiments(e).validation()) continue;
     for (const StreamInfo& stream : StreamsOf(spec)) {
       while (stream.experiment == e && !data.state(stream.name).sealed) host.AwaitData({stream.name});
     }
-    Experiment& experiment =
-        kept.emplace_back(AssembleExperiment(fit.RequestFor(e), fit.teams().own()));
+    Experiment& experiment = kept.emplace_back(AssembleExperiment(fit.RequestFor(e), fit.teams().own()));
     CheckUsable(experiment, e);
     if (const auto channels = Predict(experiment, outcome.Values(fit.parameters()))) {
       outcome.validation.insert(outcome.validation.end(), channels->begin(), channels->end());
@@ -85,7 +85,7 @@ void AddSuspectSource(std::span<const Suspect> suspects, Outcome& outcome) {
 }
 
 [[noreturn]] void RefuseStart(const ResolvedJob& job) {
-if (!RunsLatin(job)) RefuseStartValues();
+  if (!RunsLatin(job)) RefuseStartValues();
   RefuseKey("parameters",
             "the LATIN iteration stalls at the start values. Start nearer the material's, or lower "
             "'solver.balance' or 'solver.cutoff'.");
@@ -105,7 +105,7 @@ v1::Result RunJob(const v1::JobSpec& given, const JobData& data, const Communica
   Estimation estimation(data, communicator, plots);
   CorrectionFit corrections = FitCorrections(spec, data, estimation);
   const ResolvedJob job(spec);
-Checkpoints checkpoints(host.checkpoints(), communicator);
+  Checkpoints checkpoints(host.checkpoints(), communicator);
   if (!estimation.Run(job, checkpoints)) RefuseStart(job);
   JobFit& fit = estimation.fit();
   Outcome& outcome = estimation.outcome();
@@ -128,7 +128,7 @@ Checkpoints checkpoints(host.checkpoints(), communicator);
   outcome.instabilities = InstabilitiesOf(job, outcome.Values(parameters));
   std::deque<Experiment> kept;
   Validate(fit, data, host, kept, outcome);
-  
+
   const std::vector<v1::DataNote> notes = data.Notes();
   std::vector<std::string> losses = LossesAmong(notes);
   for (size_t i = 0; i < fit.experiments().size(); ++i) {

@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "core/base/text.h"
-#include "core/job/spec/names.h"
 #include "core/job/models/quantities.h"
+#include "core/job/spec/names.h"
 
 namespace matident {
 namespace {
@@ -59,8 +59,7 @@ bool IsFitted(const v1::Correction& correction) { return correction.has_start() 
 
 bool ColumnUse::is_travel() const { return QuantityNamed(quantity).role == Quantity::Role::kTravel; }
 
-
-bool ColumnUse::is_force() const { return QuantityNamed(quantity).role == Quantity::Role::kForce; }
+bool ColumnUse::is_force() const { return QuantityNamed(quantity).role == Quantity::Role::kLoad; }
 
 Dimension ColumnUse::ForceDimension() const { return QuantityNamed(quantity).dimension; }
 
@@ -132,7 +131,8 @@ bool Columns::HasPreload() const {
 
 bool CountsFromPreload(const v1::Measure& measure) {
   const KeyedSignal keyed = QuantityOf(measure);
-return QuantityNamed(keyed.key).role == Quantity::Role::kTravel || keyed.signal->zero() == v1::ZERO_FIRST_ROW;
+  return QuantityNamed(keyed.key).role == Quantity::Role::kTravel ||
+         keyed.signal->zero() == v1::ZERO_FIRST_ROW;
 }
 
 v1::Signal& MutableSignal(v1::JobSpec& spec, int experiment, const std::string& key) {

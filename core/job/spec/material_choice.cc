@@ -1,6 +1,7 @@
 #include "core/job/spec/material_choice.h"
 
 #include <algorithm>
+
 #include "core/base/error.h"
 #include "core/base/text.h"
 
@@ -9,7 +10,8 @@ namespace {
 
 class FormOfLaw {
  public:
-  FormOfLaw(const v1::JobSpec& spec, Kinematics kinematics) : spec_(spec), given_(spec.model().material()), options_{.kinematics = kinematics} {}
+  FormOfLaw(const v1::JobSpec& spec, Kinematics kinematics)
+      : spec_(spec), given_(spec.model().material()), options_{.kinematics = kinematics} {}
 
   LawOptions Choose() {
     if (given_.has_branches()) {
@@ -35,7 +37,9 @@ class FormOfLaw {
 
   // How many of its parameters the job names.
   long Covered(const LawOptions& options) const {
-    return std::ranges::count_if(Describe(options).parameters, [&](const ParameterInfo& info) { return spec_.parameters().contains(info.name); });
+    return std::ranges::count_if(Describe(options).parameters, [&](const ParameterInfo& info) {
+      return spec_.parameters().contains(info.name);
+    });
   }
 
   void StateCount(int LawOptions::*count, uint32_t stated, const std::string& key) {
@@ -46,7 +50,8 @@ class FormOfLaw {
     LawOptions more = options_;
     ++(more.*count);
     if (options_.*count < least || Describe(more).parameters.size() == Describe(options_).parameters.size())
-      RefuseKey("model.material." + key, "{} has no form with {} {}. Change the count, or remove the key.", given_.law(), stated, key);
+      RefuseKey("model.material." + key, "{} has no form with {} {}. Change the count, or remove the key.",
+                given_.law(), stated, key);
   }
 
   // The least count that covers as many of the job's names as any count does.
@@ -66,7 +71,9 @@ class FormOfLaw {
     const std::vector<std::string> offered = Describe(options_).parts;
     for (const std::string& name : given_.parts()) {
       const std::optional<size_t> part = FindName(offered, name);
-      if (!part) RefuseKey("model.material.parts", "{} has no part {}. {}", given_.law(), Quoted(name), offered.empty() ? "Remove the key." : Suggest(name, offered));
+      if (!part)
+        RefuseKey("model.material.parts", "{} has no part {}. {}", given_.law(), Quoted(name),
+                  offered.empty() ? "Remove the key." : Suggest(name, offered));
       options_.parts |= 1U << *part;
     }
   }
@@ -91,12 +98,15 @@ MaterialDescription ResolveMaterial(const v1::JobSpec& spec, Kinematics kinemati
   const std::string& law = spec.model().material().law();
   const std::vector<std::string> laws = LawNames();
   if (std::ranges::count(laws, law) == 0)
-    RefuseKey("model.material", "{}. {}", law.empty() ? "name a material law" : "there is no law " + Quoted(law), Suggest(law, laws));
+    RefuseKey("model.material", "{}. {}",
+              law.empty() ? "name a material law" : "there is no law " + Quoted(law), Suggest(law, laws));
   const LawOptions options = FormOfLaw(spec, kinematics).Choose();
   return {law, options, DescribeLaw(law, options)};
 }
 
-bool StatesForm(const v1::Material& material) { return material.has_branches() || material.has_terms() || !material.parts().empty(); }
+bool StatesForm(const v1::Material& material) {
+  return material.has_branches() || material.has_terms() || !material.parts().empty();
+}
 
 void RequireLawFor(const MaterialDescription& material, bool LawInfo::*suits, const char* need) {
   if (material.info.*suits) return;

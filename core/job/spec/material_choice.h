@@ -5,7 +5,8 @@
 
 namespace matident {
 
-// The law that the job names, with the branches, terms and parts that it states, or else with those whose parameters it gives. Throws InputError.
+// The law that the job names, with the branches, terms and parts that it states, or else with those whose
+// parameters it gives. Throws InputError.
 MaterialDescription ResolveMaterial(const v1::JobSpec& spec, Kinematics kinematics);
 
 // Whether it states any of those.

@@ -26,24 +26,9 @@ std::string MeasureKey(int experiment, size_t measure) {
   return fmt::format("{}.measure[{}]", ExperimentKey(experiment), measure);
 }
 
-
-
-
-
 bool FitsClock(const v1::DataSource& source) {
   return source.clock_offset().has_start() || source.clock_offset().has_fitted();
 }
-
-
-
-
-
-
-
-
-
-
-
 
 std::string MeshStream(const v1::JobSpec& spec, int experiment) {
   return spec.experiments(experiment).specimen().mesh().empty() ? "mesh"

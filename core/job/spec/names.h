@@ -28,8 +28,6 @@ std::string ExperimentKey(int experiment);
 // "experiments[1].measure[0]"
 std::string MeasureKey(int experiment, size_t measure);
 
-
-
 bool FitsClock(const v1::DataSource& source);
 
 std::string MeshStream(const v1::JobSpec& spec, int experiment);

@@ -6,9 +6,9 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/job/models/fields.h"
+#include "core/job/spec/material_choice.h"
 #include "core/job/spec/names.h"
 #include "core/material/catalog.h"
-#include "core/job/spec/material_choice.h"
 
 namespace matident {
 namespace {
@@ -44,7 +44,7 @@ Parameter ResolveParameter(const ParameterInfo& info, const v1::Parameter& given
 
   // The law is singular at an open end of its range, so the search stops just short of it.
   constexpr double kMarginOfRange = 1e-4;
-const double margin = kMarginOfRange * (info.typical > 0 ? info.typical : range.lower);
+  const double margin = kMarginOfRange * (info.typical > 0 ? info.typical : range.lower);
   parameter.lower = std::min(range.lower + (range.includes_lower ? 0 : margin), parameter.value);
   parameter.upper = std::max(range.upper - margin, parameter.value);
   const double min = given.has_min() ? given.min() : -HUGE_VAL;
@@ -60,24 +60,22 @@ const double margin = kMarginOfRange * (info.typical > 0 ? info.typical : range.
   return parameter;
 }
 
-
-
-
-
-
-
 // The law's parameters, and then the model's own.
 std::vector<ParameterInfo> TableOf(const ResolvedJob& job) {
   std::vector<ParameterInfo> table = job.experiment(0).material.info.parameters;
   for (const ResolvedExperiment& experiment : job.experiments()) {
     if (experiment.material.info.parameters.size() == table.size()) continue;
-    RefuseKey(experiment.key + ".specimen.kinematics", "{} has other parameters under these kinematics than in the first experiment. Use the same in both.", experiment.material.law);
+    RefuseKey(
+        experiment.key + ".specimen.kinematics",
+        "{} has other parameters under these kinematics than in the first experiment. Use the same in both.",
+        experiment.material.law);
   }
   for (const ParameterInfo& info : job.kind().own_parameters(job)) table.push_back(info);
   return table;
 }
 
-[[noreturn]] void RefuseParameter(const ResolvedJob& job, const std::string& name, std::vector<std::string> names) {
+[[noreturn]] void RefuseParameter(const ResolvedJob& job, const std::string& name,
+                                  std::vector<std::string> names) {
   // Where the job leaves the form of its law open, the parts that it has not named yet are choices too.
   if (job.kind().has_material && !StatesForm(job.spec().model().material())) {
     const MaterialDescription& material = job.experiment(0).material;
@@ -113,8 +111,6 @@ std::string DescribeRange(const Range& range) {
   return limits.empty() ? "finite" : Join(limits, " and ");
 }
 
-
-
 std::vector<Parameter> ResolveParameters(const ResolvedJob& job) {
   const v1::JobSpec& spec = job.spec();
   const std::vector<ParameterInfo> table = TableOf(job);
@@ -134,8 +130,7 @@ std::vector<Parameter> ResolveParameters(const ResolvedJob& job) {
       if (given != spec.parameters().end())
         RefuseKey("parameters." + info.name, "has no effect on {}. Remove it.",
                   uniaxial ? job.kind().noun.c_str() : "an incompressible specimen");
-      parameters.push_back(
-          {.info = info, .value = uniaxial ? 0 : *info.incompressible, .implied = true});
+      parameters.push_back({.info = info, .value = uniaxial ? 0 : *info.incompressible, .implied = true});
     } else if (given != spec.parameters().end()) {
       parameters.push_back(ResolveParameter(info, given->second));
     } else if (info.fallback) {

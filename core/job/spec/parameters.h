@@ -2,6 +2,7 @@
 
 #include <string>
 #include <vector>
+
 #include "core/job/spec/resolved_job.h"
 
 namespace matident {
@@ -9,7 +10,8 @@ namespace matident {
 // "above 0 and below 0.5"
 std::string DescribeRange(const Range& range);
 
-// The law's parameters and then the model's own, in the order of their tables, as the job sets them, and the values of regions. Throws InputError.
+// The law's parameters and then the model's own, in the order of their tables, as the job sets them, and the
+// values of regions. Throws InputError.
 std::vector<Parameter> ResolveParameters(const ResolvedJob& job);
 
 }  // namespace matident

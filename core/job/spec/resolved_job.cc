@@ -1,6 +1,7 @@
 #include "core/job/spec/resolved_job.h"
 
 #include <algorithm>
+
 #include "core/job/spec/parameters.h"
 
 namespace matident {
@@ -10,7 +11,8 @@ namespace {
 bool LooksAhead(const v1::JobSpec& spec, int index) {
   // A fitted clock and a boundary that follows frames need whole records.
   const v1::Experiment& experiment = spec.experiments(index);
-  if (std::ranges::any_of(experiment.data(), [](const auto& entry) { return FitsClock(entry.second); })) return true;
+  if (std::ranges::any_of(experiment.data(), [](const auto& entry) { return FitsClock(entry.second); }))
+    return true;
   if (!std::ranges::all_of(experiment.boundary(), &std::string::empty, &v1::Boundary::follow)) return true;
   const Columns columns(spec, index);
   for (const ColumnUse& use : columns.uses()) {
@@ -31,7 +33,8 @@ bool LooksAhead(const v1::JobSpec& spec, int index) {
 }  // namespace
 
 bool IsLive(const v1::JobSpec& spec) {
-  if (!MethodFor(spec.method()).sequential || spec.has_simulation() || KindOf(spec).needs_whole_records(spec)) return false;
+  if (!MethodFor(spec.method()).sequential || spec.has_simulation() || KindOf(spec).needs_whole_records(spec))
+    return false;
   for (int e = 0; e < spec.experiments_size(); ++e) {
     if (LooksAhead(spec, e)) return false;
   }
@@ -43,7 +46,8 @@ ResolvedJob::ResolvedJob(v1::JobSpec spec) : content_(std::make_shared<Content>(
   for (int e = 0; e < own.experiments_size(); ++e) {
     const v1::Specimen specimen = SpecimenOf(own, e);
     const ModelKind& own_kind = KindOf(own, specimen);
-    content_->experiments.push_back({e, ExperimentName(own, e), ExperimentKey(e), own.experiments(e), specimen, own_kind, own_kind.material(own, specimen), Columns(own, e)});
+    content_->experiments.push_back({e, ExperimentName(own, e), ExperimentKey(e), own.experiments(e),
+                                     specimen, own_kind, own_kind.material(own, specimen), Columns(own, e)});
     if (!own.experiments(e).validation()) content_->fitted.push_back(e);
   }
   content_->live = IsLive(own);
@@ -55,15 +59,17 @@ const std::vector<Parameter>& ResolvedJob::parameters() const {
 }
 
 bool ResolvedJob::has_mesh() const {
-  return std::ranges::any_of(experiments(), [](const ResolvedExperiment& one) -> bool { return one.kind.meshed; });
+  return std::ranges::any_of(experiments(),
+                             [](const ResolvedExperiment& one) -> bool { return one.kind.meshed; });
 }
 
 long ResolvedJob::FittedMeshes() const {
-return std::ranges::count_if(fitted(), [&](int e) -> bool { return experiment(e).kind.meshed; });
+  return std::ranges::count_if(fitted(), [&](int e) -> bool { return experiment(e).kind.meshed; });
 }
 
 bool ResolvedJob::incompressible() const {
-  return std::ranges::all_of(experiments(), [](const ResolvedExperiment& one) { return one.specimen.incompressible(); });
+  return std::ranges::all_of(experiments(),
+                             [](const ResolvedExperiment& one) { return one.specimen.incompressible(); });
 }
 
 bool ResolvedJob::fits_nodes() const {
@@ -73,15 +79,20 @@ bool ResolvedJob::fits_nodes() const {
   });
 }
 
-bool ResolvedJob::drifts() const { return spec().solver().has_drift() || spec().solver().filter() == v1::FILTER_THESIS; }
+bool ResolvedJob::drifts() const {
+  return spec().solver().has_drift() || spec().solver().filter() == v1::FILTER_THESIS;
+}
 
 bool ResolvedJob::TakesSolverKey(const std::string& key) const {
-  return std::ranges::any_of(experiments(), [&](const ResolvedExperiment& one) { return std::ranges::count(one.kind.solver_keys, key) > 0; });
+  return std::ranges::any_of(experiments(), [&](const ResolvedExperiment& one) {
+    return std::ranges::count(one.kind.solver_keys, key) > 0;
+  });
 }
 
 double ResolvedJob::numerical_error() const {
   double error = 0;
-  for (const ResolvedExperiment& one : experiments()) error = std::max<double>(error, one.kind.numerical_error);
+  for (const ResolvedExperiment& one : experiments())
+    error = std::max<double>(error, one.kind.numerical_error);
   return error;
 }
 

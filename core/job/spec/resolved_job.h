@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <vector>
+
 #include "core/job/methods/method.h"
 #include "core/job/models/model_kind.h"
 #include "core/job/spec/columns.h"
@@ -22,7 +23,8 @@ struct ResolvedExperiment {
   Columns columns;
 };
 
-// A job after the tables of models, methods and laws have said what it means. It never changes, and its copies share their content.
+// A job after the tables of models, methods and laws have said what it means. It never changes, and its
+// copies share their content.
 class ResolvedJob {
  public:
   // It checks only what it must look up, so a user's job goes through ValidateJob. Throws InputError.
@@ -35,7 +37,8 @@ class ResolvedJob {
   const ResolvedExperiment& experiment(int index) const { return content_->experiments[index]; }
   // The positions of those that are not kept for validation.
   const std::vector<int>& fitted() const { return content_->fitted; }
-  // As ResolveParameters gives them. That runs at the first call, so that a fault in an experiment is named before what it does to the parameters. Throws InputError.
+  // As ResolveParameters gives them. That runs at the first call, so that a fault in an experiment is named
+  // before what it does to the parameters. Throws InputError.
   const std::vector<Parameter>& parameters() const;
 
   // As IsLive.
@@ -43,14 +46,15 @@ class ResolvedJob {
   // Whether any experiment has one, from a file or built in.
   bool has_mesh() const;
   // How many of the fitted ones have.
-long FittedMeshes() const;
-// Whether all experiments are.
+  long FittedMeshes() const;
+  // Whether all experiments are.
   bool incompressible() const;
   // Whether a parameter that is identified varies between nodes.
   bool fits_nodes() const;
   // Whether the parameters may change with time.
   bool drifts() const;
-  // Whether the method ends at the minimum of least squares, in parameters that vary neither in time nor between nodes.
+  // Whether the method ends at the minimum of least squares, in parameters that vary neither in time nor
+  // between nodes.
   bool ends_at_least_squares() const { return method().exact_model && !drifts() && !fits_nodes(); }
   // Whether the kind of any experiment takes this one of ModelKind::solver_keys.
   bool TakesSolverKey(const std::string& key) const;

@@ -25,7 +25,7 @@ std::vector<int> Choose(const google::protobuf::RepeatedPtrField<std::string>& c
 }  // namespace
 
 std::vector<StagePlan> PlanStages(const ResolvedJob& job, std::span<const Parameter> parameters) {
-const v1::JobSpec& spec = job.spec();
+  const v1::JobSpec& spec = job.spec();
   const std::vector<int> free = FreeOf(parameters);
   if (spec.stages().empty()) return {{.free = free}};
   std::vector<std::string> free_names, experiment_names;
@@ -37,8 +37,7 @@ const v1::JobSpec& spec = job.spec();
     const std::string key = fmt::format("stages[{}]", plans.size());
     StagePlan& plan = plans.emplace_back();
     if (stage.fit() != v1::PART_UNSPECIFIED) plan.part = stage.fit();
-    if (plan.part != v1::PART_ALL &&
-        (job.kind().porous || job.kind().inertia))
+    if (plan.part != v1::PART_ALL && (job.kind().porous || job.kind().inertia))
       RefuseKey(key, "a mixture, a bar or a mechanism has no such parts. Name the stage's 'parameters'.");
     plan.experiments =
         Choose(stage.experiments(), experiment_names, key + ".experiments", "an experiment of the fit");

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "core/base/parameter.h"
-#include "matident/v1/job.pb.h"
 #include "core/job/spec/resolved_job.h"
+#include "matident/v1/job.pb.h"
 
 namespace matident {
 

@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "matident/v1/job.pb.h"
 #include "core/job/spec/resolved_job.h"
+#include "matident/v1/job.pb.h"
 
 namespace matident {
 
@@ -12,7 +12,5 @@ v1::JobSpec Shifted(v1::JobSpec spec, const std::string& name, double amount);
 
 // The keys that are about error bars. Throws InputError.
 void ValidateErrorBars(const ResolvedJob& job);
-
-
 
 }  // namespace matident

@@ -2,6 +2,7 @@
 
 #include <string>
 #include <string_view>
+
 #include "core/job/spec/resolved_job.h"
 
 namespace matident {

@@ -11,8 +11,6 @@
 namespace matident {
 namespace {
 
-
-
 // A number and frames take none of the keys of a column.
 void ForbidColumnKeys(const KeyedSignal& keyed, const std::string& parent) {
   if (!NamesFrames(*keyed.signal)) return;
@@ -25,17 +23,23 @@ void ForbidColumnKeys(const KeyedSignal& keyed, const std::string& parent) {
   }
 }
 
-void CheckPreload(const ResolvedJob& job, const ResolvedExperiment& experiment, const ColumnUse& use, const std::string& key) {
+void CheckPreload(const ResolvedJob& job, const ResolvedExperiment& experiment, const ColumnUse& use,
+                  const std::string& key) {
   if (!use.is_load()) RefuseKey(key, "belongs to the load. Move it there.");
-  if (experiment.kind.inertia) RefuseKey(key, "a model with inertia starts from rest. Give the column an 'offset'.");
+  if (experiment.kind.inertia)
+    RefuseKey(key, "a model with inertia starts from rest. Give the column an 'offset'.");
   const auto takes_it = [&](const Method& method) { return method.TakesPreload(experiment.given); };
   if (!takes_it(job.method()))
-    RefuseKey(key, "this method does not take it. Methods that work here: {}. Under a linear law, an 'offset' does the same.", Join(MethodNames(takes_it)));
+    RefuseKey(key,
+              "this method does not take it. Methods that work here: {}. Under a linear law, an 'offset' "
+              "does the same.",
+              Join(MethodNames(takes_it)));
 }
 
-void CheckCorrection(const ResolvedJob& job, const ResolvedExperiment& experiment, const ColumnUse& use, CorrectionKind kind) {
-const v1::JobSpec& spec = job.spec();
-const Columns& columns = experiment.columns;
+void CheckCorrection(const ResolvedJob& job, const ResolvedExperiment& experiment, const ColumnUse& use,
+                     CorrectionKind kind) {
+  const v1::JobSpec& spec = job.spec();
+  const Columns& columns = experiment.columns;
   const v1::Correction& correction = *CorrectionOf(*use.signal, kind);
   const std::string key = use.key + "." + KeyOf(kind);
   if (const ColumnUse* first = columns.Giver(use.column(), kind); first != &use)
@@ -68,8 +72,8 @@ void CheckInterval(const v1::Interval& interval, const std::string& key) {
 }
 
 // `frames` says that one of the measures which they are for compares frames.
-void CheckLeaveOut( const google::protobuf::RepeatedPtrField<v1::LeaveOut>& list,
-                   bool frames, const std::string& parent) {
+void CheckLeaveOut(const google::protobuf::RepeatedPtrField<v1::LeaveOut>& list, bool frames,
+                   const std::string& parent) {
   for (int i = 0; const v1::LeaveOut& rows : list) {
     const std::string key = fmt::format("{}.leave_out[{}]", parent, i++);
     if (!rows.has_time() && !rows.has_strain() && !rows.has_value() && !rows.has_cycle())
@@ -80,7 +84,6 @@ void CheckLeaveOut( const google::protobuf::RepeatedPtrField<v1::LeaveOut>& list
     if (rows.has_cycle()) CheckInterval(rows.cycle(), key + ".cycle");
     if (rows.has_value() && frames)
       RefuseKey(key + ".value", "frames have many values. Put this into the measure of a sensor.");
-    
   }
 }
 
@@ -102,9 +105,14 @@ void CheckLoadNoise(const ResolvedJob& job, const ResolvedExperiment& experiment
 
 }  // namespace
 
-void RequireFittedCorrections(const ResolvedJob& job, const v1::Experiment& experiment, const std::string& key) {
-  if (job.method().runs_forward && !job.fits_nodes() && !experiment.validation() && !job.spec().has_simulation()) return;
-  RefuseKey(key, "is not fitted under mCRE, with a field on nodes, for validation or in a plan. Give the number that a plain fit finds.");
+void RequireFittedCorrections(const ResolvedJob& job, const v1::Experiment& experiment,
+                              const std::string& key) {
+  if (job.method().runs_forward && !job.fits_nodes() && !experiment.validation() &&
+      !job.spec().has_simulation())
+    return;
+  RefuseKey(key,
+            "is not fitted under mCRE, with a field on nodes, for validation or in a plan. Give the number "
+            "that a plain fit finds.");
 }
 
 void ValidateCorrections(const ResolvedJob& job, const ResolvedExperiment& resolved) {
@@ -125,14 +133,14 @@ void ValidateCorrections(const ResolvedJob& job, const ResolvedExperiment& resol
     any_frames = any_frames || frames;
     ForbidColumnKeys(QuantityOf(measure), own);
     RequirePositive(measure.has_weight(), measure.weight(), own + ".weight");
-    CheckLeaveOut( measure.leave_out(), frames, own);
+    CheckLeaveOut(measure.leave_out(), frames, own);
     if (measure.noise().rule() == v1::NOISE_RULE_RELATIVE && (frames || !job.method().runs_forward))
       RefuseKey(
           own + ".noise",
           "relative residuals are for a table's column, under another method than mCRE. Remove the key.");
   }
   RequirePositive(experiment.has_weight(), experiment.weight(), key + ".weight");
-  CheckLeaveOut( experiment.leave_out(), any_frames, key);
+  CheckLeaveOut(experiment.leave_out(), any_frames, key);
 
   for (const ColumnUse& use : resolved.columns.uses()) {
     if (!use.is_load() && use.signal->interpolation() != v1::INTERPOLATION_UNSPECIFIED)

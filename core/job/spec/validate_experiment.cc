@@ -6,35 +6,39 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/job/spec/names.h"
-#include "core/job/spec/validate_source.h"
 #include "core/job/spec/validate.h"
+#include "core/job/spec/validate_source.h"
 
 namespace matident {
-
-
 
 namespace {
 
 class ExperimentCheck {
  public:
   ExperimentCheck(const ResolvedJob& job, const ResolvedExperiment& experiment)
-      : job_(job), resolved_(experiment), experiment_(experiment.given), kind_(experiment.kind), key_(experiment.key) {}
+      : job_(job),
+        resolved_(experiment),
+        experiment_(experiment.given),
+        kind_(experiment.kind),
+        key_(experiment.key) {}
 
   void Run() {
     CheckName(experiment_.name(), "/", key_ + ".name");
     kind_.check(job_, resolved_);
     if (experiment_.measure().empty()) RefuseKey(key_, "nothing is measured. Add a list 'measure'.");
-    for (int i = 0; i < experiment_.load_size(); ++i) CheckLoad(experiment_.load(i), fmt::format("{}.load[{}]", key_, i));
-    for (int i = 0; i < experiment_.boundary_size(); ++i) CheckBoundary(experiment_.boundary(i), fmt::format("{}.boundary[{}]", key_, i));
-    for (int i = 0; i < experiment_.measure_size(); ++i) CheckMeasure(experiment_.measure(i), MeasureKey(resolved_.index, i));
+    for (int i = 0; i < experiment_.load_size(); ++i)
+      CheckLoad(experiment_.load(i), fmt::format("{}.load[{}]", key_, i));
+    for (int i = 0; i < experiment_.boundary_size(); ++i)
+      CheckBoundary(experiment_.boundary(i), fmt::format("{}.boundary[{}]", key_, i));
+    for (int i = 0; i < experiment_.measure_size(); ++i)
+      CheckMeasure(experiment_.measure(i), MeasureKey(resolved_.index, i));
     for (const auto& [name, source] : experiment_.data()) {
-      if (!used_.contains(name)) RefuseKey(key_ + ".data." + name, "no boundary and no measure uses this data. Use it or remove it.");
+      if (!used_.contains(name))
+        RefuseKey(key_ + ".data." + name, "no boundary and no measure uses this data. Use it or remove it.");
     }
   }
 
  private:
-  
-
   // Returns whether the signal names frames.
   bool CheckSignal(const KeyedSignal& keyed, const std::string& parent) {
     const std::string key = parent + "." + keyed.key;
@@ -70,12 +74,14 @@ class ExperimentCheck {
 
   void CheckLoadQuantity(const KeyedSignal& keyed, const std::string& parent) const {
     const std::string quantity = keyed.key.substr(0, keyed.key.find('.'));
-    if (std::ranges::count(kind_.loads, quantity) == 0) RefuseKey(parent, "the load of {} is one of {}.", kind_.noun.c_str(), Join(kind_.loads));
+    if (std::ranges::count(kind_.loads, quantity) == 0)
+      RefuseKey(parent, "the load of {} is one of {}.", kind_.noun.c_str(), Join(kind_.loads));
   }
 
   void CheckLoad(const v1::Load& load, const std::string& key) {
     CheckLoadQuantity(QuantityOf(load), key);
-    if (CheckSignal(QuantityOf(load), key)) RefuseKey(key, "a load cannot follow frames. Give a number or a table's column.");
+    if (CheckSignal(QuantityOf(load), key))
+      RefuseKey(key, "a load cannot follow frames. Give a number or a table's column.");
   }
 
   // A boundary that follows frames or is unknown tells no simulation what to do.
@@ -83,11 +89,15 @@ class ExperimentCheck {
     const bool simulated = job_.spec().has_simulation();
     if (boundary.unknown() && (simulated || experiment_.validation()))
       RefuseKey(key + ".unknown", "a simulation must know what holds and loads the specimen. Give that.");
-    if (!boundary.follow().empty() && simulated) RefuseKey(key + ".follow", "a simulation must know how the boundary moves. Give that.");
+    if (!boundary.follow().empty() && simulated)
+      RefuseKey(key + ".follow", "a simulation must know how the boundary moves. Give that.");
     if (!boundary.follow().empty() && !job_.method().runs_forward)
-      RefuseKey(key + ".follow", "{} needs no measured motion. Write 'unknown: true'.", job_.method().title.c_str());
-    const bool held = !boundary.fix().empty() || boundary.has_displacement() || boundary.platen() != v1::PLATEN_UNSPECIFIED;
-    if (boundary.unknown() && held) RefuseKey(key, "an unknown boundary is not held. Remove 'unknown', or the rest.");
+      RefuseKey(key + ".follow", "{} needs no measured motion. Write 'unknown: true'.",
+                job_.method().title.c_str());
+    const bool held =
+        !boundary.fix().empty() || boundary.has_displacement() || boundary.platen() != v1::PLATEN_UNSPECIFIED;
+    if (boundary.unknown() && held)
+      RefuseKey(key, "an unknown boundary is not held. Remove 'unknown', or the rest.");
   }
 
   void CheckBoundary(const v1::Boundary& boundary, const std::string& key) {
@@ -107,7 +117,8 @@ class ExperimentCheck {
         RefuseKey(key, "a boundary that follows frames takes no load. Measure its force as a 'reaction'.");
       used_.insert(boundary.follow());
     }
-    if (boundary.has_mass() && !kind_.inertia) RefuseKey(key + ".mass", "only a bar has inertia. Remove the key.");
+    if (boundary.has_mass() && !kind_.inertia)
+      RefuseKey(key + ".mass", "only a bar has inertia. Remove the key.");
     RequirePositive(boundary.has_mass(), boundary.mass(), key + ".mass");
     if (fluid && !kind_.porous)
       RefuseKey(key + ".fluid", "a solid holds no fluid. Make the model a mixture, or remove the key.");
@@ -120,7 +131,7 @@ class ExperimentCheck {
     }
     for (const KeyedSignal& signal : signals) {
       CheckLoadQuantity(signal, key);
-if (CheckSignal(signal, key))
+      if (CheckSignal(signal, key))
         RefuseKey(key + "." + signal.key,
                   "a load cannot follow frames. Give a number or a table's column, or write 'follow: {}'.",
                   signal.signal->column());
@@ -133,7 +144,8 @@ if (CheckSignal(signal, key))
     std::vector<std::string> of_columns, of_frames;
     for (const MeasureRule& rule : kind_.measures) {
       if (rule.source == MeasureRule::Source::kColumn) of_columns.push_back(rule.quantity);
-      if (rule.source == MeasureRule::Source::kFrames && !FindName(of_columns, rule.quantity)) of_frames.push_back(rule.quantity);
+      if (rule.source == MeasureRule::Source::kFrames && !FindName(of_columns, rule.quantity))
+        of_frames.push_back(rule.quantity);
     }
     return Join(of_columns) + (of_frames.empty() ? "" : ", or the " + Join(of_frames, " or ") + " of frames");
   }
@@ -145,12 +157,14 @@ if (CheckSignal(signal, key))
     for (const ModelKind* other : ModelKinds()) {
       if (other->RuleFor(measure) != nullptr) others.push_back(other->noun);
     }
-    RefuseKey(key, "cannot be measured on this model{}. Give one of {}.", others.empty() ? "" : ", but on " + Join(others, " or "), MeasureChoices());
+    RefuseKey(key, "cannot be measured on this model{}. Give one of {}.",
+              others.empty() ? "" : ", but on " + Join(others, " or "), MeasureChoices());
   }
 
   static void CheckPlacement(const v1::Measure& measure, const MeasureRule& rule, const std::string& key) {
     const std::vector<std::string> given = GivenKeys(measure);
-    const std::vector<std::string> common = {rule.quantity, "noise", "loss", "huber_threshold", "weight", "leave_out"};
+    const std::vector<std::string> common = {rule.quantity,     "noise",  "loss",
+                                             "huber_threshold", "weight", "leave_out"};
     for (const std::string& name : given) {
       if (!FindName(common, name) && !FindName(rule.required, name) && !FindName(rule.optional, name))
         RefuseKey(key + "." + name, "has no meaning for {}. Remove it.", rule.subject);
@@ -162,7 +176,8 @@ if (CheckSignal(signal, key))
   }
 
   void CheckMeasure(const v1::Measure& measure, const std::string& key) {
-    if (measure.quantity_case() == v1::Measure::QUANTITY_NOT_SET) RefuseKey(key, "give one of {}.", MeasureChoices());
+    if (measure.quantity_case() == v1::Measure::QUANTITY_NOT_SET)
+      RefuseKey(key, "give one of {}.", MeasureChoices());
     const KeyedSignal quantity = QuantityOf(measure);
     const std::string quantity_key = key + "." + quantity.key;
     if (quantity.signal->has_constant()) RefuseKey(quantity_key, "name the measured data, not a number.");
@@ -194,20 +209,18 @@ if (CheckSignal(signal, key))
   }
 
   const ResolvedJob& job_;
-const ResolvedExperiment& resolved_;
-const v1::Experiment& experiment_;
-const ModelKind& kind_;
-const std::string& key_;
-std::set<std::string> used_;
+  const ResolvedExperiment& resolved_;
+  const v1::Experiment& experiment_;
+  const ModelKind& kind_;
+  const std::string& key_;
+  std::set<std::string> used_;
 };
 
 }  // namespace
 
 void ValidateExperiment(const ResolvedJob& job, const ResolvedExperiment& experiment) {
-for (const auto& [name, source] : experiment.given.data()) ValidateSource(job, experiment.index, name);
-ExperimentCheck(job, experiment).Run();
+  for (const auto& [name, source] : experiment.given.data()) ValidateSource(job, experiment.index, name);
+  ExperimentCheck(job, experiment).Run();
 }
-
-
 
 }  // namespace matident

@@ -16,8 +16,8 @@ namespace {
 void ForbidKeys(const v1::DataSource& source, std::string_view names, const std::string& key,
                 const char* reason) {
   for (const std::string& name : GivenKeys(source)) {
-if (std::ranges::count(Split(names, ' '), name) > 0) RefuseKey(key + "." + name, "{}", reason);
-}
+    if (std::ranges::count(Split(names, ' '), name) > 0) RefuseKey(key + "." + name, "{}", reason);
+  }
 }
 
 void CheckFrameKeys(const v1::DataSource& source, const std::string& key) {
@@ -55,7 +55,7 @@ void CheckFittedClock(const ResolvedJob& job, const v1::Experiment& experiment, 
 }  // namespace
 
 void ValidateSource(const ResolvedJob& job, int index, const std::string& name) {
-const v1::JobSpec& spec = job.spec();
+  const v1::JobSpec& spec = job.spec();
   const v1::Experiment& experiment = spec.experiments(index);
   const v1::DataSource& source = experiment.data().at(name);
   const std::string key = ExperimentKey(index) + ".data." + name;
@@ -67,11 +67,12 @@ const v1::JobSpec& spec = job.spec();
   if (source.has_table() && (source.has_times() || source.has_time()))
     RefuseKey(key, "'times' and 'time' are for frames. A table has its own time column.");
   if (source.has_frames()) {
-CheckFrameKeys(source, key);
-ForbidKeys(source, "join_blocks append", key, "is for a table. Remove it.");
-} else {
-ForbidKeys(source, "positions reference quality pixel_size y_axis align flip", key, "is for frames. Remove it.");
-}
+    CheckFrameKeys(source, key);
+    ForbidKeys(source, "join_blocks append", key, "is for a table. Remove it.");
+  } else {
+    ForbidKeys(source, "positions reference quality pixel_size y_axis align flip", key,
+               "is for frames. Remove it.");
+  }
   if (source.has_rate()) ForbidKeys(source, "zero join_blocks", key, "is for times from a file. Remove it.");
   RequirePositive(source.has_rate(), source.rate(), key + ".rate");
   RequirePositive(source.has_thin(), source.thin(), key + ".thin");

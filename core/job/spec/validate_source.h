@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "matident/v1/job.pb.h"
 #include "core/job/spec/resolved_job.h"
+#include "matident/v1/job.pb.h"
 
 namespace matident {
 

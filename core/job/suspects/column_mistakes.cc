@@ -32,7 +32,7 @@ Mistake OffsetMistake(const Inquiry& inquiry, const ColumnEffects& effects,
   const bool shown = std::abs(signal.values()[0] + change) < std::abs(change) / 2 + 2 * noise &&
                      std::abs(signal.values()[0]) > std::abs(signal.values()[0] + change);
   const ResolvedExperiment& experiment = inquiry.resolved(place.experiment);
-const bool settles = use.is_load() && !experiment.kind.inertia;
+  const bool settles = use.is_load() && !experiment.kind.inertia;
   Mistake mistake{.cause = "offset",
                   .size = amount,
                   .dimension = effects.DimensionOf(place.experiment, use, CorrectionKind::kOffset),
@@ -51,8 +51,7 @@ const bool settles = use.is_load() && !experiment.kind.inertia;
   Mend(mistake, places, "offset");
   if (!shown || !use.is_force() || change * way > 0) return mistake;
   // Under a law for small strain, a measured force shows a preload just as it shows an offset.
-  const bool alike = !use.is_load() &&
-                     experiment.kind.homogeneous && !experiment.material.info.finite;
+  const bool alike = !use.is_load() && experiment.kind.homogeneous && !experiment.material.info.finite;
   if (!settles && !alike) return mistake;
   mistake.cause = "preload";
   mistake.what = fmt::format(

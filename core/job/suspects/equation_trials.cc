@@ -1,4 +1,6 @@
 // The mistakes that show in the equations of a mechanism, where those have yielded to the integral method.
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "core/base/robust.h"

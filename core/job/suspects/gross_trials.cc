@@ -1,5 +1,7 @@
 // The mistakes that have no amount. Each is tried by comparing the model with the data as it would be without
 // it.
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "core/base/robust.h"

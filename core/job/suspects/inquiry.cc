@@ -1,5 +1,7 @@
 #include "core/job/suspects/inquiry.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <numeric>
 

@@ -1,4 +1,6 @@
 // The mistakes that the job and its files show without a trial.
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "core/base/robust.h"

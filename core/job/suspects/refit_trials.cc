@@ -59,10 +59,10 @@ std::vector<Turn> LikelyTurns(const ResolvedJob& job, const Outcome& outcome) {
 void AskByRefits(Estimation& estimation, std::vector<Suspect>& suspects) {
   // Of the mean logarithm of the residuals: they must fall to under a third.
   constexpr double kLeastGain = 1.1;
-// A stable law need only fit about as well as an unstable one.
-constexpr double kMostLoss = 0.1;
+  // A stable law need only fit about as well as an unstable one.
+  constexpr double kMostLoss = 0.1;
   const ResolvedJob& job = estimation.fit().job();
-const v1::JobSpec& spec = estimation.fit().spec();
+  const v1::JobSpec& spec = estimation.fit().spec();
   const Outcome& outcome = estimation.outcome();
   const bool unstable = IsUnstableAtRest(job, estimation.values());
   if (!AllowsRestarts(job) || !(unstable || HasFailed(spec, outcome))) return;

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "core/base/text.h"
-#include "core/job/verdict/warnings.h"
 #include "core/job/models/model_maker.h"
+#include "core/job/verdict/warnings.h"
 
 namespace matident {
 namespace {
@@ -22,8 +22,8 @@ void WarnOfLargeStrain(const ResolvedJob& job, std::span<const ExperimentSetup> 
                        const Outcome& outcome, v1::Result& result) {
   double strain = 0, under_true_stress = 0;
   for (const int e : job.fitted()) {
-const ResolvedExperiment& experiment = job.experiment(e);
-if (experiment.material.info.finite) continue;
+    const ResolvedExperiment& experiment = job.experiment(e);
+    if (experiment.material.info.finite) continue;
     double& largest = HasTrueStresses(experiment.columns) ? under_true_stress : strain;
     largest = std::max(largest, MakerOf(experiment.kind).largest_strain(experiment, setups[e], outcome));
   }
@@ -80,8 +80,9 @@ bool IsAuxetic(const Estimate& estimate) {
   return (name == "nu" || name.starts_with("nu[")) && estimate.value < -2 * estimate.textbook;
 }
 
-void WarnOfImplausibles(const ResolvedJob& job, std::span<const ExperimentSetup> setups, const Outcome& outcome, v1::Result& result) {
-const v1::JobSpec& spec = job.spec();
+void WarnOfImplausibles(const ResolvedJob& job, std::span<const ExperimentSetup> setups,
+                        const Outcome& outcome, v1::Result& result) {
+  const v1::JobSpec& spec = job.spec();
   if (!spec.unchecked().empty()) {
     Warn(result, "unchecked_guess",
          fmt::format("The job still has guesses that are marked CHECK, and the values are only as right as "

@@ -1,11 +1,10 @@
-# all_laws.h calls a function template for each registered law. all_cards.h names the function that gives its cards,
-# so the client does not link until client/cards/laws has that.
+# all_laws.h calls a function template for each registered law. The property lists the laws for other folders.
 function(matident_law name class)
   string(APPEND law_includes "#include \"core/material/laws/${name}.h\"\n")
   string(APPEND law_visits "  visit.template operator()<${class}>(\"${name}\");\n")
-  string(APPEND card_functions "LawCards ${class}Cards();\n")
-  string(APPEND card_rows "      {\"${name}\", ${class}Cards()},\n")
-  return(PROPAGATE law_includes law_visits card_functions card_rows)
+  set_property(GLOBAL APPEND PROPERTY MATIDENT_LAW_NAMES ${name})
+  set_property(GLOBAL APPEND PROPERTY MATIDENT_LAW_CLASSES ${class})
+  return(PROPAGATE law_includes law_visits)
 endfunction()
 
 # One line registers a law: its name, which is also its file's, and its class template.
@@ -33,16 +32,5 @@ namespace matident {
 template <typename Visitor>
 void ForEachLaw(Visitor&& visit) {
 @law_visits@}
-}
-]] @ONLY)
-file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/generated/all_cards.h CONTENT [[
-#pragma once
-#include <map>
-#include "client/cards/law_cards.h"
-namespace matident {
-@card_functions@inline std::map<std::string, LawCards> AllCards() {
-  return {
-@card_rows@  };
-}
 }
 ]] @ONLY)

@@ -15,7 +15,8 @@ class IsotropicElastic {
             .serves_bars = true};
   }
 
-  IsotropicElastic(std::span<const T> parameters, const LawOptions& /*options*/, const PointContext& /*context*/)
+  IsotropicElastic(std::span<const T> parameters, const LawOptions& /*options*/,
+                   const PointContext& /*context*/)
       : modulus_(parameters[0]), hooke_(parameters[1]) {}
 
   bool Stress(const Symmetric<T>& strain, const T* /*start*/, T* /*internal*/, Symmetric<T>& stress) const {

@@ -15,7 +15,7 @@ class LinearViscoelastic {
     const int branches = std::max(options.branches, 1);
     LawInfo info{.summary = "A Prony series with a constant Poisson ratio.",
                  .parameters = {{"E_inf", kStress, kNotNegative}},
-                 
+
                  .linear = true,
                  .serves_bars = true};
     for (int i = 1; i <= branches; ++i) {
@@ -23,13 +23,14 @@ class LinearViscoelastic {
           Numbered({.name = "E", .dimension = kStress, .range = kNotNegative, .viscous = true}, i));
       info.parameters.push_back(
           Numbered({.name = "tau", .dimension = kTime, .range = kPositive, .viscous = true}, i));
-info.internals.push_back({"viscous_strain" + std::to_string(i), 6});
+      info.internals.push_back({"viscous_strain" + std::to_string(i), 6});
     }
     info.parameters.push_back(kPoissonRatio);
     return info;
   }
 
-  LinearViscoelastic(std::span<const T> parameters, const LawOptions& /*options*/, const PointContext& context)
+  LinearViscoelastic(std::span<const T> parameters, const LawOptions& /*options*/,
+                     const PointContext& context)
       : long_term_(parameters.front()), hooke_(parameters.back()) {
     for (size_t i = 1; i + 1 < parameters.size(); i += 2) {
       const T& tau = parameters[i + 1];

@@ -38,7 +38,7 @@ class Rubber {
       thinning.typical = 1;
       thinning.relative = true;
       thinning.fallback = 0;
-info.internals.push_back({"viscous_strain" + std::to_string(i), 6});
+      info.internals.push_back({"viscous_strain" + std::to_string(i), 6});
     }
     info.finite = true;
     return info;

@@ -1,8 +1,9 @@
+#include "core/job/models/bar/setup.h"
+
 #include <utility>
 
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/job/models/bar/setup.h"
 
 namespace matident {
 namespace {
@@ -45,7 +46,7 @@ void SetUpEnds(const ExperimentContext& context, BarSetup& bar, ExperimentSetup&
     const v1::Boundary& boundary = context.experiment().boundary(i);
     const std::string key = fmt::format("{}.boundary[{}]", context.key(), i);
     BarSetup::End& end = bar.ends[BarEndOf(boundary.at(), key)];
-    
+
     end.mass += boundary.mass();
     end.unknown = end.unknown || boundary.unknown();
     const auto require_open = [&] {
@@ -99,7 +100,8 @@ MeasureSetup SetUpBarGauge(const MeasureRequest& request) {
   auto& bar = std::get<BarSetup>(setup.model);
   SensorSetup sensor = SensorAlongBar(request);
   ReadGauge(bar, {kKind, GaugePosition(bar, measure.point(), key + ".point")}, 1, sensor);
-  if (!measure.relative_to().empty()) ReadGauge(bar, {kKind, GaugePosition(bar, measure.relative_to(), key + ".relative_to")}, -1, sensor);
+  if (!measure.relative_to().empty())
+    ReadGauge(bar, {kKind, GaugePosition(bar, measure.relative_to(), key + ".relative_to")}, -1, sensor);
   return sensor;
 }
 
@@ -109,8 +111,11 @@ MeasureSetup SetUpBarReaction(const MeasureRequest& request) {
   SensorSetup sensor = SensorAlongBar(request);
   const size_t end = BarEndOf(measure.at(), key);
   if (!bar.ends[end].prescribed && !bar.ends[end].unknown)
-    RefuseKey(key + ".at", "the {} end has no reaction, because it is free to move. Fix it or give it a displacement.", measure.at());
-  ReadGauge(bar, {BarSetup::Gauge::kReaction, end == 0 ? 0 : bar.length}, measure.has_symmetry() ? measure.symmetry() : 1, sensor);
+    RefuseKey(key + ".at",
+              "the {} end has no reaction, because it is free to move. Fix it or give it a displacement.",
+              measure.at());
+  ReadGauge(bar, {BarSetup::Gauge::kReaction, end == 0 ? 0 : bar.length},
+            measure.has_symmetry() ? measure.symmetry() : 1, sensor);
   return sensor;
 }
 
@@ -118,8 +123,18 @@ MeasureSetup SetUpBarReaction(const MeasureRequest& request) {
 
 std::vector<MeasureRule> BarMeasures() {
   using enum MeasureRule::Source;
-  return {{"displacement", kColumn, "a displacement sensor", {"point"}, {"component", "relative_to"}, SetUpBarGauge<BarSetup::Gauge::kDisplacement>},
-          {"strain", kColumn, "a strain sensor", {"point"}, {"component"}, SetUpBarGauge<BarSetup::Gauge::kStrain>},
+  return {{"displacement",
+           kColumn,
+           "a displacement sensor",
+           {"point"},
+           {"component", "relative_to"},
+           SetUpBarGauge<BarSetup::Gauge::kDisplacement>},
+          {"strain",
+           kColumn,
+           "a strain sensor",
+           {"point"},
+           {"component"},
+           SetUpBarGauge<BarSetup::Gauge::kStrain>},
           {"reaction", kColumn, "a reaction", {"at"}, {"component", "symmetry"}, SetUpBarReaction}};
 }
 
@@ -134,7 +149,10 @@ void SetUpBar(const ExperimentContext& context, ExperimentSetup& setup) {
   const long unknown = std::ranges::count(bar.ends, true, &BarSetup::End::unknown);
   const long channels = std::ssize(setup.measures) + context.experiment().measure_size();
   if (context.measures_loads() && channels <= unknown)
-    RefuseKey(context.key() + ".measure", "too few channels: the {} of this job would only fix the {} unknown end force(s), whatever the material. Measure one more force, displacement or strain.", channels, unknown);
+    RefuseKey(context.key() + ".measure",
+              "too few channels: the {} of this job would only fix the {} unknown end force(s), whatever the "
+              "material. Measure one more force, displacement or strain.",
+              channels, unknown);
   setup.moves_unloaded = unknown > 0;
   setup.extent = {{}, {bar.length}};
   setup.grid_elements = bar.elements;

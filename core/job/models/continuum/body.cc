@@ -11,11 +11,18 @@ namespace {
 void CheckMeshSuits(const Body& body, const std::string& model_key) {
   const Mesh& mesh = *body.mesh;
   if ((mesh.dimension == 3) != (body.kinematics == Kinematics::k3D))
-    RefuseKey(model_key + ".kinematics", "{} is a {}D mesh. Set kinematics to {}.", mesh.source, mesh.dimension, mesh.dimension == 3 ? "3d" : "plane_stress, plane_strain or axisymmetric");
+    RefuseKey(model_key + ".kinematics", "{} is a {}D mesh. Set kinematics to {}.", mesh.source,
+              mesh.dimension, mesh.dimension == 3 ? "3d" : "plane_stress, plane_strain or axisymmetric");
   if (body.porous && mesh.cells[0].shape->order() == 1)
-    RefuseKey(model_key + ".mesh", "{} has linear elements, on which the pore pressure is unstable. Mesh with Mesh.ElementOrder = 2.", mesh.source);
-  if (const Box box = mesh.Bounds(); body.kinematics == Kinematics::kAxisymmetric && box.low[0] < -1e-9 * box.Diagonal())
-    RefuseKey(model_key + ".kinematics", "{} reaches x = {:g}, but x is the radius. Mesh only the half with x >= 0.", mesh.source, box.low[0]);
+    RefuseKey(
+        model_key + ".mesh",
+        "{} has linear elements, on which the pore pressure is unstable. Mesh with Mesh.ElementOrder = 2.",
+        mesh.source);
+  if (const Box box = mesh.Bounds();
+      body.kinematics == Kinematics::kAxisymmetric && box.low[0] < -1e-9 * box.Diagonal())
+    RefuseKey(model_key + ".kinematics",
+              "{} reaches x = {:g}, but x is the radius. Mesh only the half with x >= 0.", mesh.source,
+              box.low[0]);
 }
 
 // What a volume or a force is multiplied by, for the dimensions that the mesh lacks.
@@ -43,7 +50,8 @@ std::shared_ptr<const Mesh> BuiltInMesh(const v1::Specimen& specimen) {
 
 Body BodyOf(const ResolvedJob& job, const ResolvedExperiment& experiment, const JobData& data, bool finer) {
   const v1::Specimen& specimen = experiment.specimen;
-  Body body{specimen.has_mesh() ? data.mesh(MeshStream(job.spec(), experiment.index)) : BuiltInMesh(specimen), experiment.material.options.kinematics, DepthOf(specimen), experiment.kind.porous};
+  Body body{specimen.has_mesh() ? data.mesh(MeshStream(job.spec(), experiment.index)) : BuiltInMesh(specimen),
+            experiment.material.options.kinematics, DepthOf(specimen), experiment.kind.porous};
   if (finer) body.mesh = std::make_shared<const Mesh>(Refined(*body.mesh));
   // A column and a sheet cannot lock, since nothing keeps their volume from following.
   const bool may_lock = body.kinematics != Kinematics::kColumn && body.kinematics != Kinematics::kPlaneStress;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+
 #include "core/job/data/job_data.h"
 #include "core/job/spec/resolved_job.h"
 

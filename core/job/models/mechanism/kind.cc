@@ -1,5 +1,6 @@
 // Masses, springs, dampers and friction.
 #include <algorithm>
+
 #include "core/base/error.h"
 #include "core/job/models/mechanism/reader.h"
 #include "core/job/models/setup.h"
@@ -22,19 +23,24 @@ bool MechanismNeedsWholeRecords(const v1::JobSpec& spec) {
 
 void CheckMechanism(const ResolvedJob& job, const ResolvedExperiment& experiment) {
   if (job.spec().solver().integrator() == v1::INTEGRATOR_BACKWARD_EULER)
-    RefuseKey("solver.integrator", "backward_euler damps a swing, which a fit would take for the dampers' work. Choose sdirk.");
-  if (experiment.given.has_specimen()) RefuseKey(experiment.key + ".specimen", "a mechanism has no specimen. Remove the key.");
+    RefuseKey("solver.integrator",
+              "backward_euler damps a swing, which a fit would take for the dampers' work. Choose sdirk.");
+  if (experiment.given.has_specimen())
+    RefuseKey(experiment.key + ".specimen", "a mechanism has no specimen. Remove the key.");
   if (!experiment.given.boundary().empty())
-    RefuseKey(experiment.key + ".boundary", "a mechanism has no boundary. Give a load, as in load: {{force: data.force, at: cart}}.");
+    RefuseKey(experiment.key + ".boundary",
+              "a mechanism has no boundary. Give a load, as in load: {{force: data.force, at: cart}}.");
   for (int i = 0; i < experiment.given.load_size(); ++i) {
     if (experiment.given.load(i).component() != v1::AXIS_UNSPECIFIED)
-      RefuseKey(fmt::format("{}.load[{}]", experiment.key, i), "a mechanism takes a 'force', and the mass that it acts 'at'.");
+      RefuseKey(fmt::format("{}.load[{}]", experiment.key, i),
+                "a mechanism takes a 'force', and the mass that it acts 'at'.");
   }
 }
 
 // Whether it may start from anywhere but rest.
 bool IsReleased(const MechanismSetup::Mass& mass) {
-  return std::max(mass.displacement.parameter, mass.velocity.parameter) >= 0 || mass.displacement.constant != 0 || mass.velocity.constant != 0;
+  return std::max(mass.displacement.parameter, mass.velocity.parameter) >= 0 ||
+         mass.displacement.constant != 0 || mass.velocity.constant != 0;
 }
 
 void SetUpMechanism(const ExperimentContext& context, ExperimentSetup& setup) {
@@ -71,32 +77,31 @@ std::vector<MeasureRule> MechanismMeasures() {
 }  // namespace
 
 const ModelKind& MechanismKind() {
-static const ModelKind kind{
-.id = v1::Model::kMechanism,
-.key = "mechanism",
-.noun = "a mechanism",
-.support = &ModelSupport::mechanism,
-.load_list = "load",
-.loads = std::vector<std::string>{"force"},
-.load_advice = "force, or an initial displacement or velocity,",
-.measures = MechanismMeasures(),
-.solver_keys = {"integrator", "time_tolerance", "max_time_step"},
-.has_material = false,
-.meshed = false,
-.own_grid = false,
-.homogeneous = false,
-.porous = false,
-.uniaxial = false,
-.inertia = true,
-.explicit_steps = true,
-.numerical_error = kErrorOfTimeSteps,
-.specimen = NoSpecimen,
-.material = MechanismTable,
-.own_parameters = NoOwnParameters,
-.needs_whole_records = MechanismNeedsWholeRecords,
-.check = CheckMechanism,
-.set_up = SetUpMechanism};
-return kind;
+  static const ModelKind kind{.id = v1::Model::kMechanism,
+                              .key = "mechanism",
+                              .noun = "a mechanism",
+                              .support = &ModelSupport::mechanism,
+                              .load_list = "load",
+                              .loads = std::vector<std::string>{"force"},
+                              .load_advice = "force, or an initial displacement or velocity,",
+                              .measures = MechanismMeasures(),
+                              .solver_keys = {"integrator", "time_tolerance", "max_time_step"},
+                              .has_material = false,
+                              .meshed = false,
+                              .own_grid = false,
+                              .homogeneous = false,
+                              .porous = false,
+                              .uniaxial = false,
+                              .inertia = true,
+                              .explicit_steps = true,
+                              .numerical_error = kErrorOfTimeSteps,
+                              .specimen = NoSpecimen,
+                              .material = MechanismTable,
+                              .own_parameters = NoOwnParameters,
+                              .needs_whole_records = MechanismNeedsWholeRecords,
+                              .check = CheckMechanism,
+                              .set_up = SetUpMechanism};
+  return kind;
 }
 
 }  // namespace matident

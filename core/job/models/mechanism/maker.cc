@@ -1,4 +1,5 @@
 #include <algorithm>
+
 #include "core/base/robust.h"
 #include "core/job/models/model_maker.h"
 #include "core/model/mechanism.h"
@@ -14,15 +15,16 @@ double SampleInterval(const ExperimentSetup& setup) {
   return interval;
 }
 
-
 bool StepsExplicitly(const ModelRequest& request) {
-  // Of the fastest rate times the sampling interval. An explicit step is stable up to a product of 2.8, and costs a fifth of an implicit one.
+  // Of the fastest rate times the sampling interval. An explicit step is stable up to a product of 2.8, and
+  // costs a fifth of an implicit one.
   constexpr double kStiff = 30;
   const v1::Integrator integrator = request.solver().integrator();
   if (integrator != v1::INTEGRATOR_UNSPECIFIED) return integrator == v1::INTEGRATOR_RUNGE_KUTTA;
   // How a live job steps must not depend on how much data has come.
   if (request.job.live()) return true;
-  const double rate = FastestRate(std::get<MechanismSetup>(request.setup.model), ValuesOf(request.parameters));
+  const double rate =
+      FastestRate(std::get<MechanismSetup>(request.setup.model), ValuesOf(request.parameters));
   return !(rate * SampleInterval(request.setup) > kStiff);
 }
 
@@ -44,7 +46,8 @@ int PowerOfMotion(const Dimension& dimension) {
   return dimension.force != 0 ? std::min(dimension.length, 0) : dimension.length;
 }
 
-// A parameter that starts at 0 has its size from the loads and the motion: it is one that would carry a tenth of the load, over a thirtieth of the record.
+// A parameter that starts at 0 has its size from the loads and the motion: it is one that would carry a tenth
+// of the load, over a thirtieth of the record.
 void SizeByData(const ResolvedJob& job, const ExperimentSetup& first, std::vector<Parameter>& parameters) {
   constexpr double kFractionOfLoad = 0.1, kTimesInRecord = 30;
   if (job.live()) return;
@@ -59,17 +62,26 @@ void SizeByData(const ResolvedJob& job, const ExperimentSetup& first, std::vecto
   }
   for (Parameter& p : parameters) {
     const Dimension& of = p.info.dimension;
-    const double size = kFractionOfLoad * std::pow(force, of.force) * std::pow(motion, PowerOfMotion(of)) * std::pow(time, of.time);
+    const double size = kFractionOfLoad * std::pow(force, of.force) * std::pow(motion, PowerOfMotion(of)) *
+                        std::pow(time, of.time);
     if (p.value == 0 && size > 0 && std::isfinite(size)) p.info.typical = size;
   }
 }
 
-double NoStrain(const ResolvedExperiment& /*experiment*/, const ExperimentSetup& /*setup*/, const Outcome& /*outcome*/) { return 0; }
+double NoStrain(const ResolvedExperiment& /*experiment*/, const ExperimentSetup& /*setup*/,
+                const Outcome& /*outcome*/) {
+  return 0;
+}
 
 }  // namespace
 
 const ModelMaker& MechanismMaker() {
-  static const ModelMaker maker{.make = MakeMechanismModel, .time_tolerance = ToleranceOfSwings, .size_parameters = SizeByData, .refinements = FinerStepsAndMesh, .largest_strain = NoStrain, .add_plots = NoOwnPlots};
+  static const ModelMaker maker{.make = MakeMechanismModel,
+                                .time_tolerance = ToleranceOfSwings,
+                                .size_parameters = SizeByData,
+                                .refinements = FinerStepsAndMesh,
+                                .largest_strain = NoStrain,
+                                .add_plots = NoOwnPlots};
   return maker;
 }
 

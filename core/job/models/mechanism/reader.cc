@@ -42,8 +42,9 @@ class MechanismReader {
       RefuseKey(key, "name its two ends, as in between: [{}, ground].", resolved_.setup.masses[0].name);
     std::array<int, 2> ends{};
     for (int i = 0; i < 2; ++i)
-      ends[i] = given.between(i) == kGroundName ? MechanismSetup::kGround
-                                                : MassNamed(resolved_.setup, given.between(i), key + ".between");
+      ends[i] = given.between(i) == kGroundName
+                    ? MechanismSetup::kGround
+                    : MassNamed(resolved_.setup, given.between(i), key + ".between");
     if (ends[0] == MechanismSetup::kGround) std::swap(ends[0], ends[1]);
     const MechanismSetup::Mass& mass = resolved_.setup.masses[ends[0]];
     if (ends[1] != MechanismSetup::kGround && resolved_.setup.masses[ends[1]].turns != mass.turns)
@@ -55,8 +56,8 @@ class MechanismReader {
     if (kind != Kind::kFriction && given.has_width())
       RefuseKey(key + ".width", "is for friction. Remove it.");
     Dimension per = kDimensionless;
-if (kind == Kind::kSpring) per = mass.Motion(0);
-if (kind == Kind::kDamper) per = mass.Motion(1);
+    if (kind == Kind::kSpring) per = mass.Motion(0);
+    if (kind == Kind::kDamper) per = mass.Motion(1);
     // An inverted pendulum has a negative stiffness.
     const Range range = kind == Kind::kSpring || kind == Kind::kOffset ? kAnyValue : kNotNegative;
     MechanismSetup::Link link{
@@ -90,8 +91,9 @@ if (kind == Kind::kDamper) per = mass.Motion(1);
     const double start = set.has_start() ? set.start() : set.min(), prior = set.prior_std_dev();
     const bool logarithmic = !range.Contains(0) || (magnitude && start > 0);
     double typical = prior > 0 ? prior : 1;
-if (start != 0) typical = std::abs(start);
-table.push_back({.name = name, .dimension = dimension, .range = range, .typical = logarithmic ? 0 : typical});
+    if (start != 0) typical = std::abs(start);
+    table.push_back(
+        {.name = name, .dimension = dimension, .range = range, .typical = logarithmic ? 0 : typical});
     return {static_cast<int>(table.size()) - 1};
   }
 

@@ -16,7 +16,7 @@ struct ResolvedMechanism {
 
   // Throws InputError, as does the next.
   explicit ResolvedMechanism(const v1::JobSpec& spec);
-  };
+};
 
 int MassNamed(const MechanismSetup& setup, const std::string& name, const std::string& key);
 

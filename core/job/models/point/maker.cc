@@ -1,4 +1,5 @@
 #include <algorithm>
+
 #include "core/job/models/model_maker.h"
 #include "core/model/point.h"
 
@@ -12,8 +13,9 @@ std::unique_ptr<Model> MakePointModel(const ModelRequest& request, const Communi
 double PeakOf(const SensorSetup& sensor) { return Signal(sensor.record).PeakUntil(HUGE_VAL); }
 
 // A curve of true stress over true strain is what such a law stands for at any strain.
-double StrainOfPoint(const ResolvedExperiment& experiment, const ExperimentSetup& setup, const Outcome& /*outcome*/) {
-const Columns& columns = experiment.columns;
+double StrainOfPoint(const ResolvedExperiment& experiment, const ExperimentSetup& setup,
+                     const Outcome& /*outcome*/) {
+  const Columns& columns = experiment.columns;
   const auto is_true = [](const ColumnUse& use) { return use.quantity.starts_with("true_"); };
   if (std::ranges::all_of(columns.uses(), is_true)) return 0;
   // A linear law's answer to a unit step is its relaxation modulus or its creep compliance.
@@ -34,11 +36,11 @@ const Columns& columns = experiment.columns;
 }
 
 // For the plot of a channel over its load.
-void AddLoadPath(const ResolvedExperiment& experiment, const ExperimentSetup& setup, const ChannelOutcome& channel,
-                 const UnitSystem& units, v1::Plots& plots) {
+void AddLoadPath(const ResolvedExperiment& experiment, const ExperimentSetup& setup,
+                 const ChannelOutcome& channel, const UnitSystem& units, v1::Plots& plots) {
   constexpr std::array kQuantities = {"strain", "true strain", "nominal stress", "true stress"};
   const auto& point = std::get<PointSetup>(setup.model);
-const std::vector<double>& times = channel.residuals.times;
+  const std::vector<double>& times = channel.residuals.times;
   if (point.signals.empty() || times.empty()) return;
   const PointQuantity quantity =
       std::ranges::find(point.conditions, 0, &PointSetup::Condition::signal)->quantity;
@@ -66,7 +68,12 @@ const std::vector<double>& times = channel.residuals.times;
 }  // namespace
 
 const ModelMaker& PointMaker() {
-  static const ModelMaker maker{.make = MakePointModel, .time_tolerance = UsualTimeTolerance, .size_parameters = KeepParameterSizes, .refinements = FinerStepsAndMesh, .largest_strain = StrainOfPoint, .add_plots = AddLoadPath};
+  static const ModelMaker maker{.make = MakePointModel,
+                                .time_tolerance = UsualTimeTolerance,
+                                .size_parameters = KeepParameterSizes,
+                                .refinements = FinerStepsAndMesh,
+                                .largest_strain = StrainOfPoint,
+                                .add_plots = AddLoadPath};
   return maker;
 }
 

@@ -1,8 +1,9 @@
+#include "core/job/models/point/setup.h"
+
 #include <algorithm>
 
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/job/models/point/setup.h"
 #include "core/job/models/quantities.h"
 
 namespace matident {
@@ -11,7 +12,8 @@ namespace {
 PointQuantity PointQuantityOf(const std::string& key) {
   if (key == "true_strain") return PointQuantity::kTrueStrain;
   if (key == "true_stress") return PointQuantity::kTrueStress;
-  return QuantityNamed(key).role == Quantity::Role::kForce ? PointQuantity::kNominalStress : PointQuantity::kStrain;
+  return QuantityNamed(key).role == Quantity::Role::kLoad ? PointQuantity::kNominalStress
+                                                          : PointQuantity::kStrain;
 }
 
 // What a key of a load or a measure stands for, once it is divided by the specimen's size.
@@ -21,7 +23,9 @@ struct PointKey {
   double rest;
 
   explicit PointKey(const std::string& key)
-      : quantity(PointQuantityOf(key)), dimension(quantity >= PointQuantity::kNominalStress ? kStress : kDimensionless), rest(QuantityNamed(key).rest) {}
+      : quantity(PointQuantityOf(key)),
+        dimension(quantity >= PointQuantity::kNominalStress ? kStress : kDimensionless),
+        rest(QuantityNamed(key).rest) {}
 };
 
 // A force or a displacement over the specimen's size, with the dimension of its column. Any other as it is.
@@ -83,11 +87,15 @@ MeasureSetup SetUpPointMeasure(const MeasureRequest& request) {
   const PointKey kind(keyed.key);
   const int component = ComponentOf(measure, context.specimen());
   if (IsPrescribed(kind, std::get<PointSetup>(setup.model).conditions[component]))
-    RefuseKey(key, "the test prescribes this {}, so it says nothing of the material. Measure the response to the load.", keyed.key);
+    RefuseKey(
+        key,
+        "the test prescribes this {}, so it says nothing of the material. Measure the response to the load.",
+        keyed.key);
   // A force or a displacement is compared as it was measured.
   const auto [signal, dimension] = OverSize(keyed, context.specimen());
   SensorSetup sensor = SetUpSensor(request);
-  CheckDeformation(Signal(context.RecordOf(signal, dimension, key, kind.rest)).values(), keyed, context.law(), component == PointSetup::kShear, key);
+  CheckDeformation(Signal(context.RecordOf(signal, dimension, key, kind.rest)).values(), keyed, context.law(),
+                   component == PointSetup::kShear, key);
   sensor.probe = {{PointSetup::Output(kind.quantity, component), FactorOf(*keyed.signal) / FactorOf(signal)}};
   // A curve that the law happens to suit would otherwise outweigh the others.
   sensor.weighting.shared = sensor.weighting.shared || measure.noise().rule() == v1::NOISE_RULE_UNSPECIFIED;
@@ -98,8 +106,10 @@ MeasureSetup SetUpPointMeasure(const MeasureRequest& request) {
 
 std::vector<MeasureRule> PointMeasures() {
   std::vector<MeasureRule> rules;
-  for (const char* quantity : {"nominal_stress", "true_stress", "force", "stretch", "strain", "true_strain", "displacement"})
-    rules.push_back({quantity, MeasureRule::Source::kColumn, "a homogeneous test", {}, {"component"}, SetUpPointMeasure});
+  for (const char* quantity :
+       {"nominal_stress", "true_stress", "force", "stretch", "strain", "true_strain", "displacement"})
+    rules.push_back(
+        {quantity, MeasureRule::Source::kColumn, "a homogeneous test", {}, {"component"}, SetUpPointMeasure});
   return rules;
 }
 
@@ -129,7 +139,6 @@ void SetUpPoint(const ExperimentContext& context, ExperimentSetup& setup) {
       std::ranges::count(context.law().parameters, kAngle, &ParameterInfo::dimension) > 0)
     point.conditions[PointSetup::kShear] = {PointQuantity::kNominalStress, -1};
 
-  
   setup.model = std::move(point);
 }
 

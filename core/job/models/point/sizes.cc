@@ -1,6 +1,7 @@
 #include "core/job/models/point/sizes.h"
 
 #include <algorithm>
+
 #include "core/base/error.h"
 
 namespace matident {
@@ -16,7 +17,8 @@ struct SizeOfSpecimen {
 std::optional<std::string> FirstUseOf(const SizeOfSpecimen& size, const ResolvedExperiment& experiment) {
   if (!experiment.kind.homogeneous) return std::nullopt;
   for (int i = 0; i < experiment.given.load_size(); ++i) {
-    if (QuantityOf(experiment.given.load(i)).key == size.quantity) return fmt::format("{}.load[{}]", experiment.key, i);
+    if (QuantityOf(experiment.given.load(i)).key == size.quantity)
+      return fmt::format("{}.load[{}]", experiment.key, i);
   }
   for (int i = 0; i < experiment.given.measure_size(); ++i) {
     if (QuantityOf(experiment.given.measure(i)).key == size.quantity) return MeasureKey(experiment.index, i);
@@ -25,7 +27,8 @@ std::optional<std::string> FirstUseOf(const SizeOfSpecimen& size, const Resolved
 }
 
 [[noreturn]] void RefuseUnusedSize(const SizeOfSpecimen& size, const std::string& parent) {
-  RefuseKey(parent + "." + size.key, "no load and no measure is a '{}' that needs it. Remove it.", size.quantity);
+  RefuseKey(parent + "." + size.key, "no load and no measure is a '{}' that needs it. Remove it.",
+            size.quantity);
 }
 
 void CheckSize(const ResolvedJob& job, const SizeOfSpecimen& size) {
@@ -33,11 +36,14 @@ void CheckSize(const ResolvedJob& job, const SizeOfSpecimen& size) {
   for (const ResolvedExperiment& experiment : job.experiments()) {
     const std::optional<std::string> use = FirstUseOf(size, experiment);
     const bool own = (experiment.given.specimen().*size.given)();
-    if (use && !(experiment.specimen.*size.given)()) RefuseKey(*use + "." + size.quantity, "needs the specimen's '{}'. Add that beside its 'test'.", size.key);
+    if (use && !(experiment.specimen.*size.given)())
+      RefuseKey(*use + "." + size.quantity, "needs the specimen's '{}'. Add that beside its 'test'.",
+                size.key);
     if (own && !use) RefuseUnusedSize(size, experiment.key + ".specimen");
     common_is_used = common_is_used || (use && !own);
   }
-  if ((job.kind().specimen(job.spec().model()).*size.given)() && !common_is_used) RefuseUnusedSize(size, job.kind().JobKey());
+  if ((job.kind().specimen(job.spec().model()).*size.given)() && !common_is_used)
+    RefuseUnusedSize(size, job.kind().JobKey());
 }
 
 }  // namespace
