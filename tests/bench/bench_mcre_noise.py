@@ -17,7 +17,8 @@ from harness import ENVIRONMENT, SHARED, Verdicts, require_shared, run_case
 
 Array = npt.NDArray[np.float64]
 DRAWS = 20
-# The median errors that must hold at 40 % noise, and the cut-offs that the cases' READMEs set for the tones.
+# The median errors that must hold at 40 % noise, and the cut-offs that the cases' READMEs set for
+# harmonic noise.
 CASES = {"corrupted-elastic-bar": (1.2, 8e3), "viscoplastic-spring": (None, 2e3),
          "viscoplastic-bar": (5.0, 15e3)}
 # Least squares gets a small mesh and an early stop, since its error is far above its error bars.
@@ -77,7 +78,7 @@ def cell(values: Array) -> str:
 require_shared()
 verdicts = Verdicts()
 print("| case | noise | mCRE | its rms error in error bars | least squares, raw | filtered |")
-for name, (target, tone_cutoff) in CASES.items():
+for name, (target, harmonic_cutoff) in CASES.items():
     for share in (0.05, 0.1, 0.2, 0.4):
         with ThreadPoolExecutor(2) as pool:
             both = "--alone" not in sys.argv
@@ -85,8 +86,9 @@ for name, (target, tone_cutoff) in CASES.items():
         figures = np.median(draws, axis=0)
         figures[1] = np.sqrt(np.mean(draws[:, 1] ** 2, axis=0))
         print(f"| `{name}` | {100 * share:.0f} % | {' | '.join(map(cell, figures))} |", flush=True)
-    tones = fit(name, SHARED / "cases" / name / "data-sine.csv", "--set", f"solver.cutoff={tone_cutoff}")
-    print(f"| `{name}` | tones | {cell(np.array(errors(name, tones)))} |")
+    harmonic = fit(name, SHARED / "cases" / name / "data-sine.csv",
+                   "--set", f"solver.cutoff={harmonic_cutoff}")
+    print(f"| `{name}` | harmonic | {cell(np.array(errors(name, harmonic)))} |")
     if target is not None:
         verdicts.at_most(f"{name}, median error at 40 % noise in per cent", float(figures[0].max()), target)
 verdicts.exit()
