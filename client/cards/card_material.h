@@ -39,7 +39,9 @@ class CardMaterial {
   // Set for a mixture.
   std::optional<v1::Permeability> permeability() const { return permeability_; }
 
+  // Whether the fit or an assumption gives it, and whether the fit does.
   bool Has(const std::string& parameter) const;
+  bool FitHas(const std::string& parameter) const { return values_.contains(parameter); }
   // The fit's value, or else the assumed one.
   double operator[](const std::string& parameter);
   double ValueOr(const std::string& parameter, double fallback);

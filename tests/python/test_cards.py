@@ -217,6 +217,12 @@ class Conventions(CardTest):
         self.assertEqual(numbers_after(self.card("ansys"), "TB,HILL"), [*ratios[:4], ratios[5], ratios[4]])
         self.assert_refused("calculix", "has no law that equals hill")
 
+    def test_assumed_r_values_do_not_make_a_von_mises_fit_anisotropic(self) -> None:
+        self.fit("von_mises", STEEL, np.c_[0.05 * TIME])
+        assumed = [word for name in ("r0", "r45", "r90", "L", "M") for word in ("--assume", f"{name}=2")]
+        for solver in ("abaqus", "calculix", "ansys"):
+            self.assert_refused(solver, "no use for it", *assumed)
+
     def test_overstress_and_back_stresses(self) -> None:
         rate, strains = 0.05, np.c_[0.05 * TIME]
         steady = self.fit("von_mises", {**STEEL, "kv": 2, "nv": 3, "sigma_ref": 100}, strains)[-1, 0]

@@ -26,7 +26,7 @@ void PlasticKeywords(KeywordCard& card) {
     card.Add(fmt::format("*PLASTIC, HARDENING=COMBINED, DATA TYPE=PARAMETERS, NUMBER BACKSTRESSES={}", backs),
              values);
   }
-  if (m.Has("r0")) {
+  if (m.FitHas("r0")) {
     const auto r = m.HillRatios();
     card.Add("*POTENTIAL", {r.r11, r.r22, r.r33, r.r12, r.r13, r.r23});
     if (backs > 0) m.Note("Hill's potential with back stresses needs Abaqus/Explicit.");
@@ -41,7 +41,7 @@ void PlasticCommands(ApdlCard& card) {
   CardMaterial& m = card.material();
   card.AddHooke(m["E"]);
   const int backs = m.Count("C", 5, "of Chaboche's back stresses");
-  if (m.Has("r0")) {
+  if (m.FitHas("r0")) {
     if (backs > 0)
       m.Refuse(
           "moves a back stress along the plastic strain, and the fit along the stress, which differ under "
