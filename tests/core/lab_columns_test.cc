@@ -69,6 +69,24 @@ TEST_F(LabHeader, AColumnIsNamedByItsNameItsWholeHeaderOrItsPosition) {
     ExpectTruth(Fit({fmt::format("experiments.0.measure.0.force=m.{}", name)}));
 }
 
+TEST_F(LabHeader, AFactorThatConvertsTheUnitInANameIsNotAppliedTwice) {
+  const auto fit = [&](const std::string& header, double unit, double factor) {
+    WriteUnder(header, unit);
+    return Fit({fmt::format("experiments.0.measure.0.force={{column: 'm.{}', factor: {}}}", header, factor)});
+  };
+  ExpectTruth(fit("Force_kN", 1000, 1000));
+  ExpectTruth(fit("Force kN", -500, -500));
+  ExpectTruth(fit("Force_lbf", 4.448, 4.448));
+  ExpectTruth(fit("Force (counts)", 37, 37));
+  ExpectTruth(fit("Force_mm", 37, 37));
+  // These factors are for a symmetry and a lever.
+  ExpectTruth(fit("Force_kN", 500, 0.5));
+  ExpectTruth(fit("Force_lbf", 4 * 4.4482216, 4));
+  ExpectTruth(fit("Force_kN", 3000, 3));
+  WriteUnder("Force_kN", 1e5);
+  ExpectTruth(Fit({"experiments.0.measure.0.force={column: m.Force, factor: 100}"}));
+}
+
 TEST_F(LabHeader, AnUnknownUnitIsRefusedWithTheKeyThatSettlesIt) {
   for (const char* header : {"force (counts)", "force [kp/qmm]", "force_kX", "force (to)"}) {
     WriteUnder(header, 1000);
