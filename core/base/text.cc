@@ -102,6 +102,13 @@ std::string Join(const std::vector<std::string>& parts, std::string_view separat
   return text;
 }
 
+std::string Alternatives(std::vector<std::string> parts) {
+  if (parts.size() < 2) return Join(parts);
+  const std::string last = std::move(parts.back());
+  parts.pop_back();
+  return Join(parts) + " or " + last;
+}
+
 std::optional<double> ParseNumber(std::string_view text, char decimal_mark) {
   constexpr std::string_view kTypesetMinus = "\xE2\x88\x92";
   const bool negate = text.starts_with(kTypesetMinus);

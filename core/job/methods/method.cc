@@ -57,7 +57,7 @@ void CheckMethodModels(const ResolvedJob& job) {
     if (support != Support::kNo)
       nouns.push_back(kind->noun + (support == Support::kLinearElastic ? " that is linear elastic" : ""));
   }
-  RefuseKey("method", "{} is for {}. Methods that work here: {}.", job.method().Name(), Join(nouns, " or "),
+  RefuseKey("method", "{} is for {}. Methods that work here: {}.", job.method().Name(), Alternatives(nouns),
             Join(MethodNames(fits_all)));
 }
 

@@ -147,7 +147,8 @@ class ExperimentCheck {
       if (rule.source == MeasureRule::Source::kFrames && !FindName(of_columns, rule.quantity))
         of_frames.push_back(rule.quantity);
     }
-    return Join(of_columns) + (of_frames.empty() ? "" : ", or the " + Join(of_frames, " or ") + " of frames");
+    return Alternatives(of_columns) +
+           (of_frames.empty() ? "" : ", or the " + Alternatives(of_frames) + " of frames");
   }
 
   [[noreturn]] void RefuseMeasure(const v1::Measure& measure, bool frames, const std::string& key) const {
@@ -157,8 +158,8 @@ class ExperimentCheck {
     for (const ModelKind* other : ModelKinds()) {
       if (other->RuleFor(measure) != nullptr) others.push_back(other->noun);
     }
-    RefuseKey(key, "cannot be measured on this model{}. Give one of {}.",
-              others.empty() ? "" : ", but on " + Join(others, " or "), MeasureChoices());
+    RefuseKey(key, "cannot be measured on this model{}. Give {}.",
+              others.empty() ? "" : ", but on " + Alternatives(others), MeasureChoices());
   }
 
   static void CheckPlacement(const v1::Measure& measure, const MeasureRule& rule, const std::string& key) {
