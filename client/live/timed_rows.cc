@@ -96,9 +96,9 @@ std::optional<TimedRows::Row> TimedRows::Next() {
 }
 
 bool TimedRows::WasTaken(double time, uint64_t digest) {
-  for (Taken& taken :
-       std::ranges::equal_range(taken_, time, {}, [](const Taken& one) { return one.print.time; })) {
-    if (taken.print.digest == digest && std::exchange(taken.last_seen, reading()) != reading()) return true;
+  auto taken = std::ranges::lower_bound(taken_, time, {}, [](const Taken& one) { return one.print.time; });
+  for (; taken != taken_.end() && taken->print.time == time; ++taken) {
+    if (taken->print.digest == digest && std::exchange(taken->last_seen, reading()) != reading()) return true;
   }
   return false;
 }

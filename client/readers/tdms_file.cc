@@ -5,6 +5,7 @@
 #include <numeric>
 #include <set>
 #include <span>
+#include <tuple>
 
 #include "client/readers/files.h"
 #include "core/base/encoding.h"
@@ -47,7 +48,9 @@ struct Pace {
   std::string group;
   double interval, start;
 
-  auto operator<=>(const Pace&) const = default;
+  bool operator<(const Pace& other) const {
+    return std::tie(group, interval, start) < std::tie(other.group, other.interval, other.start);
+  }
 };
 
 Pace PaceOf(const TdmsObject& channel) {

@@ -41,7 +41,8 @@ with tempfile.TemporaryDirectory() as name:
     seconds = {label: statistics.median(times) for label, times in samples.items()}
     print(", ".join(f"{label} {time:.2f} s" for label, time in seconds.items()))
     verdicts.at_most("the filter over least squares", seconds["filter"] / seconds["least squares"], 1 / 3)
-    verdicts.at_most("Op den Camp's recursion over a forward run", seconds["thesis"] / seconds["forward"], 1.5)
+    verdicts.at_most("Op den Camp's recursion over a forward run",
+                     seconds["thesis"] / seconds["forward"], 1.5)
 
     runs: list[Command] = [[MATIDENT, "run", JOB, "--data-dir", simulate_record(Path(name), length)]
                            for length in (1, 10)]

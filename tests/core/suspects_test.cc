@@ -10,7 +10,7 @@ using testing::HasSubstr;
 
 // Runs the job, expects `cause` first, and runs it again with that suspect's settings.
 v1::Result Mended(const std::string& job, const std::string& cause, std::vector<std::string> settings = {}) {
-  const v1::Result result = LocalJob(job, settings).Fit();
+  v1::Result result = LocalJob(job, settings).Fit();
   if (result.verdict().suspects().empty()) {
     ADD_FAILURE() << "No suspect: " << result.verdict().summary();
     return result;

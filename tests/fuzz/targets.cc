@@ -102,7 +102,9 @@ void ReadAsWords(const std::string& bytes) {
 void ReadAsStream(const std::string& bytes) {
   static const int file = memfd_create("stream", 0);
   static const v1::JobSpec spec =
-      JobFile("{method: recursive, experiments: {data: {t: t.csv, f: {frames: f.csv}}}}", "job").spec();
+      JobFile("{method: recursive, model: {point: {}}, experiments: {data: {t: t.csv, f: {frames: f.csv}}}}",
+              "job")
+          .spec();
   Holds(ftruncate(file, 0) == 0 && pwrite(file, bytes.data(), bytes.size(), 0) == std::ssize(bytes),
         "cannot write");
   std::vector<std::string> records = {bytes};

@@ -41,14 +41,14 @@ std::optional<Evidence> Evidence::Gather(Linearized& fit, std::span<const Linear
   const size_t channels = fit.weights().size();
   Evidence evidence{fit.size(), std::vector<Matrix>(channels, Matrix::Zero(width, width)),
                     std::vector<double>(channels), std::vector<double>(channels)};
-  const auto add = [&](size_t c, const RowMatrix& rows, Index kept) {
+  const auto add = [&](size_t c, const RowMatrix& rows, Index kept_rows) {
     if (rows.rows() == 1) {
       evidence.products[c].noalias() += rows.row(0).transpose() * rows.row(0);
     } else {
       evidence.products[c].noalias() += rows.transpose() * rows;
     }
     evidence.counts[c] += static_cast<double>(rows.rows());
-    evidence.kept[c] += static_cast<double>(kept);
+    evidence.kept[c] += static_cast<double>(kept_rows);
   };
   std::vector<Residuals> changed;
   const bool solved = fit.Visit(effects, [&](const Linearized::Sample& sample) {

@@ -291,7 +291,7 @@ class Sweeps final : public Smoother {
           LargestChannelMean((weights_.asDiagonal() * responses.middleCols(g * probes_each, probes_each))
                                  .rowwise()
                                  .squaredNorm()) /
-          probes_each);
+          static_cast<double>(probes_each));
       Level& level = levels_[uncalibrated[g]->level];
       level.Fix(level.value * (response > 0 ? std::min(sweeps_.calibrated_response / response,
                                                        sweeps_.most_calibrated_residual)
