@@ -12,7 +12,7 @@ declare -A sets=(
   [tests]="libgtest-dev libgmock-dev python3 python3-jsonschema python3-yaml curl bsdutils gmsh"
   [python]="git python3-grpcio python3-protobuf python3-numpy python3-yaml python3-pip python3-build python3-setuptools
             python3-wheel"
-  [documents]="calculix-ccx chromium chromium-driver python3-selenium fonts-dejavu-core"
+  [documents]="calculix-ccx python3-meshio chromium chromium-driver python3-selenium fonts-dejavu-core"
   [lint]="git clang-format clang-tidy shellcheck flake8 mypy eslint"
   [fuzz]="clang libclang-rt-dev llvm"
   [slurm]="slurmctld slurmd slurm-client munge iproute2"

@@ -1,8 +1,8 @@
 // The model against the data: curves of sensors, and maps of DIC frames.
 /* global element, section, caption, digits, labelled, extent, channelTable */
-/* global COLORS, plots, dots, line, level, curves */
+/* global COLORS, plots, dots, line, level, curves, band, padded, table */
 /* global SEQUENTIAL, DIVERGING, scatterSheet, colorMap, frameSlider */
-/* exported fitSection, experimentHeading */
+/* exported fitSection, flowSection, experimentHeading */
 "use strict";
 
 // Each plot holds megabytes of pixels.
@@ -88,4 +88,30 @@ function fitSection(data, title, channels, note) {
     () => more.replaceWith(element("div", draw(names.slice(FIRST_EXPERIMENTS)))));
   return section(title, note && caption(note), draw(names.slice(0, FIRST_EXPERIMENTS)),
     names.length > FIRST_EXPERIMENTS && more, channelTable(data, channels));
+}
+
+function flowPlot({units}, curve) {
+  const {plastic_strain: strain, true_stress: stress, measured_up_to: end} = curve;
+  const [min, max] = padded(extent(stress), 0.15);
+  const title = labelled("true stress", units.stress);
+  const border = end > 0 && line("measured up to here", [end, end], [min, max], "#3c4856",
+    {borderWidth: 1, borderDash: [4, 3], pointStyle: "line"});
+  return curves("most", "logarithmic plastic strain", title,
+    [band(strain, stress, curve.std_dev, [min, max]), border], {y: {min, max}, height: 260});
+}
+
+function flowSection(data) {
+  const {flow_curve: curve, properties = [], landmarks = []} = data.result;
+  const named = ({experiment}) => data.experiments.length > 1 && experiment;
+  const heads = [...new Set(properties.map(({name, unit}) => labelled(name, unit)))];
+  const valueOf = (experiment, head) => digits((properties.find((one) =>
+    one.experiment === experiment && labelled(one.name, one.unit) === head) || {}).value, 4);
+  const rows = [...new Set(properties.map(({experiment}) => experiment))].map((experiment) =>
+    [named({experiment}), ...heads.map((head) => valueOf(experiment, head))]);
+  return section("Flow curve",
+    curve && [caption("The fitted law in uniaxial tension, within two standard deviations."),
+      plots(flowPlot(data, curve))],
+    table(["experiment", ...heads], "l" + "r".repeat(heads.length), rows),
+    table(["experiment", "key", "what the record shows", ""], "llll",
+      landmarks.map((one) => [named(one), one.key, one.message, one.stated && "as stated"])));
 }

@@ -1,7 +1,7 @@
 // Draws what web/report_data.h gives.
 /* global element, releasePlots, heading, verdictBox, parameterSection, correlationSection, otherFits */
 /* global record, fitSection, historySection, fieldSections, mcreSections, equationSection */
-/* global convergenceSection */
+/* global convergenceSection, flowSection */
 /* exported showReport, replaceContent */
 "use strict";
 
@@ -15,7 +15,7 @@ function resultSections(data) {
   const {result} = data;
   const note = "A residual is the model less the measurement." +
     (result.history ? " Each is that of the estimate at its own time." : "");
-  return [fieldSections(data), historySection(data),
+  return [flowSection(data), fieldSections(data), historySection(data),
     fitSection(data, "Measured and fitted", result.channels, note),
     fitSection(data, "Predicted", result.validation, "These experiments were kept out of the fit."),
     mcreSections(data), equationSection(data), correlationSection(result),

@@ -8,13 +8,14 @@
 #include "core/base/text.h"
 #include "core/job/spec/names.h"
 #include "core/job/spec/parameters.h"
-#include "core/material/catalog.h"
-#include "core/material/plasticity/plastic_parts.h"
 #include "core/model/bar_setup.h"
 #include "version.h"
 
 namespace matident {
 namespace {
+
+// It is that of the law itself.
+constexpr double kEndOfFlowCurve = 5;
 
 std::string MaterialName(const std::string& text) {
   const auto is_letter = [](char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); };
@@ -47,7 +48,8 @@ CardMaterial::CardMaterial(const v1::JobSpec& spec, const v1::Result& result, As
   if (!job.kind().has_material)
     throw InputError(job.kind().noun +
                      " has no material, and so no card. The format csv gives its parameters.");
-  solid_ = job.experiment(0).material.options.kinematics == Kinematics::k3D;
+  material_ = job.experiment(0).material;
+  solid_ = material_.options.kinematics == Kinematics::k3D;
   if (job.kind().porous) permeability_ = spec.model().permeability();
   for (const auto& [name, parameter] : spec.parameters()) {
     if (parameter.has_field())
@@ -56,9 +58,9 @@ CardMaterial::CardMaterial(const v1::JobSpec& spec, const v1::Result& result, As
           Quoted(name)));
   }
   for (const Parameter& parameter : job.parameters()) {
-    if (parameter.implied) continue;
     const auto fitted = std::ranges::find(result.parameters(), parameter.info.name, &v1::Estimate::name);
-    values_[parameter.info.name] = fitted == result.parameters().end() ? parameter.value : fitted->value();
+    table_.push_back(fitted == result.parameters().end() ? parameter.value : fitted->value());
+    if (!parameter.implied) values_[parameter.info.name] = table_.back();
   }
   CheckAssumptions();
   if (job.kind().uniaxial && values_.at("G") != 0) Refuse("has no material with a bar's viscosity G");
@@ -89,10 +91,9 @@ void CardMaterial::CheckStrain(const v1::Result& result) {
     return;
   throw InputError(fmt::format(
       "there is no card: {} is a law for small strain, and the fit went beyond 5 %. Fit a law for finite "
-      "strain, or cut the "
-      "record with 'window', or fit true_stress over true_strain up to necking: 'compute' makes those, as in "
-      "{{true_strain: "
-      "ln(1 + strain), true_stress: stress * (1 + strain)}}. --assume {}=1 writes the card all the same.",
+      "strain, "
+      "or give a metal 'strain: finite' or its record as 'tensile', or cut the record with 'window', or fit "
+      "true_stress over true_strain up to necking. --assume {}=1 writes the card all the same.",
       law_, kWaiver));
 }
 
@@ -113,6 +114,10 @@ void CardMaterial::Describe(const v1::JobSpec& spec, const v1::Result& result) {
   if (result.verdict().grade() != v1::GRADE_UNSPECIFIED)
     origin_.push_back(
         fmt::format("Verdict ({}): {}", EnumWord(result.verdict().grade()), result.verdict().summary()));
+  if (const v1::FlowCurve& curve = result.flow_curve(); curve.has_measured_up_to())
+    origin_.push_back(fmt::format(
+        "The tests cover plastic strains from {:.3g} to {:.3g}. Beyond them the flow curve is EXTRAPOLATED.",
+        curve.measured_from(), curve.measured_up_to()));
   for (const v1::Warning& warning : result.warnings()) origin_.push_back("Warning: " + warning.message());
   for (int e = 0; e < spec.experiments_size(); ++e) {
     for (const auto& [name, value] : std::map<std::string, double>(spec.experiments(e).parameters().begin(),
@@ -128,7 +133,7 @@ bool CardMaterial::Has(const std::string& parameter) const {
 
 double CardMaterial::operator[](const std::string& parameter) {
   // A column tells only the confined modulus.
-  if (parameter == "E" && FitHas("C")) {
+  if (parameter == "E" && !FitHas("E") && FitHas("C")) {
     const double nu = (*this)["nu"];
     return values_.at("C") * (1 + nu) * (1 - 2 * nu) / (1 - nu);
   }
@@ -213,34 +218,28 @@ CardMaterial::YieldRatios CardMaterial::HillRatios() {
           std::sqrt(1.5 / ValueOr("L", 1.5))};
 }
 
-bool CardMaterial::Hardens() {
-  return std::ranges::any_of(std::array{"h", "Q", "n"},
-                             [&](const char* name) { return FitHas(name) && values_.at(name) != 0; });
+bool CardMaterial::Hardens() const { return FlowStress(kEndOfFlowCurve) != FlowStress(0); }
+
+double CardMaterial::FlowStress(double plastic_strain, double rate) const {
+  return material_.info.flow_stress(table_, material_.options, {plastic_strain, rate, false});
 }
 
 std::vector<std::array<double, 2>> CardMaterial::FlowCurve() {
-  // The end is that of the law itself.
-  constexpr double kTolerance = 1e-3, kEnd = 5;
-  LawOptions options;
-  for (const auto& [name, part] : {std::pair{"h", kLinearHardening}, {"Q", kVoce}, {"eps0", kSwift}})
-    options.parts |= FitHas(name) ? part : 0U;
-  std::vector<ParameterInfo> table;
-  Hardening<double>::Describe(options, table);
-  auto next = [&, row = table.begin()]() mutable { return (*this)[row++->name]; };
-  const Hardening<double> flow(options, next);
-
+  constexpr double kTolerance = 1e-3;
+  const auto flow = [&](double strain) { return FlowStress(strain); };
   const auto is_straight = [&](double from, double to) {
-    // A bend may lie close to the start.
+    // A bend may lie close to the start, and a corner anywhere.
     return std::ranges::all_of(
-        std::array{0.001, 0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8}, [&](double fraction) {
+        std::array{0.001, 0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.97},
+        [&](double fraction) {
           const double stress = flow(std::lerp(from, to, fraction));
           return std::abs(std::lerp(flow(from), flow(to), fraction) - stress) <= 0.95 * kTolerance * stress;
         });
   };
   std::vector<std::array<double, 2>> curve = {{0, flow(0)}};
-  while (Hardens() && curve.back()[0] < kEnd) {
+  while (Hardens() && curve.back()[0] < kEndOfFlowCurve) {
     const double from = curve.back()[0];
-    double to = kEnd;
+    double to = kEndOfFlowCurve;
     while (!is_straight(from, to) && to - from > 1e-9) to = std::lerp(from, to, 0.95);
     curve.push_back({to, flow(to)});
   }
@@ -248,7 +247,7 @@ std::vector<std::array<double, 2>> CardMaterial::FlowCurve() {
     Note(
         fmt::format("The flow stress is tabulated to {:g} %, up to a plastic strain of {:g}. Beyond the "
                     "strains of the test it is an extrapolation.",
-                    100 * kTolerance, kEnd));
+                    100 * kTolerance, kEndOfFlowCurve));
   return curve;
 }
 

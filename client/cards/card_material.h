@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "core/material/catalog.h"
 #include "matident/v1/result.pb.h"
 
 namespace matident {
@@ -53,8 +54,10 @@ class CardMaterial {
   PronySeries Prony(int most_terms);
   Orthotropy EngineeringConstants();
   YieldRatios HillRatios();
-  bool Hardens();
-  // Plastic strains and flow stresses, between which a line is near enough.
+  bool Hardens() const;
+  // The size of the yield surface, at a rate of the plastic strain.
+  double FlowStress(double plastic_strain, double rate = 0) const;
+  // Plastic strains and static flow stresses, between which a line is near enough.
   std::vector<std::array<double, 2>> FlowCurve();
   // Says how the material's axes lay in the specimen.
   void NoteAxes();
@@ -74,6 +77,8 @@ class CardMaterial {
   std::string solver_, law_, name_;
   std::optional<v1::Permeability> permeability_;
   bool solid_ = false;  // Its model has three dimensions.
+  MaterialDescription material_;
+  std::vector<double> table_;  // The values in the order of the law's table.
   std::map<std::string, double> values_;
   Assumptions assumed_;
   std::set<std::string> asked_;

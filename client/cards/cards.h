@@ -11,5 +11,6 @@ std::string AbaqusCard(CardMaterial& material);
 std::string CalculixCard(CardMaterial& material);
 std::string FebioCard(CardMaterial& material);
 std::string AnsysCard(CardMaterial& material);
+std::string DynaCard(CardMaterial& material);
 
 }  // namespace matident

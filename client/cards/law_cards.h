@@ -3,6 +3,7 @@
 #include <string>
 
 #include "client/cards/ansys_card.h"
+#include "client/cards/dyna_card.h"
 #include "client/cards/febio_card.h"
 #include "client/cards/keyword_card.h"
 #include "core/base/required.h"
@@ -14,6 +15,7 @@ struct LawCards {
   Required<void (*)(KeywordCard&)> abaqus, calculix;
   Required<void (*)(ApdlCard&)> ansys;
   Required<FebioPart (*)(CardMaterial&)> febio;
+  Required<void (*)(DynaDeck&)> lsdyna;
 };
 
 // `law` is one of LawNames().

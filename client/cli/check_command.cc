@@ -12,6 +12,7 @@
 #include "core/base/text.h"
 #include "core/job/data/alignment.h"
 #include "core/job/models/setup.h"
+#include "core/job/procedures/reduction.h"
 #include "core/job/spec/validate.h"
 
 namespace matident {
@@ -43,7 +44,7 @@ class JobReview {
         RenderAlignments(found) +
         Section("\nLeft out", left_out_.empty() ? std::vector<std::string>{"nothing"} : left_out_);
     for (const v1::Warning& warning : found.warnings()) text += "\n" + Wrap("Warning: " + warning.message());
-    for (const std::string& doubt : doubtful_factors_) text += "\n" + Wrap("Warning: " + doubt);
+    for (const std::string& doubt : doubts_) text += "\n" + Wrap("Warning: " + doubt);
     return text;
   }
 
@@ -59,7 +60,13 @@ class JobReview {
   void Review(int e) {
     const ExperimentSetup setup = SetUpExperiment(job_, e, data_);
     experiment_ = e;
-    doubtful_factors_.insert(setup.doubtful_factors.begin(), setup.doubtful_factors.end());
+    doubts_.insert(setup.doubtful_factors.begin(), setup.doubtful_factors.end());
+    if (setup.reduction) {
+      for (const v1::Landmark& landmark : setup.reduction->findings().landmarks())
+        read_.push_back(Name(DescribeLandmark(landmark)));
+      for (const v1::Warning& warning : setup.reduction->findings().warnings())
+        doubts_.insert(warning.message());
+    }
     span_ = CommonSpan(setup.signals());
     if (setup.mesh) {
       const Mesh& mesh = *setup.mesh;
@@ -148,7 +155,7 @@ class JobReview {
   int experiment_ = 0;
   TimeSpan span_;
   std::vector<std::string> read_, left_out_;
-  std::set<std::string> doubtful_factors_;
+  std::set<std::string> doubts_;
   std::vector<std::vector<std::string>> converted_ = {
       {"data", "use", "from", "time", "", "least", "largest", "unit"}};
 };

@@ -28,10 +28,11 @@ struct ExportFormat {
 };
 
 const ExportFormat& FindFormat(const std::string& name) {
-  static constexpr std::array<ExportFormat, 6> kFormats = {{{"abaqus", "Abaqus", AbaqusCard},
+  static constexpr std::array<ExportFormat, 7> kFormats = {{{"abaqus", "Abaqus", AbaqusCard},
                                                             {"calculix", "CalculiX", CalculixCard},
                                                             {"febio", "FEBio", FebioCard},
                                                             {"ansys", "Ansys", AnsysCard},
+                                                            {"lsdyna", "LS-DYNA", DynaCard},
                                                             {"csv"},
                                                             {"paraview"}}};
   std::vector<std::string> names;

@@ -121,7 +121,7 @@ class CommandLine {
         {"method", MethodNames()},
         {"material", LawNames()},
         {"materials", LawNames()},
-        {"format", {"abaqus", "calculix", "febio", "ansys"}},
+        {"format", {"abaqus", "calculix", "febio", "ansys", "lsdyna"}},
         {"completion", {"bash", "zsh", "fish"}}};
     const auto choices_of = [&](const std::string& name) {
       return choices.contains(name) ? choices.at(name) : std::vector<std::string>();
@@ -274,7 +274,8 @@ class CommandLine {
         ->type_name("FILE");
     CLI::App& command = AddAssume(
         AddId(AddRemote("export", "Print a material card, or write tables or fields.", ExportCommand)));
-    command.add_option("--format", arguments_.format, "abaqus, calculix, febio, ansys, csv or paraview")
+    command
+        .add_option("--format", arguments_.format, "abaqus, calculix, febio, ansys, lsdyna, csv or paraview")
         ->type_name("NAME")
         ->required();
     command.add_option("--output", arguments_.output, "A file for a card, or a folder for the last two")

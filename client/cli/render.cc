@@ -7,6 +7,7 @@
 
 #include "client/cli/layout.h"
 #include "core/base/text.h"
+#include "core/base/units.h"
 #include "core/job/methods/method.h"
 #include "core/job/spec/names.h"
 
@@ -240,6 +241,47 @@ std::string RenderChannels(const v1::Result& result) {
   return "\n" + FormatTable(rows, "llrrlrrrrrrrrr");
 }
 
+// Experiments stand in rows, and their standard values in columns.
+std::string RenderProperties(const v1::Result& result) {
+  if (result.properties().empty()) return "";
+  Rows rows = {{"experiment"}};
+  for (const v1::Property& property : result.properties()) {
+    const std::string head = property.name() + (property.unit().empty() ? "" : " [" + property.unit() + "]");
+    const size_t column = std::find(rows[0].begin() + 1, rows[0].end(), head) - rows[0].begin();
+    if (column == rows[0].size()) rows[0].push_back(head);
+    if (rows.size() == 1 || rows.back()[0] != property.experiment()) rows.push_back({property.experiment()});
+    rows.back().resize(rows[0].size());
+    rows.back()[column] =
+        fmt::format(fmt::runtime(property.value() < 1000 ? "{:.4g}" : "{:.0f}"), property.value());
+  }
+  for (std::vector<std::string>& row : rows) row.resize(rows[0].size());
+  if (rows.size() == 2) rows[1][0].clear();
+  return "\n" + FormatTable(rows, "l" + std::string(rows[0].size() - 1, 'r'));
+}
+
+std::string RenderLandmarks(const v1::Result& result) {
+  const auto& all = result.landmarks();
+  if (all.empty()) return "";
+  if (all.begin()->experiment() != all.rbegin()->experiment())
+    return "\nThe report and 'matident check' say what was found in each record.\n";
+  std::string text = "\n";
+  for (const v1::Landmark& landmark : all) text += Wrap(DescribeLandmark(landmark));
+  return text;
+}
+
+std::string RenderFlowCurve(const v1::Result& result) {
+  const v1::FlowCurve& curve = result.flow_curve();
+  if (!(curve.measured_up_to() > 0)) return "";
+  const auto& strains = curve.plastic_strain();
+  const auto row =
+      static_cast<int>(std::ranges::upper_bound(strains, curve.measured_up_to()) - strains.begin()) - 1;
+  const Rounded last = RoundToUncertainty(curve.true_stress(row), curve.std_dev(row));
+  return "\n" + Wrap(fmt::format("The flow curve reaches {} ± {} {} at a plastic strain of {:.3g}, and is "
+                                 "extrapolated beyond {:.3g}.",
+                                 last.value, last.std_dev, UnitSystem(result.units()).Label(kStress),
+                                 strains[row], curve.measured_up_to()));
+}
+
 // A loss is among the warnings, and `check` shows what was plainly read.
 std::string RenderDataNotes(const v1::Result& result) {
   constexpr int kMostNotes = 6;
@@ -255,6 +297,12 @@ std::string RenderDataNotes(const v1::Result& result) {
 }
 
 }  // namespace
+
+std::string DescribeLandmark(const v1::Landmark& landmark) {
+  const std::string key =
+      landmark.key().empty() ? "" : landmark.key() + (landmark.stated() ? ", as stated: " : ": ");
+  return Printable(key + landmark.message(), 400);
+}
 
 std::string RenderResult(const v1::Result& result) {
   if (!result.information().empty()) {
@@ -274,6 +322,7 @@ std::string RenderResult(const v1::Result& result) {
   if (rows.size() > 1)
     text += "\n" + FormatTable(rows, "lrlllll") + RenderBudget(result) + RenderCorrelation(result);
   for (const v1::FieldEstimate& field : result.fields()) text += RenderField(field);
+  text += RenderProperties(result) + RenderLandmarks(result) + RenderFlowCurve(result);
   text += RenderChannels(result) + RenderAlignments(result);
   for (const v1::Reconstruction& found : result.reconstructions())
     text += RenderReconstruction(found, result.reconstructions_size() > 1);

@@ -8,6 +8,7 @@
 
 namespace matident {
 
+std::string DescribeLandmark(const v1::Landmark& landmark);
 std::string RenderResult(const v1::Result& result);
 // Its parts that say how far to trust it. Each is empty if the result has none.
 std::string RenderBudget(const v1::Result& result);

@@ -1,6 +1,7 @@
 #include "client/readers/source_files.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "client/readers/files.h"
 #include "client/readers/roles.h"
@@ -10,6 +11,32 @@
 #include "core/base/text.h"
 
 namespace matident {
+namespace {
+
+// As LabVIEW writes waveforms: each column begins with its first time and its step.
+void TakeClockFromFirstRows(Table& table, const std::string& key) {
+  std::optional<std::array<double, 2>> clock;
+  for (const TableColumn& column : table.columns) {
+    if (column.fault || column.values.size() < 3 || std::isnan(column.values[0] + column.values[1])) continue;
+    const std::array own = {column.values[0], column.values[1]};
+    if (!(own[1] > 0) || own != clock.value_or(own))
+      RefuseKey(key,
+                "the column {} of {} begins with {:g} and {:g}, which are not the time and the step that all "
+                "must share.",
+                Quoted(column.name), table.source, own[0], own[1]);
+    clock = own;
+  }
+  if (!clock) RefuseKey(key, "no column of {} begins with two numbers and goes on.", table.source);
+  std::vector<size_t> rows(table.lines.size() - 2);
+  std::iota(rows.begin(), rows.end(), 2);
+  table.Keep(rows);
+  TableColumn time{"time", "s"};
+  for (size_t row = 0; row < rows.size(); ++row)
+    time.values.push_back((*clock)[0] + (*clock)[1] * static_cast<double>(row));
+  table.columns.push_back(std::move(time));
+}
+
+}  // namespace
 
 SourceFiles::SourceFiles(v1::DataSource source, std::string key, std::filesystem::path folder,
                          UnitSystem units, ReadingNotes notes)
@@ -35,6 +62,7 @@ Table SourceFiles::Read(const std::filesystem::path& path, bool times) const {
   TableOptions chosen = options();
   if (times) chosen = {chosen.decimal_mark, chosen.date_order, chosen.encoding};
   Table table = ReadTable(path, chosen);
+  if (!times && source_.waveform()) TakeClockFromFirstRows(table, key_ + ".waveform");
   times ? SetUnits(table, true) : Prepare(table, false);
   for (const std::string& note : table.notes) NoteLeftOut(table, note);
   return table;

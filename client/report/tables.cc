@@ -131,6 +131,27 @@ std::string MapTable(const v1::Plots& plots, const UnitSystem& units) {
   return table.text();
 }
 
+std::string FlowCurveTable(const v1::FlowCurve& curve, const UnitSystem& units) {
+  CsvTable table;
+  table("plastic strain", Headed("true stress", units.Label(kStress)),
+        Headed("std dev", units.Label(kStress)), "extrapolated")
+      .End();
+  for (int k = 0; k < curve.plastic_strain_size(); ++k) {
+    const double strain = curve.plastic_strain(k);
+    const bool beyond = curve.has_measured_up_to() && strain > curve.measured_up_to();
+    table(strain, curve.true_stress(k), curve.std_dev(k), beyond || strain < curve.measured_from()).End();
+  }
+  return table.text();
+}
+
+std::string PropertyTable(const v1::Result& result) {
+  CsvTable table;
+  table("experiment", "property", "value", "unit").End();
+  for (const v1::Property& one : result.properties())
+    table(one.experiment(), one.name(), one.value(), one.unit()).End();
+  return table.text();
+}
+
 }  // namespace
 
 std::string ParameterTable(const v1::Result& result) {
@@ -152,6 +173,8 @@ FileContents ResultTables(const v1::Result& result, const v1::Plots& plots) {
   if (result.correlation_size() > 1) files["correlation.csv"] = CorrelationTable(result);
   if (result.has_history()) files["history.csv"] = HistoryTable(result.history(), units);
   if (!result.fields().empty()) files["fields.csv"] = FieldTable(result, units);
+  if (result.has_flow_curve()) files["flow-curve.csv"] = FlowCurveTable(result.flow_curve(), units);
+  if (!result.properties().empty()) files["properties.csv"] = PropertyTable(result);
   if (!plots.maps().empty()) files["dic.csv"] = MapTable(plots, units);
   return files;
 }

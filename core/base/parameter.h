@@ -25,6 +25,13 @@ inline constexpr Range kAnyValue{};
 inline constexpr Range kPositive{.lower = 0};
 inline constexpr Range kNotNegative{.lower = 0, .includes_lower = true};
 
+// Where a search starts if the job gives no start: at a multiple of a value that the record shows.
+struct StartGuess {
+  enum class Of { kNothing, kOne, kPerSecond, kModulus, kYieldStress, kLargestStress, kPlateau };
+  Of of = Of::kNothing;
+  double factor = 1;
+};
+
 // One row of a law's parameter table.
 struct ParameterInfo {
   std::string name;
@@ -42,7 +49,14 @@ struct ParameterInfo {
       incompressible;  // Its value where the model holds the volume, and the job gives none.
   // The stem of its name, if it belongs to one of several terms or branches that may change places.
   std::string family;
+  std::string above;  // The name of an earlier parameter, which it must exceed.
+  StartGuess guess;
 };
+
+inline ParameterInfo Guessed(ParameterInfo info, StartGuess::Of of, double factor = 1) {
+  info.guess = {of, factor};
+  return info;
+}
 
 // The parameter of term or branch `number`, where `stem` has the name without that.
 inline ParameterInfo Numbered(ParameterInfo stem, int number) {

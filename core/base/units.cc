@@ -158,6 +158,7 @@ std::string UnitSystem::Label(Dimension dimension) const {
   }
   factors.emplace_back(time_, dimension.time);
   factors.emplace_back("rad", dimension.radian);
+  factors.emplace_back("K", dimension.temperature);
   const std::string above = Powers(factors, 1);
   const std::string below = Powers(factors, -1);
   return below.empty() ? above : (above.empty() ? "1" : above) + "/" + below;

@@ -67,6 +67,19 @@ SparseVector BarElements::Probe(double x, bool slope) const {
   return probe;
 }
 
+SparseVector BarElements::PointProbe(double x) const {
+  const int element = std::clamp(static_cast<int>(x / size_), 0, count_ - 1);
+  const double position = 2 * (x / size_ - element) - 1;
+  SparseVector probe;
+  for (int q = 0; q <= order_; ++q) {
+    double weight = 1;
+    for (int other = 0; other <= order_; ++other)
+      weight *= other == q ? 1 : (position - points_[other]) / (points_[q] - points_[other]);
+    probe.push_back({element * (order_ + 1) + q, weight});
+  }
+  return probe;
+}
+
 Band BarElements::Assemble(const Vector& inertia, const Vector& stiffness) const {
   Band band(nodes(), order_);
   for (Index point = 0; point < points(); ++point) {

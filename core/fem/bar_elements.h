@@ -34,6 +34,8 @@ class BarElements {
   double Volume(Index point) const { return volumes_[point % (order_ + 1)]; }
   // What gives the value or the slope at x from the nodes.
   SparseVector Probe(double x, bool slope) const;
+  // What gives a value at x from those at the points.
+  SparseVector PointProbe(double x) const;
   // The integral of `inertia` N' N + `stiffness` B' B, which are given at the points.
   Band Assemble(const Vector& inertia, const Vector& stiffness) const;
 

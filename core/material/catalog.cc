@@ -18,6 +18,10 @@ LawInfo DescribeLaw(const std::string& name, const LawOptions& options) {
     if (name == candidate) info = Law<double>::Describe(options);
   });
   if (info.parameters.empty()) throw std::invalid_argument("no law " + name);
+  if (options.logarithmic) {
+    info.finite = true;
+    info.serves_bars = false;
+  }
   return info;
 }
 

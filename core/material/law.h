@@ -36,6 +36,8 @@ struct LawOptions {
   int branches = 0;    // Maxwell elements or back stresses.
   int terms = 1;       // Of a series, such as Ogden's.
   unsigned parts = 0;  // A bit for each of LawInfo::parts.
+  bool logarithmic =
+      false;  // A law for small strain gets the logarithmic strain, and so holds at finite strain.
 };
 
 // One row of a law's table of internal variables, which follow each other at each point.
@@ -55,6 +57,13 @@ inline int CountOf(std::span<const InternalVariable> internals) {
   return count;
 }
 
+// A place on a flow curve.
+struct FlowPoint {
+  double plastic_strain;
+  double rate = 0;
+  bool uniaxial = true;  // Else it is the size of the yield surface, without back stresses and anisotropy.
+};
+
 struct LawInfo {
   const char* summary = "";
   std::vector<ParameterInfo> parameters;
@@ -63,7 +72,8 @@ struct LawInfo {
   // and the step alone. Solvers keep the tangent of such a law, so one that reads the time or an input is not
   // linear.
   bool linear = false;
-  // The law maps Green's strain to the second Piola-Kirchhoff stress, and holds at finite strain.
+  // It holds at finite strain. A law that says so itself maps Green's strain to the second Piola-Kirchhoff
+  // stress.
   bool finite = false;
   std::vector<std::string> parts;  // The optional ones, as a job names them.
   bool yields = false;             // It has an elastic range, at whose border the tangent jumps.
@@ -72,6 +82,9 @@ struct LawInfo {
   bool softens = false;  // Its tangent may be indefinite in states that a test passes through.
   bool meets_plane_stress = false;  // By itself, and needs no adapter for that.
   bool serves_bars = false;
+  // Of a law that yields, whose first internal variable is then the equivalent plastic strain. It leaves out
+  // any heating.
+  double (*flow_stress)(std::span<const double> parameters, const LawOptions&, const FlowPoint&) = nullptr;
 
   // It has a history in which time plays no part.
   bool rate_independent() const {
@@ -80,8 +93,12 @@ struct LawInfo {
   bool extrapolable() const { return std::ranges::all_of(internals, &InternalVariable::extrapolable); }
 };
 
-inline const ParameterInfo kPoissonRatio{
-    .name = "nu", .dimension = kDimensionless, .range = {-1, 0.5}, .typical = 0.3, .incompressible = 0.5};
+inline const ParameterInfo kPoissonRatio{.name = "nu",
+                                         .dimension = kDimensionless,
+                                         .range = {-1, 0.5},
+                                         .typical = 0.3,
+                                         .incompressible = 0.5,
+                                         .guess = {StartGuess::Of::kOne, 0.3}};
 
 // A modulus that may be zero or negative, and is about this fraction of the largest one.
 inline ParameterInfo PartialModulus(std::string name, const Range& range, double fraction) {

@@ -4,6 +4,7 @@
 
 #include "all_laws.h"
 #include "core/material/adapters/law_material.h"
+#include "core/material/adapters/logarithmic_strain.h"
 #include "core/material/adapters/plane_stress.h"
 #include "core/material/adapters/start_gradient.h"
 
@@ -22,6 +23,7 @@ std::unique_ptr<Material> MakeMaterial(const std::string& law, const LawOptions&
     if (law == name) material = std::make_unique<LawMaterial<Law>>(options);
   });
   if (!material) throw std::invalid_argument("no law " + law);
+  if (options.logarithmic) material = InLogarithmicStrain(std::move(material), options.kinematics);
   return Adapt(std::move(material), options.kinematics);
 }
 

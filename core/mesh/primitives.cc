@@ -1,61 +1,120 @@
 #include "core/mesh/primitives.h"
 
+#include <functional>
 #include <numbers>
 
 namespace matident {
 namespace {
 
-// The nodes of `elements` elements on [0, length], which are finest at the far end or at both.
-std::vector<double> GradedNodes(double length, int elements, bool both_ends) {
-  std::vector<double> nodes = {0};
-  for (int i = 1; i <= elements; ++i) {
-    const double fraction = static_cast<double>(i) / elements;
-    const double end = i == elements ? length
-                                     : length * (both_ends ? (1 - std::cos(std::numbers::pi * fraction)) / 2
-                                                           : std::sin(std::numbers::pi * fraction / 2));
-    nodes.insert(nodes.end(), {(nodes.back() + end) / 2, end});
+// One direction of a block, with the names of the groups at its two ends.
+struct BlockAxis {
+  std::vector<double> nodes;
+  std::array<const char*, 2> ends;
+
+  // `place` maps the fraction of the elements to that of the length.
+  BlockAxis(double length, int elements, const std::function<double(double)>& place,
+            std::array<const char*, 2> names)
+      : nodes{0}, ends(names) {
+    for (int i = 1; i <= elements; ++i) {
+      const double end = i == elements ? length : length * place(static_cast<double>(i) / elements);
+      nodes.insert(nodes.end(), {(nodes.back() + end) / 2, end});
+    }
   }
-  return nodes;
+};
+
+double Even(double fraction) { return fraction; }
+double FineAtBothEnds(double fraction) { return (1 - std::cos(std::numbers::pi * fraction)) / 2; }
+double FineAtFarEnd(double fraction) { return std::sin(std::numbers::pi * fraction / 2); }
+
+// A neck is about as long as the specimen is wide, however long that is.
+std::function<double(double)> FineAtNeck(double length_over_width) {
+  const double growth = std::log1p(2 * length_over_width);
+  return [growth](double fraction) { return std::sinh(growth * fraction) / std::sinh(growth); };
+}
+
+// How many elements follow each other along an axis, and how far apart their nodes' numbers are.
+struct Stride {
+  int elements, nodes;
+};
+
+void AddBlock(int first_node, std::span<const Stride> strides, ElementList& list) {
+  constexpr std::array kGmshTypes = {15, 8, 10, 12};
+  const Shape& shape = *Shape::FromGmsh(kGmshTypes.at(strides.size()));
+  int count = 1;
+  for (const Stride& stride : strides) count *= stride.elements;
+  for (int element = 0; element < count; ++element) {
+    std::vector<int> nodes;
+    for (const Point& at : shape.nodes()) {
+      int& node = nodes.emplace_back(first_node);
+      for (int axis = 0, rest = element; axis < std::ssize(strides); rest /= strides[axis++].elements)
+        node += (2 * (rest % strides[axis].elements) + 1 + static_cast<int>(at[axis])) * strides[axis].nodes;
+    }
+    list.Add(shape, nodes);
+  }
+}
+
+// Its nodes count along x first.
+Mesh BlockMesh(const char* source, const std::vector<BlockAxis>& axes) {
+  const auto dimension = static_cast<int>(axes.size());
+  Mesh mesh{.source = source, .dimension = dimension};
+  std::vector<Stride> strides;
+  int count = 1;
+  for (const BlockAxis& axis : axes) {
+    strides.push_back({static_cast<int>(axis.nodes.size() / 2), count});
+    count *= static_cast<int>(axis.nodes.size());
+  }
+  mesh.nodes.resize(count);
+  for (int node = 0; node < count; ++node) {
+    for (int axis = 0; axis < dimension; ++axis)
+      mesh.nodes[node][axis] = axes[axis].nodes[node / strides[axis].nodes % axes[axis].nodes.size()];
+  }
+  AddBlock(0, strides, mesh.cells);
+  for (int axis = dimension - 1; axis >= 0; --axis) {
+    std::vector<Stride> across = strides;
+    across.erase(across.begin() + axis);
+    for (int end = 0; end < 2; ++end) {
+      Group& group = mesh.groups.emplace_back(Group{axes[axis].ends.at(end), dimension - 1});
+      AddBlock(end * 2 * strides[axis].elements * strides[axis].nodes, across, group.elements);
+    }
+  }
+  mesh.groups.push_back({"specimen", dimension, mesh.cells});
+  return mesh;
+}
+
+// The mean of each size across stays what it was.
+Mesh Tapered(Mesh mesh, int along, double half_length, double taper) {
+  for (Point& node : mesh.nodes) {
+    const double factor = 1 - taper / 2 * std::cos(std::numbers::pi * node[along] / half_length);
+    for (int axis = 0; axis < 3; ++axis) node[axis] *= axis == along ? 1 : factor;
+  }
+  return mesh;
 }
 
 }  // namespace
 
 Mesh ColumnMesh(double height, int elements) {
-  Mesh mesh{.source = "the column", .dimension = 1};
-  for (const double x : GradedNodes(height, elements, true)) mesh.nodes.push_back({x, 0, 0});
-  for (int i = 0; i < 2 * elements; i += 2) mesh.cells.Add(*Shape::FromGmsh(8), std::array{i, i + 2, i + 1});
-  mesh.groups = {{"bottom", 0}, {"top", 0}, {"specimen", 1, mesh.cells}};
-  mesh.groups[0].elements.Add(*Shape::FromGmsh(15), std::array{0});
-  mesh.groups[1].elements.Add(*Shape::FromGmsh(15), std::array{2 * elements});
-  return mesh;
+  return BlockMesh("the column", {{height, elements, FineAtBothEnds, {"bottom", "top"}}});
 }
 
 Mesh CylinderMesh(double radius, double height, int radial_elements, int axial_elements) {
-  Mesh mesh{.source = "the cylinder", .dimension = 2};
-  for (const double y : GradedNodes(height, axial_elements, true)) {
-    for (const double x : GradedNodes(radius, radial_elements, false)) mesh.nodes.push_back({x, y, 0});
-  }
-  const int row = 2 * radial_elements + 1;
-  const Shape& square = *Shape::FromGmsh(10);
-  for (int j = 0; j < axial_elements; ++j) {
-    for (int i = 0; i < radial_elements; ++i) {
-      std::vector<int> nodes;
-      for (const Point& at : square.nodes())
-        nodes.push_back((2 * j + 1 + static_cast<int>(at[1])) * row + 2 * i + 1 + static_cast<int>(at[0]));
-      mesh.cells.Add(square, nodes);
-    }
-  }
-  const auto add_edge = [&](const char* name, int first, int stride, int count) {
-    Group& group = mesh.groups.emplace_back(Group{name, 1});
-    for (int node = first; count-- > 0; node += 2 * stride)
-      group.elements.Add(*Shape::FromGmsh(8), std::array{node, node + 2 * stride, node + stride});
-  };
-  add_edge("bottom", 0, 1, radial_elements);
-  add_edge("top", 2 * axial_elements * row, 1, radial_elements);
-  add_edge("axis", 0, row, axial_elements);
-  add_edge("side", row - 1, row, axial_elements);
-  mesh.groups.push_back({"specimen", 2, mesh.cells});
-  return mesh;
+  return BlockMesh("the cylinder", {{radius, radial_elements, FineAtFarEnd, {"axis", "side"}},
+                                    {height, axial_elements, FineAtBothEnds, {"bottom", "top"}}});
+}
+
+Mesh RoundBarMesh(double diameter, double length, double taper, const std::array<int, 2>& elements) {
+  return Tapered(BlockMesh("the round bar",
+                           {{diameter / 2, elements[0], Even, {"axis", "side"}},
+                            {length / 2, elements[1], FineAtNeck(length / diameter), {"middle", "end"}}}),
+                 1, length / 2, taper);
+}
+
+Mesh FlatBarMesh(const Point& sizes, double taper, const std::array<int, 3>& elements) {
+  const double slenderness = sizes[0] / std::sqrt(sizes[1] * sizes[2]);
+  return Tapered(
+      BlockMesh("the flat bar", {{sizes[0] / 2, elements[0], FineAtNeck(slenderness), {"middle", "end"}},
+                                 {sizes[1] / 2, elements[1], Even, {"mid_width", "side"}},
+                                 {sizes[2] / 2, elements[2], Even, {"mid_thickness", "face"}}}),
+      0, sizes[0] / 2, taper);
 }
 
 }  // namespace matident

@@ -26,9 +26,13 @@ void BarModel::Remesh(int count, int order) {
   parameters_ = LocalParameters(setup_.layout, sites);
   probes_.clear();
   for (const auto& [kind, x] : setup_.gauges) {
-    probes_.push_back(kind == BarSetup::Gauge::kReaction
-                          ? SparseVector{{static_cast<int>(EndNode(x > 0 ? 1 : 0)), 1}}
-                          : elements_.Probe(x, kind == BarSetup::Gauge::kStrain));
+    if (kind == BarSetup::Gauge::kForce) {
+      probes_.push_back(elements_.PointProbe(x));
+    } else if (kind == BarSetup::Gauge::kReaction) {
+      probes_.push_back({{static_cast<int>(EndNode(x > 0 ? 1 : 0)), 1}});
+    } else {
+      probes_.push_back(elements_.Probe(x, kind == BarSetup::Gauge::kStrain));
+    }
   }
 }
 

@@ -24,11 +24,18 @@ void BarModel::ResolveAdjoint(const Vector& adjoint, const Vector* multipliers) 
   } else {
     force_adjoint_ = -*multipliers;
   }
+  stress_adjoint_.setZero(elements_.points());
   for (Index g = 0; g < output_count(); ++g) {
-    const bool reaction = setup_.gauges[g].kind == BarSetup::Gauge::kReaction;
-    for (const auto& [node, weight] : probes_[g]) {
-      double& slope = reaction ? force_adjoint_[node] : state_adjoint_[nodes_ + node];
-      slope += weight * adjoint[3 * nodes_ + g];
+    const BarSetup::Gauge::Kind kind = setup_.gauges[g].kind;
+    for (const auto& [index, weight] : probes_[g]) {
+      const double slope = weight * adjoint[3 * nodes_ + g];
+      if (kind == BarSetup::Gauge::kForce) {
+        stress_adjoint_[index] += slope * setup_.area / elements_.Volume(index);
+      } else if (kind == BarSetup::Gauge::kReaction) {
+        force_adjoint_[index] += slope;
+      } else {
+        state_adjoint_[nodes_ + index] += slope;
+      }
     }
   }
   auto rates = state_adjoint_.tail(internal_count());
@@ -47,14 +54,15 @@ void BarModel::TransposeUnknowns(const Vector& adjoint, const Vector* multiplier
         {{{force_adjoint_.data(), false}, {force_adjoint_.data(), true}}},
         {{{residual.data(), false}, {residual.data(), true}}}, 1,
         [&](Index point, Index /*lane*/, double volume, const std::array<double, 2>& at) {
+          const double by_stress = at[1] + stress_adjoint_[point];
           const double strain =
-              jacobians_(0, point) * at[1] +
+              jacobians_(0, point) * by_stress +
               jacobians_.col(point)
                       .segment(1, history)
                       .dot(state_adjoint_.segment(first_internal() + point * history, history)) /
                   volume;
           return std::array{density_[point] * at[0],
-                            beta_ * step * step * strain + step / 2 * viscosity_[point] * at[1]};
+                            beta_ * step * step * strain + step / 2 * viscosity_[point] * by_stress};
         });
   }
   for (size_t end = 0; end < 2; ++end) {
@@ -77,7 +85,7 @@ void BarModel::TransposeInputs(const Vector& adjoint, const Vector& multipliers,
         {{{force_adjoint_.data(), true}, {state + nodes_, true}, {state + 2 * nodes_, true}}},
         {{{state_adjoint_.data() + nodes_, true}, {state_adjoint_.data() + 2 * nodes_, true}}}, 1,
         [&](Index point, Index /*lane*/, double volume, const std::array<double, 3>& at) {
-          const double work = volume * at[0];
+          const double by_stress = at[0] + stress_adjoint_[point], work = volume * by_stress;
           const Index first = first_internal() + point * history;
           const auto slope = [&](Index input) {
             if constexpr (elastic) return jacobians_(input, point) * work;
@@ -88,10 +96,11 @@ void BarModel::TransposeInputs(const Vector& adjoint, const Vector& multipliers,
             parameters_.AddSlope(
                 point, k,
                 wanted[k] > density_index_ ? work * at[2] : slope(1 + history + k) * (elastic ? at[1] : 1));
-          if constexpr (elastic) return std::array{modulus_[point] * at[0], viscosity_[point] * at[0]};
+          if constexpr (elastic)
+            return std::array{modulus_[point] * by_stress, viscosity_[point] * by_stress};
           for (Index i = 0; i < history; ++i)
             start[first + i] = slope(1 + i) - state_adjoint_[first + internal_count() + i];
-          return std::array{slope(0) / volume, viscosity_[point] * at[0]};
+          return std::array{slope(0) / volume, viscosity_[point] * by_stress};
         });
   };
   if (law_.elastic()) {

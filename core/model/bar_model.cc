@@ -14,7 +14,8 @@ BarModel::BarModel(BarSetup setup, std::unique_ptr<Material> material)
       law_(std::move(material)),
       elements_(1, 1, 1, 1),
       has_reaction_(std::ranges::count(setup_.gauges, BarSetup::Gauge::kReaction, &BarSetup::Gauge::kind) >
-                    0) {}
+                    0),
+      has_force_(std::ranges::count(setup_.gauges, BarSetup::Gauge::kForce, &BarSetup::Gauge::kind) > 0) {}
 
 System::Traits BarModel::traits() const {
   return {.state_size = first_internal() + 2 * internal_count(),
@@ -69,16 +70,22 @@ void BarModel::FinishLaw(double step, const Rows& law_start, Rows& state) const 
 }
 
 template <typename Rows>
-void BarModel::ReadGauges(Rows* forces, Rows& state) const {
+void BarModel::ReadGauges(Rows* forces, const Rows& stresses, Rows& state) const {
   for (size_t end = 0; end < 2 && forces != nullptr; ++end)
     forces->row(EndNode(end)) += setup_.ends[end].mass * state.row(EndNode(end));
   for (Index g = 0; g < output_count(); ++g) {
     auto output = state.row(3 * nodes_ + g);
     output.setZero();
-    for (const auto& [node, weight] : probes_[g])
-      output += weight * (forces != nullptr && setup_.gauges[g].kind == BarSetup::Gauge::kReaction
-                              ? forces->row(node)
-                              : state.row(nodes_ + node));
+    const BarSetup::Gauge::Kind kind = setup_.gauges[g].kind;
+    for (const auto& [index, weight] : probes_[g]) {
+      if (kind == BarSetup::Gauge::kForce) {
+        output += weight * setup_.area * stresses.row(index);
+      } else if (kind == BarSetup::Gauge::kReaction && forces != nullptr) {
+        output += weight * forces->row(index);
+      } else {
+        output += weight * state.row(nodes_ + index);
+      }
+    }
   }
   for (size_t end = 0; end < 2 && forces != nullptr; ++end) {
     if (setup_.ends[end].prescribed) forces->row(EndNode(end)).setZero();
@@ -110,13 +117,15 @@ std::optional<Balance> BarModel::Residual(const Stage& stage, Vector& state, Vec
   Prescribe(stage, state);
   StartOfLaw(stage.step, stage.start.value, law_start_);
   residual.setZero(nodes_);
+  stresses_.resize(elements_.points());
   double strain_square = 0, stress_square = 0;
   const auto integrate = [&](const auto& stress_of) {
     elements_.Integrate<double, 3, 2>(
         {{{state.data(), false}, {state.data() + nodes_, true}, {state.data() + 2 * nodes_, true}}},
         {{{residual.data(), false}, {residual.data(), true}}}, 1,
         [&](Index point, Index /*lane*/, double /*volume*/, const std::array<double, 3>& at) {
-          return std::array{density_[point] * at[0], stress_of(point, at[1]) + viscosity_[point] * at[2]};
+          stresses_[point] = stress_of(point, at[1]) + viscosity_[point] * at[2];
+          return std::array{density_[point] * at[0], stresses_[point]};
         });
   };
   law_.SetTime(stage.time);
@@ -143,7 +152,7 @@ std::optional<Balance> BarModel::Residual(const Stage& stage, Vector& state, Vec
     residual[EndNode(end)] -= force;
     balance_.force += std::abs(prescribed ? residual[EndNode(end)] : force);
   }
-  ReadGauges(&residual, state);
+  ReadGauges(&residual, stresses_, state);
   balance_.force_error = residual.norm();
   return balance_;
 }
@@ -152,7 +161,7 @@ std::optional<Balance> BarModel::Complete(const Stage& stage, Vector& state, Vec
   if (!OutputsNeedNoForces()) return Residual(stage, state, residual);
   Advance(stage.step, stage.start.value, state);
   Prescribe(stage, state);
-  ReadGauges<Vector>(nullptr, state);
+  ReadGauges<Vector>(nullptr, stresses_, state);
   return balance_;
 }
 
@@ -174,7 +183,7 @@ bool BarModel::Differentiate(const Stage& stage, State& state, RowMatrix* residu
   RowMatrix& slopes = state.sensitivity;
   Advance(stage.step, stage.start.sensitivity, slopes);
   if (residual == nullptr && OutputsNeedNoForces()) {
-    ReadGauges<RowMatrix>(nullptr, slopes);
+    ReadGauges<RowMatrix>(nullptr, stress_slopes_, slopes);
     return true;
   }
   const std::vector<int>& moving = parameters_.moving();
@@ -203,6 +212,7 @@ bool BarModel::Differentiate(const Stage& stage, State& state, RowMatrix* residu
 
   RowMatrix& forces = residual != nullptr ? *residual : forces_;
   forces.setZero(nodes_, width);
+  if (has_force_) stress_slopes_.resize(elements_.points(), width);
   const auto lanes = [](auto&& row, Index lane) { return Eigen::Map<const BarLanes>(row.data() + lane); };
   elements_.Integrate<BarLanes, 3, 2>(
       {{{slopes.data(), false}, {&slopes(nodes_, 0), true}, {&slopes(2 * nodes_, 0), true}}},
@@ -229,10 +239,11 @@ bool BarModel::Differentiate(const Stage& stage, State& state, RowMatrix* residu
                                 : lanes(parameters_.Directions(point, moving[k - history]), lane));
           slopes.block<1, kLanes>(first_internal() + point * history + i, lane) = sum;
         }
+        if (has_force_) stress_slopes_.block<1, kLanes>(point, lane) = stress;
         return std::array{inertia, stress};
       });
   FinishLaw(stage.step, law_start_slopes_, slopes);
-  ReadGauges(&forces, slopes);
+  ReadGauges(&forces, stress_slopes_, slopes);
   return true;
 }
 
@@ -256,6 +267,13 @@ std::optional<double> BarModel::Factorize(const Stage& stage, const Vector& stat
 
 std::array<double, 2> BarModel::OutputNorms(const Vector& state) const {
   return {state.segment(nodes_, nodes_).norm(), state.segment(3 * nodes_, output_count()).norm()};
+}
+
+double BarModel::LargestInternal(const Vector& state) const {
+  double largest = 0;
+  for (Index row = 0; row < internal_count(); row += law_.history())
+    largest = std::max(largest, state[first_internal() + row]);
+  return largest;
 }
 
 void BarModel::Outputs(const State& state, RowMatrix& outputs) const {

@@ -34,6 +34,7 @@ class BarModel final : public Model {
 
   double HistoryNorm(const Vector& /*change*/, const Vector* /*along*/) const override { return 0; }
   std::array<double, 2> OutputNorms(const Vector& state) const override;
+  double LargestInternal(const Vector& state) const override;
   Index output_count() const override { return std::ssize(setup_.gauges); }
   void Outputs(const State& state, RowMatrix& outputs) const override;
   void TransposeOutputs(const Vector& outputs, Vector& state) const override {
@@ -56,7 +57,7 @@ class BarModel final : public Model {
   // Of a step, for the internal variables.
   double ImplicitStep(double step) const { return law_.traits().rate_independent ? step : step / 2; }
   // Whether the outputs follow from the accelerations without the forces.
-  bool OutputsNeedNoForces() const { return law_.elastic() && !has_reaction_; }
+  bool OutputsNeedNoForces() const { return law_.elastic() && !has_reaction_ && !has_force_; }
 
   // These serve values and sensitivities alike. Displacements and velocities from the accelerations:
   template <typename Rows>
@@ -67,9 +68,9 @@ class BarModel final : public Model {
   template <typename Rows>
   void FinishLaw(double step, const Rows& law_start, Rows& state) const;
   // The outputs, after which the forces at prescribed ends are set to zero. `forces` is null if the outputs
-  // need none.
+  // need none. `stresses` are those at the points.
   template <typename Rows>
-  void ReadGauges(Rows* forces, Rows& state) const;
+  void ReadGauges(Rows* forces, const Rows& stresses, Rows& state) const;
   void Prescribe(const Stage& stage, Vector& state) const;
 
   // Fills `jacobians_` for these parameters.
@@ -86,7 +87,7 @@ class BarModel final : public Model {
   Index nodes_ = 0;
   double beta_ = 0.25;
   std::vector<SparseVector> probes_;
-  bool has_reaction_;
+  bool has_reaction_, has_force_;  // Among the gauges.
   LocalParameters parameters_;
   int density_index_ = 0;                              // The viscosity follows it.
   Vector density_, viscosity_, modulus_;               // At each point. The modulus is that at rest.
@@ -97,6 +98,9 @@ class BarModel final : public Model {
   Matrix jacobians_;  // Of each point. Those of an elastic law are for a strain of 1, and stay.
   Vector law_start_, state_adjoint_, force_adjoint_;
   RowMatrix law_start_slopes_, forces_;
+  // For gauges of the force: the stress at each point, its slopes, and dL / d stress over the point's volume.
+  Vector stresses_, stress_adjoint_;
+  RowMatrix stress_slopes_;
   const Vector* linearized_ = nullptr;
   double linearized_step_ = 0;
 };

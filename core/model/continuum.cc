@@ -237,6 +237,16 @@ class Continuum final : public Model, public WeakConstraints {
     return std::sqrt(square / volume_);
   }
 
+  double LargestInternal(const Vector& state) const override {
+    std::vector<double> of_ranks(communicator_.size());
+    double& own = of_ranks[communicator_.rank()];
+    const int count = material_->traits().internal_count;
+    for (Index row = assembler_.rows(); row < assembler_.state_size(); row += count)
+      own = std::max(own, state[row]);
+    communicator_.Sum(of_ranks);
+    return std::ranges::max(of_ranks);
+  }
+
   std::array<double, 2> OutputNorms(const Vector& state) const override {
     Vector sums(1 + setup_.reactions.size());
     sums << 0, state.tail(std::ssize(setup_.reactions));

@@ -36,6 +36,9 @@ class Model : public System {
   // True if it has changed.
   virtual bool Resolve(std::span<const double> /*values*/, double /*bandwidth*/) { return false; }
 
+  // The largest value of a law's first internal variable at any point. Collective.
+  virtual double LargestInternal(const Vector& /*state*/) const { return 0; }
+
   // Null for a model whose equations must hold exactly.
   virtual WeakConstraints* weak_constraints() { return nullptr; }
 };

@@ -34,6 +34,10 @@ class PointModel final : public DenseModel {
     return std::sqrt(internal_norm_.Square(change, along, state_size() - history_size()));
   }
 
+  double LargestInternal(const Vector& state) const override {
+    return material_traits_.internal_count > 0 ? state[kFirstInternal] : 0;
+  }
+
   std::array<double, 2> OutputNorms(const Vector& state) const override {
     return {
         state.head<kComponents>().norm(),

@@ -49,7 +49,7 @@ std::optional<Stepper::Errors> TrySmoothly(Stepper& stepper, double end, const S
     return (signal(end) - now) * (now - signal(stepper.time() - stepper.position().stage_length)) <= 0 &&
            signal(end) != now;
   };
-  if (stepper.traits().yields && std::ranges::any_of(control.loads, turns)) stepper.ForgetPredictor();
+  if (stepper.traits().yields && std::ranges::any_of(control.loads, turns)) stepper.DoubtPredictor();
   for (const Load& load : control.loads) {
     if (load.noise > kLeastLoadNoise * load.peak) load.signal->SmoothOver(stepper.time(), end, load.noise);
   }

@@ -12,6 +12,9 @@ constexpr int kMaxNewtonIterations = 25;
 // So often the residual may grow under a fresh tangent.
 constexpr int kMostSetbacks = 4;
 
+// After the first of those, a law that yields gets a line search, which halves a step so many times at most.
+constexpr int kMostHalvings = 4;
+
 // Above this, a residual that has stopped falling is a failure and not rounding error.
 constexpr double kRoundingTolerance = 1e-6;
 // A factorisation costs as much as ten iterations. It is kept while each shrinks the residual to this
@@ -89,6 +92,7 @@ std::optional<Stepper::Errors> Stepper::Try(double time, bool stages) {
   ApplyDisturbance(position_.time, time);
   end_time_ = time;
   tried_peak_ = position_.peak;
+  if (std::exchange(doubts_predictor_, false)) CheckPredictor();
   if (scheme_ == Scheme::kOwn)
     return TryOwn() ? std::optional(Errors{system_.StepError(end_.value)}) : std::nullopt;
   const bool has_no_error = scheme_ == Scheme::kRelaxed || (!traits_.history && !stages);
@@ -216,7 +220,17 @@ void Stepper::Accept() {
   position_.output_peaks = tried_output_peaks_;
 }
 
-void Stepper::ForgetPredictor() {
+// Some of the many loads of a measured edge turn in each step, by their noise. So the predictor is kept if it
+// leaves a far smaller residual than the last state does.
+void Stepper::CheckPredictor() {
+  constexpr double kFarSmaller = 0.5;
+  const double step = end_time_ - position_.time;
+  const Stage stage{end_time_, step, position_.state};
+  Balance peak;
+  end_ = position_.state;
+  const double plain = ErrorAt(stage, end_.value, false, peak);
+  Predict(step, end_);
+  if (ErrorAt(stage, end_.value, false, peak) < kFarSmaller * plain) return;
   position_.rate = {};
   position_.misses = {};
   factorized_step_.reset();
@@ -256,23 +270,42 @@ bool Stepper::Factorize(const Stage& stage, const Vector& state, bool careful, b
   return true;
 }
 
+double Stepper::ErrorAt(const Stage& stage, Vector& state, bool solved, Balance& peak) {
+  const std::optional<Balance> balance =
+      solved ? system_.Complete(stage, state, residual_) : system_.Residual(stage, state, residual_);
+  if (!balance || !std::isfinite(balance->force_error + balance->strain_error)) return HUGE_VAL;
+  peak = {.force = std::max(tried_peak_.force, balance->force),
+          .strain = std::max(tried_peak_.strain, balance->strain)};
+  // A residual beside no force at all is large, but no failure.
+  constexpr double kLargestError = 1e300;
+  const auto relative = [&](double error, double size) {
+    return error == 0 ? 0 : std::min(error / size, kLargestError);
+  };
+  // An undrained column does not strain at all, so the strain has a floor.
+  constexpr double kStrainFloor = 1e-12;
+  return std::max(relative(balance->force_error, peak.force),
+                  relative(balance->strain_error, peak.strain + kStrainFloor));
+}
+
 bool Stepper::SolveValues(const Stage& stage, Vector& state, bool careful) {
+  const bool searches = traits_.yields;
   double previous = HUGE_VAL;
   bool fresh = false;
   int setbacks = 0;
   contraction_ = kSlowestContraction;
   for (int iteration = 0; iteration <= kMaxNewtonIterations; ++iteration) {
-    const std::optional<Balance> balance = traits_.linear && iteration > 0
-                                               ? system_.Complete(stage, state, residual_)
-                                               : system_.Residual(stage, state, residual_);
-    if (!balance || !std::isfinite(balance->force_error + balance->strain_error)) return false;
-    const Balance peak{.force = std::max(tried_peak_.force, balance->force),
-                       .strain = std::max(tried_peak_.strain, balance->strain)};
-    const auto relative = [](double error, double size) { return error == 0 ? 0 : error / size; };
-    // An undrained column does not strain at all, so the strain has a floor.
-    constexpr double kStrainFloor = 1e-12;
-    const double error = std::max(relative(balance->force_error, peak.force),
-                                  relative(balance->strain_error, peak.strain + kStrainFloor));
+    Balance peak;
+    double error = ErrorAt(stage, state, traits_.linear && iteration > 0, peak);
+    // The first overshoot only finds out which points yield.
+    const auto overshoots = [&] {
+      return !std::isfinite(error) || (fresh && setbacks > 0 && error > previous);
+    };
+    for (int halving = 0; searches && iteration > 0 && halving < kMostHalvings && overshoots(); ++halving) {
+      newton_step_ /= 2;
+      state.head(traits_.unknowns) += newton_step_;
+      error = ErrorAt(stage, state, false, peak);
+    }
+    if (!std::isfinite(error)) return false;
     if (iteration > 0) contraction_ = error / previous;
     // Under a fresh tangent, an error that does not even halve has met rounding.
     const bool stagnates = fresh && error > previous / 2;
@@ -289,6 +322,7 @@ bool Stepper::SolveValues(const Stage& stage, Vector& state, bool careful) {
     previous = error;
     system_.Solve(residual_.data(), 1, 1);
     state.head(traits_.unknowns) -= residual_.head(traits_.unknowns);
+    if (searches) newton_step_ = residual_.head(traits_.unknowns);
   }
   return false;
 }

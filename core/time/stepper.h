@@ -85,8 +85,8 @@ class Stepper {
   bool TakesTwoStages(bool stages) const { return scheme_ == Scheme::kSdirk && (traits_.history || stages); }
   // Makes the end of the tried step the beginning of the next.
   void Accept();
-  // The next step turns a load around, so the last one is no guide to it.
-  void ForgetPredictor();
+  // The next step turns a load around, so the last one may be no guide to it.
+  void DoubtPredictor() { doubts_predictor_ = true; }
 
   // The transpose of a step that was taken. `states` and `adjoints` are at its beginning, stage and end. The
   // adjoint of the stage may be empty, as may the first, which this adds to. A step of one stage has no state
@@ -134,6 +134,10 @@ class Stepper {
   // `state` comes with a guess of its unknowns.
   bool SolveStage(const Stage& stage, State& state);
   bool SolveFromGuess(const Stage& stage, State& state, size_t index);
+  // The relative size of the residual, which is infinite if there is none. It also gives the `peak` with this
+  // state. `solved` is for a linear system after its one solve.
+  void CheckPredictor();
+  double ErrorAt(const Stage& stage, Vector& state, bool solved, Balance& peak);
   bool SolveValues(const Stage& stage, Vector& state, bool careful);
   bool SolveSensitivities(const Stage& stage, State& state);
   bool Factorize(const Stage& stage, const Vector& state, bool careful, bool transposed = false);
@@ -155,7 +159,8 @@ class Stepper {
   State middle_, second_start_, end_;
   State tried_rate_;
   std::array<State, 2> tried_misses_;
-  Vector residual_, change_, multipliers_, pulled_;
+  Vector residual_, newton_step_, change_, multipliers_, pulled_;
+  bool doubts_predictor_ = false;
   RowMatrix residual_derivative_;
   Balance tried_peak_;
   std::array<double, 2> tried_output_peaks_{};

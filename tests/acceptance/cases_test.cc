@@ -71,6 +71,15 @@ TEST_P(CaseByMethod, VhbTape) { Check("vhb-tape", "job.yaml", "expected.json", {
 INSTANTIATE_TEST_SUITE_P(Each, CaseByMethod, testing::Values("least_squares", "recursive"),
                          [](const auto& test) { return test.param; });
 
+class NeckingSheet : public CaseByMethod {};
+
+TEST_P(NeckingSheet, GivesItsFlowCurve) {
+  Check("necking-sheet", "job.yaml", "expected.json", {"--method", GetParam()});
+}
+
+INSTANTIATE_TEST_SUITE_P(Each, NeckingSheet, testing::Values("least_squares", "recursive", "adjoint"),
+                         [](const auto& test) { return test.param; });
+
 TEST_F(Case, MassSpringDamper) {
   for (const char* method : {"integral", "least_squares", "recursive"})
     EXPECT_EQ(Check("mass-spring-damper", "job.yaml", "expected.json", {"--method", method})["warnings"],

@@ -85,8 +85,25 @@ TEST_F(RealRecord, FourFitsOfOneImpactAgree) {
   }
 }
 
+TEST_F(RealRecord, RawTensileFiles) {
+  for (const char* name : {"s355-tension", "304l-tension", "304l-rates"}) Check(name);
+}
+
+TEST_F(RealRecord, TheVoltsOfAHopkinsonBar) { Check("copper-shpb"); }
+
+TEST_F(RealRecord, ARoundBarFollowsTheForceThroughItsNeck) {
+  const Json result = JsonOf(Run(ProjectFile("tests/cases/304l-necking.yaml"), "304l-tension"));
+  const Json& curve = result["channels"][0]["curve"];
+  const std::vector<double> measured = curve["measured"], residual = curve["residual"];
+  const auto peak = std::ranges::max_element(measured);
+  const auto end = std::find_if(peak, measured.end(), [&](double force) { return force < 0.8 * *peak; });
+  ASSERT_NE(end, measured.end());
+  for (auto force = measured.begin(); force <= end; ++force)
+    EXPECT_NEAR(residual[force - measured.begin()], 0, 0.03 * *peak);
+}
+
 TEST_F(RealRecord, APlasticBarWithInertiaConverges) {
-  EXPECT_TRUE(Fit("copper-shpb")["converged"]);
+  EXPECT_TRUE(JsonOf(Run(ProjectFile("tests/cases/copper-as-a-bar.yaml"), "copper-shpb"))["converged"]);
   EXPECT_TRUE(Attempt("copper-shpb", "attempt-mcre.yaml")["converged"]);
 }
 

@@ -37,6 +37,13 @@ std::map<std::string, std::string> FlowingLaws() {
       {"holzapfel_gasser_ogden",
        "c10: {start: 20}, k1: {start: 30}, k2: {start: 2}, kappa: {start: 0.1}, angle: {start: 20}" + branch},
       {"von_mises", metal},
+      {"johnson_cook",
+       "E: {start: 300}, nu: {start: 0.3}, A: {start: 3}, B: {start: 8}, n: {start: 0.6}, C: {start: 0.03}, "
+       "rate0: 1e-4, m: {start: 1.2}, T_ref: 20, T: 60, T_melt: {start: 400}, rho_c: {start: 0.01}"},
+      {"yld2000", metal +
+                      ", alpha1: {start: 0.9}, alpha2: {start: 1.1}, alpha3: {start: 0.8}, alpha4: {start: "
+                      "1}, alpha5: {start: 1.05}, alpha6: {start: 0.9}, alpha7: {start: 1.1}, alpha8: "
+                      "{start: 1.2}, a: {start: 6}, angle: {start: 30}"},
       {"hill", metal + ", r0: {start: 1.8}, r45: {start: 1.2}, r90: {start: 2.4}, angle: {start: 30}, kv: "
                        "{start: 0.5}, nv: {start: 2}, sigma_ref: 3"}};
 }
@@ -75,6 +82,20 @@ std::vector<AdjointCase> AdjointCases() {
   const std::string solid =
       "boundary: [{at: x0, fix: [x, y, z]}, {at: x1, displacement: {x: log.pull}, force: {y: log.force}}], "
       "measure: [{reaction: log.zero, at: x1, component: x}, {stretch: dic, at: z1}]";
+  const std::string yields = "E: {start: 300}, nu: {start: 0.3}, sigma_y: {start: 3}, ";
+  const std::string finite = "{law: von_mises, strain: finite}";
+  for (const auto& [name, values] : std::map<std::string, std::string>{
+           {"LudwikAndCowperSymonds", "B: {start: 8}, nl: {start: 0.6}, D: {start: 4}, q: {start: 3}"},
+           {"HockettSherby", "Q: {start: 2}, b: {start: 9}, nh: {start: 0.8}"},
+           {"BlendAndPlateau",
+            "Q: {start: 2}, b: {start: 30}, eps0: {start: 0.02}, n: {start: 0.2}, w: {start: 0.4}, sigma_v: "
+            "{start: 3}, p_plateau: {start: 0.01}"},
+           {"PiecewiseLinear", "p1: 0.02, sigma1: {start: 4}, p2: 0.1, sigma2: {start: 5}"}})
+    cases.push_back({name, kPlate + finite, yields + values, kPulled, "quadrilateral4"});
+  cases.push_back({"FiniteRing", "solid: {mesh: mesh.msh, kinematics: axisymmetric}, material: " + finite,
+                   laws.at("von_mises"), kPulled});
+  cases.push_back({"FiniteMetalIn3D", "solid: {mesh: mesh.msh}, material: {law: hill, strain: finite}",
+                   laws.at("hill"), solid, "hexahedron8"});
   cases.insert(
       cases.end(),
       {{"ElasticBar", kBar + "isotropic_elastic", "E: {start: 300, field: 4}" + inertia, kStruck},

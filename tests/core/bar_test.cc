@@ -44,6 +44,16 @@ TEST_F(Bar, ChoosesAMeshThatCarriesTheWave) {
   for (const Matrix& residuals : StartResiduals(Job(job_))) EXPECT_LT(residuals.cwiseAbs().maxCoeff(), 0.01);
 }
 
+TEST_F(Bar, AForceGaugeReadsTheStrainTimesTheStiffness) {
+  WriteWave(400);
+  WriteTable("zero.csv", "zero", 50, 1, [](double) { return "0"; });
+  const std::vector<Matrix> read = StartResiduals(
+      Job(job_, {"experiments.0.data.z=zero.csv", "model.bar.area=3",
+                 "experiments.0.measure=[{strain: z.zero, point: 0.3}, {force: z.zero, point: 0.3}]"}));
+  EXPECT_GT(read[0].norm(), 0);
+  EXPECT_LT((read[1] - 3 * read[0]).norm(), 1e-9 * read[1].norm());
+}
+
 TEST_F(Bar, ConvergesWithEachOrder) {
   WriteWave(4000);
   const auto error = [&](int order, int elements) {

@@ -2,7 +2,9 @@
 
 #include <gtest/gtest.h>
 
+#include <Eigen/Core>
 #include <functional>
+#include <map>
 #include <numbers>
 #include <numeric>
 #include <optional>
@@ -41,14 +43,24 @@ double Work(const Tensor& stress, const Tensor& gradient) {
   return std::inner_product(stress.begin(), stress.end(), gradient.begin(), 0.0);
 }
 
+// Admissible, and all different. A metal is far from melting, and its exponents are usual ones.
+std::vector<double> PlainValues(const std::string& law, const LawOptions& options) {
+  const std::map<std::string, double> usual = {{"T_melt", 900}, {"nl", 0.6},    {"nh", 0.8},
+                                               {"C", 0.02},     {"sigma_v", 3}, {"sigma_y", 1}};
+  const LawInfo described = DescribeLaw(law, options);
+  std::vector<double> values;
+  for (const ParameterInfo& info : described.parameters) {
+    values.push_back(info.typical > 0 ? 0.7 * info.typical : 3 + 0.3 * static_cast<double>(values.size()));
+    if (described.yields && usual.contains(info.name)) values.back() = usual.at(info.name);
+  }
+  return values;
+}
+
 class EachLaw : public testing::TestWithParam<std::string> {
  protected:
   static Probe Make(Kinematics kinematics = Kinematics::k3D) {
-    std::vector<double> values;
-    for (const ParameterInfo& info : DescribeLaw(GetParam(), {kinematics, 2, 1, ~0U}).parameters) {
-      values.push_back(info.typical > 0 ? 0.7 * info.typical : 3 + 0.3 * static_cast<double>(values.size()));
-    }
-    return {GetParam(), {kinematics, 2, 1, ~0U}, values};
+    const LawOptions options{kinematics, 2, 1, ~0U};
+    return {GetParam(), options, PlainValues(GetParam(), options)};
   }
 
   const Tensor a_ = {1e-3, 2e-3, -1e-3, 0, -2e-3, 3e-3, 1e-3, 0, 4e-3};
@@ -132,6 +144,26 @@ TEST_P(EachLaw, HasNoStressAcrossTheThicknessInPlaneStress) {
 
 INSTANTIATE_TEST_SUITE_P(Registered, EachLaw, testing::ValuesIn(LawNames()),
                          [](const auto& test) { return test.param; });
+
+// A rotation Q of the deformed body turns the first Piola-Kirchhoff stress P into Q P.
+TEST(LogarithmicStrain, ASuperposedRotationTurnsTheStressOfEachMetal) {
+  using Square = Eigen::Matrix<double, 3, 3, Eigen::RowMajor>;
+  const Square turn{{0.8, -0.36, 0.48}, {0.6, 0.48, -0.64}, {0, 0.8, 0.6}};
+  for (const std::string& law : LawNames()) {
+    if (!DescribeLaw(law, {}).yields) continue;
+    const LawOptions options{Kinematics::k3D, 2, 1, ~0U, true};
+    Probe straight(law, options, PlainValues(law, options)), turned(law, options, PlainValues(law, options));
+    for (const Tensor& gradient : {Tensor{1.5, 0.3, 0, 0, -0.4, 0.1, 0.2, 0, -0.35},
+                                   Tensor{0.5, 0.9, 0, 0.1, -0.2, 0.1, 0, 0.4, -0.1}}) {
+      Tensor moved;
+      Square::Map(moved.data()) =
+          turn * (Square::Identity() + Square::Map(gradient.data())) - Square::Identity();
+      const Square stress = Square::Map(straight.Step(gradient, 0.1).data());
+      const Square other = Square::Map(turned.Step(moved, 0.1).data());
+      EXPECT_LT((other - turn * stress).norm(), 1e-9 * stress.norm()) << law;
+    }
+  }
+}
 
 TEST(Orthotropic, InvertsTheEngineeringCompliance) {
   // E1, E2, nu12, G12, E3, nu13, nu23, G13, G23, angle

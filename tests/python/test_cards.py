@@ -230,8 +230,13 @@ class Conventions(CardTest):
         self.assertAlmostEqual(factor * (steady / 280 - 1)**power / rate, 1, 3)
         initial, _, _, _, power, factor = numbers_after(self.card("ansys"), "TB,RATE,MATID,,6,EVH")
         self.assertAlmostEqual((initial + factor * rate**power) / steady, 1, 4)
-        self.fit("von_mises", {**STEEL, "h": 500, "kv": 2, "nv": 3, "sigma_ref": 100}, strains)
-        self.assert_refused("abaqus", "only without hardening")
+        overstress = {"h": 500, "kv": 2, "nv": 3, "sigma_ref": 100}
+        last = self.fit("von_mises", {**STEEL, **overstress}, strains)[-1, 0]
+        card = self.card("abaqus")
+        rates = re.findall(r"\*PLASTIC, RATE=([^,\n]+)", card)
+        tables = [numbers_after(card, f"*PLASTIC, RATE={each}") for each in rates]
+        stresses = [np.interp(0.05 - last / STEEL["E"], table[1::2], table[0::2]) for table in tables]
+        self.assertAlmostEqual(np.interp(rate, np.array(rates, float), stresses) / last, 1, delta=2e-3)
 
         hardening = {"eps0": 0.001, "n": 0.3, "C1": 2e4, "gamma1": 200, "C2": 900, "gamma2": 0}
         ours = self.fit("von_mises", {**STEEL, **hardening}, strains)[20:, 0]

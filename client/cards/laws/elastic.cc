@@ -103,42 +103,91 @@ FebioPart PronyPart(CardMaterial& m) {
   return part;
 }
 
+void HookeDeck(DynaDeck& deck) {
+  CardMaterial& m = deck.material();
+  deck.AddMaterial("ELASTIC", {{"E", m["E"]}, {"PR", m["nu"]}});
+}
+
+// LS-DYNA takes the minor Poisson ratios, and applies the law to Green's strain.
+void AddOrthotropy(const CardMaterial::Orthotropy& c, DynaDeck& deck) {
+  deck.AddMaterial("ORTHOTROPIC_ELASTIC", {{"EA", c.e1},
+                                           {"EB", c.e2},
+                                           {"EC", c.e3},
+                                           {"PRBA", c.nu12 * c.e2 / c.e1},
+                                           {"PRCA", c.nu13 * c.e3 / c.e1},
+                                           {"PRCB", c.nu23 * c.e3 / c.e2}});
+  deck.AddCard({{"GAB", c.g12}, {"GBC", c.g23}, {"GCA", c.g13}, {"AOPT", 0}});
+  deck.AddCard({{"XP", 0}});
+  deck.AddCard({{"V1", 0}});
+}
+
+void OrthotropyDeck(DynaDeck& deck) { AddOrthotropy(deck.material().EngineeringConstants(), deck); }
+
+void StVenantKirchhoffDeck(DynaDeck& deck) {
+  const double e = deck.material()["E"], nu = deck.material()["nu"], g = e / (2 + 2 * nu);
+  AddOrthotropy({e, e, e, nu, nu, nu, g, g, g}, deck);
+}
+
+// Its terms are moduli with rates of decay, and what never relaxes is a term with the rate 0.
+void PronyDeck(DynaDeck& deck) {
+  constexpr int kMostTerms = 18;
+  CardMaterial& m = deck.material();
+  const auto [instantaneous, terms] = m.Prony(kMostTerms - 1);
+  const double shear = instantaneous / (2 + 2 * m["nu"]), bulk = instantaneous / (3 - 6 * m["nu"]);
+  deck.AddMaterial("GENERAL_VISCOELASTIC", {{"BULK", bulk}});
+  deck.AddCard({{"", 0}});
+  const auto add_term = [&](double fraction, double rate) {
+    deck.AddCard({{"GI", fraction * shear}, {"BETAI", rate}, {"KI", fraction * bulk}, {"BETAKI", rate}});
+  };
+  add_term(m["E_inf"] / instantaneous, 0);
+  for (const auto& [fraction, time] : terms) add_term(fraction, 1 / time);
+}
+
 }  // namespace
 
 LawCards IsotropicElasticCards() {
   return {.abaqus = HookeKeywords,
           .calculix = HookeKeywords,
           .ansys = HookeCommands,
-          .febio = ForSmallStrain<HookePart>};
+          .febio = ForSmallStrain<HookePart>,
+          .lsdyna = HookeDeck};
 }
 
 LawCards OrthotropicElasticCards() {
   return {.abaqus = LaminaKeywords,
           .calculix = OrthotropyKeywords,
           .ansys = OrthotropyCommands,
-          .febio = ForSmallStrain<OrthotropyPart>};
+          .febio = ForSmallStrain<OrthotropyPart>,
+          .lsdyna = OrthotropyDeck};
 }
 
 LawCards LinearViscoelasticCards() {
   return {.abaqus = PronyKeywords,
           .calculix = nullptr,
           .ansys = PronyCommands,
-          .febio = ForSmallStrain<PronyPart>};
+          .febio = ForSmallStrain<PronyPart>,
+          .lsdyna = PronyDeck};
 }
 
 LawCards StVenantKirchhoffCards() {
-  return {.abaqus = nullptr, .calculix = InGreenStrain<HookeKeywords>, .ansys = nullptr, .febio = HookePart};
+  return {.abaqus = nullptr,
+          .calculix = InGreenStrain<HookeKeywords>,
+          .ansys = nullptr,
+          .febio = HookePart,
+          .lsdyna = StVenantKirchhoffDeck};
 }
 
 LawCards TransverselyIsotropicCards() {
   return {.abaqus = nullptr,
           .calculix = InGreenStrain<OrthotropyKeywords>,
           .ansys = nullptr,
-          .febio = OrthotropyPart};
+          .febio = OrthotropyPart,
+          .lsdyna = OrthotropyDeck};
 }
 
 LawCards CompressibleNeoHookeCards() {
-  return {.abaqus = nullptr, .calculix = nullptr, .ansys = nullptr, .febio = NeoHookeanPart};
+  return {
+      .abaqus = nullptr, .calculix = nullptr, .ansys = nullptr, .febio = NeoHookeanPart, .lsdyna = nullptr};
 }
 
 }  // namespace matident

@@ -141,47 +141,111 @@ FebioPart FibresPart(CardMaterial& m) {
   return WithVolume(part, m, VolumeEnergy::kLogarithmic);
 }
 
+// LS-DYNA's rubbers take their bulk modulus from Poisson's ratio at rest, and none is incompressible.
+double PoissonRatioFor(double shear, CardMaterial& m) {
+  constexpr double kNearlyIncompressible = 0.4995;
+  if (m.Has("K")) return (3 * m["K"] - 2 * shear) / (6 * m["K"] + 2 * shear);
+  m.Note(fmt::format("The fit is incompressible, for which PR = {} stands in.", kNearlyIncompressible));
+  return kNearlyIncompressible;
+}
+
+void PolynomialDeck(DynaDeck& deck) {
+  CardMaterial& m = deck.material();
+  const auto term = [&](const char* name) { return m.FitHas(name) ? m[name] : 0; };
+  deck.AddMaterial("HYPERELASTIC_RUBBER",
+                   {{"PR", PoissonRatioFor(2 * (term("c10") + term("c01")), m)}, {"N", 0}});
+  deck.AddCard({{"C10", term("c10")},
+                {"C01", term("c01")},
+                {"C11", 0},
+                {"C20", term("c20")},
+                {"C02", 0},
+                {"C30", term("c30")}});
+}
+
+// A term is mu / alpha (l1^alpha + ...), as Ogden wrote it.
+void OgdenDeck(DynaDeck& deck) {
+  constexpr std::array kModuli = {"MU1", "MU2", "MU3", "MU4", "MU5", "MU6", "MU7", "MU8"};
+  constexpr std::array kPowers = {"ALPHA1", "ALPHA2", "ALPHA3", "ALPHA4",
+                                  "ALPHA5", "ALPHA6", "ALPHA7", "ALPHA8"};
+  CardMaterial& m = deck.material();
+  std::vector<DynaDeck::Field> moduli, powers;
+  double shear = 0;
+  for (int i = 0; i < m.Count("alpha", kModuli.size(), "terms of Ogden's law"); ++i) {
+    const double own = m["G" + std::to_string(i + 1)], alpha = m["alpha" + std::to_string(i + 1)];
+    moduli.push_back({kModuli.at(i), 2 * own / alpha});
+    powers.push_back({kPowers.at(i), alpha});
+    shear += own;
+  }
+  deck.AddMaterial("OGDEN_RUBBER", {{"PR", PoissonRatioFor(shear, m)}, {"N", 0}});
+  deck.AddCard(moduli);
+  deck.AddCard(powers);
+}
+
+// N is the number of links in a chain, which is the square of the locking stretch.
+void ArrudaBoyceDeck(DynaDeck& deck) {
+  CardMaterial& m = deck.material();
+  deck.AddMaterial("ARRUDA_BOYCE_RUBBER",
+                   {{"K", m["K"]}, {"G", m["mu"]}, {"N", m["lambda_m"] * m["lambda_m"]}});
+  deck.AddCard({{"LCID", 0}});
+}
+
 }  // namespace
 
 LawCards NeoHookeCards() {
   return {.abaqus = NeoHookeKeywords,
           .calculix = NeoHookeKeywords,
           .ansys = NeoHookeCommands,
-          .febio = NeoHookePart};
+          .febio = NeoHookePart,
+          .lsdyna = PolynomialDeck};
 }
 
 LawCards MooneyRivlinCards() {
   return {.abaqus = MooneyRivlinKeywords,
           .calculix = MooneyRivlinKeywords,
           .ansys = MooneyRivlinCommands,
-          .febio = MooneyRivlinPart};
+          .febio = MooneyRivlinPart,
+          .lsdyna = PolynomialDeck};
 }
 
 LawCards YeohCards() {
-  return {.abaqus = YeohKeywords, .calculix = YeohKeywords, .ansys = YeohCommands, .febio = YeohPart};
+  return {.abaqus = YeohKeywords,
+          .calculix = YeohKeywords,
+          .ansys = YeohCommands,
+          .febio = YeohPart,
+          .lsdyna = PolynomialDeck};
 }
 
 LawCards ArrudaBoyceCards() {
   return {.abaqus = ArrudaBoyceKeywords,
           .calculix = ArrudaBoyceKeywords,
           .ansys = ArrudaBoyceCommands,
-          .febio = ArrudaBoycePart};
+          .febio = ArrudaBoycePart,
+          .lsdyna = ArrudaBoyceDeck};
 }
 
 LawCards OgdenCards() {
-  return {.abaqus = OgdenKeywords, .calculix = OgdenKeywords, .ansys = OgdenCommands, .febio = OgdenPart};
+  return {.abaqus = OgdenKeywords,
+          .calculix = OgdenKeywords,
+          .ansys = OgdenCommands,
+          .febio = OgdenPart,
+          .lsdyna = OgdenDeck};
 }
 
 LawCards GentCards() {
-  return {.abaqus = nullptr, .calculix = nullptr, .ansys = GentCommands, .febio = GentPart};
+  return {
+      .abaqus = nullptr, .calculix = nullptr, .ansys = GentCommands, .febio = GentPart, .lsdyna = nullptr};
 }
 
 LawCards HolzapfelGasserOgdenCards() {
-  return {.abaqus = FibresKeywords, .calculix = nullptr, .ansys = nullptr, .febio = FibresPart};
+  return {.abaqus = FibresKeywords,
+          .calculix = nullptr,
+          .ansys = nullptr,
+          .febio = FibresPart,
+          .lsdyna = nullptr};
 }
 
 LawCards HartmannNeffCards() {
-  return {.abaqus = nullptr, .calculix = nullptr, .ansys = nullptr, .febio = nullptr};
+  return {.abaqus = nullptr, .calculix = nullptr, .ansys = nullptr, .febio = nullptr, .lsdyna = nullptr};
 }
 
 }  // namespace matident

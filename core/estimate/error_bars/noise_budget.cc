@@ -149,6 +149,15 @@ bool HasCoarseLoad(Experiment& experiment) {
   return std::ranges::any_of(experiment.loads(), IsCoarse);
 }
 
+std::optional<Vector> ShiftToward(Linearized& fit, const Linearized::OtherRun& other) {
+  Vector gradient = Vector::Zero(fit.size());
+  const bool solved = fit.Visit({&other, 1}, [&](const Linearized::Sample& sample) {
+    for (const RowMatrix& rows : sample.weighted)
+      gradient += rows.middleCols(1, fit.size()).transpose() * rows.rightCols(1);
+  });
+  return solved ? std::optional<Vector>(-fit.InverseHessian() * gradient) : std::nullopt;
+}
+
 void AddInterpolationSource(Linearized& fit, Outcome& outcome) {
   // Less would not show in the two digits of an error bar.
   constexpr double kLeastShift = 0.1;
@@ -163,16 +172,10 @@ void AddInterpolationSource(Linearized& fit, Outcome& outcome) {
     if (!samples) return outcome.uncounted.push_back("interpolation");
     smooth[e] = std::move(*samples);
   }
-  Vector gradient = Vector::Zero(fit.size());
-  const bool solved = fit.Visit({&smooth, 1}, [&](const Linearized::Sample& sample) {
-    for (const RowMatrix& rows : sample.weighted)
-      gradient += rows.middleCols(1, fit.size()).transpose() * rows.rightCols(1);
-  });
-  if (!solved) return;
-  const Vector shift = fit.InverseHessian() * gradient;
-  for (Index k = 0; k < shift.size(); ++k) {
-    if (std::abs(shift[k]) > kLeastShift * outcome.estimates[k].std_dev)
-      return AddSource(outcome, "interpolation", shift * shift.transpose());
+  const std::optional<Vector> shift = ShiftToward(fit, smooth);
+  for (Index k = 0; shift && k < shift->size(); ++k) {
+    if (std::abs((*shift)[k]) > kLeastShift * outcome.estimates[k].std_dev)
+      return AddSource(outcome, "interpolation", *shift * shift->transpose());
   }
 }
 

@@ -13,6 +13,9 @@ void AddNoiseSources(Linearized& fit, std::span<const LoadNoise> loads, Outcome&
 // For any other: as if all its values were like those of the worst channel or equation.
 void WidenByWorstChannel(Outcome& outcome);
 
+// How the estimates would move, to first order, if the model gave what the `other` run does. Collective.
+std::optional<Vector> ShiftToward(Linearized& fit, const Linearized::OtherRun& other);
+
 // What it changes if coarsely sampled loads are band-limited between their samples, and not straight.
 // Collective.
 void AddInterpolationSource(Linearized& fit, Outcome& outcome);

@@ -66,6 +66,10 @@ void CheckMcreOnBar(const ResolvedJob& job, const ResolvedExperiment& experiment
   for (int m = 0; const v1::Measure& measure : experiment.given.measure()) {
     const std::string key = MeasureKey(experiment.index, m++);
     RequireWholeRecords(!measure.leave_out().empty(), key);
+    if (measure.has_force())
+      RefuseKey(key + ".force",
+                "mCRE takes a force only at an end of the bar. Methods that work here: least_squares, "
+                "recursive, adjoint.");
     if (!measure.noise().column().empty())
       RefuseKey(key + ".noise", "mCRE cannot weigh in this way. Give a number, or remove the key.");
     if (measure.loss() == v1::LOSS_HUBER)

@@ -6,6 +6,7 @@
 #include "core/base/text.h"
 #include "core/job/models/column_units.h"
 #include "core/job/models/continuum/body.h"
+#include "core/job/procedures/reduction.h"
 
 namespace matident {
 namespace {
@@ -24,6 +25,13 @@ bool StatesUnit(const v1::DataSource& source, const std::string& column, const s
 ExperimentContext::ExperimentContext(const ResolvedJob& job, int index, const JobData& data, bool finer)
     : job_(job), resolved_(job_.experiment(index)), data_(data), units_(job.spec().units()) {
   if (resolved_.kind.meshed) body_ = BodyOf(job, resolved_, data, finer);
+  if (const Procedure* procedure = ProcedureOf(resolved_.given))
+    reduction_ = std::make_shared<Reduction>(*procedure, *this);
+}
+
+const Series& ExperimentContext::SeriesOf(const std::string& data) const {
+  if (reduction_ && reduction_->table() == data) return reduction_->series();
+  return data_.series(DataStream(spec(), resolved_.index, data));
 }
 
 int ExperimentContext::CheckedAxis(int axis, const std::string& key) const {

@@ -11,6 +11,8 @@
 
 namespace matident {
 
+class Reduction;
+
 // A factor of -1 only turns a sign.
 inline bool Calibrates(const v1::Signal& signal) { return signal.has_factor() && signal.factor() != -1; }
 
@@ -28,6 +30,7 @@ class ExperimentContext {
   const Columns& columns() const { return resolved_.columns; }
   // Only a solid and a mixture have a mesh.
   const Body& body() const { return body_; }
+  const std::string& name() const { return resolved_.name; }
   const std::string& key() const { return resolved_.key; }
   // Whether the method takes the loads for measurements, and does not impose them.
   bool measures_loads() const { return !job_.method().runs_forward && !spec().has_simulation(); }
@@ -38,9 +41,10 @@ class ExperimentContext {
   const std::deque<Frame>& Frames(const std::string& data) const {
     return data_.frames(DataStream(spec(), resolved_.index, data));
   }
-  const Series& SeriesOf(const std::string& data) const {
-    return data_.series(DataStream(spec(), resolved_.index, data));
-  }
+  // A procedure's table is the one that it has made.
+  const Series& SeriesOf(const std::string& data) const;
+  // Null without a procedure.
+  const std::shared_ptr<const Reduction>& reduction() const { return reduction_; }
   const StreamState& StateOf(const std::string& data) const {
     return data_.state(DataStream(spec(), resolved_.index, data));
   }
@@ -70,6 +74,7 @@ class ExperimentContext {
 
   Body body_;
   mutable std::set<std::string> doubtful_factors_;
+  std::shared_ptr<const Reduction> reduction_;
 };
 
 inline double FactorOf(const v1::Signal& signal) { return signal.has_factor() ? signal.factor() : 1; }

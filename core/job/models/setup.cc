@@ -44,7 +44,10 @@ SensorSetup SetUpSensor(const MeasureRequest& request, std::optional<Dimension> 
 
 ExperimentSetup SetUpExperiment(const ResolvedJob& job, int index, const JobData& data, bool finer) {
   const ExperimentContext context(job, index, data, finer);
-  ExperimentSetup setup{.name = job.experiment(index).name, .kind = &context.kind(), .finer = finer};
+  ExperimentSetup setup{.name = job.experiment(index).name,
+                        .kind = &context.kind(),
+                        .reduction = context.reduction(),
+                        .finer = finer};
   context.kind().set_up(context, setup);
   for (int m = 0; const v1::Measure& measure : context.experiment().measure())
     setup.measures.push_back(

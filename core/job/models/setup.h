@@ -22,8 +22,9 @@ struct ExperimentSetup {
   std::vector<LoadLabel> load_labels;  // For each of the model's signals.
   // The name of the equation that each signal adds to, if the job states the equations.
   std::vector<std::string> loaded_equations;
-  std::set<std::string> doubtful_factors;  // As in ExperimentContext.
-  bool finer = false;                      // A mesh or a bar has twice the elements along each axis.
+  std::set<std::string> doubtful_factors;      // As in ExperimentContext.
+  std::shared_ptr<const Reduction> reduction;  // Likewise. It owns the rows that a procedure has made.
+  bool finer = false;                          // A mesh or a bar has twice the elements along each axis.
   bool moves_unloaded = false;  // Its initial state or an unknown force moves it, even if its loads are zero.
   // For a model with an extent in space: the box around it, and its mesh or any grid that the job gives it.
   Box extent;

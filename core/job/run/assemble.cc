@@ -1,6 +1,7 @@
 #include "core/job/run/assemble.h"
 
 #include "core/base/error.h"
+#include "core/job/procedures/reduction.h"
 #include "core/time/holds.h"
 
 namespace matident {
@@ -33,6 +34,35 @@ void CheckStepCount(const ModelRequest& request, const MeasureSetup& measure, co
   if (duration > kMostSteps * own_step.value_or(time.max_step)) {
     RefuseKey(own_step ? request.job.kind().JobKey() + ".time_step" : "solver.max_time_step",
               "this would take over ten million steps. Allow longer ones.");
+  }
+}
+
+double ScaleOf(StartGuess::Of of, const Reduction::Scales& scales, const UnitSystem& units) {
+  switch (of) {
+    case StartGuess::Of::kPerSecond:
+      return units.Seconds();
+    case StartGuess::Of::kModulus:
+      return scales.modulus;
+    case StartGuess::Of::kYieldStress:
+      return scales.yield_stress;
+    case StartGuess::Of::kLargestStress:
+      return scales.largest_stress;
+    case StartGuess::Of::kPlateau:
+      return scales.plateau;
+    case StartGuess::Of::kOne:
+    case StartGuess::Of::kNothing:
+      break;
+  }
+  return 1;
+}
+
+void GuessStarts(const v1::JobSpec& spec, const Reduction::Scales& scales,
+                 std::vector<Parameter>& parameters) {
+  for (Parameter& p : parameters) {
+    const auto given = spec.parameters().find(p.info.name);
+    if (given == spec.parameters().end() || !given->second.has_fitted()) continue;
+    const double guess = p.info.guess.factor * ScaleOf(p.info.guess.of, scales, UnitSystem(spec.units()));
+    p.value = std::clamp(guess, p.lower, p.upper);
   }
 }
 
@@ -75,6 +105,7 @@ std::optional<Experiment> AssembleHolds(const ModelRequest& request, const Commu
 
 std::vector<Parameter> AssembleParameters(const ResolvedJob& job, const ExperimentSetup& first) {
   std::vector<Parameter> parameters = job.parameters();
+  if (first.reduction) GuessStarts(job.spec(), first.reduction->scales, parameters);
   MakerOf(job.kind()).size_parameters(job, first, parameters);
   AddFieldNodes(job, first, parameters);
   return parameters;

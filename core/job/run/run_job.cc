@@ -16,6 +16,8 @@
 #include "core/job/run/assemble.h"
 #include "core/job/run/correction_fit.h"
 #include "core/job/run/error_bars.h"
+#include "core/job/run/flow_curve.h"
+#include "core/job/run/neck_check.h"
 #include "core/job/run/plan.h"
 #include "core/job/run/simulate.h"
 #include "core/job/spec/validate.h"
@@ -122,6 +124,9 @@ v1::Result RunJob(const v1::JobSpec& given, const JobData& data, const Communica
   PlainView plain(estimation, error_bars.linearized(), communicator, host);
   AddInterpolation(estimation, plain);
   const Findings findings{MisfitsOf(spec, outcome), FindSuspects(estimation, plain), estimation.Notes()};
+  const std::optional<std::string> neck = error_bars.linearized() != nullptr
+                                              ? CheckNeck(fit, *error_bars.linearized(), set_up, outcome)
+                                              : std::nullopt;
   error_bars.AddStated();
   error_bars.AddDiscretization();
   if (findings.suspects.empty()) error_bars.AddProfiles();
@@ -143,6 +148,8 @@ v1::Result RunJob(const v1::JobSpec& given, const JobData& data, const Communica
   RunOf(job.method()).add_results(fit, outcome, result, host);
   for (int f = 0; const FieldOutcome& field : outcome.fields)
     host.WriteFile("field-" + field.field->name + ".vtu", VtkField(field.field->mesh, result.fields(f++)));
+  AddPlasticResults(fit, outcome, result);
+  if (neck) Warn(result, "mesh_dependent", *neck);
   WarnOfIdleRanks(job, fit.teams(), result);
   plots.Write(job, setups, outcome);
   for (const std::string& sentence : data.SpreadClocks()) Warn(result, "coarse_clock", sentence);

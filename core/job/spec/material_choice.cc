@@ -14,6 +14,12 @@ class FormOfLaw {
       : spec_(spec), given_(spec.model().material()), options_{.kinematics = kinematics} {}
 
   LawOptions Choose() {
+    // A part may have terms.
+    if (given_.parts().empty()) {
+      InferParts();
+    } else {
+      StateParts();
+    }
     if (given_.has_branches()) {
       StateCount(&LawOptions::branches, given_.branches(), "branches");
     } else {
@@ -24,16 +30,23 @@ class FormOfLaw {
     } else {
       InferCount(&LawOptions::terms);
     }
-    if (given_.parts().empty()) {
-      InferParts();
-    } else {
-      StateParts();
-    }
+    options_.logarithmic = IsLogarithmic();
     return options_;
   }
 
  private:
   LawInfo Describe(const LawOptions& options) const { return DescribeLaw(given_.law(), options); }
+
+  bool IsLogarithmic() const {
+    if (given_.strain() == v1::STRAIN_UNSPECIFIED) return false;
+    const LawInfo info = Describe(options_);
+    const bool finite = given_.strain() == v1::STRAIN_FINITE;
+    if (!info.yields && info.finite != finite)
+      RefuseKey("model.material.strain",
+                "{} is a law for {} strain alone. Choose another, or remove the key.", given_.law(),
+                info.finite ? "finite" : "small");
+    return info.yields && finite;
+  }
 
   // How many of its parameters the job names.
   long Covered(const LawOptions& options) const {

@@ -7,6 +7,7 @@
 
 #include "core/base/text.h"
 #include "core/job/models/model_kind.h"
+#include "core/job/procedures/procedure.h"
 
 namespace matident {
 
@@ -118,9 +119,21 @@ std::vector<KeyedSignal> LoadsOf(const v1::Experiment& experiment) {
   return signals;
 }
 
+namespace {
+
+// Its loads and measures then name the columns that the procedure makes, and no file has those.
+bool IsReduced(const v1::Experiment& experiment, const std::string& data_key) {
+  const Procedure* procedure = ProcedureOf(experiment);
+  return procedure != nullptr && procedure->TableOf(experiment) == data_key;
+}
+
+}  // namespace
+
 std::vector<std::string> LoadColumns(const v1::Experiment& experiment, const std::string& data_key) {
   std::vector<std::string> columns;
-  for (const KeyedSignal& keyed : LoadsOf(experiment)) {
+  const bool reduced = IsReduced(experiment, data_key);
+  for (const KeyedSignal& keyed :
+       reduced ? ProcedureOf(experiment)->signals(experiment) : LoadsOf(experiment)) {
     const ColumnName name(keyed.signal->column());
     if (name.data == data_key && !name.column.empty() && !FindName(columns, name.column))
       columns.push_back(name.column);
@@ -130,6 +143,7 @@ std::vector<std::string> LoadColumns(const v1::Experiment& experiment, const std
 
 std::vector<std::string> UsedColumns(const v1::Experiment& experiment, const std::string& data_key) {
   std::vector<std::string> columns = LoadColumns(experiment, data_key);
+  if (IsReduced(experiment, data_key)) return columns;
   const auto add = [&](const ColumnName& name, const std::string& column) {
     if (name.data == data_key && !column.empty() && !FindName(columns, column)) columns.push_back(column);
   };

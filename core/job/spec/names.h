@@ -72,7 +72,7 @@ KeyedSignal QuantityOf(const v1::Load& load);
 // Of its boundaries and its loads.
 std::vector<KeyedSignal> LoadsOf(const v1::Experiment& experiment);
 
-// The columns of one data source that the loads follow.
+// The columns of one data source that the loads follow, or that a procedure reads.
 std::vector<std::string> LoadColumns(const v1::Experiment& experiment, const std::string& data_key);
 // The columns of one data source that the experiment refers to, without its times, positions and
 // displacements.

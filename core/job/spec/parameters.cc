@@ -6,12 +6,39 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/job/models/fields.h"
+#include "core/job/procedures/procedure.h"
 #include "core/job/spec/material_choice.h"
 #include "core/job/spec/names.h"
 #include "core/material/catalog.h"
 
 namespace matident {
 namespace {
+
+// The record gives the real one, once it is there.
+double StandInForStart(const ParameterInfo& info, const v1::Parameter& given) {
+  if (info.guess.of == StartGuess::Of::kNothing)
+    RefuseKey("parameters." + info.name, "nothing suggests a start for it. Give one, as in {{start: 1}}.");
+  const double least = given.has_min() ? given.min() : -HUGE_VAL,
+               most = given.has_max() ? given.max() : HUGE_VAL;
+  return std::max(least, std::min(info.guess.factor, most));
+}
+
+// That those which must exceed another do, and that a record will suggest each start that is left to it.
+void CheckAmongEachOther(const v1::JobSpec& spec, std::span<const Parameter> parameters) {
+  for (const Parameter& p : parameters) {
+    const std::string key = "parameters." + p.info.name;
+    const auto lower =
+        std::ranges::find(parameters, p.info.above, [](const Parameter& other) { return other.info.name; });
+    if (lower != parameters.end() && p.value <= lower->value)
+      RefuseKey(key, "must be above {}, which is {:g}.", p.info.above, lower->value);
+    const auto given = spec.parameters().find(p.info.name);
+    if (given != spec.parameters().end() && given->second.has_fitted() &&
+        ProcedureOf(spec.experiments(0)) == nullptr)
+      RefuseKey(key,
+                "'fit' takes its start from a first experiment with 'tensile' or 'hopkinson'. Give one, as "
+                "in {{start: 1}}.");
+  }
+}
 
 Parameter ResolveParameter(const ParameterInfo& info, const v1::Parameter& given) {
   const std::string key = "parameters." + info.name;
@@ -27,6 +54,7 @@ Parameter ResolveParameter(const ParameterInfo& info, const v1::Parameter& given
     parameter.value =
         parameter.logarithmic() ? std::sqrt(given.min() * given.max()) : (given.min() + given.max()) / 2;
   }
+  if (given.has_fitted()) parameter.value = StandInForStart(info, given);
   Range range = info.range;
   // A magnitude is searched by its logarithm.
   if (parameter.free && parameter.logarithmic()) range = {std::max(range.lower, 0.0), range.upper};
@@ -145,6 +173,7 @@ std::vector<Parameter> ResolveParameters(const ResolvedJob& job) {
       std::none_of(parameters.begin(), parameters.end(), [](const Parameter& p) { return p.free; })) {
     RefuseKey("parameters", "all parameters are fixed. Write {{start: VALUE}} for each one to identify.");
   }
+  CheckAmongEachOther(spec, parameters);
   ScaleRelativeSizes(parameters);
   AddRegions(job, parameters);
   return parameters;

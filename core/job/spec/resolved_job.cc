@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/job/procedures/procedure.h"
 #include "core/job/spec/parameters.h"
 
 namespace matident {
@@ -10,6 +11,7 @@ namespace {
 // Whether its loads, its weights or the rows that it leaves out depend on rows that are still to come.
 bool LooksAhead(const v1::JobSpec& spec, int index) {
   const v1::Experiment& experiment = spec.experiments(index);
+  if (ProcedureOf(experiment) != nullptr) return true;
   if (std::ranges::any_of(experiment.data(), [](const auto& entry) { return FitsClock(entry.second); }))
     return true;
   const Columns columns(spec, index);
@@ -37,6 +39,11 @@ bool IsLive(const v1::JobSpec& spec) {
     if (LooksAhead(spec, e)) return false;
   }
   return true;
+}
+
+ResolvedJob::Content::Content(v1::JobSpec given) : spec(std::move(given)) {
+  RestateProcedures(spec);
+  method.restate(spec);
 }
 
 ResolvedJob::ResolvedJob(v1::JobSpec spec) : content_(std::make_shared<Content>(std::move(spec))) {

@@ -71,7 +71,7 @@ class ResolvedJob {
     bool live = false;
     std::optional<std::vector<Parameter>> parameters;
 
-    explicit Content(v1::JobSpec given) : spec(std::move(given)) { method.restate(spec); }
+    explicit Content(v1::JobSpec given);
   };
 
   std::shared_ptr<Content> content_;

@@ -37,8 +37,10 @@ struct Shifter {
         if (!field->is_repeated()) Walk(*reflection.MutableMessage(&message, field));
         for (int i = 0; field->is_repeated() && i < reflection.FieldSize(message, field); ++i)
           Walk(*reflection.MutableRepeatedMessage(&message, field, i));
-      } else if (FindName({"thickness", "area", "gauge_length", "length", "height", "radius"},
-                          field->name()) &&
+      } else if (FindName(
+                     {"thickness", "area", "gauge_length", "length", "height", "radius", "diameter", "width"},
+                     field->name()) &&
+                 field->cpp_type() == google::protobuf::FieldDescriptor::CPPTYPE_DOUBLE &&
                  Is(field->name())) {
         reflection.SetDouble(&message, field, reflection.GetDouble(message, field) + amount);
         found = true;

@@ -5,6 +5,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/job/procedures/procedure.h"
 #include "core/job/spec/names.h"
 #include "core/job/spec/validate.h"
 #include "core/job/spec/validate_source.h"
@@ -24,6 +25,7 @@ class ExperimentCheck {
 
   void Run() {
     CheckName(experiment_.name(), "/", key_ + ".name");
+    ValidateProcedure(job_, resolved_);
     kind_.check(job_, resolved_);
     if (experiment_.measure().empty()) RefuseKey(key_, "nothing is measured. Add a list 'measure'.");
     for (int i = 0; i < experiment_.load_size(); ++i)

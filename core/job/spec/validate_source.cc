@@ -68,7 +68,7 @@ void ValidateSource(const ResolvedJob& job, int index, const std::string& name) 
     RefuseKey(key, "'times' and 'time' are for frames. A table has its own time column.");
   if (source.has_frames()) {
     CheckFrameKeys(source, key);
-    ForbidKeys(source, "join_blocks append", key, "is for a table. Remove it.");
+    ForbidKeys(source, "join_blocks append waveform", key, "is for a table. Remove it.");
   } else {
     ForbidKeys(source, "positions reference quality pixel_size y_axis align flip", key,
                "is for frames. Remove it.");
@@ -85,7 +85,7 @@ void ValidateSource(const ResolvedJob& job, int index, const std::string& name) 
   if (spec.has_simulation() && !spec.simulation().plan())
     ForbidKeys(source,
                "rate sheet block units zero positions reference quality clock_offset pixel_size y_axis align "
-               "flip append compute",
+               "flip append compute waveform",
                key, "simulated files are plain, and this key would misread them. Remove it.");
 
   const std::vector<std::string_view> names =

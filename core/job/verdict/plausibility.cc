@@ -31,8 +31,10 @@ void WarnOfLargeStrain(const ResolvedJob& job, std::span<const ExperimentSetup> 
   if (strain > kLargestSmallStrain) {
     Warn(result, "large_strain",
          fmt::format("{} is a law for small strain, and the test reaches {:.0f} %, so its values may be off "
-                     "by as much. Choose a law for finite strain, or fit true stress over true strain.",
-                     law, 100 * strain));
+                     "by as much. {}, or fit true stress over true strain.",
+                     law, 100 * strain,
+                     job.experiment(0).material.info.yields ? "Give the material 'strain: finite'"
+                                                            : "Choose a law for finite strain"));
   }
   // e - ln(1 + e) is about e^2 / 2.
   if (under_true_stress / 2 > kLargestSmallStrain) {
@@ -40,6 +42,52 @@ void WarnOfLargeStrain(const ResolvedJob& job, std::span<const ExperimentSetup> 
          fmt::format("The strain reaches {:.0f} %, and {} takes it for the true strain. If it is that, call "
                      "it true_strain. If not, compute ln(1 + strain) first.",
                      100 * under_true_stress, law));
+  }
+}
+
+// In tension, the true stress of a specimen that has not necked rises at least as fast as it is large
+// (Considère). The engineering stress is flat at that point, and falls after it.
+void WarnOfEngineeringValues(const ResolvedExperiment& experiment, const ExperimentSetup& setup,
+                             v1::Result& result) {
+  constexpr double kLeastStrain = 0.03, kLeastFall = 0.02, kLastPart = 0.1, kFlat = 0.05;
+  if (!experiment.material.info.yields || experiment.specimen.test() != v1::TEST_UNIAXIAL) return;
+  for (const ColumnUse& use : experiment.columns.uses()) {
+    if (!use.quantity.starts_with("true_")) continue;
+    const std::string name = Lowercase(ColumnName(use.column()).column);
+    const auto named = [&](const char* word) { return name.find(word) != std::string::npos; };
+    if (!named("true") && (name.starts_with("eng") || named("engineering") || named("nominal")))
+      return Warn(
+          result, "engineering_as_true",
+          fmt::format("{} is given as a {}, but is named as an engineering value. Give it as 'strain' or "
+                      "'nominal_stress', or the whole record as 'tensile'.",
+                      Quoted(use.column()), use.quantity));
+  }
+  const auto& uses = experiment.columns.uses();
+  const auto measure = std::ranges::find(uses, "true_stress", &ColumnUse::quantity);
+  if (measure == uses.end() || measure->is_load() || setup.load_labels[0].dimension != kDimensionless) return;
+  const Signal stress(std::get<SensorSetup>(setup.measures[measure->measure]).record);
+  const Signal& strain = setup.signals()[0];
+  const size_t top = std::ranges::max_element(strain.values()) - strain.values().begin();
+  const double largest = strain.values()[top];
+  if (strain.constant() || stress.values().empty() || largest < kLeastStrain ||
+      std::ranges::min(strain.values()) < -kLeastStrain / 10)
+    return;
+  const auto near_end =
+      std::ranges::find_if(strain.values(), [&](double own) { return own >= (1 - kLastPart) * largest; });
+  const double last = stress(strain.times()[top]),
+               before = stress(strain.times()[near_end - strain.values().begin()]);
+  const double peak = stress.PeakUntil(strain.times()[top]),
+               noise = stress.NoiseUntil(HUGE_VAL, stress.values().size());
+  const char* advice = "If these are engineering values, give the record as 'tensile'.";
+  if (last < (1 - kLeastFall) * peak - 6 * noise) {
+    Warn(result, "engineering_as_true",
+         fmt::format("The true stress falls by {:.0f} % while the specimen is pulled on, as an engineering "
+                     "stress does in a neck. {}",
+                     100 * (1 - last / peak), advice));
+  } else if (last - before + 3 * noise < kFlat * last * (largest - *near_end)) {
+    Warn(result, "flat_true_curve",
+         fmt::format("The true stress ends flat, as an engineering stress does at the peak force. {}",
+                     advice));
   }
 }
 
@@ -69,7 +117,7 @@ std::vector<Instability> InstabilitiesOf(const ResolvedJob& job, std::span<const
   // A skeleton and a column serve in one way of loading only, and a field is many laws.
   const bool one_loading = job.kind().porous || material.options.kinematics == Kinematics::kColumn;
   const bool has_field = values.size() > material.info.parameters.size();
-  if (!material.info.finite || one_loading || has_field) return {};
+  if (!material.info.finite || material.info.yields || one_loading || has_field) return {};
   LawOptions options = material.options;
   options.kinematics = Kinematics::k3D;
   return FindInstabilities(material.law, options, values, job.incompressible());
@@ -95,6 +143,7 @@ void WarnOfImplausibles(const ResolvedJob& job, std::span<const ExperimentSetup>
   if (!job.kind().has_material) return;
   WarnOfOddValues(spec, outcome, result);
   WarnOfLargeStrain(job, setups, outcome, result);
+  for (const int e : job.fitted()) WarnOfEngineeringValues(job.experiment(e), setups[e], result);
 }
 
 }  // namespace matident

@@ -81,7 +81,11 @@ class Judge {
     // No channel has shown that its residuals are noise.
     if (std::ranges::all_of(result_.channels(), &v1::ChannelFit::too_few))
       grade = std::max(grade, v1::GRADE_CLOSE);
-    if (!result_.converged() || Warned("parameter_drift")) grade = std::max(grade, v1::GRADE_ROUGH);
+    if (Warned("mesh_dependent")) grade = std::max(grade, v1::GRADE_CLOSE);
+    const bool doubtful = std::ranges::any_of(
+        std::array{"parameter_drift", "unbalanced", "engineering_as_true", "true_as_engineering"},
+        [&](const char* code) { return Warned(code); });
+    if (!result_.converged() || doubtful) grade = std::max(grade, v1::GRADE_ROUGH);
     for (const Suspect& suspect : findings_.suspects) *verdict_.add_suspects() = suspect.message;
     if (!findings_.suspects.empty()) grade = std::max(grade, findings_.suspects[0].best_grade);
     verdict_.set_grade(grade);
@@ -161,7 +165,9 @@ class Judge {
                                         Listed(few), few.size() == 1 ? "has" : "have"));
     for (const std::string& note : findings_.notes) verdict_.add_findings(note);
     for (const v1::Warning& warning : result_.warnings()) {
-      if (FindName({"unchecked_guess", "doubtful_factor", "odd_value", "large_strain", "nominal_strain"},
+      if (FindName({"unchecked_guess", "doubtful_factor", "odd_value", "large_strain", "nominal_strain",
+                    "mesh_dependent", "unbalanced", "engineering_as_true", "true_as_engineering",
+                    "flat_true_curve", "plateau"},
                    warning.code()))
         verdict_.add_findings(warning.message());
     }

@@ -1,1 +1,3 @@
-matident_sources(numerics mixture_material.cc plane_stress.cc start_gradient.cc tabulated_material.cc three_field_material.cc)
+matident_sources(numerics
+  logarithmic_strain.cc mixture_material.cc plane_stress.cc start_gradient.cc tabulated_material.cc
+  three_field_material.cc)

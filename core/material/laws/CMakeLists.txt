@@ -24,6 +24,8 @@ matident_law(ogden Ogden)
 matident_law(holzapfel_gasser_ogden HolzapfelGasserOgden)
 matident_law(von_mises VonMises)
 matident_law(hill Hill)
+matident_law(johnson_cook JohnsonCook)
+matident_law(yld2000 Yld2000)
 
 file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/generated/all_laws.h CONTENT [[
 #pragma once

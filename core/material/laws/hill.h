@@ -8,11 +8,12 @@ namespace matident {
 
 // Hill's condition of 1948, by Lankford's ratios. sigma_y holds along the first axis, which lies at `angle`
 // from x toward y. L and M are his coefficients of the shears across the sheet.
-struct HillCriterion {
+struct HillCriterion : UsualCriterion {
   static constexpr bool kIsotropic = false;
 
   static const char* Describe(const LawOptions& options, std::vector<ParameterInfo>& table) {
-    for (const char* name : {"r0", "r45", "r90"}) table.push_back({name, kDimensionless, kPositive});
+    for (const char* name : {"r0", "r45", "r90"})
+      table.push_back(Guessed({name, kDimensionless, kPositive}, StartGuess::Of::kOne));
     table.push_back({"angle", kAngle, kAnyValue, 30, 0.0});
     if (options.kinematics == Kinematics::k3D)
       table.insert(table.end(),

@@ -4,7 +4,7 @@
 
 namespace matident {
 
-struct VonMisesCriterion {
+struct VonMisesCriterion : UsualCriterion {
   static constexpr bool kIsotropic = true;
 
   static const char* Describe(const LawOptions& /*options*/, std::vector<ParameterInfo>& /*table*/) {

@@ -38,6 +38,14 @@ T Chain(const T& argument, double value, [[maybe_unused]] double slope) {
   }
 }
 
+// x^exponent. Next to 0, where its slope may be infinite, it goes on as a straight line through the origin.
+template <typename T>
+T Power(const T& x, const T& exponent) {
+  using std::exp, std::log;
+  constexpr double kLeastBase = 1e-30;
+  return ValueOf(x) > kLeastBase ? exp(exponent * log(x)) : x * exp(std::log(kLeastBase) * (exponent - 1.0));
+}
+
 // x^(-1/3). Volume ratios lie near 1, where a series and one correction are several times faster than cbrt.
 template <typename T>
 T InverseCubeRoot(const T& x) {

@@ -57,16 +57,17 @@ struct Root {
   double slope;  // Of the function, there.
 };
 
-// The same for an f of a Slope, whose values are of the order of 1.
+// The same for an f of a Slope, whose values are of the order of 1. The root lies above `below`.
 template <typename Function>
-std::optional<Root> NewtonRoot(const Function& f, double x) {
+std::optional<Root> NewtonRoot(const Function& f, double x, double below = 0) {
   constexpr int kMostIterations = 100;
-  double below = 0, above = HUGE_VAL;
+  const double least = below;
+  double above = HUGE_VAL;
   for (int iteration = 0; iteration < kMostIterations; ++iteration) {
     const Slope at = f(Slope(x, 1));
     if (!std::isfinite(at.a)) break;
     const double next = x - at.a / at.slope;
-    if (std::abs(at.a) < 1e-12) return Root{next > 0 ? next : x, at.slope};
+    if (std::abs(at.a) < 1e-12) return Root{next > least ? next : x, at.slope};
     (at.a < 0 ? below : above) = x;
     x = next > below && next < above ? next : (below + above) / 2;
   }

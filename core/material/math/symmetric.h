@@ -53,9 +53,9 @@ class UnitHooke {
 };
 
 // The components along axes that are turned about z.
-template <typename T>
-Symmetric<T> Rotate(const Symmetric<T>& a, const T& c, const T& s) {
-  const T cc = c * c, ss = s * s, cs = c * s;
+template <typename T, typename Factor>
+Symmetric<T> Rotate(const Symmetric<T>& a, const Factor& c, const Factor& s) {
+  const Factor cc = c * c, ss = s * s, cs = c * s;
   return {cc * a[kXX] + ss * a[kYY] + 2.0 * cs * a[kXY],
           ss * a[kXX] + cc * a[kYY] - 2.0 * cs * a[kXY],
           a[kZZ],

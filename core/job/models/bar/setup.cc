@@ -135,6 +135,12 @@ std::vector<MeasureRule> BarMeasures() {
            {"point"},
            {"component"},
            SetUpBarGauge<BarSetup::Gauge::kStrain>},
+          {"force",
+           kColumn,
+           "a gauge of the force",
+           {"point"},
+           {"component"},
+           SetUpBarGauge<BarSetup::Gauge::kForce>},
           {"reaction", kColumn, "a reaction", {"at"}, {"component", "symmetry"}, SetUpBarReaction}};
 }
 

@@ -31,21 +31,40 @@ double DepthOf(const v1::Specimen& specimen) {
   return specimen.has_thickness() ? specimen.thickness() : 1;
 }
 
+template <size_t kCount, typename Shape>
+std::array<int, kCount> CountsOf(const Shape& shape, std::array<int, kCount> usual) {
+  std::ranges::copy(shape.elements(), usual.begin());
+  return usual;
+}
+
+// About what machining leaves. ISO 6892-1 and ASTM E8 allow a few times more.
+template <typename Shape>
+double TaperOf(const Shape& bar) {
+  return bar.has_taper() ? bar.taper() : 2e-3;
+}
+
 }  // namespace
 
-// The default counts resolve a drained layer of about 1 % of the specimen.
+// The default counts resolve a drained layer of about 1 % of the specimen, or a neck.
 std::shared_ptr<const Mesh> BuiltInMesh(const v1::Specimen& specimen) {
   if (specimen.has_column()) {
     const v1::ConfinedColumn& column = specimen.column();
     return std::make_shared<const Mesh>(
         ColumnMesh(column.height(), column.has_elements() ? static_cast<int>(column.elements()) : 48));
   }
+  if (specimen.has_round_bar()) {
+    const v1::RoundBar& bar = specimen.round_bar();
+    return std::make_shared<const Mesh>(
+        RoundBarMesh(bar.diameter(), bar.length(), TaperOf(bar), CountsOf<2>(bar, {4, 14})));
+  }
+  if (specimen.has_flat_bar()) {
+    const v1::FlatBar& bar = specimen.flat_bar();
+    return std::make_shared<const Mesh>(FlatBarMesh({bar.length(), bar.width(), bar.thickness()},
+                                                    TaperOf(bar), CountsOf<3>(bar, {10, 3, 1})));
+  }
   const v1::Cylinder& cylinder = specimen.cylinder();
-  const auto count = [&](int i, int usual) {
-    return cylinder.elements().empty() ? usual : static_cast<int>(cylinder.elements(i));
-  };
-  return std::make_shared<const Mesh>(
-      CylinderMesh(cylinder.radius(), cylinder.height(), count(0, 16), count(1, 12)));
+  const auto [radial, axial] = CountsOf<2>(cylinder, {16, 12});
+  return std::make_shared<const Mesh>(CylinderMesh(cylinder.radius(), cylinder.height(), radial, axial));
 }
 
 Body BodyOf(const ResolvedJob& job, const ResolvedExperiment& experiment, const JobData& data, bool finer) {

@@ -7,7 +7,7 @@
 
 namespace matident {
 
-// Of a column or a cylinder.
+// Of a ready-made specimen.
 std::shared_ptr<const Mesh> BuiltInMesh(const v1::Specimen& specimen);
 
 // With `finer`, each cell is halved along each axis. Throws InputError if the mesh does not suit the model.

@@ -1,5 +1,6 @@
 // Solids and mixtures: bodies with a mesh, without inertia.
 #include <algorithm>
+#include <numeric>
 
 #include "core/base/error.h"
 #include "core/job/models/continuum/continuum.h"
@@ -19,7 +20,8 @@ v1::Specimen SolidSpecimen(const v1::Model& model) {
 v1::Specimen MixtureSpecimen(const v1::Model& model) { return model.mixture(); }
 
 Kinematics KinematicsOf(const v1::Specimen& specimen) {
-  if (specimen.has_cylinder() || specimen.kinematics() == v1::KINEMATICS_AXISYMMETRIC)
+  if (specimen.has_cylinder() || specimen.has_round_bar() ||
+      specimen.kinematics() == v1::KINEMATICS_AXISYMMETRIC)
     return Kinematics::kAxisymmetric;
   if (specimen.kinematics() == v1::KINEMATICS_PLANE_STRESS) return Kinematics::kPlaneStress;
   if (specimen.kinematics() == v1::KINEMATICS_PLANE_STRAIN) return Kinematics::kPlaneStrain;
@@ -35,22 +37,51 @@ std::vector<ParameterInfo> MixtureParameters(const ResolvedJob& job) {
   return PermeabilityParameters(PermeabilityOf(job.spec()));
 }
 
-void CheckBuiltInShape(const v1::Specimen& specimen, const std::string& key) {
-  const bool column = specimen.has_column(), cylinder = specimen.has_cylinder();
-  const bool own_kinematics = specimen.kinematics() == v1::KINEMATICS_UNSPECIFIED ||
-                              (cylinder && specimen.kinematics() == v1::KINEMATICS_AXISYMMETRIC);
-  if (!own_kinematics) RefuseKey(key + ".kinematics", "a column or a cylinder has its own. Remove the key.");
-  RequirePositive(column, specimen.column().height(), key + ".column.height");
-  RequirePositive(column, specimen.column().area(), key + ".column.area");
-  RequirePositive(cylinder, specimen.cylinder().radius(), key + ".cylinder.radius");
-  RequirePositive(cylinder, specimen.cylinder().height(), key + ".cylinder.height");
+// `order` says what its counts of elements are for.
+template <typename Shape>
+void CheckCounts(const Shape& shape, int wanted, const std::string& key, const char* order) {
+  const auto& counts = shape.elements();
   const auto sensible = [](uint32_t count) { return count >= 1 && count <= 1000; };
-  if (specimen.column().has_elements() && !sensible(specimen.column().elements()))
-    RefuseKey(key + ".column.elements", "give a count from 1 to 1000.");
-  const auto& counts = specimen.cylinder().elements();
-  if (!counts.empty() && (counts.size() != 2 || !std::ranges::all_of(counts, sensible)))
-    RefuseKey(key + ".cylinder.elements",
-              "give two counts from 1 to 1000: along the radius, and along the height.");
+  if (!counts.empty() && (counts.size() != wanted || !std::ranges::all_of(counts, sensible)))
+    RefuseKey(key + ".elements", "give {} counts from 1 to 1000: {}.", wanted == 2 ? "two" : "three", order);
+  constexpr double kMostElements = 1e6;
+  if (std::accumulate(counts.begin(), counts.end(), 1.0, std::multiplies()) > kMostElements)
+    RefuseKey(key + ".elements", "make a million elements at most.");
+}
+
+template <typename Shape>
+void CheckTensileBar(const Shape& bar, const std::string& key) {
+  RequirePositive(true, bar.length(), key + ".length");
+  if (bar.has_taper() && !(bar.taper() > 0 && bar.taper() <= 0.2))
+    RefuseKey(key + ".taper", "give a fraction above 0 and up to 0.2. Without any, no neck would form.");
+}
+
+void CheckBuiltInShape(const v1::Specimen& specimen, const std::string& key) {
+  const bool round = specimen.has_cylinder() || specimen.has_round_bar();
+  const bool own_kinematics = specimen.kinematics() == v1::KINEMATICS_UNSPECIFIED ||
+                              (round && specimen.kinematics() == v1::KINEMATICS_AXISYMMETRIC);
+  if (!own_kinematics) RefuseKey(key + ".kinematics", "a ready-made specimen has its own. Remove the key.");
+  if (specimen.has_column()) {
+    const v1::ConfinedColumn& column = specimen.column();
+    RequirePositive(true, column.height(), key + ".column.height");
+    RequirePositive(true, column.area(), key + ".column.area");
+    if (column.has_elements() && (column.elements() < 1 || column.elements() > 1000))
+      RefuseKey(key + ".column.elements", "give a count from 1 to 1000.");
+  } else if (specimen.has_cylinder()) {
+    RequirePositive(true, specimen.cylinder().radius(), key + ".cylinder.radius");
+    RequirePositive(true, specimen.cylinder().height(), key + ".cylinder.height");
+    CheckCounts(specimen.cylinder(), 2, key + ".cylinder", "along the radius, and along the height");
+  } else if (specimen.has_round_bar()) {
+    RequirePositive(true, specimen.round_bar().diameter(), key + ".round_bar.diameter");
+    CheckTensileBar(specimen.round_bar(), key + ".round_bar");
+    CheckCounts(specimen.round_bar(), 2, key + ".round_bar", "along the radius, and along half the length");
+  } else {
+    RequirePositive(true, specimen.flat_bar().width(), key + ".flat_bar.width");
+    RequirePositive(true, specimen.flat_bar().thickness(), key + ".flat_bar.thickness");
+    CheckTensileBar(specimen.flat_bar(), key + ".flat_bar");
+    CheckCounts(specimen.flat_bar(), 3, key + ".flat_bar",
+                "along half the length, the width and the thickness");
+  }
 }
 
 void CheckContinuum(const ResolvedJob& job, const ResolvedExperiment& experiment) {
@@ -58,10 +89,12 @@ void CheckContinuum(const ResolvedJob& job, const ResolvedExperiment& experiment
   CheckSpecimenWithBoundary(job, experiment);
   const v1::Specimen& specimen = experiment.specimen;
   const std::string key = ShapeKey(job, experiment);
-  if (specimen.has_column() || specimen.has_cylinder()) {
+  if (specimen.has_column() || specimen.has_cylinder() || specimen.has_round_bar() ||
+      specimen.has_flat_bar()) {
     CheckBuiltInShape(specimen, key);
   } else if (specimen.mesh().empty()) {
-    RefuseKey(key, "give a mesh file, a column or a cylinder, as in {{mesh: mesh.msh}}.");
+    RefuseKey(key,
+              "give a mesh file, a column, a cylinder, a round_bar or a flat_bar, as in {{mesh: mesh.msh}}.");
   }
   if (experiment.kind.porous && specimen.kinematics() == v1::KINEMATICS_PLANE_STRESS)
     RefuseKey(key + ".kinematics",

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/base/error.h"
+#include "core/job/procedures/procedure.h"
 
 namespace matident {
 namespace {
@@ -34,6 +35,11 @@ std::optional<std::string> FirstUseOf(const SizeOfSpecimen& size, const Resolved
 void CheckSize(const ResolvedJob& job, const SizeOfSpecimen& size) {
   bool common_is_used = false;
   for (const ResolvedExperiment& experiment : job.experiments()) {
+    // A procedure asks for what it needs, and a lab may state the rest with it.
+    if (ProcedureOf(experiment.given) != nullptr) {
+      common_is_used = true;
+      continue;
+    }
     const std::optional<std::string> use = FirstUseOf(size, experiment);
     const bool own = (experiment.given.specimen().*size.given)();
     if (use && !(experiment.specimen.*size.given)())
