@@ -32,6 +32,8 @@ endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_UNITY_BUILD)
   # A batch includes its sources, and GCC then takes their private types for those of a header.
   target_compile_options(matident_options INTERFACE -Wno-subobject-linkage)
+  # A batch outgrows GCC's first heap at once, and collecting its garbage from there takes a twentieth of the time.
+  add_compile_options($<$<COMPILE_LANGUAGE:CXX>:--param=ggc-min-heapsize=1500000>)
 endif()
 
 # Code outside the numerics gains nothing from -O3, and compiles much faster without it.

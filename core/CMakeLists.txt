@@ -34,7 +34,6 @@ if(NOT MATIDENT_CLIENT_ONLY)
     add_library(${target} OBJECT)
     target_link_libraries(${target} PUBLIC matident_algebra)
     target_compile_options(${target} PRIVATE ${ARGN})
-    set_target_properties(${target} PROPERTIES UNITY_BUILD_BATCH_SIZE 32)
   endfunction()
 
   matident_numerics(matident_numerics)
@@ -50,8 +49,8 @@ if(NOT MATIDENT_CLIENT_ONLY)
 
   add_library(matident_estimators STATIC)
   target_link_libraries(matident_estimators PUBLIC matident_models PRIVATE PkgConfig::Qhull)
-  # Each batch compiles much the same templates of Eigen, so few large ones take the least time.
-  set_target_properties(matident_estimators PROPERTIES UNITY_BUILD_BATCH_SIZE 32)
+  # Their loops are Eigen's, which -O3 makes no faster.
+  target_compile_options(matident_estimators PRIVATE $<$<CONFIG:Release>:-O2>)
 
   add_library(matident_run STATIC)
   target_link_libraries(matident_run PUBLIC matident_job matident_estimators)

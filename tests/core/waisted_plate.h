@@ -30,13 +30,13 @@ class WaistedPlate : public JobText {
 
   void WriteMesh(int cells) {
     folder_.Write("mesh.msh",
-                  GridMesh{solid_ ? "hexahedron20" : "quadrilateral8", solid_ ? 3 : cells, Place}.Msh22());
+                  GridMesh{solid_ ? "hexahedron20" : "quadrilateral8", cells, Place}.Msh22());
   }
 
   // Writes the data, and a job that starts a fifth too high.
-  void Make(const PlateLaw& law, double noise, int cells = kCells) {
+  void Make(const PlateLaw& law, double noise, std::optional<int> cells = {}) {
     solid_ = law.solid;
-    WriteMesh(cells);
+    WriteMesh(cells.value_or(solid_ ? 3 : kCells));
     WriteTable("m.csv", "force", 60, kFrames,
                [&](double t) { return fmt::format("{}", law.force * std::min(t / 5, 1 - (t - 5) / 2)); });
     WriteFrames();

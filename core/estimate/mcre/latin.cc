@@ -48,47 +48,69 @@ double Latin::NextDamping(double damping, double length) const {
 }
 
 bool Latin::Solve(LatinStages& stages, Vector inputs, double tolerance) {
-  if (stages.IsSmooth() && Iterate(stages, inputs, tolerance, true)) return true;
-  return Iterate(stages, std::move(inputs), tolerance, false);
+  if (stages.IsSmooth() && SolveByFullSteps(stages, inputs, tolerance)) return true;
+  if (!stages.LocalStage(inputs)) return false;
+  if (stages.LocalCost()) return SolveBySearching(stages, std::move(inputs), tolerance);
+  return SolveByRelaxing(stages, std::move(inputs), tolerance);
 }
 
-bool Latin::Iterate(LatinStages& stages, Vector inputs, double tolerance, bool full_steps) {
-  if (!stages.LocalStage(inputs)) return false;
+std::optional<LatinStages::Global> Latin::GlobalStage(LatinStages& stages, double damping, double tolerance,
+                                                      std::vector<double>& costs) {
+  ++iterations_;
+  const std::optional<double> local_cost = stages.LocalCost();
+  stages.SetDamping(damping);
+  std::optional<LatinStages::Global> global = stages.GlobalStage(tolerance);
+  if (!global || !std::isfinite(global->indicator)) return std::nullopt;
+  if (indicators_.size() == options_.kept_indicators) indicators_.erase(indicators_.begin());
+  indicators_.push_back(global->indicator);
+  costs.push_back(local_cost.value_or(global->cost));
+  return global;
+}
+
+bool Latin::SolveByFullSteps(LatinStages& stages, Vector inputs, double tolerance) {
+  std::vector<double> costs;
+  for (int iteration = 0; iteration < options_.full_steps && stages.LocalStage(inputs); ++iteration) {
+    std::optional<LatinStages::Global> global = GlobalStage(stages, 0, tolerance, costs);
+    if (!global) return false;
+    if (HasEnded(costs, global->indicator, tolerance)) return true;
+    inputs = std::move(global->inputs);
+  }
+  return false;
+}
+
+bool Latin::SolveBySearching(LatinStages& stages, Vector inputs, double tolerance) {
+  std::vector<double> costs;
+  double damping = 0;
+  for (int iteration = 0; iteration < options_.max_iterations; ++iteration) {
+    const std::optional<LatinStages::Global> global = GlobalStage(stages, damping, tolerance, costs);
+    if (!global) return false;
+    if (damping == 0 && HasEnded(costs, global->indicator, tolerance)) return true;
+    if (Creeps(costs, global->indicator, tolerance)) return true;
+    const double length = SearchAlong(stages, *global, costs.back(), inputs);
+    // Where no step gains, the minimum lies on the border of the elastic range.
+    if (length == 0) return global->indicator <= options_.long_plateau.indicator && stages.LocalStage(inputs);
+    damping = global->indicator <= tolerance ? 0 : NextDamping(damping, length);
+  }
+  return false;
+}
+
+// Aitken's rule, with the gaps g between the stages:
+//
+//     relaxation *= -g_last . (g - g_last) / |g - g_last|^2
+bool Latin::SolveByRelaxing(LatinStages& stages, Vector inputs, double tolerance) {
   std::vector<double> costs;
   Vector last_gaps;
-  double relaxation = 1, damping = 0;
-  const int most = full_steps ? options_.full_steps : options_.max_iterations;
-  for (int iteration = 0; iteration < most; ++iteration) {
-    ++iterations_;
-    const std::optional<double> local_cost = stages.LocalCost();
-    stages.SetDamping(damping);
-    const std::optional<LatinStages::Global> global = stages.GlobalStage(tolerance);
-    if (!global || !std::isfinite(global->indicator)) return false;
-    if (indicators_.size() == options_.kept_indicators) indicators_.erase(indicators_.begin());
-    indicators_.push_back(global->indicator);
-    costs.push_back(local_cost.value_or(global->cost));
-    if (damping == 0 && HasEnded(costs, global->indicator, tolerance)) return true;
-    if (local_cost && !full_steps && Creeps(costs, global->indicator, tolerance)) return true;
-    if (full_steps) {
-      if (!stages.LocalStage(global->inputs)) return false;
-      continue;
+  double relaxation = 1;
+  for (int iteration = 0; iteration < options_.max_iterations; ++iteration) {
+    const std::optional<LatinStages::Global> global = GlobalStage(stages, 0, tolerance, costs);
+    if (!global) return false;
+    if (HasEnded(costs, global->indicator, tolerance)) return true;
+    if (iteration > 0) {
+      const Vector change = global->gaps - last_gaps;
+      relaxation = std::clamp(-relaxation * last_gaps.dot(change) / change.squaredNorm(),
+                              options_.least_relaxation, 1.0);
     }
-    if (local_cost) {
-      // Where no step gains, the minimum lies on the border of the elastic range.
-      const double length = SearchAlong(stages, *global, *local_cost, inputs);
-      if (length == 0)
-        return global->indicator <= options_.long_plateau.indicator && stages.LocalStage(inputs);
-      damping = global->indicator <= tolerance ? 0 : NextDamping(damping, length);
-      continue;
-    }
-    // Aitken's rule: relaxation *= -g_last . (g - g_last) / |g - g_last|^2, with the gaps g between the
-    // stages.
-    const Vector& gaps = global->gaps;
-    if (iteration > 0)
-      relaxation =
-          std::clamp(-relaxation * last_gaps.dot(gaps - last_gaps) / (gaps - last_gaps).squaredNorm(),
-                     options_.least_relaxation, 1.0);
-    last_gaps = gaps;
+    last_gaps = global->gaps;
     inputs += relaxation * (global->inputs - inputs);
     if (!stages.LocalStage(inputs)) return false;
   }

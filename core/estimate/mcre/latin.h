@@ -80,8 +80,14 @@ class Latin {
   }
 
  private:
-  // With `full_steps`, it does not search, and takes only so many.
-  bool Iterate(LatinStages& stages, Vector inputs, double tolerance, bool full_steps);
+  // Three ways to step from one global stage to the next local one. The last two follow a local stage at
+  // `inputs`.
+  bool SolveByFullSteps(LatinStages& stages, Vector inputs, double tolerance);
+  bool SolveBySearching(LatinStages& stages, Vector inputs, double tolerance);
+  bool SolveByRelaxing(LatinStages& stages, Vector inputs, double tolerance);
+  // Counts the iteration, and appends its cost to `costs`.
+  std::optional<LatinStages::Global> GlobalStage(LatinStages& stages, double damping, double tolerance,
+                                                 std::vector<double>& costs);
   bool HasEnded(const std::vector<double>& costs, double indicator, double tolerance) const;
   bool Creeps(const std::vector<double>& costs, double indicator, double tolerance) const;
   // Moves `inputs` toward those of `global` as far as lowers the `cost`, and ends with a local stage there.

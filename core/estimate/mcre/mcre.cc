@@ -69,12 +69,12 @@ class OuterProblem final : public LeastSquaresProblem {
     const auto suiting = [&](double step) {
       const double near =
           std::clamp(options_.inner_factor * step * step, options_.finest_inner, options_.loosest_inner);
-      const double far = std::min(options_.far_fraction * step * noise_step_, far_tolerance_);
+      const double far = std::min(options_.far_fraction * step * noise_step_, options_.far_tolerance);
       return far > options_.loosest_inner ? far : near;
     };
     tolerance_ = suiting(noise_deviations_ * deviations / options_.expected_contraction);
     const double trial = noise_step_ * noise_deviations_ * deviations / options_.expected_contraction;
-    if (far_tolerance_ > 0) within_step_ = std::max(options_.far_fraction * trial, options_.finest_inner);
+    if (options_.far_tolerance > 0) within_step_ = std::max(options_.far_fraction * trial, options_.finest_inner);
     return evaluated_tolerance_ > options_.inner_margin * suiting(noise_deviations_ * deviations);
   }
 
@@ -210,13 +210,24 @@ class OuterProblem final : public LeastSquaresProblem {
   int solves_ = 0;
   double noise_deviations_ = 1;  // The deviations of noise alone in one of those that the search counts.
   double noise_step_ = 0;        // One deviation of noise in the cost's own norm.
-  double far_tolerance_ = problems_.front()->coarseness().far_tolerance;
   double within_step_ = HUGE_VAL;  // The tolerance that the next trial of a coarse problem needs at least.
-  double tolerance_ = std::max(options_.loosest_inner, far_tolerance_);
+  double tolerance_ = std::max(options_.loosest_inner, options_.far_tolerance);
   double evaluated_tolerance_ = tolerance_, accepted_tolerance_ = tolerance_;
 };
 
 }  // namespace
+
+McreOptions McreOptionsFor(std::span<const std::unique_ptr<InnerProblem>> problems) {
+  McreOptions options;
+  for (const auto& problem : problems) {
+    const Coarseness coarseness = problem->coarseness();
+    options.far_tolerance = std::max(options.far_tolerance, coarseness.far_tolerance);
+    options.tolerance = std::max(options.tolerance, coarseness.last_step);
+    double& kinks = options.trust_region.kink_deviations;
+    kinks = std::max(kinks, coarseness.hidden_step);
+  }
+  return options;
+}
 
 std::optional<Outcome> FitByMcre(std::span<const std::unique_ptr<InnerProblem>> problems,
                                  std::span<const Parameter> parameters, const McreOptions& options) {

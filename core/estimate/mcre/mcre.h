@@ -15,6 +15,9 @@
 
 namespace matident {
 
+// The defaults, made as coarse as the coarsest of the problems needs.
+McreOptions McreOptionsFor(std::span<const std::unique_ptr<InnerProblem>> problems);
+
 // The outer problem: the parameters for which the inner problems' least costs have the least sum. Nothing if
 // one stalls at the start. The outcome points into `problems`.
 std::optional<Outcome> FitByMcre(std::span<const std::unique_ptr<InnerProblem>> problems,

@@ -121,8 +121,10 @@ struct McreOptions {
   // inner_factor s^2, between these two.
   double loosest_inner = 1e-2, finest_inner = 1e-4;
   double inner_factor = 1e-3;
-  // A problem with a `Coarseness` is solved to this fraction of the step in the cost's own norm.
+  // A problem with a `Coarseness` is solved to this fraction of the step in the cost's own norm, but at least
+  // to `far_tolerance`.
   double far_fraction = 0.5;
+  double far_tolerance = 0;
   // A trial is solved for a step that is so many times shorter, as the next one will be.
   double expected_contraction = 4;
   // An iterate is solved again if its tolerance was over this multiple of the one that suits its step.

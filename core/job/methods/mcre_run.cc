@@ -11,14 +11,8 @@ void AssembleForMcre(const ModelRequest& request, JobFit& fit) {
 }
 
 std::optional<Outcome> RunMcre(const RunRequest& request) {
-  McreOptions options;
-  for (const auto& problem : request.fit.problems()) {
-    const Coarseness coarseness = problem->coarseness();
-    options.tolerance = std::max(options.tolerance, coarseness.last_step);
-    double& hidden = options.trust_region.hidden_deviations;
-    hidden = std::max(hidden, coarseness.hidden_step);
-  }
-  return FitByMcre(request.fit.problems(), request.fit.parameters(), request.WithLimits(options));
+  return FitByMcre(request.fit.problems(), request.fit.parameters(),
+ request.WithLimits(McreOptionsFor(request.fit.problems())));
 }
 
 void AddReconstructions(const JobFit& fit, const Outcome& outcome, v1::Result& result, JobHost& host) {

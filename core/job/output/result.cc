@@ -15,7 +15,7 @@ std::pair<v1::StopReason, const char*> DescribeStop(Stop stop) {
     case Stop::kWithinTolerance:
       return {v1::STOP_REASON_WITHIN_TOLERANCE, "the next step is far inside the error bars"};
     case Stop::kRoundingLevel:
-      return {v1::STOP_REASON_ROUNDING_LEVEL, "what is left to gain is rounding error"};
+      return {v1::STOP_REASON_ROUNDING_LEVEL, "what is left to gain is below what the model resolves"};
     case Stop::kEndOfData:
       return {v1::STOP_REASON_END_OF_DATA, "the data has ended"};
     case Stop::kNoiseLevel:
