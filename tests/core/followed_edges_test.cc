@@ -12,8 +12,7 @@ class FollowedEdges : public WaistedPlate {
   // Only the middle two thirds of the plate are meshed.
   LocalJob Following(bool solid, std::vector<std::string> settings = {}) {
     const auto middle = [](const Point& unit) { return Place({(1 + 4 * unit[0]) / 6, unit[1], unit[2]}); };
-    folder_.Write("mesh.msh",
-                  GridMesh{solid ? "hexahedron20" : "quadrilateral8", 5, middle}.Msh22());
+    folder_.Write("mesh.msh", GridMesh{solid ? "hexahedron20" : "quadrilateral8", 5, middle}.Msh22());
     settings.insert(settings.begin(),
                     {"experiments.0.boundary=[{at: x0, follow: dic}, {at: x1, follow: dic}]",
                      fmt::format("experiments.0.measure=[{{displacement: dic, rigid_motion: fit{}}}, "

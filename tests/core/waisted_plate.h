@@ -29,8 +29,7 @@ class WaistedPlate : public JobText {
   }
 
   void WriteMesh(int cells) {
-    folder_.Write("mesh.msh",
-                  GridMesh{solid_ ? "hexahedron20" : "quadrilateral8", cells, Place}.Msh22());
+    folder_.Write("mesh.msh", GridMesh{solid_ ? "hexahedron20" : "quadrilateral8", cells, Place}.Msh22());
   }
 
   // Writes the data, and a job that starts a fifth too high.

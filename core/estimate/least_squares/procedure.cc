@@ -84,7 +84,7 @@ bool SameMinimum(std::span<const Estimate> a, std::span<const Estimate> b, doubl
 
 }  // namespace
 
-std::optional<Outcome> RunProcedure(const Procedure& procedure, std::span<const Parameter> parameters,
+std::optional<Outcome> RunProcedure(const FitProcedure& procedure, std::span<const Parameter> parameters,
                                     const FitOptions& options) {
   // A search that has not converged counts only if it fits clearly better than all that have.
   const double limit = ChiSquareLimit(static_cast<double>(procedure.stages.back().free.size()));

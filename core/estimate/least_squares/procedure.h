@@ -12,7 +12,7 @@ struct FitStage {
 };
 
 // Least squares as a whole: from each of several starts, through stages that hand their values on.
-struct Procedure {
+struct FitProcedure {
   std::vector<FitStage> stages;  // The last has all experiments and all free parameters.
   int starts = 1;
   uint32_t seed = 0;
@@ -21,7 +21,7 @@ struct Procedure {
 
 // The best fit, with what the other starts found. Nothing if the model has no solution at any start.
 // Collective.
-std::optional<Outcome> RunProcedure(const Procedure& procedure, std::span<const Parameter> parameters,
+std::optional<Outcome> RunProcedure(const FitProcedure& procedure, std::span<const Parameter> parameters,
                                     const FitOptions& options);
 
 }  // namespace matident

@@ -74,7 +74,8 @@ class OuterProblem final : public LeastSquaresProblem {
     };
     tolerance_ = suiting(noise_deviations_ * deviations / options_.expected_contraction);
     const double trial = noise_step_ * noise_deviations_ * deviations / options_.expected_contraction;
-    if (options_.far_tolerance > 0) within_step_ = std::max(options_.far_fraction * trial, options_.finest_inner);
+    if (options_.far_tolerance > 0)
+      within_step_ = std::max(options_.far_fraction * trial, options_.finest_inner);
     return evaluated_tolerance_ > options_.inner_margin * suiting(noise_deviations_ * deviations);
   }
 
@@ -208,8 +209,8 @@ class OuterProblem final : public LeastSquaresProblem {
   std::optional<InnerMinimum> last_;
   Matrix inverse_hessian_;  // Where it was evaluated last.
   int solves_ = 0;
-  double noise_deviations_ = 1;  // The deviations of noise alone in one of those that the search counts.
-  double noise_step_ = 0;        // One deviation of noise in the cost's own norm.
+  double noise_deviations_ = 1;    // The deviations of noise alone in one of those that the search counts.
+  double noise_step_ = 0;          // One deviation of noise in the cost's own norm.
   double within_step_ = HUGE_VAL;  // The tolerance that the next trial of a coarse problem needs at least.
   double tolerance_ = std::max(options_.loosest_inner, options_.far_tolerance);
   double evaluated_tolerance_ = tolerance_, accepted_tolerance_ = tolerance_;

@@ -26,11 +26,11 @@ std::vector<Experiment> PartFor(const StagePlan& plan, const JobFit& fit) {
 }
 
 // `parts` keeps the experiments that stages have of their own.
-Procedure ProcedureOf(JobFit& fit, std::deque<std::vector<Experiment>>& parts) {
+FitProcedure FitProcedureOf(JobFit& fit, std::deque<std::vector<Experiment>>& parts) {
   const v1::Solver& solver = fit.spec().solver();
-  Procedure procedure{.starts = static_cast<int>(std::max(solver.starts(), 1U)),
-                      .seed = solver.seed(),
-                      .reidentify = solver.reidentify()};
+  FitProcedure procedure{.starts = static_cast<int>(std::max(solver.starts(), 1U)),
+                         .seed = solver.seed(),
+                         .reidentify = solver.reidentify()};
   for (const StagePlan& plan : PlanStages(fit.job(), fit.parameters())) {
     const std::string key = fmt::format("stages[{}]", procedure.stages.size());
     FitStage& stage = procedure.stages.emplace_back(FitStage{fit.experiments(), plan.free});
@@ -50,7 +50,8 @@ std::optional<Outcome> RunLeastSquares(const RunRequest& request) {
       .continuation = request.continuation(),
       .teams = &request.fit.teams()};
   std::deque<std::vector<Experiment>> parts;
-  return RunProcedure(ProcedureOf(request.fit, parts), request.fit.parameters(), request.WithLimits(options));
+  return RunProcedure(FitProcedureOf(request.fit, parts), request.fit.parameters(),
+                      request.WithLimits(options));
 }
 
 }  // namespace

@@ -12,7 +12,7 @@ void AssembleForMcre(const ModelRequest& request, JobFit& fit) {
 
 std::optional<Outcome> RunMcre(const RunRequest& request) {
   return FitByMcre(request.fit.problems(), request.fit.parameters(),
- request.WithLimits(McreOptionsFor(request.fit.problems())));
+                   request.WithLimits(McreOptionsFor(request.fit.problems())));
 }
 
 void AddReconstructions(const JobFit& fit, const Outcome& outcome, v1::Result& result, JobHost& host) {
