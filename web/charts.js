@@ -44,8 +44,9 @@ function axis(title, options = {}) {
       ...options.ticks,
     },
     afterBuildTicks(scale) {
-      const decades = scale.ticks.filter(({value}) => /^1e/.test(value.toExponential()));
-      if (logarithmic && decades.length > 1) scale.ticks = decades;
+      const decades = scale.ticks.filter(({value}) => /^1\.0+e/.test(value.toExponential(6)));
+      const stride = Math.ceil(decades.length / 7);
+      if (logarithmic && decades.length > 1) scale.ticks = decades.filter((_, k) => k % stride === 0);
     },
   };
 }

@@ -1,7 +1,7 @@
 // The model against the data: curves of sensors, and maps of DIC frames.
 /* global element, section, caption, digits, labelled, extent, channelTable */
 /* global COLORS, plots, dots, line, level, curves, band, padded, table */
-/* global SEQUENTIAL, DIVERGING, scatterSheet, colorMap, frameSlider */
+/* global SEQUENTIAL, DIVERGING, scatterSheet, colorMap, frameSlider, modulusPlots */
 /* exported fitSection, flowSection, experimentHeading */
 "use strict";
 
@@ -16,6 +16,7 @@ function sensorPlots(data, fit) {
   const {time, measured, residual} = fit.curve;
   const load = data.plots.load_paths.find((path) =>
     path.experiment === fit.experiment && path.channel === fit.name);
+  if (load && load.moduli) return modulusPlots(data, fit, load);
   const [x, title] = load ? [load.value, labelled(load.quantity, load.unit)] :
     [time, labelled("time", data.units.time)];
   return [

@@ -1,7 +1,7 @@
 // Draws what web/report_data.h gives.
 /* global element, releasePlots, heading, verdictBox, parameterSection, correlationSection, otherFits */
 /* global record, fitSection, historySection, fieldSections, mcreSections, equationSection */
-/* global convergenceSection, flowSection */
+/* global convergenceSection, flowSection, moduliSection, standardTestSection */
 /* exported showReport, replaceContent */
 "use strict";
 
@@ -18,7 +18,8 @@ function resultSections(data) {
   return [flowSection(data), fieldSections(data), historySection(data),
     fitSection(data, "Measured and fitted", result.channels, note),
     fitSection(data, "Predicted", result.validation, "These experiments were kept out of the fit."),
-    mcreSections(data), equationSection(data), correlationSection(result),
+    moduliSection(data), standardTestSection(data), mcreSections(data),
+    equationSection(data), correlationSection(result),
     convergenceSection(data), otherFits(data)];
 }
 

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "client/cards/cards.h"
-#include "client/cards/law_cards.h"
+#include "client/cards/laws/parts.h"
 
 namespace matident {
 
@@ -36,11 +36,12 @@ void ApdlCard::AddFlowCurve() {
 
 std::string AnsysCard(CardMaterial& material) {
   if (material.permeability()) material.Refuse("has no mixture with this permeability at finite strain");
-  const auto add_law = CardsOfLaw(material.law()).ansys;
-  if (add_law == nullptr) material.RefuseLaw();
+  const auto add_law =
+      material.options().networks > 0 ? NetworkCommands : WriterOf(&LawCards::ansys, material);
   ApdlCard card(material);
   if (material.ValueOr("rho", 0) > 0) card.AddProperty("DENS", material["rho"]);
   add_law(card);
+  AddPartCommands(card);
   material.Note(
       "Set MATID to the material's number first. In Workbench, a command snippet of a body has it.");
   return material.Comments("! ") + card.commands();

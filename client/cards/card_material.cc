@@ -8,6 +8,7 @@
 #include "core/base/text.h"
 #include "core/job/spec/names.h"
 #include "core/job/spec/parameters.h"
+#include "core/job/spec/series.h"
 #include "core/model/bar_setup.h"
 #include "version.h"
 
@@ -44,7 +45,7 @@ CardMaterial::CardMaterial(const v1::JobSpec& spec, const v1::Result& result, As
       name_(MaterialName(spec.name().empty() ? law_ : spec.name())),
 
       assumed_(std::move(assumed)) {
-  const ResolvedJob job(spec);
+  const ResolvedJob job(WithTermsOf(spec, result));
   if (!job.kind().has_material)
     throw InputError(job.kind().noun +
                      " has no material, and so no card. The format csv gives its parameters.");
@@ -64,9 +65,11 @@ CardMaterial::CardMaterial(const v1::JobSpec& spec, const v1::Result& result, As
   }
   CheckAssumptions();
   if (job.kind().uniaxial && values_.at("G") != 0) Refuse("has no material with a bar's viscosity G");
-  if (Has("mu0")) Refuse("has no law with these overstress branches");
+  if (Has("mu0"))
+    Refuse("has no law with these overstress branches. The nearest law is " + law_ +
+           " with a Prony series, as by 'prony: auto'");
   CheckStrain(result);
-  Describe(spec, result);
+  Describe(job.spec(), result);
 }
 
 void CardMaterial::CheckAssumptions() const {
@@ -105,8 +108,9 @@ void CardMaterial::Describe(const v1::JobSpec& spec, const v1::Result& result) {
   for (const v1::Estimate& estimate : result.parameters()) {
     if (!FitHas(estimate.name())) continue;
     const Rounded rounded = RoundToUncertainty(estimate.value(), estimate.std_dev());
-    origin_.push_back(fmt::format("{} = {} +- {} {}{}", estimate.name(), rounded.value, rounded.std_dev,
-                                  estimate.unit(), estimate.determined() ? "" : " (NOT DETERMINED)"));
+    origin_.push_back(
+        fmt::format("{} = {} +- {} {}{}", estimate.name(), rounded.value, rounded.std_dev, estimate.unit(),
+                    estimate.determined() || IsChosenTerm(spec, estimate.name()) ? "" : " (NOT DETERMINED)"));
   }
   for (const auto& [name, value] : assumed_)
     origin_.push_back(fmt::format("{} = {} is ASSUMED.", name, value));
@@ -118,6 +122,10 @@ void CardMaterial::Describe(const v1::JobSpec& spec, const v1::Result& result) {
     origin_.push_back(fmt::format(
         "The tests cover plastic strains from {:.3g} to {:.3g}. Beyond them the flow curve is EXTRAPOLATED.",
         curve.measured_from(), curve.measured_up_to()));
+  if (const v1::Moduli& moduli = result.moduli(); moduli.measured_up_to() > 0)
+    origin_.push_back(
+        fmt::format("The tests cover times from {:.2g} to {:.2g}. Beyond them the moduli are EXTRAPOLATED.",
+                    moduli.measured_from(), moduli.measured_up_to()));
   for (const v1::Warning& warning : result.warnings()) origin_.push_back("Warning: " + warning.message());
   for (int e = 0; e < spec.experiments_size(); ++e) {
     for (const auto& [name, value] : std::map<std::string, double>(spec.experiments(e).parameters().begin(),
@@ -154,6 +162,10 @@ int CardMaterial::Count(const std::string& stem, int most, const char* what) con
   while (FitHas(stem + std::to_string(count + 1))) ++count;
   if (count > most) Refuse(fmt::format("takes {} {} at most, and the fit has {}", most, what, count));
   return count;
+}
+
+bool CardMaterial::splits() const {
+  return std::ranges::count(info().parameters, "K", &ParameterInfo::name) > 0;
 }
 
 double CardMaterial::Compressibility() {
@@ -261,8 +273,6 @@ void CardMaterial::Refuse(const std::string& what) const {
   throw InputError(
       fmt::format("there is no card: {} {}. docs/cards.md lists what each solver takes.", solver_, what));
 }
-
-void CardMaterial::RefuseLaw() const { Refuse("has no law that equals " + law_); }
 
 std::string CardMaterial::Comments(const std::string& prefix) const {
   for (const auto& [name, value] : assumed_) {

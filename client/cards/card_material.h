@@ -35,6 +35,13 @@ class CardMaterial {
   CardMaterial(const v1::JobSpec& spec, const v1::Result& result, Assumptions assumed, std::string solver);
 
   const std::string& law() const { return law_; }
+  const LawInfo& info() const { return material_.info; }
+  const LawOptions& options() const { return material_.options; }
+  // Of a hyperelastic law: whether it has a Prony series or networks, whether it has Mullins's softening, and
+  // whether its energy splits into those of the shape and of the volume.
+  bool relaxes() const { return options().prony > 0 || options().networks > 0; }
+  bool softens() const { return info().hyperelastic() && FitHas("r"); }
+  bool splits() const;
   // Of letters, digits and "_".
   const std::string& name() const { return name_; }
   // Set for a mixture.
@@ -51,6 +58,8 @@ class CardMaterial {
 
   // 2 / K, or 0 if it is incompressible.
   double Compressibility();
+  // At rest and at once, of a rubber with networks.
+  double ShearModulus() const { return info().shear_modulus(table_); }
   PronySeries Prony(int most_terms);
   Orthotropy EngineeringConstants();
   YieldRatios HillRatios();
@@ -64,7 +73,6 @@ class CardMaterial {
 
   // `what` is what the solver cannot do, as in "has no law with ...".
   [[noreturn]] void Refuse(const std::string& what) const;
-  [[noreturn]] void RefuseLaw() const;
   void Note(std::string text) { notes_.push_back(std::move(text)); }
   // For after the card is made: the lines about its origin, each after `prefix`. Refuses unused assumptions.
   std::string Comments(const std::string& prefix) const;

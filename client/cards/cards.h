@@ -7,6 +7,9 @@
 
 namespace matident {
 
+// Of a Prony series. LS-DYNA takes one more for the modulus that is left in the end.
+inline constexpr int kMostTermsOfFebio = 6, kMostTermsOfDyna = 17, kMostTermsOfAnsys = 100;
+
 std::string AbaqusCard(CardMaterial& material);
 std::string CalculixCard(CardMaterial& material);
 std::string FebioCard(CardMaterial& material);

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "client/cards/cards.h"
-#include "client/cards/law_cards.h"
+#include "client/cards/laws/parts.h"
 
 namespace matident {
 namespace {
@@ -62,10 +62,10 @@ void DynaDeck::AddFlowCurve() {
 
 std::string DynaCard(CardMaterial& material) {
   if (material.permeability()) material.Refuse("has no mixture with this permeability at finite strain");
-  const auto add_law = CardsOfLaw(material.law()).lsdyna;
-  if (add_law == nullptr) material.RefuseLaw();
+  const auto add_law = WriterOf(&LawCards::lsdyna, material);
   DynaDeck deck(material);
   add_law(deck);
+  AddPartCards(deck);
   material.Note("The material, and any curve or equation of state, has the number 1.");
   return "*KEYWORD\n" + material.Comments("$ ") + deck.text() + "*END\n";
 }

@@ -3,20 +3,26 @@
 #include <fmt/core.h>
 
 #include "client/cards/cards.h"
-#include "client/cards/law_cards.h"
+#include "client/cards/laws/parts.h"
 
 namespace matident {
 namespace {
 
-// FEBio's permeabilities are those of the deformed body, as only Holmes and Mow's is here.
 FebioPart FebioMixture(CardMaterial& m, const FebioPart& solid) {
   if (m["n0"] >= 1) m.Refuse("needs a porosity n0 below 1");
   if (m.Has("K")) m.Refuse("takes no rubber with a bulk modulus as the solid of a mixture");
-  const FebioPart flow{"perm-Holmes-Mow", {{"perm", m["K0"]}, {"M", m["M"]}, {"alpha", m["alpha"]}}};
+  FebioPart flow{"perm-const-iso", {{"perm", m["K0"]}}};
+  if (m.permeability() == v1::PERMEABILITY_HOLMES_MOW)
+    flow = {"perm-Holmes-Mow", {{"perm", m["K0"]}, {"M", m["M"]}, {"alpha", m["alpha"]}}};
   return {"biphasic", {{"phi0", 1 - m["n0"]}}, {solid.As("solid"), flow.As("permeability")}};
 }
 
 }  // namespace
+
+FebioPart WithVolume(FebioPart part, CardMaterial& material, VolumeEnergy energy) {
+  part.values.insert(part.values.end(), {{"k", material["K"]}, {"pressure_model", static_cast<int>(energy)}});
+  return part;
+}
 
 std::string FebioPart::Xml(const std::string& attributes, const std::string& indent) const {
   std::string text = fmt::format("{}<{} {}type=\"{}\">\n", indent, tag, attributes, type);
@@ -27,12 +33,12 @@ std::string FebioPart::Xml(const std::string& attributes, const std::string& ind
 }
 
 std::string FebioCard(CardMaterial& material) {
-  if (material.permeability().value_or(v1::PERMEABILITY_HOLMES_MOW) != v1::PERMEABILITY_HOLMES_MOW)
+  const v1::Permeability flow = material.permeability().value_or(v1::PERMEABILITY_HOLMES_MOW);
+  if (flow != v1::PERMEABILITY_HOLMES_MOW && flow != v1::PERMEABILITY_CONSTANT_SPATIAL)
     material.Refuse(
-        "has no permeability that refers to the undeformed body. Fit with 'permeability: holmes_mow'");
-  const auto make_solid = CardsOfLaw(material.law()).febio;
-  if (make_solid == nullptr) material.RefuseLaw();
-  FebioPart part = make_solid(material);
+        "has no permeability that refers to the undeformed body. Fit with 'permeability: holmes_mow' or "
+        "'constant_spatial'");
+  FebioPart part = WithParts(WriterOf(&LawCards::febio, material)(material), material);
   if (material.ValueOr("rho", 0) > 0) part.values.insert(part.values.begin(), {"density", material["rho"]});
   if (material.permeability()) part = FebioMixture(material, part);
   return "<!--\n" + material.Comments("  ") + "-->\n" +

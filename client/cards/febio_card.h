@@ -18,4 +18,10 @@ struct FebioPart {
   std::string Xml(const std::string& attributes, const std::string& indent) const;
 };
 
+// FEBio's "pressure_model". Its default for the volume's energy is K/2 (ln J)^2, which no law here has.
+enum class VolumeEnergy { kQuadratic = 2, kLogarithmic = 3 };
+
+// Ends its values with those of the volume.
+FebioPart WithVolume(FebioPart part, CardMaterial& material, VolumeEnergy energy = VolumeEnergy::kQuadratic);
+
 }  // namespace matident

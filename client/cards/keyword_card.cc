@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "client/cards/cards.h"
-#include "client/cards/law_cards.h"
+#include "client/cards/laws/parts.h"
 
 namespace matident {
 namespace {
@@ -19,12 +19,13 @@ double StressAt(const std::vector<std::array<double, 2>>& curve, double strain) 
   return std::lerp(left[1], (*right)[1], (strain - left[0]) / ((*right)[0] - left[0]));
 }
 
-std::string KeywordText(CardMaterial& material, bool abaqus, void (*add_law)(KeywordCard&)) {
+std::string KeywordText(CardMaterial& material, bool abaqus) {
   if (material.permeability()) material.Refuse("has no mixture with this permeability at finite strain");
-  if (add_law == nullptr) material.RefuseLaw();
+  const auto add_law = WriterOf(abaqus ? &LawCards::abaqus : &LawCards::calculix, material);
   KeywordCard card(material, abaqus);
   if (material.ValueOr("rho", 0) > 0) card.Add("*DENSITY", {material["rho"]});
   add_law(card);
+  AddPartKeywords(card);
   return card.Text();
 }
 
@@ -92,19 +93,15 @@ void KeywordCard::AddFlowCurve(const std::string& keyword) {
 void KeywordCard::AddEnergy(const std::string& name, std::vector<double> values, int volume_terms) {
   values.push_back(abaqus_ ? material_.Compressibility() : 2 / material_["K"]);
   values.insert(values.end(), volume_terms - 1, abaqus_ ? 0 : 1e30);
-  Add("*HYPERELASTIC, " + name, values);
+  Add("*HYPERELASTIC, " + name + Moduli(), values);
 }
 
 std::string KeywordCard::Text() const {
   return material_.Comments("** ") + "*MATERIAL, NAME=" + material_.name() + tolerance_ + "\n" + text_;
 }
 
-std::string AbaqusCard(CardMaterial& material) {
-  return KeywordText(material, true, CardsOfLaw(material.law()).abaqus);
-}
+std::string AbaqusCard(CardMaterial& material) { return KeywordText(material, true); }
 
-std::string CalculixCard(CardMaterial& material) {
-  return KeywordText(material, false, CardsOfLaw(material.law()).calculix);
-}
+std::string CalculixCard(CardMaterial& material) { return KeywordText(material, false); }
 
 }  // namespace matident

@@ -21,6 +21,8 @@ class KeywordCard {
   void AddFlowCurve(const std::string& keyword);
   // A *HYPERELASTIC, whose `values` of the shape's energy get those of the volume's.
   void AddEnergy(const std::string& name, std::vector<double> values, int volume_terms = 1);
+  // Ends the keyword of an energy.
+  std::string Moduli() const { return material_.relaxes() ? ", MODULI=INSTANTANEOUS" : ""; }
 
   std::string Text() const;
 

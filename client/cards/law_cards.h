@@ -21,4 +21,20 @@ struct LawCards {
 // `law` is one of LawNames().
 LawCards CardsOfLaw(const std::string& law);
 
+// Laws of the same kind that more solvers have, with the likest first.
+std::vector<std::string> NearestLaws(const LawInfo& law);
+
+// One solver's writer for the material's law. It refuses a law that the solver lacks, and names the nearest
+// it has.
+template <typename Writer>
+Writer WriterOf(Required<Writer> LawCards::*solver, const CardMaterial& material) {
+  const auto writer_of = [&](const std::string& law) -> Writer { return CardsOfLaw(law).*solver; };
+  if (const Writer own = writer_of(material.law())) return own;
+  std::string advice;
+  for (const std::string& law : NearestLaws(material.info())) {
+    if (advice.empty() && writer_of(law) != nullptr) advice = ". The nearest law that it has is " + law;
+  }
+  material.Refuse("has no law that equals " + material.law() + advice);
+}
+
 }  // namespace matident

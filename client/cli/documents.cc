@@ -15,6 +15,7 @@
 #include "core/base/text.h"
 #include "core/job/models/model_kind.h"
 #include "core/job/spec/names.h"
+#include "core/job/spec/series.h"
 #include "core/job/spec/validate.h"
 #include "core/job/state.h"
 
@@ -25,14 +26,15 @@ struct ExportFormat {
   const char* name;
   const char* solver;  // Null for the formats that fill a folder.
   std::string (*card)(CardMaterial&);
+  uint32_t most_terms = 0;  // Of a Prony series, if it has a limit.
 };
 
 const ExportFormat& FindFormat(const std::string& name) {
   static constexpr std::array<ExportFormat, 7> kFormats = {{{"abaqus", "Abaqus", AbaqusCard},
                                                             {"calculix", "CalculiX", CalculixCard},
-                                                            {"febio", "FEBio", FebioCard},
-                                                            {"ansys", "Ansys", AnsysCard},
-                                                            {"lsdyna", "LS-DYNA", DynaCard},
+                                                            {"febio", "FEBio", FebioCard, kMostTermsOfFebio},
+                                                            {"ansys", "Ansys", AnsysCard, kMostTermsOfAnsys},
+                                                            {"lsdyna", "LS-DYNA", DynaCard, kMostTermsOfDyna},
                                                             {"csv"},
                                                             {"paraview"}}};
   std::vector<std::string> names;
@@ -227,6 +229,17 @@ void CheckDocuments(const v1::JobSpec& spec, const Arguments& arguments) {
     if (const ExportFormat& format = FindFormat(SplitExport(text).first); format.card != nullptr)
       MakeCard(format, spec, {}, arguments);
   }
+}
+
+v1::JobSpec SuitedToCards(v1::JobSpec spec, const Arguments& arguments) {
+  if (!ChoosesTerms(ResolvedJob(spec).spec())) return spec;
+  for (const std::string& text : arguments.exports) {
+    const uint32_t most = FindFormat(SplitExport(text).first).most_terms;
+    const v1::Prony& given = spec.model().material().prony();
+    if (most == 0 || (given.has_most_terms() && given.most_terms() < most)) continue;
+    spec.mutable_model()->mutable_material()->mutable_prony()->set_most_terms(most);
+  }
+  return spec;
 }
 
 void WriteDocuments(Connection& connection, const v1::Job& job, const Arguments& arguments) {

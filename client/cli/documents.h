@@ -12,6 +12,8 @@ void CheckOutputs(const Arguments& arguments);
 void CheckDocuments(const v1::JobSpec& spec, const Arguments& arguments);
 // `reason` begins the sentence of the refusal.
 void RequireEmptyFolder(const std::string& path, const char* reason);
+// Limits the terms that the data chooses to what each card of --export takes.
+v1::JobSpec SuitedToCards(v1::JobSpec spec, const Arguments& arguments);
 // Refuses --assume where no card is asked for.
 void CheckAssumptions(const Arguments& arguments);
 // A job without a result gets only its report. If some fail, it writes the others, and then throws.

@@ -17,7 +17,7 @@ struct LawListing {
   std::vector<std::string> repeats;  // For each parameter: "branch", "term" or nothing.
   std::vector<bool> optional;        // It belongs to a part that a job may leave out.
 
-  explicit LawListing(const std::string& law) : info(DescribeLaw(law, {.branches = 1, .parts = ~0U})) {
+  explicit LawListing(const std::string& law) : info(DescribeLaw(law, LawOptions::Richest())) {
     const auto stem = [](const ParameterInfo& parameter) {
       return parameter.name.substr(0, parameter.name.find_last_not_of("0123456789") + 1);
     };
@@ -25,10 +25,14 @@ struct LawListing {
       return std::ranges::count(DescribeLaw(law, options).parameters, stem(parameter), stem);
     };
     for (const ParameterInfo& parameter : info.parameters) {
-      const long usual = count({.branches = 1, .parts = ~0U}, parameter);
-      repeats.emplace_back(count({.branches = 2, .parts = ~0U}, parameter) > usual               ? "branch"
-                           : count({.branches = 1, .terms = 2, .parts = ~0U}, parameter) > usual ? "term"
-                                                                                                 : "");
+      const auto grows_with = [&](int LawOptions::*number) {
+        LawOptions more = LawOptions::Richest();
+        ++(more.*number);
+        return count(more, parameter) > count(LawOptions::Richest(), parameter);
+      };
+      const bool of_branch = grows_with(&LawOptions::branches) || grows_with(&LawOptions::networks);
+      const bool of_term = grows_with(&LawOptions::terms) || grows_with(&LawOptions::prony);
+      repeats.emplace_back(of_branch ? "branch" : of_term ? "term" : "");
       optional.push_back(count({.branches = 1}, parameter) == 0);
     }
   }

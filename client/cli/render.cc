@@ -322,7 +322,7 @@ std::string RenderResult(const v1::Result& result) {
   if (rows.size() > 1)
     text += "\n" + FormatTable(rows, "lrlllll") + RenderBudget(result) + RenderCorrelation(result);
   for (const v1::FieldEstimate& field : result.fields()) text += RenderField(field);
-  text += RenderProperties(result) + RenderLandmarks(result) + RenderFlowCurve(result);
+  text += RenderProperties(result) + RenderLandmarks(result) + RenderFlowCurve(result) + RenderModuli(result);
   text += RenderChannels(result) + RenderAlignments(result);
   for (const v1::Reconstruction& found : result.reconstructions())
     text += RenderReconstruction(found, result.reconstructions_size() > 1);

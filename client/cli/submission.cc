@@ -46,7 +46,7 @@ int Submission::Then(const std::function<int()>& work) {
   try {
     ValidateJob(file.spec());
     CheckDocuments(file.spec(), arguments_);
-    Send(file.spec());
+    Send(SuitedToCards(file.spec(), arguments_));
     return work();
   } catch (const InputError& error) {
     throw InputError(file.Explain(error.key(), error.what()));

@@ -17,6 +17,11 @@ bool LoadsVary(const v1::Experiment& experiment) {
                              [](const KeyedSignal& keyed) { return keyed.signal->has_column(); });
 }
 
+Timing TimingOf(const ModelKind& kind) {
+  if (&kind == &ModuliKind()) return Timing::kSweeps;
+  return kind.homogeneous ? Timing::kCurve : Timing::kRecord;
+}
+
 void RequireFile(const std::filesystem::path& path, const std::string& key) {
   std::error_code ignored;
   if (std::filesystem::exists(path, ignored)) return;
@@ -77,7 +82,7 @@ JobInputs::JobInputs(const v1::JobSpec& spec, const std::filesystem::path& folde
     if (source.has_frames()) input.frames = reader.ListFrames(LoadsVary(experiment));
     input.chunks = source.has_frames() ? reader.ReadFrame(input.frames.front())
                                        : reader.ReadRows(job_.spec().has_simulation(),
-                                                         job_.experiment(info.experiment).kind.homogeneous);
+                                                         TimingOf(job_.experiment(info.experiment).kind));
   }
   Check();
 }

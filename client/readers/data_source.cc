@@ -9,6 +9,7 @@
 #include "client/readers/mesh_file.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/job/models/moduli/setup.h"
 #include "core/time/corners.h"
 #include "core/time/record.h"
 
@@ -44,6 +45,10 @@ std::set<size_t> EvenlySpaced(size_t count, size_t wanted) {
   for (size_t k = 1; k <= std::min(wanted, count); ++k)
     chosen.insert(k * count / std::min(wanted, count) - 1);
   return chosen;
+}
+
+bool StartsAgain(const std::vector<double>& times) {
+  return std::ranges::adjacent_find(times, std::greater()) != times.end();
 }
 
 }  // namespace
@@ -100,9 +105,16 @@ void SourceReader::DropEmptyRows(Table& table, const TableColumn* clock) const {
   table.Keep(rows);
 }
 
-std::vector<v1::Chunk> SourceReader::ReadRows(bool lenient, bool curve) const {
+std::vector<v1::Chunk> SourceReader::ReadRows(bool lenient, Timing timing) const {
   Table table = files_.ReadRecord();
-  const TableColumn* clock = source().has_rate() ? nullptr : files_.Role(table, "time", !curve);
+  const TableColumn* clock =
+      source().has_rate() ? nullptr : files_.Role(table, "time", timing == Timing::kRecord);
+  if (timing == Timing::kSweeps && clock != nullptr && StartsAgain(table.Numbers(*clock))) {
+    files_.NoteRead(
+        fmt::format("{}: the clock {} starts again in each sweep", table.source, Quoted(clock->name)));
+    table.columns.push_back({kSweepTimeColumn, clock->unit, table.Numbers(*clock)});
+    clock = nullptr;
+  }
   // A curve that was downloaded has the numbers of its rows.
   const bool numbered = clock != nullptr && clock->unit == kRowUnit;
   const bool counted = numbered || (clock == nullptr && !source().has_rate());
@@ -156,6 +168,8 @@ std::vector<v1::Chunk> SourceReader::RowsOf(const Table& table, std::vector<doub
   const TableColumn clock{"time", counted ? kRowUnit : files_.units().Label(kTime), std::move(times)};
   Selection selection = {{"time", &clock}};
   SelectNamed(table, selection);
+  const auto sweeps = std::ranges::find(table.columns, kSweepTimeColumn, &TableColumn::name);
+  if (counted && sweeps != table.columns.end()) selection.emplace_back(kSweepTimeColumn, &*sweeps);
   std::vector<v1::Chunk> chunks;
   for (v1::Rows& rows : SliceRows(table, selection)) *chunks.emplace_back().mutable_rows() = std::move(rows);
   return chunks;

@@ -18,6 +18,9 @@ struct FrameFile {
 
 // Reads one entry of an experiment's data, prepares it as its keys say, and names its columns as the protocol
 // does. Throws InputError.
+// What a table needs of a clock. A curve may lack one, and in sweeps it may also start again.
+enum class Timing { kRecord, kCurve, kSweeps };
+
 class SourceReader {
  public:
   // `columns` are those that the job refers to, and `loads` those of them that load the specimen.
@@ -38,7 +41,7 @@ class SourceReader {
   std::filesystem::path times_path() const { return files_.Resolve(source().times()); }
 
   // With `lenient`, a column that the file lacks comes empty. A `curve` needs no times.
-  std::vector<v1::Chunk> ReadRows(bool lenient = false, bool curve = false) const;
+  std::vector<v1::Chunk> ReadRows(bool lenient = false, Timing timing = Timing::kRecord) const;
   // The job's columns of a table, which may be a single row.
   std::vector<v1::Chunk> RowsOf(const Table& table, std::vector<double> times, bool counted = false) const;
   // A chunk with the columns that the job needs, but without rows.

@@ -27,7 +27,8 @@ inline constexpr Range kNotNegative{.lower = 0, .includes_lower = true};
 
 // Where a search starts if the job gives no start: at a multiple of a value that the record shows.
 struct StartGuess {
-  enum class Of { kNothing, kOne, kPerSecond, kModulus, kYieldStress, kLargestStress, kPlateau };
+  // Under kSeries the start comes from the range of times in all records, and the factor only stands in.
+  enum class Of { kNothing, kOne, kPerSecond, kModulus, kYieldStress, kLargestStress, kPlateau, kSeries };
   Of of = Of::kNothing;
   double factor = 1;
 };
@@ -51,12 +52,20 @@ struct ParameterInfo {
   std::string family;
   std::string above;  // The name of an earlier parameter, which it must exceed.
   StartGuess guess;
+  bool absolute = false;  // Its precision is judged by `typical` alone, as suits a logarithm.
 };
 
 inline ParameterInfo Guessed(ParameterInfo info, StartGuess::Of of, double factor = 1) {
   info.guess = {of, factor};
   return info;
 }
+
+// A relaxation time, its modulus or its shift.
+inline ParameterInfo OfSeries(ParameterInfo info, double stand_in = 1) {
+  return Guessed(std::move(info), StartGuess::Of::kSeries, stand_in);
+}
+// For the fraction of a modulus that one term has, so that the most terms still leave some.
+inline constexpr double kStandInFraction = 1e-3;
 
 // The parameter of term or branch `number`, where `stem` has the name without that.
 inline ParameterInfo Numbered(ParameterInfo stem, int number) {

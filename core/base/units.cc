@@ -145,6 +145,7 @@ double UnitSystem::Size(Dimension dimension) const {
 
 std::string UnitSystem::Label(Dimension dimension) const {
   if (dimension == kAngle) return "deg";
+  if (dimension == kMolarEnergy) return "kJ/mol";
   if (dimension == Dimension{.radian = 1}) return "rad";
   if (length_.empty()) return "";
   if (dimension == kForce * kTime * kTime / kLength) {

@@ -16,6 +16,7 @@ struct Dimension {
   int temperature = 0;
   int voltage = 0;
   int current = 0;
+  int molar_energy = 0;  // Always in kJ/mol.
 
   bool operator==(const Dimension&) const = default;
 };
@@ -27,17 +28,18 @@ inline constexpr Dimension kTime{.time = 1};
 inline constexpr Dimension kAngle{.angle = 1};
 inline constexpr Dimension kStress{.length = -2, .force = 1};
 inline constexpr Dimension kTemperature{.temperature = 1};
+inline constexpr Dimension kMolarEnergy{.molar_energy = 1};
 inline constexpr Dimension kVoltage{.voltage = 1};
 inline constexpr Dimension kCurrent{.current = 1};
 
 constexpr Dimension operator*(const Dimension& a, const Dimension& b) {
-  return {a.length + b.length,   a.force + b.force,    a.time + b.time,
-          a.angle + b.angle,     a.radian + b.radian,  a.temperature + b.temperature,
-          a.voltage + b.voltage, a.current + b.current};
+  return {a.length + b.length,   a.force + b.force,     a.time + b.time,
+          a.angle + b.angle,     a.radian + b.radian,   a.temperature + b.temperature,
+          a.voltage + b.voltage, a.current + b.current, a.molar_energy + b.molar_energy};
 }
 constexpr Dimension operator/(const Dimension& a, const Dimension& b) {
-  return a *
-         Dimension{-b.length, -b.force, -b.time, -b.angle, -b.radian, -b.temperature, -b.voltage, -b.current};
+  return a * Dimension{-b.length,      -b.force,   -b.time,    -b.angle,       -b.radian,
+                       -b.temperature, -b.voltage, -b.current, -b.molar_energy};
 }
 
 struct Unit {

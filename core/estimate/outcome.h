@@ -45,6 +45,7 @@ struct Estimate {
   }
 
   double size() const {
+    if (parameter->info.absolute) return parameter->info.typical;
     return std::max(std::abs(value), parameter->info.relative ? 0 : parameter->info.typical);
   }
   // A determined parameter's 95 % interval reaches less than 40 % of its size to either side. That is a
@@ -180,7 +181,7 @@ struct Outcome {
   double deviance = 0;  // As NoiseLevels has it, with the priors.
   HessianMeasures hessian;
   std::variant<std::monostate, LeastSquaresDetails, RecursiveDetails, IntegralDetails, McreDetails> details;
-  std::vector<Instability> instabilities;
+  StandardTests standard_tests;
   std::vector<ChannelOutcome> validation;
   std::vector<std::string> unpredicted;  // The experiments for validation that have no solution.
   std::vector<std::string> uncounted;    // The sources of error whose fit has failed.

@@ -150,7 +150,7 @@ std::optional<double> Assembler::AddForces(const Stage& stage, Vector& state, Ve
     const Index count = std::ssize(batch.volumes) * internal_count_;
     LoadRows(batch, state);
     std::copy_n(stage.start.value.data() + first, count, plain.start.begin());
-    if (!UpdateMaterial(batch, ContextOf(stage), plain.constants)) return std::nullopt;
+    if (!UpdateMaterial(batch, ContextOf(stage, temperature_), plain.constants)) return std::nullopt;
     std::copy_n(plain.internal.begin(), count, state.data() + first);
     Project(batch, components_, plain.flux.data(), plain.unknowns.data());
     for (size_t i = 0; i < batch.rows.size(); ++i) forces[batch.rows[i]] += plain.unknowns[i];
@@ -172,7 +172,8 @@ std::optional<double> Assembler::AddForces(const Stage& stage, Vector& state, Ve
       for (Index k = 0; k < count; ++k)
         dual.start[k].v = stage.start.sensitivity.block<1, kWidth>(first + k, lane);
       Interpolate(batch, components_, dual.unknowns.data(), dual.gradient.data());
-      if (!UpdateMaterial(batch, ContextOf(stage), dual.seeded[lane / kLanes], lane)) return false;
+      if (!UpdateMaterial(batch, ContextOf(stage, temperature_), dual.seeded[lane / kLanes], lane))
+        return false;
       for (Index k = 0; k < count && complete; ++k)
         state.sensitivity.block<1, kWidth>(first + k, lane) = dual.internal[k].v;
       if (forces == nullptr || (only_reactions && !batch.supported)) return true;
@@ -199,7 +200,7 @@ bool Assembler::AddForceChange(const Stage& stage, const Vector& state, const Ve
     Scratch<Dual>& dual = LoadValues<Dual>(batch, stage, first);
     for (size_t i = 0; i < batch.rows.size(); ++i) dual.unknowns[i].v.setConstant(change[batch.rows[i]]);
     Interpolate(batch, components_, dual.unknowns.data(), dual.gradient.data());
-    if (!UpdateMaterial(batch, ContextOf(stage), dual.constants)) return false;
+    if (!UpdateMaterial(batch, ContextOf(stage, temperature_), dual.constants)) return false;
     Project(batch, components_, dual.flux.data(), dual.unknowns.data());
     for (size_t i = 0; i < batch.rows.size(); ++i) forces[batch.rows[i]] += dual.unknowns[i].v[0];
   }
@@ -216,7 +217,7 @@ bool Assembler::FindModuli(const CellBatch& batch, const Stage& stage, Index fir
       for (Index k = 0; k < width; ++k)
         dual.gradient[point * components_ + batch.terms[lane + k].component].v[k] = 1;
     }
-    if (!UpdateMaterial(batch, ContextOf(stage), dual.constants)) return false;
+    if (!UpdateMaterial(batch, ContextOf(stage, temperature_), dual.constants)) return false;
     for (Index point = 0; point < points; ++point) {
       for (Index t = 0; t < terms; ++t) {
         const T& flux = dual.flux[point * components_ + batch.terms[t].component];
@@ -282,7 +283,7 @@ bool Assembler::Linearize(const Stage& stage, const Vector& state) {
               .v[k] = 1;
         }
       }
-      if (!UpdateMaterial(batch, ContextOf(stage), parameters)) return false;
+      if (!UpdateMaterial(batch, ContextOf(stage, temperature_), parameters)) return false;
       for (Index point = 0; point < points; ++point) {
         for (Index k = 0; k < width; ++k) {
           double* column = jacobians_.Column(first_point + point, lane + k);

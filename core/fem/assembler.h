@@ -8,6 +8,7 @@
 #include "core/fem/cell_batch.h"
 #include "core/fem/condensation.h"
 #include "core/fem/internal_norm.h"
+#include "core/fem/point_context.h"
 #include "core/fem/point_jacobians.h"
 #include "core/material/material.h"
 #include "core/time/state.h"
@@ -21,6 +22,9 @@ class Assembler {
   // `material` must outlive this.
   Assembler(std::vector<CellBatch> batches, const Mesh& mesh, const DofMap& dofs, const Material& material,
             const ParameterLayout& layout);
+
+  // Of the whole body. It must outlive this too.
+  void SetTemperature(const Signal& temperature) { temperature_ = &temperature; }
 
   // Those of the DofMap, then the cells' own.
   Index rows() const { return rows_; }
@@ -65,7 +69,6 @@ class Assembler {
     std::vector<T> unknowns, gradient, start, internal, flux;
   };
 
-  static PointContext ContextOf(const Stage& stage) { return {.step = stage.step, .time = stage.time}; }
   // `lane` is as in LocalParameters::Localize.
   template <typename T>
   bool UpdateMaterial(const CellBatch& batch, const PointContext& context, std::vector<T>& parameters,
@@ -83,6 +86,7 @@ class Assembler {
   std::vector<CellBatch> batches_;
   Condensation condensation_;
   const Material& material_;
+  const Signal* temperature_ = nullptr;
   Index rows_;
   Index points_ = 0;
   int components_;

@@ -17,6 +17,7 @@
 
 #include "core/base/parameter.h"
 #include "core/material/math/symmetric.h"
+#include "core/material/temperature_law.h"
 
 namespace matident {
 
@@ -26,8 +27,9 @@ enum class Kinematics { kColumn, kBar, kPlaneStress, kPlaneStrain, kAxisymmetric
 // What a law knows of an implicit stage, besides the strain and its own variables.
 struct PointContext {
   double step = 0;
-  double time = 0;                 // At the end of the stage.
-  std::span<const double> inputs;  // Given values that are no parameters, such as a temperature.
+  double time = 0;                    // At the end of the stage.
+  std::optional<double> temperature;  // In kelvins. Without one, a law is at its reference temperature.
+  double warming = 0;                 // Since the test began.
 };
 
 // Which form of a law is meant.
@@ -37,7 +39,15 @@ struct LawOptions {
   int terms = 1;       // Of a series, such as Ogden's.
   unsigned parts = 0;  // A bit for each of LawInfo::parts.
   bool logarithmic =
-      false;  // A law for small strain gets the logarithmic strain, and so holds at finite strain.
+      false;         // A law for small strain gets the logarithmic strain, and so holds at finite strain.
+  int prony = 0;     // The terms of a Prony series on a hyperelastic law.
+  int networks = 0;  // Of Bergström and Boyce.
+  TemperatureLaw temperature;
+
+  // With every part, and one of each thing that can be counted.
+  static LawOptions Richest(Kinematics kinematics = Kinematics::k3D) {
+    return {.kinematics = kinematics, .branches = 1, .parts = ~0U, .prony = 1, .networks = 1};
+  }
 };
 
 // One row of a law's table of internal variables, which follow each other at each point.
@@ -50,6 +60,8 @@ struct InternalVariable {
   // value so far, and for any variable that must stay a physical state.
   bool extrapolable = true;
 };
+
+inline InternalVariable PronyVariable(int number) { return {"relaxed_stress" + std::to_string(number), 6}; }
 
 inline int CountOf(std::span<const InternalVariable> internals) {
   int count = 0;
@@ -69,8 +81,8 @@ struct LawInfo {
   std::vector<ParameterInfo> parameters;
   std::vector<InternalVariable> internals;
   // The stress is linear in the strain and the internal variables, with factors that depend on the parameters
-  // and the step alone. Solvers keep the tangent of such a law, so one that reads the time or an input is not
-  // linear.
+  // and the step alone. Solvers keep the tangent of such a law, so one that reads the time or the temperature
+  // is not linear.
   bool linear = false;
   // It holds at finite strain. A law that says so itself maps Green's strain to the second Piola-Kirchhoff
   // stress.
@@ -85,11 +97,14 @@ struct LawInfo {
   // Of a law that yields, whose first internal variable is then the equivalent plastic strain. It leaves out
   // any heating.
   double (*flow_stress)(std::span<const double> parameters, const LawOptions&, const FlowPoint&) = nullptr;
+  // At rest, of a rubber whose energy depends on the first invariant alone.
+  double (*shear_modulus)(std::span<const double> parameters) = nullptr;
+  bool isotropic = true;
 
+  bool viscous() const { return std::ranges::any_of(parameters, &ParameterInfo::viscous); }
+  bool hyperelastic() const { return finite && !yields; }
   // It has a history in which time plays no part.
-  bool rate_independent() const {
-    return yields && std::ranges::none_of(parameters, &ParameterInfo::viscous);
-  }
+  bool rate_independent() const { return yields && !viscous(); }
   bool extrapolable() const { return std::ranges::all_of(internals, &InternalVariable::extrapolable); }
 };
 

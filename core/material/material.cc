@@ -6,7 +6,9 @@
 #include "core/material/adapters/law_material.h"
 #include "core/material/adapters/logarithmic_strain.h"
 #include "core/material/adapters/plane_stress.h"
+#include "core/material/adapters/prony_material.h"
 #include "core/material/adapters/start_gradient.h"
+#include "core/material/adapters/thermal_material.h"
 
 namespace matident {
 
@@ -24,6 +26,14 @@ std::unique_ptr<Material> MakeMaterial(const std::string& law, const LawOptions&
   });
   if (!material) throw std::invalid_argument("no law " + law);
   if (options.logarithmic) material = InLogarithmicStrain(std::move(material), options.kinematics);
+  const LawInfo described = DescribeLaw(law, options);
+  std::span<const ParameterInfo> table = described.parameters;
+  table = table.first(table.size() - options.temperature.count());
+  if (described.hyperelastic() && options.prony > 0)
+    material = WithPronySeries(std::move(material), table.first(table.size() - size_t{2} * options.prony),
+                               options.prony, options.kinematics);
+  if (options.temperature.acts())
+    material = UnderTemperature(std::move(material), table, options.temperature);
   return Adapt(std::move(material), options.kinematics);
 }
 

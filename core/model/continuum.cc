@@ -64,6 +64,7 @@ class Continuum final : public Model, public WeakConstraints {
         is_volume_.segment(batch.rows[cell * batch.unknowns - batch.own], batch.own / 2).setOnes();
     }
     is_force_ -= is_volume_;
+    if (setup_.temperature >= 0) assembler_.SetTemperature(setup_.signals[setup_.temperature]);
     if (setup_.body.porous) body_slack_.emplace(setup_, dofs_, assembler_.batches());
   }
 

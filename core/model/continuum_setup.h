@@ -26,6 +26,7 @@ struct ContinuumSetup {
   Body body;
   ParameterLayout layout;
   std::vector<Signal> signals;
+  int temperature = -1;          // Its position among those, if it has one.
   std::vector<bool> prescribed;  // For each dof. It stays at zero unless one of `displacements` moves it.
   std::vector<Action> displacements;  // No two share a dof.
   std::vector<Action> forces;

@@ -1,6 +1,7 @@
 #include "core/model/point.h"
 
 #include "core/fem/internal_norm.h"
+#include "core/fem/point_context.h"
 #include "core/material/math/finite_strain.h"
 #include "core/model/dense_model.h"
 
@@ -125,12 +126,10 @@ class PointModel final : public DenseModel {
     std::array<T, kSolidComponents> h{}, stress{};
     for (int c = 0; c < kComponents; ++c)
       h[kInGradient[c]] = finite && c != PointSetup::kShear ? expm1(state[c]) : state[c];
-    if (!material_->Update(PointBatch<T>{1,
-                                         at.parameters,
-                                         {.step = stage.step, .time = stage.time},
-                                         h.data(),
-                                         moved.empty() ? at.start : moved.data(),
-                                         state + kFirstInternal,
+    const PointContext context =
+        ContextOf(stage, setup_.temperature < 0 ? nullptr : &setup_.signals[setup_.temperature]);
+    if (!material_->Update(PointBatch<T>{1, at.parameters, context, h.data(),
+                                         moved.empty() ? at.start : moved.data(), state + kFirstInternal,
                                          stress.data()}))
       return false;
 
@@ -161,7 +160,10 @@ class PointModel final : public DenseModel {
       const bool logarithmic = finite && quantity == PointQuantity::kStrain && c != PointSetup::kShear;
       at.residual[c] = logarithmic ? state[c] - log1p(load) : output(quantity, c) - load;
     }
-    at.residual[kComponents] = setup_.incompressible ? state[0] + state[1] + state[2] : state[kComponents];
+    at.residual[kComponents] = state[kComponents];
+    if (!setup_.incompressible) return true;
+    const T free = setup_.temperature_law.FreeStrain(at.parameters, context.warming);
+    at.residual[kComponents] = state[0] + state[1] + state[2] - 3.0 * (finite ? log1p(free) : free);
     return true;
   }
 

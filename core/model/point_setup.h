@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/fem/parameter_layout.h"
+#include "core/material/temperature_law.h"
 #include "core/time/signal.h"
 
 namespace matident {
@@ -30,6 +31,8 @@ struct PointSetup {
   std::array<Condition, kComponents> conditions{};
   bool incompressible = false;
   ParameterLayout layout;
+  int temperature = -1;            // Its position among the signals, if it has one.
+  TemperatureLaw temperature_law;  // For the volume of an incompressible specimen.
 
   // `load` acts along x, or is the shear. A biaxial test leaves the condition along y to the caller.
   void Arrange(PointTest test, const Condition& load) {

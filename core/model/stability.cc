@@ -43,34 +43,54 @@ std::optional<bool> IsStable(const Material& material, std::span<const double> v
   return tangent[kXX] > 0 && minors[kZZ] > 0 && (incompressible || Determinant(tangent, minors) > 0);
 }
 
+// Out to the logarithmic strain `end`. It appends to `points`, and returns the first unstable stretch.
+std::optional<double> FollowPath(std::unique_ptr<Material> material, PointSetup setup,
+                                 std::span<const double> parameters, double end,
+                                 std::vector<std::array<double, 2>>& points) {
+  constexpr int kStepsPerPoint = 4, kUnstableSteps = 60;
+  const Material& law = *material;
+  const bool incompressible = setup.incompressible;
+  setup.signals = {Signal(std::array{0.0, 1.0}, std::array{0.0, end})};
+  const std::unique_ptr<Model> point = MakePoint(std::move(setup), std::move(material));
+  Stepper stepper(*point, Scheme::kRelaxed);
+  stepper.SetParameters(parameters, {});
+  RowMatrix outputs(point->output_count(), 1);
+  std::optional<double> doubted, unstable;
+  for (int step = 0, last = kPathSteps; step <= last; ++step) {
+    const double time = static_cast<double>(step) / kPathSteps;
+    if (step == 0 ? !stepper.Start(0) : !stepper.Try(time)) break;
+    if (step > 0) stepper.Accept();
+    point->Outputs(stepper.state(0), outputs);
+    if (step % kStepsPerPoint == 0)
+      points.push_back(
+          {std::exp(time * end), outputs(PointSetup::Output(PointQuantity::kNominalStress, 0), 0)});
+    if (unstable) continue;
+    const std::optional<bool> stable = IsStable(law, parameters, outputs, incompressible);
+    if (stable == false) {
+      unstable = std::exp(doubted.value_or(time) * end);
+      last = std::min(step + kUnstableSteps, last);
+    }
+    // One doubtful step may lie just where the law turns unstable. After two, rounding has taken over.
+    if (!stable && doubted) break;
+    doubted = stable ? std::nullopt : std::optional(time);
+  }
+  return unstable;
+}
+
 }  // namespace
 
-std::vector<Instability> FindInstabilities(const std::string& law, const LawOptions& options,
-                                           std::span<const double> parameters, bool incompressible) {
-  const std::unique_ptr<Material> material = MakeMaterial(law, options);
-  std::vector<Instability> found;
+StandardTests RunStandardTests(const std::string& law, const LawOptions& options,
+                               std::span<const double> parameters, bool incompressible) {
+  StandardTests found;
   for (const PointTest test : {PointTest::kUniaxial, PointTest::kEquibiaxial, PointTest::kPlanar}) {
+    PointSetup setup{.incompressible = incompressible};
+    setup.Arrange(test, {PointQuantity::kTrueStrain, 0});
+    std::vector<std::array<double, 2>>& points = found.paths.emplace_back(StandardPath{test}).points;
     for (const double end : {std::numbers::ln10, -std::numbers::ln10}) {
-      PointSetup setup{.signals = {Signal(std::array{0.0, 1.0}, std::array{0.0, end})},
-                       .incompressible = incompressible};
-      setup.Arrange(test, {PointQuantity::kTrueStrain, 0});
-      const std::unique_ptr<Model> point = MakePoint(std::move(setup), MakeMaterial(law, options));
-      Stepper stepper(*point, Scheme::kRelaxed);
-      stepper.SetParameters(parameters, {});
-      RowMatrix outputs(point->output_count(), 1);
-      std::optional<double> doubted;
-      for (int step = 0; step <= kPathSteps; ++step) {
-        const double time = static_cast<double>(step) / kPathSteps;
-        if (step == 0 ? !stepper.Start(0) : !stepper.Try(time)) break;
-        if (step > 0) stepper.Accept();
-        point->Outputs(stepper.state(0), outputs);
-        const std::optional<bool> stable = IsStable(*material, parameters, outputs, incompressible);
-        if (stable == false) found.push_back({test, std::exp(doubted.value_or(time) * end)});
-        // One doubtful step may lie just where the law turns unstable. After two, rounding has taken over.
-        if (stable == false || (!stable && doubted)) break;
-        doubted = stable ? std::nullopt : std::optional(time);
-      }
+      if (const auto stretch = FollowPath(MakeMaterial(law, options), setup, parameters, end, points))
+        found.instabilities.push_back({test, *stretch});
     }
+    std::ranges::sort(points);
   }
   return found;
 }

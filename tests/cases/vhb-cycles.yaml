@@ -2,8 +2,8 @@
 name: VHB 4910
 model:
   point: {test: uniaxial, incompressible: true, area: 22, gauge_length: 80}
-  material: yeoh
-parameters: {c10: {start: 1}, c20: {start: 1}, c30: {start: 1}, mu0: {start: 1}, eta0: {start: 10}, mu1: {start: 1}, eta1: {start: 100}}
+  material: {law: yeoh, branches: 2}
+parameters: {c10: {start: 1}, c20: {start: 1}, c30: {start: 1}}
 experiments:
   - &cycle
     name: 0d01_1d5

@@ -228,9 +228,11 @@ TEST_F(PointJob, WarnsOfALawThatLosesStability) {
 // In equibiaxial tension, Mooney and Rivlin's stiffness against a change of the ratio of the two stretches
 // is c10 l^2 + c01 / l^2, and that along the path is c10 (l^2 + 2 / l^4) + c01 (1 / l^2 + 2 l^4).
 TEST(Stability, EndsWhereTheClosedFormDoes) {
-  EXPECT_THAT(FindInstabilities("neo_hooke", {}, std::array{1.0, 0.0}, true), testing::IsEmpty());
+  EXPECT_THAT(RunStandardTests("neo_hooke", {}, std::array{1.0, 0.0}, true).instabilities,
+              testing::IsEmpty());
   int seen = 0;
-  for (const auto& [test, l] : FindInstabilities("mooney_rivlin", {}, std::array{1.0, -0.1, 0.0}, true)) {
+  for (const auto& [test, l] :
+       RunStandardTests("mooney_rivlin", {}, std::array{1.0, -0.1, 0.0}, true).instabilities) {
     if (test != PointTest::kEquibiaxial) continue;
 
     ++seen;

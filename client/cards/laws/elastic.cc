@@ -1,6 +1,7 @@
 // The cards of elastic and linear viscoelastic laws.
 #include <limits>
 
+#include "client/cards/cards.h"
 #include "client/cards/law_cards.h"
 
 namespace matident {
@@ -85,7 +86,7 @@ void PronyKeywords(KeywordCard& card) {
 }
 
 void PronyCommands(ApdlCard& card) {
-  const auto [instantaneous, terms] = card.material().Prony(100);
+  const auto [instantaneous, terms] = card.material().Prony(kMostTermsOfAnsys);
   card.AddHooke(instantaneous);
   std::vector<double> values;
   for (const auto& term : terms) values.insert(values.end(), term.begin(), term.end());
@@ -93,7 +94,7 @@ void PronyCommands(ApdlCard& card) {
 }
 
 FebioPart PronyPart(CardMaterial& m) {
-  const auto [instantaneous, terms] = m.Prony(6);
+  const auto [instantaneous, terms] = m.Prony(kMostTermsOfFebio);
   FebioPart part{"viscoelastic", {{"g0", m["E_inf"] / instantaneous}}};
   for (int i = 1; const auto& [fraction, time] : terms) {
     const std::string n = std::to_string(i++);
@@ -130,9 +131,8 @@ void StVenantKirchhoffDeck(DynaDeck& deck) {
 
 // Its terms are moduli with rates of decay, and what never relaxes is a term with the rate 0.
 void PronyDeck(DynaDeck& deck) {
-  constexpr int kMostTerms = 18;
   CardMaterial& m = deck.material();
-  const auto [instantaneous, terms] = m.Prony(kMostTerms - 1);
+  const auto [instantaneous, terms] = m.Prony(kMostTermsOfDyna);
   const double shear = instantaneous / (2 + 2 * m["nu"]), bulk = instantaneous / (3 - 6 * m["nu"]);
   deck.AddMaterial("GENERAL_VISCOELASTIC", {{"BULK", bulk}});
   deck.AddCard({{"", 0}});

@@ -1,22 +1,13 @@
-// The cards of rubber and tissue.
+// The cards of rubber.
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "client/cards/law_cards.h"
 
 namespace matident {
 namespace {
-
-// FEBio's "pressure_model". Its default for the volume's energy is K/2 (ln J)^2, which no law here has.
-enum class VolumeEnergy { kQuadratic = 2, kLogarithmic = 3 };
-
-FebioPart WithVolume(FebioPart part, CardMaterial& m, VolumeEnergy energy = VolumeEnergy::kQuadratic) {
-  part.values.insert(part.values.end(), {{"k", m["K"]}, {"pressure_model", static_cast<int>(energy)}});
-  return part;
-}
 
 void NeoHookeKeywords(KeywordCard& card) {
   CardMaterial& m = card.material();
@@ -120,25 +111,28 @@ FebioPart OgdenPart(CardMaterial& m) {
   return WithVolume(part, m);
 }
 
-void FibresKeywords(KeywordCard& card) {
-  CardMaterial& m = card.material();
-  const double angle = m["angle"] * std::numbers::pi / 180;
-  m.Note(
-      fmt::format("The section needs an *ORIENTATION with LOCAL DIRECTIONS=2: ({0:.8f}, {1:.8f}, 0) and "
-                  "({0:.8f}, {2:.8f}, 0).",
-                  std::cos(angle), std::sin(angle), -std::sin(angle)));
-  card.Add("*ANISOTROPIC HYPERELASTIC, HOLZAPFEL, LOCAL DIRECTIONS=2",
-           {m["c10"], m.Compressibility(), m["k1"], m["k2"], m["kappa"]});
+// In the order of the law's table, which is that of Abaqus and Ansys too.
+std::vector<double> PolynomialTerms(CardMaterial& m) {
+  std::vector<double> values;
+  for (int order = 1; order <= m.options().terms; ++order) {
+    for (int j = 0; j <= order; ++j) values.push_back(m[fmt::format("c{}{}", order - j, j)]);
+  }
+  return values;
 }
 
-FebioPart FibresPart(CardMaterial& m) {
-  const FebioPart part{"Holzapfel-Gasser-Ogden",
-                       {{"c", 2 * m["c10"]},
-                        {"k1", m["k1"]},
-                        {"k2", m["k2"]},
-                        {"kappa", std::min(m["kappa"], 1.0 / 3)},
-                        {"gamma", m["angle"]}}};
-  return WithVolume(part, m, VolumeEnergy::kLogarithmic);
+void PolynomialKeywords(KeywordCard& card) {
+  CardMaterial& m = card.material();
+  const int order = m.options().terms, most = card.abaqus() ? 6 : 3;
+  if (order > most) m.Refuse(fmt::format("takes a polynomial of the order {} at most", most));
+  card.AddEnergy(fmt::format("POLYNOMIAL, N={}", order), PolynomialTerms(m), order);
+}
+
+void PolynomialCommands(ApdlCard& card) {
+  CardMaterial& m = card.material();
+  std::vector<double> values = PolynomialTerms(m);
+  values.push_back(m.Compressibility());
+  values.insert(values.end(), m.options().terms - 1, 0);
+  card.AddTable("HYPER", m.options().terms, "POLY", values);
 }
 
 // LS-DYNA's rubbers take their bulk modulus from Poisson's ratio at rest, and none is incompressible.
@@ -156,10 +150,20 @@ void PolynomialDeck(DynaDeck& deck) {
                    {{"PR", PoissonRatioFor(2 * (term("c10") + term("c01")), m)}, {"N", 0}});
   deck.AddCard({{"C10", term("c10")},
                 {"C01", term("c01")},
-                {"C11", 0},
+                {"C11", term("c11")},
                 {"C20", term("c20")},
-                {"C02", 0},
+                {"C02", term("c02")},
                 {"C30", term("c30")}});
+}
+
+void GeneralPolynomialDeck(DynaDeck& deck) {
+  // After those of the second order, it has only c30.
+  constexpr std::ptrdiff_t kTaken = 6;
+  const std::vector<double> terms = PolynomialTerms(deck.material());
+  if (std::any_of(terms.begin() + std::min(kTaken, std::ssize(terms)), terms.end(),
+                  [](double term) { return term != 0; }))
+    deck.material().Refuse("has no term beyond the second order but c30. Leave those out");
+  PolynomialDeck(deck);
 }
 
 // A term is mu / alpha (l1^alpha + ...), as Ogden wrote it.
@@ -236,12 +240,12 @@ LawCards GentCards() {
       .abaqus = nullptr, .calculix = nullptr, .ansys = GentCommands, .febio = GentPart, .lsdyna = nullptr};
 }
 
-LawCards HolzapfelGasserOgdenCards() {
-  return {.abaqus = FibresKeywords,
-          .calculix = nullptr,
-          .ansys = nullptr,
-          .febio = FibresPart,
-          .lsdyna = nullptr};
+LawCards PolynomialCards() {
+  return {.abaqus = PolynomialKeywords,
+          .calculix = PolynomialKeywords,
+          .ansys = PolynomialCommands,
+          .febio = nullptr,
+          .lsdyna = GeneralPolynomialDeck};
 }
 
 LawCards HartmannNeffCards() {

@@ -8,7 +8,7 @@ enum class Support { kNo, kYes };
 
 // Which kinds of model a method fits. A new kind adds a member, and each method must then fill that in.
 struct ModelSupport {
-  Required<Support> solid, mixture, point, bar, mechanism;
+  Required<Support> solid, mixture, point, bar, mechanism, moduli;
 };
 
 inline ModelSupport AllModels() {
@@ -16,7 +16,8 @@ inline ModelSupport AllModels() {
           .mixture = Support::kYes,
           .point = Support::kYes,
           .bar = Support::kYes,
-          .mechanism = Support::kYes};
+          .mechanism = Support::kYes,
+          .moduli = Support::kYes};
 }
 
 }  // namespace matident

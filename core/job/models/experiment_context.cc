@@ -50,6 +50,8 @@ ColumnView ExperimentContext::Times(const std::string& data, const std::string& 
   const Series& series = SeriesOf(data);
   if (series.units[0] != kRowUnit)
     return Column(ColumnName(data + ".time"), kTime, 1, key, false, lag - ClockOffset(data));
+  // Each row of a table of moduli stands by itself.
+  if (&kind() == &ModuliKind()) return {series.columns[0], 1};
   const auto viscous = std::ranges::find_if(law().parameters, &ParameterInfo::viscous);
   const std::string cause = viscous != law().parameters.end()
                                 ? fmt::format("a law with {} depends on the rate", viscous->name)
@@ -103,18 +105,31 @@ Signal ExperimentContext::LoadOf(const v1::Signal& signal, Dimension dimension, 
   return load;
 }
 
-ColumnView ExperimentContext::Column(const ColumnName& name, Dimension dimension, double factor,
-                                     const std::string& key, bool from_first, double rest,
-                                     bool calibrating) const {
+size_t ExperimentContext::PositionOf(const ColumnName& name, const std::string& key) const {
   const Series& series = SeriesOf(name.data);
   const std::optional<size_t> index = FindName(series.names, name.column);
   if (!index)
     RefuseKey(key, "{} has no column {}. {}", series.source, Quoted(name.column),
               Suggest(name.column, series.names));
-  const std::string& unit = series.units[*index];
+  return *index;
+}
+
+ExperimentContext::SentColumn ExperimentContext::Sent(const ColumnName& name, const std::string& key) const {
+  const Series& series = SeriesOf(name.data);
+  const size_t index = PositionOf(name, key);
+  return {series.columns[index], series.units[index],
+          series.source + ": the column " + Quoted(series.names[index])};
+}
+
+ColumnView ExperimentContext::Column(const ColumnName& name, Dimension dimension, double factor,
+                                     const std::string& key, bool from_first, double rest,
+                                     bool calibrating) const {
+  const Series& series = SeriesOf(name.data);
+  const size_t index = PositionOf(name, key);
+  const std::string& unit = series.units[index];
   const Conversion conversion =
       ConversionOf({.source = series.source,
-                    .header = series.names[*index],
+                    .header = series.names[index],
                     .unit = unit,
                     .name = name.column,
                     .unit_is_stated = StatesUnit(experiment().data().at(name.data), name.column, unit),
@@ -122,7 +137,7 @@ ColumnView ExperimentContext::Column(const ColumnName& name, Dimension dimension
                     .calibration = calibrating ? std::optional(factor) : std::nullopt},
                    units_);
   if (!conversion.doubt.empty()) doubtful_factors_.insert(conversion.doubt);
-  return {series.columns[*index], factor * conversion.factor, from_first, rest};
+  return {series.columns[index], factor * conversion.factor, from_first, rest};
 }
 
 }  // namespace matident

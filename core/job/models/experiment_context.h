@@ -27,6 +27,7 @@ class ExperimentContext {
   const v1::Experiment& experiment() const { return resolved_.given; }
   const v1::Specimen& specimen() const { return resolved_.specimen; }
   const LawInfo& law() const { return resolved_.material.info; }
+  const TemperatureLaw& temperature_law() const { return resolved_.material.options.temperature; }
   const Columns& columns() const { return resolved_.columns; }
   // Only a solid and a mixture have a mesh.
   const Body& body() const { return body_; }
@@ -51,6 +52,15 @@ class ExperimentContext {
 
   double ClockOffset(const std::string& data) const;
 
+  // A table's column as it was sent.
+  struct SentColumn {
+    const std::vector<double>& values;
+    const std::string& unit;
+    std::string subject;  // For messages.
+  };
+  SentColumn Sent(const ColumnName& name, const std::string& key) const;
+  // A table's clock, less the `lag`.
+  ColumnView Times(const std::string& data, const std::string& key, double lag = 0) const;
   // A table's column in the job's units, times `factor`. That is `calibrating` if it may turn volts into
   // those.
   ColumnView Column(const ColumnName& name, Dimension dimension, double factor, const std::string& key,
@@ -63,7 +73,7 @@ class ExperimentContext {
   const std::set<std::string>& doubtful_factors() const { return doubtful_factors_; }
 
  private:
-  ColumnView Times(const std::string& data, const std::string& key, double lag) const;
+  size_t PositionOf(const ColumnName& name, const std::string& key) const;
   // With `sign` times the signal's factor, and all corrections but the compliance unless `force` is given.
   ColumnView Corrected(const v1::Signal& signal, Dimension dimension, const std::string& key, double rest,
                        double sign, std::shared_ptr<const ColumnView> force) const;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/base/error.h"
+#include "core/job/models/quantities.h"
 #include "core/job/spec/names.h"
 
 namespace matident {
@@ -48,9 +49,17 @@ const MeasureRule* ModelKind::RuleFor(const v1::Measure& measure) const {
 
 const ModelKind& KindOf(const v1::JobSpec& spec) { return RecordFor(spec.model().kind_case()); }
 
-const ModelKind& KindOf(const v1::JobSpec& spec, const v1::Specimen& specimen) {
+const ModelKind& KindOf(const v1::JobSpec& spec, int experiment) {
   const ModelKind& kind = KindOf(spec);
-  return kind.meshed && specimen.has_test() ? PointKind() : kind;
+  if (!kind.homogeneous && !(kind.meshed && SpecimenOf(spec, experiment).has_test())) return kind;
+  return MeasuresModuli(spec.experiments(experiment)) ? ModuliKind() : PointKind();
+}
+
+bool MeasuresModuli(const v1::Experiment& experiment) {
+  return std::ranges::any_of(experiment.measure(), [](const v1::Measure& measure) {
+    const std::string key = QuantityOf(measure).key;
+    return !key.empty() && QuantityNamed(key).role == Quantity::Role::kModulus;
+  });
 }
 
 const std::vector<const ModelKind*>& ModelKinds() {

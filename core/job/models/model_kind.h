@@ -94,11 +94,14 @@ const ModelKind& MixtureKind();
 const ModelKind& BarKind();
 const ModelKind& MechanismKind();
 const ModelKind& PointKind();
+// A job has no key for it: it is a point that is measured by its moduli.
+const ModelKind& ModuliKind();
 
 // Throws InputError if the job names none.
 const ModelKind& KindOf(const v1::JobSpec& spec);
 // A job on a mesh may hold homogeneous tests too.
-const ModelKind& KindOf(const v1::JobSpec& spec, const v1::Specimen& specimen);
+const ModelKind& KindOf(const v1::JobSpec& spec, int experiment);
+bool MeasuresModuli(const v1::Experiment& experiment);
 // In the order of job.proto.
 const std::vector<const ModelKind*>& ModelKinds();
 

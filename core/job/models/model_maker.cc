@@ -12,7 +12,7 @@ const ModelMaker& MakerOf(const ModelKind& kind) {
     case v1::Model::kMixture:
       return ContinuumMaker();
     case v1::Model::kPoint:
-      return PointMaker();
+      return &kind == &ModuliKind() ? ModuliMaker() : PointMaker();
     case v1::Model::kBar:
       return BarMaker();
     case v1::Model::kMechanism:

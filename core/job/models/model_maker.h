@@ -61,6 +61,7 @@ struct ModelMaker {
 // Each is in its kind's folder.
 const ModelMaker& ContinuumMaker();
 const ModelMaker& PointMaker();
+const ModelMaker& ModuliMaker();
 const ModelMaker& BarMaker();
 const ModelMaker& MechanismMaker();
 

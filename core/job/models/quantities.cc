@@ -36,6 +36,16 @@ Quantity RowOf(v1::Measure::QuantityCase quantity) {
       return {"velocity", kLength / kTime, Role::kOther};
     case v1::Measure::kAcceleration:
       return {"acceleration", kLength / kTime / kTime, Role::kOther};
+    case v1::Measure::kRelaxationModulus:
+      return {"relaxation_modulus", kStress, Role::kModulus};
+    case v1::Measure::kCreepCompliance:
+      return {"creep_compliance", kDimensionless / kStress, Role::kModulus};
+    case v1::Measure::kStorageModulus:
+      return {"storage_modulus", kStress, Role::kModulus};
+    case v1::Measure::kLossModulus:
+      return {"loss_modulus", kStress, Role::kModulus};
+    case v1::Measure::kTanDelta:
+      return {"tan_delta", kDimensionless, Role::kModulus};
     case v1::Measure::QUANTITY_NOT_SET:
       break;
   }
@@ -44,7 +54,9 @@ Quantity RowOf(v1::Measure::QuantityCase quantity) {
 
 std::vector<Quantity> AllQuantities() {
   // These are only ever loads.
-  std::vector<Quantity> rows = {{"traction", kStress, Role::kLoad}, {"pressure", kStress, Role::kLoad}};
+  std::vector<Quantity> rows = {{"traction", kStress, Role::kLoad},
+                                {"pressure", kStress, Role::kLoad},
+                                {"frequency", kDimensionless / kTime, Role::kOther}};
   const google::protobuf::OneofDescriptor& choices = *v1::Measure::descriptor()->FindOneofByName("quantity");
   for (int i = 0; i < choices.field_count(); ++i)
     rows.push_back(RowOf(static_cast<v1::Measure::QuantityCase>(choices.field(i)->number())));

@@ -9,8 +9,8 @@ namespace matident {
 // What a job may measure or prescribe, whatever the model. Each kind of model lists those that it takes.
 struct Quantity {
   // A travel may have slack and the machine's compliance, for which a force is its partner. Both count from a
-  // preload in their own way.
-  enum class Role { kTravel, kLoad, kOther };
+  // preload in their own way. A modulus is no record of a test, but a property of the material.
+  enum class Role { kTravel, kLoad, kModulus, kOther };
 
   std::string_view key;  // As in a job.
   Dimension dimension;   // On a mechanism that turns, lengths are angles and forces are torques.

@@ -64,8 +64,11 @@ void CheckRecords(const ExperimentSetup& setup, int index) {
     if (signals[s].values().empty())
       RefuseKey(key, "the column {} is empty. Name another.", Quoted(setup.load_labels[s].column));
   }
-  const auto is_zero = [](const Signal& signal) { return signal.PeakUntil(HUGE_VAL) == 0; };
-  if (!setup.moves_unloaded && std::ranges::all_of(signals, is_zero))
+  const auto is_idle = [&](const Signal& signal) {
+    return signal.PeakUntil(HUGE_VAL) == 0 ||
+           setup.load_labels[&signal - signals.data()].dimension == kTemperature;
+  };
+  if (!setup.moves_unloaded && std::ranges::all_of(signals, is_idle))
     RefuseKey(key, "nothing loads the body. Add a {} that is not zero.", setup.kind->load_advice.c_str());
   const TimeSpan span = CommonSpan(signals);
   if (span.begin > span.end) {

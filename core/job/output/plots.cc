@@ -85,6 +85,14 @@ void PlotRecorder::Write(const ResolvedJob& job, std::span<const ExperimentSetup
         MakerOf(*setups[e].kind).add_plots(job.experiment(e), setups[e], *channel, units, plots);
     }
   }
+  for (const StandardPath& path : outcome.standard_tests.paths) {
+    v1::StandardTest& test = *plots.add_standard_tests();
+    test.set_test(static_cast<v1::Test>(v1::TEST_UNIAXIAL + static_cast<int>(path.test)));
+    for (const auto& [stretch, stress] : path.points) {
+      test.add_stretch(stretch);
+      test.add_nominal_stress(stress);
+    }
+  }
   host_.WriteFile(kPlotsFile, plots.SerializeAsString());
 }
 

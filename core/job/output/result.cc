@@ -154,7 +154,7 @@ void AddQuality(const v1::JobSpec& spec, const Outcome& outcome, const UnitSyste
     *message.mutable_hessian() = ToMessage(again->hessian);
     copy(again->estimates, message);
   }
-  for (const Instability& instability : outcome.instabilities) {
+  for (const Instability& instability : outcome.standard_tests.instabilities) {
     v1::Instability& message = *result.add_instabilities();
     message.set_test(static_cast<v1::Test>(v1::TEST_UNIAXIAL + static_cast<int>(instability.test)));
     message.set_stretch(instability.stretch);

@@ -50,6 +50,7 @@ double ScaleOf(StartGuess::Of of, const Reduction::Scales& scales, const UnitSys
     case StartGuess::Of::kPlateau:
       return scales.plateau;
     case StartGuess::Of::kOne:
+    case StartGuess::Of::kSeries:
     case StartGuess::Of::kNothing:
       break;
   }

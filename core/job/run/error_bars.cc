@@ -5,6 +5,7 @@
 #include "core/estimate/error_bars/noise_budget.h"
 #include "core/estimate/error_bars/profile.h"
 #include "core/estimate/residuals/model_error.h"
+#include "core/job/spec/series.h"
 #include "core/job/spec/uncertainty.h"
 
 namespace matident {
@@ -87,7 +88,7 @@ void ErrorBars::AddProfiles() {
   if (!linearized_) return;
   const auto cheap = [](Experiment& experiment) { return experiment.model().traits().small; };
   // No interval holds for a wrong model, and its search strays to values that take very short steps.
-  const bool by_default = std::ranges::all_of(fit_.experiments(), cheap) &&
+  const bool by_default = std::ranges::all_of(fit_.experiments(), cheap) && !ChoosesTerms(plain_.spec()) &&
                           std::ranges::none_of(outcome_.channels, HasModelError);
   const v1::Solver& solver = plain_.spec().solver();
   if (solver.has_profile_likelihood() ? solver.profile_likelihood() : by_default)

@@ -6,6 +6,8 @@
 #include "core/job/run/assemble.h"
 #include "core/job/run/correction_fit.h"
 #include "core/job/run/error_bars.h"
+#include "core/job/spec/series.h"
+#include "core/job/viscous/series_setup.h"
 
 namespace matident {
 namespace {
@@ -64,7 +66,9 @@ class Previews {
 
  private:
   void Fit(const JobData& data) {
-    v1::JobSpec spec = spec_;
+    v1::JobSpec spec = WithSeriesFromData(ResolvedJob(spec_), data, communicator_);
+    // Another record may give other terms.
+    if (TakesSeriesFromData(spec_)) start_.clear();
     MuteHost mute;
     Estimation estimation(data, communicator_, mute);
     CorrectionFit corrections = FitCorrections(spec, data, estimation);

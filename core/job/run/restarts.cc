@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/job/spec/series.h"
 #include "core/job/verdict/grade.h"
 
 namespace matident {
@@ -38,8 +39,8 @@ std::vector<double> ScaledStart(std::span<const Parameter> parameters, std::vect
 
 bool AllowsRestarts(const ResolvedJob& job) {
   const v1::Solver& solver = job.spec().solver();
-  const bool lays_out_search =
-      solver.has_max_iterations() || solver.starts() > 1 || !job.spec().stages().empty();
+  const bool lays_out_search = solver.has_max_iterations() || solver.starts() > 1 ||
+                               !job.spec().stages().empty() || ChoosesTerms(job.spec());
   return !lays_out_search && !job.drifts() && solver.equation_noise().empty() && !job.fits_nodes();
 }
 

@@ -24,6 +24,8 @@
 #include "core/job/verdict/plausibility.h"
 #include "core/job/verdict/verdict.h"
 #include "core/job/verdict/warnings.h"
+#include "core/job/viscous/series_setup.h"
+#include "core/job/viscous/viscous_results.h"
 #include "core/mesh/nodal_field.h"
 
 namespace matident {
@@ -103,7 +105,7 @@ v1::Result RunJob(const v1::JobSpec& given, const JobData& data, const Communica
   if (given.simulation().plan()) return Plan(valid, data, communicator, host);
   if (given.has_simulation()) return Simulate(valid, data, communicator, host);
 
-  v1::JobSpec spec = valid.spec();
+  v1::JobSpec spec = WithSeriesFromData(valid, data, communicator);
   PlotRecorder plots(host);
   Estimation estimation(data, communicator, plots);
   CorrectionFit corrections = FitCorrections(spec, data, estimation);
@@ -131,7 +133,7 @@ v1::Result RunJob(const v1::JobSpec& given, const JobData& data, const Communica
   error_bars.AddDiscretization();
   if (findings.suspects.empty()) error_bars.AddProfiles();
   AddSuspectSource(findings.suspects, outcome);
-  outcome.instabilities = InstabilitiesOf(job, outcome.Values(parameters));
+  outcome.standard_tests = StandardTestsOf(job, outcome.Values(parameters));
   std::deque<Experiment> kept;
   Validate(fit, data, host, kept, outcome);
 
@@ -149,6 +151,7 @@ v1::Result RunJob(const v1::JobSpec& given, const JobData& data, const Communica
   for (int f = 0; const FieldOutcome& field : outcome.fields)
     host.WriteFile("field-" + field.field->name + ".vtu", VtkField(field.field->mesh, result.fields(f++)));
   AddPlasticResults(fit, outcome, result);
+  AddViscousResults(fit, outcome, result);
   if (neck) Warn(result, "mesh_dependent", *neck);
   WarnOfIdleRanks(job, fit.teams(), result);
   plots.Write(job, setups, outcome);

@@ -1,3 +1,3 @@
 matident_sources(job
-  columns.cc material_choice.cc names.cc parameters.cc resolved_job.cc stages.cc uncertainty.cc validate.cc
-  validate_corrections.cc validate_experiment.cc validate_source.cc)
+  columns.cc material_choice.cc names.cc parameters.cc resolved_job.cc series.cc stages.cc temperature.cc
+  uncertainty.cc validate.cc validate_corrections.cc validate_experiment.cc validate_source.cc)

@@ -4,6 +4,8 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/job/spec/series.h"
+#include "core/job/spec/temperature.h"
 
 namespace matident {
 namespace {
@@ -30,12 +32,32 @@ class FormOfLaw {
     } else {
       InferCount(&LawOptions::terms);
     }
+    ChooseProny();
+    if (given_.has_networks()) {
+      StateCount(&LawOptions::networks, given_.networks(), "networks");
+    } else {
+      InferCount(&LawOptions::networks);
+    }
+    if (std::ranges::count(std::array{options_.branches, options_.prony, options_.networks}, 0) < 2)
+      RefuseKey("model.material",
+                "overstress branches, a Prony series and networks do not combine. Keep one kind.");
     options_.logarithmic = IsLogarithmic();
+    options_.temperature = TemperatureLawOf(spec_, Describe(options_));
     return options_;
   }
 
  private:
   LawInfo Describe(const LawOptions& options) const { return DescribeLaw(given_.law(), options); }
+
+  // The series of a linear law is its branches.
+  void ChooseProny() {
+    if (!given_.has_prony()) return InferCount(&LawOptions::prony);
+    const LawInfo info = Describe(options_);
+    if (!info.hyperelastic() && !HasOwnSeries(info))
+      RefuseKey("model.material.prony", "is for linear_viscoelastic, or a hyperelastic law. Remove it.");
+    const uint32_t terms = given_.prony().has_terms() ? given_.prony().terms() : 1;
+    StateCount(info.hyperelastic() ? &LawOptions::prony : &LawOptions::branches, terms, "prony");
+  }
 
   bool IsLogarithmic() const {
     if (given_.strain() == v1::STRAIN_UNSPECIFIED) return false;
@@ -118,7 +140,8 @@ MaterialDescription ResolveMaterial(const v1::JobSpec& spec, Kinematics kinemati
 }
 
 bool StatesForm(const v1::Material& material) {
-  return material.has_branches() || material.has_terms() || !material.parts().empty();
+  return material.has_branches() || material.has_terms() || material.has_prony() || material.has_networks() ||
+         !material.parts().empty();
 }
 
 void RequireLawFor(const MaterialDescription& material, bool LawInfo::*suits, const char* need) {

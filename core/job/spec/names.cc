@@ -8,6 +8,7 @@
 #include "core/base/text.h"
 #include "core/job/models/model_kind.h"
 #include "core/job/procedures/procedure.h"
+#include "core/job/spec/temperature.h"
 
 namespace matident {
 
@@ -138,6 +139,9 @@ std::vector<std::string> LoadColumns(const v1::Experiment& experiment, const std
     if (name.data == data_key && !name.column.empty() && !FindName(columns, name.column))
       columns.push_back(name.column);
   }
+  const std::optional<ColumnName> warmth = TemperatureColumn(experiment);
+  if (warmth && warmth->data == data_key && !FindName(columns, warmth->column))
+    columns.push_back(warmth->column);
   return columns;
 }
 

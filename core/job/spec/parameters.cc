@@ -25,14 +25,19 @@ double StandInForStart(const ParameterInfo& info, const v1::Parameter& given) {
 
 // That those which must exceed another do, and that a record will suggest each start that is left to it.
 void CheckAmongEachOther(const v1::JobSpec& spec, std::span<const Parameter> parameters) {
+  double relaxing = 0;
   for (const Parameter& p : parameters) {
     const std::string key = "parameters." + p.info.name;
+    if (p.info.family == "g" || p.info.family == "gb") relaxing += p.value;
+    if (relaxing > 1)
+      RefuseKey(key, "the fractions of the modulus that relax add up to more than 1. Give smaller ones.");
     const auto lower =
         std::ranges::find(parameters, p.info.above, [](const Parameter& other) { return other.info.name; });
     if (lower != parameters.end() && p.value <= lower->value)
       RefuseKey(key, "must be above {}, which is {:g}.", p.info.above, lower->value);
     const auto given = spec.parameters().find(p.info.name);
     if (given != spec.parameters().end() && given->second.has_fitted() &&
+        (p.info.guess.of != StartGuess::Of::kSeries || spec.has_simulation()) &&
         ProcedureOf(spec.experiments(0)) == nullptr)
       RefuseKey(key,
                 "'fit' takes its start from a first experiment with 'tensile' or 'hopkinson'. Give one, as "
@@ -107,7 +112,7 @@ std::vector<ParameterInfo> TableOf(const ResolvedJob& job) {
   // Where the job leaves the form of its law open, the parts that it has not named yet are choices too.
   if (job.kind().has_material && !StatesForm(job.spec().model().material())) {
     const MaterialDescription& material = job.experiment(0).material;
-    const LawOptions all{.kinematics = material.options.kinematics, .branches = 1, .parts = ~0U};
+    const LawOptions all = LawOptions::Richest(material.options.kinematics);
     for (const ParameterInfo& info : DescribeLaw(material.law, all).parameters) {
       if (!FindName(names, info.name) && !info.incompressible) names.push_back(info.name);
     }

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 
+#include "core/job/models/moduli/setup.h"
 #include "core/job/procedures/procedure.h"
 #include "core/job/spec/parameters.h"
+#include "core/job/spec/series.h"
 
 namespace matident {
 namespace {
@@ -11,7 +13,7 @@ namespace {
 // Whether its loads, its weights or the rows that it leaves out depend on rows that are still to come.
 bool LooksAhead(const v1::JobSpec& spec, int index) {
   const v1::Experiment& experiment = spec.experiments(index);
-  if (ProcedureOf(experiment) != nullptr) return true;
+  if (ProcedureOf(experiment) != nullptr || MeasuresModuli(experiment)) return true;
   if (std::ranges::any_of(experiment.data(), [](const auto& entry) { return FitsClock(entry.second); }))
     return true;
   const Columns columns(spec, index);
@@ -35,6 +37,7 @@ bool LooksAhead(const v1::JobSpec& spec, int index) {
 bool IsLive(const v1::JobSpec& spec) {
   if (!MethodFor(spec.method()).sequential || spec.has_simulation() || KindOf(spec).needs_whole_records(spec))
     return false;
+  if (TakesSeriesFromData(spec)) return false;
   for (int e = 0; e < spec.experiments_size(); ++e) {
     if (LooksAhead(spec, e)) return false;
   }
@@ -43,6 +46,8 @@ bool IsLive(const v1::JobSpec& spec) {
 
 ResolvedJob::Content::Content(v1::JobSpec given) : spec(std::move(given)) {
   RestateProcedures(spec);
+  RestateModuli(spec);
+  RestateSeries(spec);
   method.restate(spec);
 }
 
@@ -50,7 +55,7 @@ ResolvedJob::ResolvedJob(v1::JobSpec spec) : content_(std::make_shared<Content>(
   const v1::JobSpec& own = content_->spec;
   for (int e = 0; e < own.experiments_size(); ++e) {
     const v1::Specimen specimen = SpecimenOf(own, e);
-    const ModelKind& own_kind = KindOf(own, specimen);
+    const ModelKind& own_kind = KindOf(own, e);
     content_->experiments.push_back({e, ExperimentName(own, e), ExperimentKey(e), own.experiments(e),
                                      specimen, own_kind, own_kind.material(own, specimen), Columns(own, e)});
     if (!own.experiments(e).validation()) content_->fitted.push_back(e);

@@ -7,6 +7,7 @@
 #include "core/base/text.h"
 #include "core/job/models/point/sizes.h"
 #include "core/job/spec/names.h"
+#include "core/job/spec/series.h"
 #include "core/job/spec/uncertainty.h"
 #include "core/job/spec/validate_corrections.h"
 #include "core/job/spec/validate_experiment.h"
@@ -132,6 +133,7 @@ ResolvedJob ValidateJob(const v1::JobSpec& spec) {
     ValidateCorrections(job, experiment);
   }
   ValidateSizes(job);
+  ValidateSeries(job);
   job.parameters();
   ValidateMethod(job);
   CheckKeysOfKinds(job);

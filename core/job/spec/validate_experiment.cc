@@ -7,6 +7,7 @@
 #include "core/base/text.h"
 #include "core/job/procedures/procedure.h"
 #include "core/job/spec/names.h"
+#include "core/job/spec/temperature.h"
 #include "core/job/spec/validate.h"
 #include "core/job/spec/validate_source.h"
 
@@ -34,6 +35,8 @@ class ExperimentCheck {
       CheckBoundary(experiment_.boundary(i), fmt::format("{}.boundary[{}]", key_, i));
     for (int i = 0; i < experiment_.measure_size(); ++i)
       CheckMeasure(experiment_.measure(i), MeasureKey(resolved_.index, i));
+    ValidateTemperature(job_, resolved_);
+    if (const std::optional<ColumnName> column = TemperatureColumn(experiment_)) used_.insert(column->data);
     for (const auto& [name, source] : experiment_.data()) {
       if (!used_.contains(name))
         RefuseKey(key_ + ".data." + name, "no boundary and no measure uses this data. Use it or remove it.");
@@ -157,6 +160,7 @@ class ExperimentCheck {
     if (frames && std::ranges::count(kind_.measures, QuantityOf(measure).key, &MeasureRule::quantity) > 0)
       RefuseKey(key, "frames hold the displacements of a mesh. Name a table's column.");
     std::vector<std::string> others;
+    if (ModuliKind().RuleFor(measure) != nullptr) others.emplace_back("a point, or a specimen with a 'test'");
     for (const ModelKind* other : ModelKinds()) {
       if (other->RuleFor(measure) != nullptr) others.push_back(other->noun);
     }

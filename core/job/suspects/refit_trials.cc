@@ -18,7 +18,7 @@ bool IsMissed(const ChannelOutcome& channel) {
 
 // A law whose constants may have either sign fits a turned force with a negative stiffness.
 bool IsUnstableAtRest(const ResolvedJob& job, std::span<const double> values) {
-  return std::ranges::any_of(InstabilitiesOf(job, values),
+  return std::ranges::any_of(StandardTestsOf(job, values).instabilities,
                              [](const Instability& found) { return found.stretch == 1; });
 }
 

@@ -112,7 +112,7 @@ void WarnOfOddValues(const v1::JobSpec& spec, const Outcome& outcome, v1::Result
 
 }  // namespace
 
-std::vector<Instability> InstabilitiesOf(const ResolvedJob& job, std::span<const double> values) {
+StandardTests StandardTestsOf(const ResolvedJob& job, std::span<const double> values) {
   const MaterialDescription& material = job.experiment(0).material;
   // A skeleton and a column serve in one way of loading only, and a field is many laws.
   const bool one_loading = job.kind().porous || material.options.kinematics == Kinematics::kColumn;
@@ -120,7 +120,7 @@ std::vector<Instability> InstabilitiesOf(const ResolvedJob& job, std::span<const
   if (!material.info.finite || material.info.yields || one_loading || has_field) return {};
   LawOptions options = material.options;
   options.kinematics = Kinematics::k3D;
-  return FindInstabilities(material.law, options, values, job.incompressible());
+  return RunStandardTests(material.law, options, values, job.incompressible());
 }
 
 bool IsAuxetic(const Estimate& estimate) {

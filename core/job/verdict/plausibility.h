@@ -18,6 +18,6 @@ void WarnOfImplausibles(const ResolvedJob& job, std::span<const ExperimentSetup>
                         const Outcome& outcome, v1::Result& result);
 
 // Of a law for finite strain, at these values of all parameters.
-std::vector<Instability> InstabilitiesOf(const ResolvedJob& job, std::span<const double> values);
+StandardTests StandardTestsOf(const ResolvedJob& job, std::span<const double> values);
 
 }  // namespace matident

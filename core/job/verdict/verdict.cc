@@ -7,6 +7,7 @@
 #include <map>
 
 #include "core/base/text.h"
+#include "core/job/spec/series.h"
 #include "core/job/verdict/warnings.h"
 
 namespace matident {
@@ -51,8 +52,9 @@ class Judge {
         plan_(spec.simulation().plan()) {}
 
   void Run() {
-    const std::vector<std::string> lost =
+    std::vector<std::string> lost =
         Names([](const v1::Estimate& estimate) { return !estimate.determined(); });
+    if (Warned("loose_curve")) lost.emplace_back("the Prony series");
     if (plan_) {
       verdict_.set_describes_data(true);
       verdict_.set_summary(lost.empty() ? "This test would determine each parameter."
@@ -81,7 +83,7 @@ class Judge {
     // No channel has shown that its residuals are noise.
     if (std::ranges::all_of(result_.channels(), &v1::ChannelFit::too_few))
       grade = std::max(grade, v1::GRADE_CLOSE);
-    if (Warned("mesh_dependent")) grade = std::max(grade, v1::GRADE_CLOSE);
+    if (Warned("mesh_dependent") || Warned("kramers_kronig")) grade = std::max(grade, v1::GRADE_CLOSE);
     const bool doubtful = std::ranges::any_of(
         std::array{"parameter_drift", "unbalanced", "engineering_as_true", "true_as_engineering"},
         [&](const char* code) { return Warned(code); });
@@ -93,8 +95,9 @@ class Judge {
   }
 
   void Summarize(const std::vector<std::string>& lost) {
-    const std::string values =
-        lost.empty() ? "determines each parameter" : "does not determine " + Listed(lost);
+    const char* all =
+        ChoosesTerms(spec_) ? "determines the curve of its moduli" : "determines each parameter";
+    const std::string values = lost.empty() ? all : "does not determine " + Listed(lost);
     const std::string miss =
         findings_.misfits.empty() ? "" : ": it misses " + findings_.misfits[0].Describe();
     if (!result_.converged()) {
@@ -167,7 +170,7 @@ class Judge {
     for (const v1::Warning& warning : result_.warnings()) {
       if (FindName({"unchecked_guess", "doubtful_factor", "odd_value", "large_strain", "nominal_strain",
                     "mesh_dependent", "unbalanced", "engineering_as_true", "true_as_engineering",
-                    "flat_true_curve", "plateau"},
+                    "flat_true_curve", "plateau", "kramers_kronig", "loose_shifts", "loose_curve"},
                    warning.code()))
         verdict_.add_findings(warning.message());
     }
@@ -181,7 +184,7 @@ class Judge {
   std::vector<std::string> Names(const Test& test) const {
     std::vector<std::string> names;
     for (const v1::Estimate& estimate : result_.parameters()) {
-      if (test(estimate)) names.push_back(estimate.name());
+      if (test(estimate) && !IsChosenTerm(spec_, estimate.name())) names.push_back(estimate.name());
     }
     return names;
   }
@@ -191,6 +194,7 @@ class Judge {
     for (int i = 0; i < result_.correlation_size(); ++i) {
       for (int j = 0; j < i; ++j) {
         const v1::Estimate &a = result_.parameters(j), &b = result_.parameters(i);
+        if (IsChosenTerm(spec_, a.name()) || IsChosenTerm(spec_, b.name())) continue;
         // Between values that are both known to a per cent, a trade is no concern.
         const double correlation = result_.correlation(i).values(j);
         if (std::abs(correlation) > 0.95 &&
@@ -231,7 +235,8 @@ class Judge {
   void JudgeBudget() {
     std::map<std::string, std::vector<std::string>> ruled;  // The parameters, by their largest source.
     for (const v1::Estimate& estimate : result_.parameters()) {
-      if (estimate.budget().empty() || !estimate.determined()) continue;
+      if (estimate.budget().empty() || !estimate.determined() || IsChosenTerm(spec_, estimate.name()))
+        continue;
       const std::string& source =
           std::ranges::max_element(estimate.budget(), {}, &v1::ErrorSource::std_dev)->source();
       if (source != "noise") ruled[source].push_back(estimate.name());

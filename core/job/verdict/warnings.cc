@@ -7,6 +7,7 @@
 
 #include "core/base/text.h"
 #include "core/job/spec/names.h"
+#include "core/job/spec/series.h"
 #include "core/job/verdict/grade.h"
 
 namespace matident {
@@ -54,7 +55,7 @@ class Warnings {
       Add("at_bound", fmt::format("{} ended on its bound {:g}, where its error bar does not hold.", name,
                                   estimate.value));
     }
-    if (estimate.determined) return;
+    if (estimate.determined || IsChosenTerm(spec_, name)) return;
     std::vector<std::string> partners;
     for (Index j = 0; j < outcome.correlation.cols(); ++j) {
       if (j != k && std::abs(outcome.correlation(k, j)) > 0.95)

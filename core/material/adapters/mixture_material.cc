@@ -63,14 +63,14 @@ class MixtureMaterial final : public GenericMaterial<MixtureMaterial> {
       if (!(pores > 0.0)) return false;
       const T* slope = h + kPressureComponent + 1;
       T* flow = flux + kPressureComponent + 1;
-      if (law_ != Permeability::kHolmesMow) {
+      if (law_ == Permeability::kConstant || law_ == Permeability::kHuyghe) {
         const T factor = conductance * pores * pores;
         for (int i = 0; i < 3; ++i) flow[i] = factor * slope[i];
         continue;
       }
-      const T factor = conductance *
-                       exp(p[3] * log(pores) + p[2] * volume.change * (1.0 + 0.5 * volume.change)) /
-                       (1.0 + volume.change);
+      T factor = conductance / (1.0 + volume.change);
+      if (law_ == Permeability::kHolmesMow)
+        factor *= exp(p[3] * log(pores) + p[2] * volume.change * (1.0 + 0.5 * volume.change));
       const std::array<T, 9>& c = volume.cofactors;
       std::array<T, 3> spatial;
       for (int i = 0; i < 3; ++i)

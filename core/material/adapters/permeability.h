@@ -10,7 +10,8 @@ namespace matident {
 //   constant:    K = K0
 //   Huyghe:      K = K0 ((J - 1) / n0 + 1)^2
 //   Holmes-Mow:  K = J C^-1 K0 ((J - 1) / n0 + 1)^alpha exp(M (J^2 - 1) / 2), which is isotropic in space
-enum class Permeability { kConstant, kHuyghe, kHolmesMow };
+//   spatial:     K = J C^-1 K0, which is constant in the deformed body
+enum class Permeability { kConstant, kHuyghe, kHolmesMow, kConstantSpatial };
 
 inline std::vector<ParameterInfo> PermeabilityParameters(Permeability law) {
   std::vector<ParameterInfo> table = {{"K0", {.length = 4, .force = -1, .time = -1}, kPositive},
@@ -18,7 +19,9 @@ inline std::vector<ParameterInfo> PermeabilityParameters(Permeability law) {
                                       {"n0", kDimensionless, kPositive},
                                       {"M", kDimensionless, kNotNegative, 1},
                                       {"alpha", kDimensionless, kNotNegative, 1, 2.0}};
-  table.resize(law == Permeability::kConstant ? 1 : law == Permeability::kHuyghe ? 2 : 4);
+  // There the porosity only says when the pores are closed.
+  if (law == Permeability::kConstantSpatial) table[1].fallback = 1;
+  if (law != Permeability::kHolmesMow) table.resize(law == Permeability::kConstant ? 1 : 2);
   return table;
 }
 

@@ -8,6 +8,7 @@ namespace matident {
 // W = mu sum of a_i lambda_m^(2 - 2 i) (I^i - 3^i), with a = 1/2, 1/20, 11/1050, 19/7000, 519/673750.
 struct ArrudaBoyceEnergy {
   static constexpr Volumetric kVolumetric = Volumetric::kLogarithmic;
+  static constexpr bool kOfFirstInvariant = true;
 
   static LawInfo Describe(const LawOptions& /*options*/) {
     return {.summary = "Rubber whose chains lock at a limiting stretch.",
@@ -15,9 +16,14 @@ struct ArrudaBoyceEnergy {
   }
 
   template <typename T>
-  static Symmetric<T> Stress(std::span<const T> p, const Isochoric<T>& c) {
-    const T x = c.First() / (p[1] * p[1]);
-    return c.Stress(p[0] * (0.5 + x * (0.1 + x * (11.0 / 350 + x * (19.0 / 1750 + x * (519.0 / 134750))))));
+  static void Add(std::span<const T> p, ShapeEnergy<T>& energy) {
+    const T locking = p[1] * p[1], per_locking = 1.0 / locking;
+    const auto series = [](const auto& x) {
+      return x * (0.5 + x * (1.0 / 20 + x * (11.0 / 1050 + x * (19.0 / 7000 + (519.0 / 673750) * x))));
+    };
+    const T at_rest = series(3.0 * per_locking);
+    energy.OfFirst(
+        [&](const auto& i) { return (p[0] * locking) * (-at_rest + series(per_locking * (3.0 + i))); });
   }
 };
 

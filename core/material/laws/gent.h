@@ -7,6 +7,7 @@ namespace matident {
 // W = -mu Jm / 2 ln(1 - (I - 3) / Jm)
 struct GentEnergy {
   static constexpr Volumetric kVolumetric = Volumetric::kLogarithmic;
+  static constexpr bool kOfFirstInvariant = true;
 
   static LawInfo Describe(const LawOptions& /*options*/) {
     return {.summary = "Rubber whose chains lock where I - 3 reaches Jm.",
@@ -14,9 +15,8 @@ struct GentEnergy {
   }
 
   template <typename T>
-  static Symmetric<T> Stress(std::span<const T> p, const Isochoric<T>& c) {
-    const T slack = 1.0 - (c.First() - 3.0) / p[1];
-    return c.Stress(slack > 0.0 ? 0.5 * p[0] / slack : T(NAN));
+  static void Add(std::span<const T> p, ShapeEnergy<T>& energy) {
+    energy.OfFirst([&](const auto& i) { return (-0.5 * p[0] * p[1]) * log1p((-1.0 / p[1]) * i); });
   }
 };
 

@@ -8,6 +8,7 @@ namespace matident {
 // of Hartmann and Gilbert (2021).
 struct HartmannNeffEnergy {
   static constexpr Volumetric kVolumetric = Volumetric::kHartmannNeff;
+  static constexpr bool kOfFirstInvariant = false;
 
   static LawInfo Describe(const LawOptions& /*options*/) {
     return {
@@ -16,9 +17,11 @@ struct HartmannNeffEnergy {
   }
 
   template <typename T>
-  static Symmetric<T> Stress(std::span<const T> p, const Isochoric<T>& c) {
-    using std::sqrt;
-    return c.Stress(p[0], 1.5 * p[1] * sqrt(c.Second()));
+  static void Add(std::span<const T> p, ShapeEnergy<T>& energy) {
+    energy.OfInvariants([&](const auto& i, const auto& ii) {
+      const auto second = 3.0 + ii;
+      return p[0] * i + p[1] * (-3 * std::numbers::sqrt3 + second * sqrt(second));
+    });
   }
 };
 

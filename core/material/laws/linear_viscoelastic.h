@@ -14,15 +14,14 @@ class LinearViscoelastic {
   static LawInfo Describe(const LawOptions& options) {
     const int branches = std::max(options.branches, 1);
     LawInfo info{.summary = "A Prony series with a constant Poisson ratio.",
-                 .parameters = {{"E_inf", kStress, kNotNegative}},
-
+                 .parameters = {OfSeries({"E_inf", kStress, kNotNegative})},
                  .linear = true,
                  .serves_bars = true};
     for (int i = 1; i <= branches; ++i) {
       info.parameters.push_back(
-          Numbered({.name = "E", .dimension = kStress, .range = kNotNegative, .viscous = true}, i));
+          Numbered(OfSeries({.name = "E", .dimension = kStress, .range = kNotNegative, .viscous = true}), i));
       info.parameters.push_back(
-          Numbered({.name = "tau", .dimension = kTime, .range = kPositive, .viscous = true}, i));
+          Numbered(OfSeries({.name = "tau", .dimension = kTime, .range = kPositive, .viscous = true}), i));
       info.internals.push_back({"viscous_strain" + std::to_string(i), 6});
     }
     info.parameters.push_back(kPoissonRatio);

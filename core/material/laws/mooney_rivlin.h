@@ -7,6 +7,7 @@ namespace matident {
 // W = c10 (I - 3) + c01 (II - 3)
 struct MooneyRivlinEnergy {
   static constexpr Volumetric kVolumetric = Volumetric::kQuadratic;
+  static constexpr bool kOfFirstInvariant = false;
 
   static LawInfo Describe(const LawOptions& /*options*/) {
     return {.summary = "Rubber, linear in both invariants.",
@@ -14,8 +15,8 @@ struct MooneyRivlinEnergy {
   }
 
   template <typename T>
-  static Symmetric<T> Stress(std::span<const T> p, const Isochoric<T>& c) {
-    return c.Stress(p[0], p[1]);
+  static void Add(std::span<const T> p, ShapeEnergy<T>& energy) {
+    energy.OfInvariants([&](const auto& i, const auto& ii) { return p[0] * i + p[1] * ii; });
   }
 };
 

@@ -7,6 +7,7 @@ namespace matident {
 // W = c10 (I - 3)
 struct NeoHookeEnergy {
   static constexpr Volumetric kVolumetric = Volumetric::kQuadratic;
+  static constexpr bool kOfFirstInvariant = true;
 
   static LawInfo Describe(const LawOptions& /*options*/) {
     return {.summary = "Rubber with one modulus, for strains up to about 50 %.",
@@ -14,8 +15,8 @@ struct NeoHookeEnergy {
   }
 
   template <typename T>
-  static Symmetric<T> Stress(std::span<const T> p, const Isochoric<T>& c) {
-    return c.Stress(p[0]);
+  static void Add(std::span<const T> p, ShapeEnergy<T>& energy) {
+    energy.OfFirst([&](const auto& i) { return p[0] * i; });
   }
 };
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "core/material/math/spectral.h"
 #include "core/material/rubber/rubber.h"
 
 namespace matident {
@@ -10,6 +9,7 @@ namespace matident {
 // G_i / alpha_i.
 struct OgdenEnergy {
   static constexpr Volumetric kVolumetric = Volumetric::kQuadratic;
+  static constexpr bool kOfFirstInvariant = false;
 
   static LawInfo Describe(const LawOptions& options) {
     LawInfo info{.summary = "Rubber and soft tissue up to the largest strains, in powers of the stretches."};
@@ -21,19 +21,11 @@ struct OgdenEnergy {
   }
 
   template <typename T>
-  static Symmetric<T> Stress(std::span<const T> p, const Isochoric<T>& c) {
-    // With a = alpha / 2, each term gives G (x^a - 1) / (a x) for an eigenvalue x. The 1 adds only a
-    // pressure.
-    return MapEigenvalues(c.tensor, [&](const T& x) {
-      using std::expm1, std::log;
-      const T logarithm = log(x);
-      Mapped<T> sum{T(0), 0};
-      for (size_t i = 0; i < p.size(); i += 2) {
-        const T e = 0.5 * p[i + 1] * logarithm;
-        const T power = logarithm * (std::abs(ValueOf(e)) < 1e-4 ? 1.0 + e * (0.5 + e / 6.0) : expm1(e) / e);
-        sum.value += p[i] * power / x;
-        sum.slope += ValueOf(p[i] * (1.0 + (0.5 * p[i + 1] - 1.0) * power) / (x * x));
-      }
+  static void Add(std::span<const T> p, ShapeEnergy<T>& energy) {
+    // The logarithms of the three stretches add up to 0.
+    energy.OfStretches([&](const auto& logarithm) {
+      auto sum = OgdenTerm(p[0], p[1], logarithm);
+      for (size_t i = 2; i < p.size(); i += 2) sum = sum + OgdenTerm(p[i], p[i + 1], logarithm);
       return sum;
     });
   }

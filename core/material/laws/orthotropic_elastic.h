@@ -22,6 +22,7 @@ class OrthotropicElastic {
                            : options.kinematics == Kinematics::kPlaneStress ? 4
                                                                             : 7);
     info.parameters.push_back({"angle", kAngle, kAnyValue, 30, 0.0});
+    info.isotropic = false;
     return info;
   }
 

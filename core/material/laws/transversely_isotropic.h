@@ -18,7 +18,8 @@ class TransverselyIsotropic {
                            {"nu_axial", kDimensionless, kAnyValue, 0.3},
                            {"G_axial", kStress, kPositive}},
             .linear = true,
-            .finite = true};
+            .finite = true,
+            .isotropic = false};
   }
 
   TransverselyIsotropic(std::span<const T> p, const LawOptions& options, const PointContext& /*context*/)

@@ -7,6 +7,7 @@ namespace matident {
 // W = c10 (I - 3) + c20 (I - 3)^2 + c30 (I - 3)^3
 struct YeohEnergy {
   static constexpr Volumetric kVolumetric = Volumetric::kQuadratic;
+  static constexpr bool kOfFirstInvariant = true;
 
   static LawInfo Describe(const LawOptions& /*options*/) {
     return {.summary = "Filled rubber, cubic in the first invariant.",
@@ -16,9 +17,8 @@ struct YeohEnergy {
   }
 
   template <typename T>
-  static Symmetric<T> Stress(std::span<const T> p, const Isochoric<T>& c) {
-    const T excess = c.First() - 3.0;
-    return c.Stress(p[0] + excess * (2.0 * p[1] + 3.0 * p[2] * excess));
+  static void Add(std::span<const T> p, ShapeEnergy<T>& energy) {
+    energy.OfFirst([&](const auto& i) { return i * (p[0] + i * (p[1] + p[2] * i)); });
   }
 };
 

@@ -25,6 +25,9 @@ Symmetric<T> InBasis(const Symmetric<T>& a, const Basis& basis, bool back) {
   return turned;
 }
 
+// Eigenvalues that differ by less than this fraction count as equal.
+inline constexpr double kEqualEigenvalues = 1e-5;
+
 template <typename T>
 struct Mapped {
   T value;
@@ -45,7 +48,7 @@ Symmetric<T> MapEigenvalues(const Symmetric<T>& a, const Function& function) {
   for (int i = 0; i < 3; ++i) {
     const int j = (i + 1) % 3;
     const double gap = ValueOf(principal[i]) - ValueOf(principal[j]);
-    const double slope = std::abs(gap) < 1e-5 * ValueOf(principal[i])
+    const double slope = std::abs(gap) < kEqualEigenvalues * ValueOf(principal[i])
                              ? (f[i].slope + f[j].slope) / 2
                              : (ValueOf(f[i].value) - ValueOf(f[j].value)) / gap;
     mapped[i] = f[i].value;

@@ -1,8 +1,27 @@
 #pragma once
 
+#include "core/material/law.h"
 #include "core/material/math/isochoric.h"
 
 namespace matident {
+
+inline constexpr size_t kOverstressParameters = 3;
+
+inline void DescribeOverstress(int number, LawInfo& info) {
+  const auto add = [&](ParameterInfo parameter) {
+    parameter.viscous = true;
+    info.parameters.push_back(Numbered(std::move(parameter), number));
+  };
+  add(OfSeries({"mu", kStress, kNotNegative}));
+  add(OfSeries({"eta", kStress * kTime, kPositive}));
+  add({.name = "s",
+       .dimension = kDimensionless / kStress,
+       .range = kNotNegative,
+       .typical = 1,
+       .fallback = 0,
+       .relative = true});
+  info.internals.push_back({"viscous_strain" + std::to_string(number), 6});
+}
 
 // A Maxwell element at finite strain, after Hartmann and Gilbert (2021), for one implicit stage:
 //

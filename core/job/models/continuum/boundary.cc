@@ -10,6 +10,7 @@
 #include "core/job/models/continuum/continuum.h"
 #include "core/job/models/continuum/followed_motion.h"
 #include "core/job/models/setup.h"
+#include "core/job/models/temperature_record.h"
 
 namespace matident {
 namespace {
@@ -234,6 +235,7 @@ void SetUpContinuum(const ExperimentContext& context, ExperimentSetup& setup) {
   setup.mesh = context.body().mesh;
   setup.extent = setup.mesh->Bounds();
   BoundaryBuilder(context, setup).Build();
+  setup.continuum().temperature = AddTemperature(context, setup.continuum().signals, setup);
 }
 
 }  // namespace matident

@@ -110,6 +110,7 @@ void CheckContinuum(const ResolvedJob& job, const ResolvedExperiment& experiment
 Permeability PermeabilityOf(const v1::JobSpec& spec) {
   if (spec.model().permeability() == v1::PERMEABILITY_HUYGHE) return Permeability::kHuyghe;
   if (spec.model().permeability() == v1::PERMEABILITY_HOLMES_MOW) return Permeability::kHolmesMow;
+  if (spec.model().permeability() == v1::PERMEABILITY_CONSTANT_SPATIAL) return Permeability::kConstantSpatial;
   return Permeability::kConstant;
 }
 

@@ -5,6 +5,7 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/job/models/quantities.h"
+#include "core/job/models/temperature_record.h"
 
 namespace matident {
 namespace {
@@ -139,6 +140,8 @@ void SetUpPoint(const ExperimentContext& context, ExperimentSetup& setup) {
       std::ranges::count(context.law().parameters, kAngle, &ParameterInfo::dimension) > 0)
     point.conditions[PointSetup::kShear] = {PointQuantity::kNominalStress, -1};
 
+  point.temperature = AddTemperature(context, point.signals, setup);
+  point.temperature_law = context.temperature_law();
   setup.model = std::move(point);
 }
 

@@ -1,0 +1,2 @@
+matident_sources(job kind.cc setup.cc)
+matident_sources(run maker.cc)
