@@ -101,7 +101,7 @@ std::string RenderQuality(const v1::Result& result) {
 }
 
 std::string RenderCorrelation(const v1::Result& result) {
-  const int count = result.parameters_size();
+  const int count = result.correlation_size();
   if (count < 2 || count > 12) return "";
   Rows rows = {{"correlation"}};
   for (int i = 1; i < count; ++i) {
@@ -316,11 +316,12 @@ std::string RenderResult(const v1::Result& result) {
   text += Wrap(fmt::format("{} after {} {}{}: {}.", result.converged() ? "Converged" : "NOT CONVERGED",
                            result.iterations(), result.has_history() ? "update" : "iteration",
                            result.iterations() == 1 ? "" : "s", result.stop_message()));
-  Rows rows = EstimateRows(result.parameters());
-  for (const v1::FixedParameter& fixed : result.fixed_parameters())
+  const v1::Result listed = WithoutSeries(result);
+  Rows rows = EstimateRows(listed.parameters());
+  for (const v1::FixedParameter& fixed : listed.fixed_parameters())
     rows.push_back({fixed.name(), fmt::format("{}", fixed.value()), "", "", fixed.unit(), "", "fixed"});
   if (rows.size() > 1)
-    text += "\n" + FormatTable(rows, "lrlllll") + RenderBudget(result) + RenderCorrelation(result);
+    text += "\n" + FormatTable(rows, "lrlllll") + RenderBudget(listed) + RenderCorrelation(listed);
   for (const v1::FieldEstimate& field : result.fields()) text += RenderField(field);
   text += RenderProperties(result) + RenderLandmarks(result) + RenderFlowCurve(result) + RenderModuli(result);
   text += RenderChannels(result) + RenderAlignments(result);

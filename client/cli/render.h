@@ -15,6 +15,8 @@ std::string RenderBudget(const v1::Result& result);
 std::string RenderAlignments(const v1::Result& result);
 std::string RenderInformation(const v1::Result& result);
 std::string RenderVerdict(const v1::Result& result);
+// Without the parameters that RenderModuli shows: a long Prony series, and free shifts.
+v1::Result WithoutSeries(v1::Result result);
 std::string RenderModuli(const v1::Result& result);
 std::string RenderStatus(const v1::Job& job);
 // Without a line end. `tall` allows a live job a table in place of one line.

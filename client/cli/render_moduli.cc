@@ -1,7 +1,9 @@
 // The moduli and the shifts of a viscoelastic law.
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "client/cli/layout.h"
 #include "client/cli/render.h"
@@ -51,10 +53,63 @@ std::string RenderFreeShifts(const v1::Result& result) {
   return "\n" + FormatTable(rows, "rrlll");
 }
 
+// With more terms, a series is a table of its own.
+constexpr long kMostListedTerms = 6;
+
+bool IsNumbered(const std::string& name, std::string_view stem) {
+  return name.starts_with(stem) && name.size() > stem.size() &&
+         name.find_first_not_of("0123456789", stem.size()) == std::string::npos;
+}
+
+// Each value of the series' terms by its name, or nothing for a short series.
+std::map<std::string, double> LongSeriesOf(const v1::Result& result) {
+  std::map<std::string, double> values;
+  const auto take = [&](const auto& list) {
+    for (const auto& one : list) {
+      if (IsNumbered(one.name(), "E") || IsNumbered(one.name(), "g") || IsNumbered(one.name(), "tau"))
+        values[one.name()] = one.value();
+    }
+  };
+  take(result.parameters());
+  take(result.fixed_parameters());
+  if (!values.contains(fmt::format("tau{}", kMostListedTerms + 1))) values.clear();
+  return values;
+}
+
+std::string RenderLongSeries(const v1::Result& result, const UnitSystem& units) {
+  const std::map<std::string, double> values = LongSeriesOf(result);
+  if (values.empty()) return "";
+  const std::string stem = values.contains("E1") ? "E" : "g";
+  std::vector<std::vector<std::string>> rows = {{"term", "tau", "", stem, ""}};
+  for (int i = 1; values.contains(fmt::format("tau{}", i)); ++i) {
+    rows.push_back({std::to_string(i), fmt::format("{:.3g}", values.at(fmt::format("tau{}", i))),
+                    units.Label(kTime), fmt::format("{:.4g}", values.at(stem + std::to_string(i))),
+                    stem == "E" ? units.Label(kStress) : ""});
+  }
+  return "\n" + FormatTable(rows, "rrlrl");
+}
+
 }  // namespace
 
+v1::Result WithoutSeries(v1::Result result) {
+  const std::map<std::string, double> series = LongSeriesOf(result);
+  const bool shifts = !result.shifts().empty();
+  const auto drop = [&](auto& list) {
+    const auto is_shown = [&](const auto& one) {
+      return series.contains(one.name()) || (shifts && IsNumbered(one.name(), "shift"));
+    };
+    list.erase(std::remove_if(list.begin(), list.end(), is_shown), list.end());
+  };
+  drop(*result.mutable_parameters());
+  drop(*result.mutable_fixed_parameters());
+  if (result.parameters_size() != result.correlation_size()) result.clear_correlation();
+  return result;
+}
+
 std::string RenderModuli(const v1::Result& result) {
-  return RenderRelaxation(result.moduli(), UnitSystem(result.units())) + RenderFreeShifts(result);
+  const UnitSystem units(result.units());
+  return RenderLongSeries(result, units) + RenderRelaxation(result.moduli(), units) +
+         RenderFreeShifts(result);
 }
 
 }  // namespace matident

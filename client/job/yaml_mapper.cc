@@ -56,7 +56,8 @@ std::optional<int> ParseChoice(const Field& field, std::string word) {
 
 bool Takes(const Field& field, const YAML::Node& node) {
   if (node.IsSequence()) return field.is_repeated();
-  if (field.cpp_type() == Field::CPPTYPE_DOUBLE) return ParseNumber(Trim(node.Scalar())).has_value();
+  if (field.cpp_type() == Field::CPPTYPE_DOUBLE || field.cpp_type() == Field::CPPTYPE_UINT32)
+    return ParseNumber(Trim(node.Scalar())).has_value();
   return field.cpp_type() != Field::CPPTYPE_ENUM || ParseChoice(field, node.Scalar());
 }
 

@@ -36,7 +36,10 @@ class RealRecord : public testing::Test {
   }
 
   static Json Check(const std::string& name, const std::vector<std::string>& flags = {}) {
-    Json result = Fit(name, flags);
+    return Judge(name, Fit(name, flags));
+  }
+
+  static Json Judge(const std::string& name, Json result) {
     const Scratch scratch;
     const Exit check = Process({"python3", SharedFolder("check-case"), name, SharedFolder("cases/" + name),
                                 "--result", scratch.Write("result", result.dump())})
@@ -87,6 +90,46 @@ TEST_F(RealRecord, FourFitsOfOneImpactAgree) {
 
 TEST_F(RealRecord, RawTensileFiles) {
   for (const char* name : {"s355-tension", "304l-tension", "304l-rates"}) Check(name);
+}
+
+TEST_F(RealRecord, MasterCurvesChooseTheirOwnTerms) {
+  EXPECT_THAT(WarningsOf(Check("prony-relaxation")), Not(Contains("undetermined")));
+  EXPECT_THAT(WarningsOf(Check("dma-master-curve")), Contains("kramers_kronig"));
+}
+
+// The steps are those of the case's own table, from 2.5 to 85 °C.
+TEST_F(RealRecord, SweepsAreShiftedButInTheGlass) {
+  const Json shifts = Fit("dma-temperatures")["shifts"];
+  ASSERT_EQ(shifts.size(), 21);
+  size_t last = 7;
+  for (const auto& [next, step] :
+       std::map<size_t, double>{{8, -1.5}, {10, -3.27}, {12, -3.59}, {14, -3.08}, {16, -2.01}, {18, -1.58}}) {
+    EXPECT_NEAR(shifts[next]["log_shift"].get<double>() - shifts[last]["log_shift"].get<double>(), step, 0.3);
+    last = next;
+  }
+  EXPECT_FALSE(shifts[1]["determined"]);
+  EXPECT_TRUE(shifts[14]["determined"]);
+}
+
+TEST_F(RealRecord, FebiosTestOfHolmesAndMowsSolid) { Check("febio-op02"); }
+
+TEST_F(RealRecord, ARubberThatRelaxesAndOneThatSoftensUnderEachMethod) {
+  for (const std::string name : {"prony-rubber", "filled-rubber"}) {
+    for (const char* method : {"least_squares", "recursive", "adjoint"})
+      Judge(name, JsonOf(Run(ProjectFile("examples/" + name + "/job.yaml"), name, {"--method", method})));
+  }
+}
+
+TEST_F(RealRecord, TheTapeWithAPronySeriesGivesCards) {
+  const Scratch scratch;
+  const std::string abaqus = scratch.Write("card.inp", ""), ansys = scratch.Write("card.mac", "");
+  const Json result = Attempt("vhb-cycles", "attempt.yaml",
+                              {"--set", "parameters={c10: {start: 1}, c20: {start: 1}, c30: {start: 1}}",
+                               "--set", "model.material={law: yeoh, prony: auto}", "--export",
+                               "abaqus=" + abaqus, "--export", "ansys=" + ansys});
+  EXPECT_EQ(result["verdict"]["grade"], "close");
+  EXPECT_THAT(scratch.Read("card.inp"), HasSubstr("*VISCOELASTIC, TIME=PRONY"));
+  EXPECT_THAT(scratch.Read("card.mac"), HasSubstr("TB,PRONY"));
 }
 
 TEST_F(RealRecord, TheVoltsOfAHopkinsonBar) { Check("copper-shpb"); }

@@ -21,6 +21,7 @@ void PrintTo(const AdjointCase& test, std::ostream* out) { *out << test.name; }
 // Each law with history, and values under which it flows.
 std::map<std::string, std::string> FlowingLaws() {
   const std::string branch = ", K: {start: 2000}, mu0: {start: 30}, eta0: {start: 100}, s0: {start: 0.05}";
+  const std::string series = ", K: {start: 2000}, g1: {start: 0.4}, tau1: {start: 0.3}";
   const std::string metal =
       "E: {start: 300}, nu: {start: 0.3}, sigma_y: {start: 3}, h: {start: 20}, Q: {start: 2}, b: {start: "
       "30}, eps0: {start: 0.02}, "
@@ -36,6 +37,23 @@ std::map<std::string, std::string> FlowingLaws() {
       {"ogden", "G1: {start: 40}, alpha1: {start: 3}" + branch},
       {"holzapfel_gasser_ogden",
        "c10: {start: 20}, k1: {start: 30}, k2: {start: 2}, kappa: {start: 0.1}, angle: {start: 20}" + branch},
+      {"polynomial", "c10: {start: 20}, c01: {start: 10}, c11: {start: 3}, c03: {start: 2}" + series},
+      {"fung_demiray",
+       "a: {start: 40}, b: {start: 2}, K: {start: 2000}, gb1: {start: 0.4}, taub1: {start: 0.02}, mb1: "
+       "{start: 2}, cb1: {start: -0.4}"},
+      {"veronda_westmann",
+       "c1: {start: 20}, c2: {start: 2}, K: {start: 2000}, r: {start: 2}, m: {start: 0.01}, beta: {start: "
+       "0.2}"},
+      {"fibre_reinforced",
+       "c10: {start: 20}, kf1: {start: 30}, bf1: {start: 2}, angle1: {start: 20}" + branch},
+      {"holzapfel_ogden",
+       "a: {start: 40}, b: {start: 2}, af: {start: 30}, bf: {start: 3}, afs: {start: 9}, bfs: {start: 2}, "
+       "angle: {start: 20}" +
+           series},
+      {"ogden_foam",
+       "G1: {start: 40}, alpha1: {start: 3}, nu: {start: 0.2}, r: {start: 2}, m: {start: 0.01}"},
+      {"holmes_mow",
+       "E: {start: 100}, nu: {start: 0.2}, b: {start: 2}, g1: {start: 0.4}, tau1: {start: 0.3}"},
       {"von_mises", metal},
       {"johnson_cook",
        "E: {start: 300}, nu: {start: 0.3}, A: {start: 3}, B: {start: 8}, n: {start: 0.6}, C: {start: 0.03}, "
@@ -211,7 +229,8 @@ INSTANTIATE_TEST_SUITE_P(Each, Adjoint, testing::ValuesIn(AdjointCases()), testi
 
 TEST_F(Adjoint, IsTestedOnEveryLawWithHistory) {
   for (const std::string& law : LawNames())
-    EXPECT_EQ(FlowingLaws().contains(law), !DescribeLaw(law, {.branches = 1}).internals.empty()) << law;
+    EXPECT_EQ(FlowingLaws().contains(law), !DescribeLaw(law, {.branches = 1, .parts = ~0U}).internals.empty())
+        << law;
 }
 
 TEST_F(Adjoint, CheckpointsGiveTheSameGradientInFewPasses) {

@@ -165,6 +165,64 @@ TEST(LogarithmicStrain, ASuperposedRotationTurnsTheStressOfEachMetal) {
   }
 }
 
+// Of each hyperelastic law, with its softening.
+class EachViscousPart : public testing::TestWithParam<int LawOptions::*> {
+ protected:
+  static void ForEachProbe(const std::function<void(const std::function<Probe()>&)>& check) {
+    for (const std::string& law : LawNames()) {
+      LawOptions options{.parts = ~0U};
+      const size_t without = DescribeLaw(law, options).parameters.size();
+      options.*GetParam() = 2;
+      const LawInfo info = DescribeLaw(law, options);
+      if (!info.hyperelastic() || info.parameters.size() == without) continue;
+      std::vector<double> values = PlainValues(law, options);
+      const std::map<std::string, double> usual = {
+          {"g", 0.3}, {"gb", 0.3}, {"mb", 1.5}, {"cb", -0.5}, {"xib", 0.05}};
+      for (size_t i = 0; i < values.size(); ++i) {
+        if (usual.contains(info.parameters[i].family)) values[i] = usual.at(info.parameters[i].family);
+      }
+      SCOPED_TRACE(law);
+      check([&] { return Probe(law, options, values); });
+    }
+  }
+};
+
+TEST_P(EachViscousPart, ASuperposedRotationTurnsTheStress) {
+  using Square = Eigen::Matrix<double, 3, 3, Eigen::RowMajor>;
+  const Square turn{{0.8, -0.36, 0.48}, {0.6, 0.48, -0.64}, {0, 0.8, 0.6}};
+  ForEachProbe([&](const auto& make) {
+    Probe straight = make(), turned = make();
+    EXPECT_EQ(make().Step({}, 1), Tensor{});
+    for (const Tensor& gradient :
+         {Tensor{0.3, 0.1, 0, 0, -0.1, 0.1, 0.2, 0, -0.15}, Tensor{0.1, 0.2, 0, 0.1, -0.1, 0.1, 0, 0.1, 0}}) {
+      Tensor moved;
+      Square::Map(moved.data()) =
+          turn * (Square::Identity() + Square::Map(gradient.data())) - Square::Identity();
+      const Square stress = Square::Map(straight.Step(gradient, 2).data());
+      const Square other = Square::Map(turned.Step(moved, 2).data());
+      EXPECT_LT((other - turn * stress).norm(), 1e-9 * stress.norm());
+    }
+  });
+}
+
+TEST_P(EachViscousPart, LosesWorkInEachCycle) {
+  ForEachProbe([](const auto& make) {
+    Probe probe = make();
+    double work = 0, shear = 0, stress = 0;
+    for (int i = 1; i <= 200; ++i) {
+      const double next = 0.1 * std::sin(i * std::numbers::pi / 50), answer = probe.Step({0, next}, 0.2)[1];
+      // The first cycle softens.
+      if (i > 100) work += (answer + stress) / 2 * (next - shear);
+      shear = next;
+      stress = answer;
+    }
+    EXPECT_GT(work, 1e-4);
+  });
+}
+
+INSTANTIATE_TEST_SUITE_P(Each, EachViscousPart, testing::Values(&LawOptions::prony, &LawOptions::networks),
+                         [](const auto& test) { return test.index == 0 ? "Prony" : "Networks"; });
+
 TEST(Orthotropic, InvertsTheEngineeringCompliance) {
   // E1, E2, nu12, G12, E3, nu13, nu23, G13, G23, angle
   Probe probe("orthotropic_elastic", {}, {100, 20, 0.3, 7, 10, 0.25, 0.4, 5, 3, 0});
@@ -240,6 +298,25 @@ TEST(Rubber, StressIsTheSlopeOfThePublishedEnergy) {
          const double x = power(l, 2) / 9;
          return 18 * x * (0.5 + x * (1.0 / 20 + x * (11.0 / 1050 + x * (19.0 / 7000 + x * 519.0 / 673750))));
        }},
+      {"fung_demiray", {2, 0.7}, [&](const Stretches& l) { return std::exp(0.7 * (power(l, 2) - 3)) / 0.7; }},
+      {"veronda_westmann",
+       {2, 0.7},
+       [&](const Stretches& l) { return 2 * std::exp(0.7 * (power(l, 2) - 3)) - 0.7 * power(l, -2); }},
+      {"fibre_reinforced",
+       {2, 3, 0.5, 0, 30},
+       [&](const Stretches& l) {
+         return 2 * power(l, 2) +
+                3 * std::exp(0.5 * std::pow(0.75 * l[0] * l[0] + 0.25 * l[1] * l[1] - 1, 2));
+       }},
+      {"holzapfel_ogden",
+       {2, 0.7, 3, 0.5, 1, 0.25, 4, 0.4, 30},
+       [&](const Stretches& l) {
+         const double x = l[0] * l[0], y = l[1] * l[1];
+         return std::exp(0.7 * (power(l, 2) - 3)) / 0.7 +
+                3 * std::exp(0.5 * std::pow(0.75 * x + 0.25 * y - 1, 2)) +
+                2 * std::exp(0.25 * std::pow(0.25 * x + 0.75 * y - 1, 2)) +
+                5 * std::exp(0.4 * 3 / 16 * (x - y) * (x - y));
+       }},
       {"holzapfel_gasser_ogden", {2, 3, 0.5, 0.1, 30}, [&](const Stretches& l) {
          const double e = 0.1 * (power(l, 2) - 3) + 0.7 * (0.75 * l[0] * l[0] + 0.25 * l[1] * l[1] - 1);
          return 2 * power(l, 2) + 6 * std::exp(0.5 * e * e);
@@ -257,6 +334,24 @@ TEST(Rubber, StressIsTheSlopeOfThePublishedEnergy) {
       };
       EXPECT_NEAR(stress[4 * i], (at(1e-5) - at(-1e-5)) / 2e-5, 1e-7) << law;
     }
+  }
+}
+
+// E = 2.5 and nu = 0.25 give mu = lambda = 1.
+TEST(Foam, StressIsTheSlopeOfThePublishedEnergy) {
+  using Energy = std::function<double(double, double, double)>;
+  const Energy holmes_mow = [](double x, double y, double z) {
+    const double first = x * x + y * y + z * z, second = x * x * y * y + y * y * z * z + x * x * z * z;
+    return 0.75 / 0.4 * std::exp(0.4 / 3 * (first - 3 + second - 3 - 6 * std::log(x * y * z)));
+  };
+  const Energy foam = [](double x, double y, double z) {
+    return 4 / 9.0 * (x * x * x + y * y * y + z * z * z + 2 * std::pow(x * y * z, -1.5));
+  };
+  for (const auto& [law, values, energy] : {std::tuple{"holmes_mow", std::vector{2.5, 0.25, 0.4}, holmes_mow},
+                                            {"ogden_foam", {2, 3, 0.25}, foam}}) {
+    const Tensor stress = Probe(law, {}, values).Step({-0.4, 0, 0, 0, 0.1, 0, 0, 0, -0.2});
+    EXPECT_NEAR(stress[0], (energy(0.60001, 1.1, 0.8) - energy(0.59999, 1.1, 0.8)) / 2e-5, 1e-7) << law;
+    EXPECT_NEAR(stress[4], (energy(0.6, 1.10001, 0.8) - energy(0.6, 1.09999, 0.8)) / 2e-5, 1e-7) << law;
   }
 }
 

@@ -71,6 +71,14 @@ class Report(BrowserTest):
                 self.show(EXAMPLES / job, *flags)
                 self.assert_drawn(*descriptions)
 
+    def test_the_pictures_of_rubber_and_of_sweeps(self) -> None:
+        self.show(EXAMPLES / "prony-rubber/job.yaml")
+        self.assert_drawn("nominal stress [MPa] against equibiaxial stretch",
+                          "relaxation modulus G [MPa] against time [s]")
+        self.show(EXAMPLES / "dma-sweeps/job.yaml")
+        self.assert_drawn("dma.E' [MPa] against reduced frequency [Hz]", "log shift against temperature [°C]",
+                          "modulus E [MPa] against frequency [Hz]")
+
     def test_a_curve_is_drawn_against_its_load_and_a_name_stays_text(self) -> None:
         rows = [f"{s},{0.6 * (s - s**-2) + 0.002 * (-1)**k}" for k in range(20) for s in [1 + k / 10]]
         (self.folder / "c.csv").write_text("\n".join(["stretch,stress", *rows]))

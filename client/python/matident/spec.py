@@ -61,7 +61,7 @@ def _choice(field: Any, value: Any) -> int | None:
 def _takes(field: Any, value: Any) -> bool:
     if isinstance(value, list):
         return is_repeated(field)
-    if field.type == FieldDescriptor.TYPE_DOUBLE:
+    if field.type in (FieldDescriptor.TYPE_DOUBLE, FieldDescriptor.TYPE_UINT32):
         return _number(value) is not None
     return field.enum_type is None or _choice(field, value) is not None
 

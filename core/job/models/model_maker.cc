@@ -59,6 +59,11 @@ std::vector<Refinement> FinerStepsAndMesh(const ModelRequest& request, bool back
   return refinements;
 }
 
+double NoStrain(const ResolvedExperiment& /*experiment*/, const ExperimentSetup& /*setup*/,
+                const Outcome& /*outcome*/) {
+  return 0;
+}
+
 void NoOwnPlots(const ResolvedExperiment& /*experiment*/, const ExperimentSetup& /*setup*/,
                 const ChannelOutcome& /*channel*/, const UnitSystem& /*units*/, v1::Plots& /*plots*/) {}
 

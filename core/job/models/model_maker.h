@@ -76,6 +76,7 @@ double UsualTimeTolerance(const ModelRequest& request);
 void KeepParameterSizes(const ResolvedJob& job, const ExperimentSetup& first,
                         std::vector<Parameter>& parameters);
 std::vector<Refinement> FinerStepsAndMesh(const ModelRequest& request, bool backward_euler);
+double NoStrain(const ResolvedExperiment& experiment, const ExperimentSetup& setup, const Outcome& outcome);
 void NoOwnPlots(const ResolvedExperiment& experiment, const ExperimentSetup& setup,
                 const ChannelOutcome& channel, const UnitSystem& units, v1::Plots& plots);
 

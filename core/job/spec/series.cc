@@ -82,6 +82,11 @@ bool IsChosenTerm(const v1::JobSpec& spec, const std::string& name) {
   return ChoosesTerms(spec) && (IsTerm(name) || name == "E_inf");
 }
 
+bool IsJudgedByItsCurve(const v1::JobSpec& spec, const std::string& name) {
+  return IsChosenTerm(spec, name) ||
+         (spec.model().material().shift() == v1::SHIFT_FREE && StemOf(name) == "shift");
+}
+
 bool TakesSeriesFromData(const v1::JobSpec& spec) {
   if (!KindOf(spec).has_material) return false;
   const v1::Material& material = spec.model().material();

@@ -20,6 +20,8 @@ void ValidateSeries(const ResolvedJob& job);
 bool ChoosesTerms(const v1::JobSpec& spec);
 // and whether this parameter belongs to that series.
 bool IsChosenTerm(const v1::JobSpec& spec, const std::string& name);
+// That, or a free shift. The result judges the moduli and the steps of the shifts in their place.
+bool IsJudgedByItsCurve(const v1::JobSpec& spec, const std::string& name);
 // Whether any term or shift is left to the data.
 bool TakesSeriesFromData(const v1::JobSpec& spec);
 

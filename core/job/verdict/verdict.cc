@@ -52,9 +52,8 @@ class Judge {
         plan_(spec.simulation().plan()) {}
 
   void Run() {
-    std::vector<std::string> lost =
+    const std::vector<std::string> lost =
         Names([](const v1::Estimate& estimate) { return !estimate.determined(); });
-    if (Warned("loose_curve")) lost.emplace_back("the Prony series");
     if (plan_) {
       verdict_.set_describes_data(true);
       verdict_.set_summary(lost.empty() ? "This test would determine each parameter."
@@ -123,6 +122,13 @@ class Judge {
     if (!result_.parameters().empty()) verdict_.add_findings("The data " + values + ".");
   }
 
+  // Where no single parameter is lost.
+  std::string Determined() const {
+    if (Warned("loose_curve")) return "only a part of the curve of the moduli";
+    if (Warned("loose_shifts")) return "only some of the shifts";
+    return ChoosesTerms(spec_) ? "the curve of the moduli" : "each parameter";
+  }
+
   // These warnings come first.
   void WarnFirst(const std::string& code, const std::string& message) {
     Warn(result_, code, message);
@@ -184,7 +190,7 @@ class Judge {
   std::vector<std::string> Names(const Test& test) const {
     std::vector<std::string> names;
     for (const v1::Estimate& estimate : result_.parameters()) {
-      if (test(estimate) && !IsChosenTerm(spec_, estimate.name())) names.push_back(estimate.name());
+      if (test(estimate) && !IsJudgedByItsCurve(spec_, estimate.name())) names.push_back(estimate.name());
     }
     return names;
   }
@@ -194,7 +200,7 @@ class Judge {
     for (int i = 0; i < result_.correlation_size(); ++i) {
       for (int j = 0; j < i; ++j) {
         const v1::Estimate &a = result_.parameters(j), &b = result_.parameters(i);
-        if (IsChosenTerm(spec_, a.name()) || IsChosenTerm(spec_, b.name())) continue;
+        if (IsJudgedByItsCurve(spec_, a.name()) || IsJudgedByItsCurve(spec_, b.name())) continue;
         // Between values that are both known to a per cent, a trade is no concern.
         const double correlation = result_.correlation(i).values(j);
         if (std::abs(correlation) > 0.95 &&
@@ -235,7 +241,7 @@ class Judge {
   void JudgeBudget() {
     std::map<std::string, std::vector<std::string>> ruled;  // The parameters, by their largest source.
     for (const v1::Estimate& estimate : result_.parameters()) {
-      if (estimate.budget().empty() || !estimate.determined() || IsChosenTerm(spec_, estimate.name()))
+      if (estimate.budget().empty() || !estimate.determined() || IsJudgedByItsCurve(spec_, estimate.name()))
         continue;
       const std::string& source =
           std::ranges::max_element(estimate.budget(), {}, &v1::ErrorSource::std_dev)->source();

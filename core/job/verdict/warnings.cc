@@ -55,7 +55,7 @@ class Warnings {
       Add("at_bound", fmt::format("{} ended on its bound {:g}, where its error bar does not hold.", name,
                                   estimate.value));
     }
-    if (estimate.determined || IsChosenTerm(spec_, name)) return;
+    if (estimate.determined || IsJudgedByItsCurve(spec_, name)) return;
     std::vector<std::string> partners;
     for (Index j = 0; j < outcome.correlation.cols(); ++j) {
       if (j != k && std::abs(outcome.correlation(k, j)) > 0.95)

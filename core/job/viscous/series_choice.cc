@@ -40,9 +40,13 @@ class SeriesChoice {
     const std::optional<SeriesFit> on_grid = SearchSeries(WithTerms(terms_, false), data_, communicator_, {});
     if (!on_grid) RefuseStartValues();
     const bool limited = Prune(*on_grid);
-    const bool frees_times = narrow || limited;
-    if (frees_times) Merge(*on_grid);
-    v1::JobSpec chosen = WithTerms(terms_, frees_times);
+    if (narrow || limited) Merge(*on_grid);
+    // Fixed times would hold the sweeps on their ripple, and make the shifts seem known.
+    const auto is_fitted_shift = [](const Parameter& p) {
+      return p.free && p.info.viscous && p.info.family.empty();
+    };
+    const bool shifts = std::ranges::any_of(on_grid->parameters, is_fitted_shift);
+    v1::JobSpec chosen = WithTerms(terms_, narrow || limited || shifts);
     if (linear_ && lasting_ == 0) ((*chosen.mutable_parameters())["E_inf"] = {}).set_value(0);
     return chosen;
   }

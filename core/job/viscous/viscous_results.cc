@@ -135,15 +135,20 @@ void AddShifts(const JobFit& fit, const Outcome& outcome, v1::Result& result) {
     std::vector<Dual> shifts;
     for (const double temperature : temperatures)
       shifts.push_back(law.LogShift(parameters, temperature).value_or(Dual(NAN)));
+    // Then the step from each to its neighbour toward the reference.
+    for (size_t k = 0; k < law.knots.size(); ++k) {
+      const size_t inner = law.knots[k] < law.reference ? k + 1 : k - (law.knots[k] > law.reference ? 1 : 0);
+      shifts.push_back(inner < law.knots.size() ? shifts[k] - shifts[inner] : shifts[k]);
+    }
     return shifts;
   });
   std::vector<std::string> loose;
-  for (size_t k = 0; k < found.values.size(); ++k) {
+  for (size_t k = 0; k < temperatures.size(); ++k) {
     v1::TimeShift& shift = *result.add_shifts();
     shift.set_celsius(temperatures[k] - kZeroCelsius);
     shift.set_log_shift(found.values[k]);
     shift.set_std_dev(found.deviations[k]);
-    shift.set_determined(found.deviations[k] < Estimate::kDeterminedDeviation);
+    shift.set_determined(found.deviations[law.knots.size() + k] < Estimate::kDeterminedDeviation);
     if (!shift.determined()) loose.push_back(ShowTemperature(temperatures[k]));
   }
   if (loose.empty() || law.knots.empty()) return;

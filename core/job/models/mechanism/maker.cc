@@ -68,11 +68,6 @@ void SizeByData(const ResolvedJob& job, const ExperimentSetup& first, std::vecto
   }
 }
 
-double NoStrain(const ResolvedExperiment& /*experiment*/, const ExperimentSetup& /*setup*/,
-                const Outcome& /*outcome*/) {
-  return 0;
-}
-
 }  // namespace
 
 const ModelMaker& MechanismMaker() {

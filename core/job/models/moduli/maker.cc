@@ -13,11 +13,6 @@ std::unique_ptr<Model> MakeModuliModel(const ModelRequest& request, const Commun
 
 std::vector<Refinement> NoRefinements(const ModelRequest& /*request*/, bool /*backward_euler*/) { return {}; }
 
-double NoStrain(const ResolvedExperiment& /*experiment*/, const ExperimentSetup& /*setup*/,
-                const Outcome& /*outcome*/) {
-  return 0;
-}
-
 void AddAbscissae(const ResolvedExperiment& /*experiment*/, const ExperimentSetup& setup,
                   const ChannelOutcome& channel, const UnitSystem& units, v1::Plots& plots) {
   const auto& moduli = std::get<ModuliSetup>(setup.model);
