@@ -8,8 +8,9 @@ SCRIPT = """
 import sys
 import numpy as np
 from scipy.optimize import curve_fit
-rows = [line.replace(",", ".").split(";") for line in open(sys.argv[1], encoding="latin-1") if line[0].isdigit()]
-stress, strain = (np.array([row[2:4] for row in rows], float) * [1000 / 120.444, 0.01]).T
+lines = [line for line in open(sys.argv[1], encoding="latin-1") if line[0].isdigit() and line[-2] != ";"]
+rows = [line.replace(",", ".").split(";")[2:4] for line in lines]
+stress, strain = (np.array(rows, float) * [1000 / 120.444, 0.01]).T
 within = (strain > 0.015) & (strain < 0.038)
 true = stress[within] * (1 + strain[within])
 plastic = np.log1p(strain[within]) - true / 2e5
