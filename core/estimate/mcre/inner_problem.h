@@ -58,6 +58,9 @@ class InnerProblem {
   // Suits the grid or the weights to the last solution, which may be `near` the outer minimum. True if that
   // changes the cost.
   virtual bool Renew(bool near) = 0;
+  // A problem may begin as a cheaper one, whose minimum only starts the search. True if it has now moved on
+  // from that.
+  virtual bool Refine() { return false; }
   // What Renew and the next Solve need of the last solution.
   virtual void Keep(Archive& archive) = 0;
   // Returns the reconstruction of the last solution, and appends the experiment's channels to `channels`.
@@ -85,7 +88,7 @@ struct SolidTest {
 std::unique_ptr<InnerProblem> MakeBarProblem(BarSetup bar, std::vector<SensorSetup> sensors,
                                              std::unique_ptr<Material> material,
                                              std::span<const double> values, const InnerOptions& options);
-std::unique_ptr<InnerProblem> MakeSolidProblem(SolidTest test, std::unique_ptr<Material> material,
+std::unique_ptr<InnerProblem> MakeSolidProblem(const SolidTest& test, const MaterialDescription& material,
                                                const InnerOptions& options);
 
 }  // namespace matident

@@ -232,16 +232,24 @@ McreOptions McreOptionsFor(std::span<const std::unique_ptr<InnerProblem>> proble
 
 std::optional<Outcome> FitByMcre(std::span<const std::unique_ptr<InnerProblem>> problems,
                                  std::span<const Parameter> parameters, const McreOptions& options) {
-  OuterProblem outer(problems, parameters, options);
   std::vector<Variable> variables;
   for (const int i : FreeOf(parameters)) variables.push_back(VariableOf(parameters[i], parameters[i].value));
-  const auto report = [&](int iteration, const Vector& x, double step) {
-    if (options.progress)
-      options.progress({.iteration = iteration, .step = step, .estimates = outer.Estimates(x)});
-  };
-  const std::optional<SearchSummary> summary =
-      Minimize(outer, variables, {options.max_iterations, options.tolerance, report}, options.trust_region);
-  return summary ? outer.Finish(*summary) : std::nullopt;
+  for (int earlier_iterations = 0;;) {
+    OuterProblem outer(problems, parameters, options);
+    const auto report = [&](int iteration, const Vector& x, double step) {
+      if (options.progress)
+        options.progress(
+            {.iteration = earlier_iterations + iteration, .step = step, .estimates = outer.Estimates(x)});
+    };
+    std::optional<SearchSummary> summary =
+        Minimize(outer, variables, {options.max_iterations, options.tolerance, report}, options.trust_region);
+    if (!summary) return std::nullopt;
+    earlier_iterations = summary->iterations += earlier_iterations;
+    bool refined = false;
+    for (const auto& problem : problems) refined = problem->Refine() || refined;
+    if (!refined) return outer.Finish(*summary);
+    for (Index k = 0; Variable & variable : variables) variable.start = summary->x[k++];
+  }
 }
 
 }  // namespace matident

@@ -85,6 +85,9 @@ struct McreSolidOptions {
   int max_step_renewals = 6;
   double step_error_factor = 5;
   double most_steps = 1e4;
+  // A law that yields is first fitted to about so many frames, if there are over twice as many. With all of
+  // them, a far start costs most of the time, and can leave an unknown edge folded.
+  size_t first_frames = 12;
 
   // Conjugate gradients reduce the error of a global stage by this factor, since the next one mends the rest.
   // At the LATIN tolerance t, they also end within t times `krylov_precision` of what the noise does.

@@ -132,6 +132,15 @@ class SolidProblem final : public InnerProblem {
     return found;
   }
 
+  const std::vector<double>& frame_times() const { return measure_->times(); }
+  bool yields() const { return law_.traits().yields; }
+
+  // From the last solution of the same test with other frames.
+  void StartFrom(const SolidProblem& other) {
+    unknowns_ = steps_.UnknownsAlong(other.steps_.times(), other.relaxed_.DisplacementsOf(other.unknowns_));
+    if (Prepare(other.values_, {})) steps_.ShapeEdges(FrameDisplacements(unknowns_), unknowns_);
+  }
+
  private:
   std::vector<FrameRows> RowsOf(const DicSetup& dic) const {
     std::vector<FrameRows> frames;
@@ -368,11 +377,52 @@ class SolidProblem final : public InnerProblem {
   int renewals_ = 0, step_renewals_ = 0;
 };
 
+// It begins with a few of its frames.
+class StagedProblem final : public InnerProblem {
+ public:
+  StagedProblem(std::unique_ptr<SolidProblem> few, std::unique_ptr<SolidProblem> all)
+      : now_(std::move(few)), next_(std::move(all)) {}
+
+  Coarseness coarseness() const override { return now_->coarseness(); }
+  std::optional<InnerMinimum> Solve(std::span<const double> values, std::span<const int> free,
+                                    double tolerance) override {
+    return now_->Solve(values, free, tolerance);
+  }
+  std::optional<InnerMinimum> Probe(std::span<const double> values, std::span<const int> free,
+                                    double tolerance) override {
+    return now_->Probe(values, free, tolerance);
+  }
+  bool Renew(bool near) override { return now_->Renew(near); }
+  bool Refine() override {
+    if (!next_) return false;
+    next_->StartFrom(*now_);
+    now_ = std::move(next_);
+    return true;
+  }
+  void Keep(Archive& archive) override { now_->Keep(archive); }
+  Reconstruction Describe(std::vector<ChannelOutcome>& channels) override { return now_->Describe(channels); }
+
+ private:
+  std::unique_ptr<SolidProblem> now_, next_;
+};
+
 }  // namespace
 
-std::unique_ptr<InnerProblem> MakeSolidProblem(SolidTest test, std::unique_ptr<Material> material,
+std::unique_ptr<InnerProblem> MakeSolidProblem(const SolidTest& test, const MaterialDescription& material,
                                                const InnerOptions& options) {
-  return std::make_unique<SolidProblem>(std::move(test), std::move(material), options);
+  auto all = std::make_unique<SolidProblem>(test, MakeMaterial(material), options);
+  const std::vector<double>& times = all->frame_times();
+  const size_t stride = times.size() / options.solid.first_frames;
+  if (!all->yields() || stride < 2) return all;
+  DicSetup fewer = test.dic;
+  fewer.comparison.leaves_out = [times, stride](double time, double /*value*/) {
+    const auto frame = std::ranges::find(times, time);
+    return frame == times.end() || static_cast<size_t>(times.end() - frame - 1) % stride != 0;
+  };
+  const SolidTest first{test.solid,          test.labels,      fewer, test.communicator, test.two_stages,
+                        test.time_tolerance, test.longest_step};
+  return std::make_unique<StagedProblem>(
+      std::make_unique<SolidProblem>(first, MakeMaterial(material), options), std::move(all));
 }
 
 }  // namespace matident

@@ -82,10 +82,26 @@ Vector SolidSteps::Interpolated(const Matrix& at_frames, const SolidStep& step) 
 
 void SolidSteps::Match(const SolidStep& step, const Vector& displacements, Vector& unknowns) const {
   const Vector wanted = displacements - step.given, ones = Vector::Ones(wanted.size());
-  Vector sums = Vector::Zero(spaces_.tests.cols()), counts = sums;
-  AddTransposedProduct(1, spaces_.tests, wanted.data(), sums.data());
-  AddTransposedProduct(1, spaces_.tests, ones.data(), counts.data());
-  unknowns.segment(step.first_unknown, sums.size()) = sums.cwiseQuotient(counts);
+  Vector sums = Vector::Zero(step.space->size()), counts = sums;
+  AddTransposedProduct(1, step.space->motions, wanted.data(), sums.data());
+  AddTransposedProduct(1, step.space->motions, ones.data(), counts.data());
+  for (Index i = 0; i < sums.size(); ++i) {
+    if (counts[i] > 0) unknowns[step.first_unknown + i] = sums[i] / counts[i];
+  }
+}
+
+Vector SolidSteps::UnknownsAlong(const std::vector<double>& times, const Matrix& displacements) const {
+  Vector all = Vector::Zero(unknowns());
+  for (const SolidStep& step : steps_) {
+    const Index next =
+        std::min(std::ranges::lower_bound(times, step.time) - times.begin(), std::ssize(times) - 1);
+    const double from = next > 0 ? times[next - 1] : begin_;
+    const double fraction = times[next] > from ? (step.time - from) / (times[next] - from) : 1;
+    Vector between = fraction * displacements.col(next);
+    if (next > 0) between += (1 - fraction) * displacements.col(next - 1);
+    Match(step, between, all);
+  }
+  return all;
 }
 
 double SolidSteps::ShapeEdges(const Matrix& at_frames, Vector& unknowns) {

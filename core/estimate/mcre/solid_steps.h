@@ -32,8 +32,10 @@ class SolidSteps {
   // Between the frames, it gives the unknown edges the shape that they have in these displacements of the
   // frames, and moves the `unknowns` there along. It returns the largest change.
   double ShapeEdges(const Matrix& at_frames, Vector& unknowns);
-  // The unknowns between the frames that come nearest to the displacements of one step.
+  // The unknowns that come nearest to the displacements of one step.
   void Match(const SolidStep& step, const Vector& displacements, Vector& unknowns) const;
+  // The unknowns of a body that moves linearly in time between these displacements, from rest.
+  Vector UnknownsAlong(const std::vector<double>& times, const Matrix& displacements) const;
   // The displacements of a step as those of the frames around it give them.
   Vector Interpolated(const Matrix& at_frames, const SolidStep& step) const;
 
