@@ -119,7 +119,7 @@ class TrustRegion {
         break;
       } else if (!Improve(around, deviations)) {
         summary_.deviations = deviations;
-        if (deviations < options_.kink_deviations) return Finish(Stop::kRoundingLevel);
+        if (deviations < model_.kink_deviations) return Finish(Stop::kRoundingLevel);
         // The solves may have been too inexact to show the gain.
         if (problem_.AdaptAccuracy(0) && Reevaluate()) {
           ++revisions;
@@ -204,7 +204,7 @@ class TrustRegion {
       const double ratio = trial ? (model_.cost - trial->cost) / predicted : -1;
       UpdateRadius(ratio, step.norm());
       const bool gains = trial && ratio > options_.accepted_ratio;
-      if (!gains && deviations < options_.kink_deviations) return false;
+      if (ratio < options_.poor_ratio && deviations < model_.kink_deviations) return false;
       if (!gains) continue;
       summary_.x = x;
       model_ = std::move(*trial);

@@ -21,6 +21,9 @@ struct Linearization {
   Matrix factor;  // The triangle of the weighted Jacobian's QR factorisation.
   Vector projected;
   double variance = 1;  // Of a weighted residual, which sets the size of a standard deviation.
+  // For a cost with kinks: a step of fewer standard deviations that gains far less than it promised ends the
+  // search at once. Unlike rounding error, a kink does not give way to a shorter step or a finer solve.
+  double kink_deviations = 0;
 };
 
 class LeastSquaresProblem {
@@ -71,9 +74,6 @@ struct TrustRegionOptions {
   double first_radius = 1;
   double max_radius = 2;
   double min_radius = 1e-10;  // A shorter step is close to rounding error.
-  // For a cost with kinks: a step of fewer standard deviations that gains nothing ends the search at once.
-  // Unlike rounding error, a kink does not give way to a shorter step or a finer solve.
-  double kink_deviations = 0;
 
   // The textbook's rules for the radius (Nocedal and Wright, Numerical Optimization, chapter 4).
   double accepted_ratio = 1e-4;

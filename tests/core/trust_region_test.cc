@@ -69,25 +69,26 @@ TEST(TrustRegion, DoesNotCallAnUnfinishedSearchConverged) {
 
 // Its model has a minimum at 1.3, but the cost rises beyond a kink at 1.
 struct Kink final : LeastSquaresProblem {
+  explicit Kink(double deviations) : hidden(deviations) {}
+
+  double hidden;
   int evaluations = 0;
 
   std::optional<Linearization> Evaluate(const Vector& x) override {
     ++evaluations;
     const double residual = x[0] - 1.3;
     return Linearization{residual * residual / 2 + std::max(x[0] - 1, 0.0), Matrix::Ones(1, 1),
-                         Vector::Constant(1, residual)};
+                         Vector::Constant(1, residual), 1, hidden};
   }
 };
 
 TEST(TrustRegion, EndsAtOnceOnAKinkWithinTheErrorBar) {
   const std::array<Variable, 1> at_kink{{{.start = 1}}};
-  const auto stop_of = [&](Kink& kink, double deviations) {
-    return Minimize(kink, at_kink, {}, {.kink_deviations = deviations}).value_or(SearchSummary{}).stop;
-  };
-  Kink allowed, too_far;
-  EXPECT_TRUE(Converged(stop_of(allowed, 0.5)));
+  const auto stop_of = [&](Kink& kink) { return Minimize(kink, at_kink, {}).value_or(SearchSummary{}).stop; };
+  Kink allowed(0.5), too_far(0.2);
+  EXPECT_TRUE(Converged(stop_of(allowed)));
   EXPECT_EQ(allowed.evaluations, 2);
-  EXPECT_EQ(stop_of(too_far, 0.2), Stop::kStalled);
+  EXPECT_EQ(stop_of(too_far), Stop::kStalled);
 }
 
 // Two residuals, each of which is 0 where its own variable is `goal`. The second is the weaker.

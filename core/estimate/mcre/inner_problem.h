@@ -17,6 +17,8 @@ namespace matident {
 struct InnerMinimum {
   double law_term = 0, measurement_term = 0;
   double excess_cost = 0;  // As in Reconstruction, if that is known without a review.
+  double unresolved =
+      0;  // The distance between LATIN's stages, where kinks have kept it above the tolerance.
   Vector gradient;
   Matrix hessian;  // In the Gauss-Newton approximation.
   // The covariances that noise gives the gradient: that of a solid's loads, and all other.
@@ -28,7 +30,8 @@ struct InnerMinimum {
         load_covariance(hessian),
         gradient_covariance(hessian) {}
   void Keep(Archive& archive) {
-    archive(law_term, measurement_term, excess_cost, gradient, hessian, load_covariance, gradient_covariance);
+    archive(law_term, measurement_term, excess_cost, unresolved, gradient, hessian, load_covariance,
+            gradient_covariance);
   }
 };
 
@@ -58,9 +61,9 @@ class InnerProblem {
   // Suits the grid or the weights to the last solution, which may be `near` the outer minimum. True if that
   // changes the cost.
   virtual bool Renew(bool near) = 0;
-  // A problem may begin as a cheaper one, whose minimum only starts the search. True if it has now moved on
-  // from that.
-  virtual bool Refine() { return false; }
+  // A problem may begin as a cheaper one, whose minimum only starts the search. Refine moves on from that.
+  virtual bool preliminary() const { return false; }
+  virtual void Refine() {}
   // What Renew and the next Solve need of the last solution.
   virtual void Keep(Archive& archive) = 0;
   // Returns the reconstruction of the last solution, and appends the experiment's channels to `channels`.

@@ -52,6 +52,9 @@ class OuterProblem final : public LeastSquaresProblem {
     model.variance = std::max(noise, 2 * minimum->excess_cost / kIndependentErrors);
     noise_deviations_ = std::sqrt(model.variance / noise);
     noise_step_ = std::sqrt(noise);
+    const bool is_held = options_.hidden_step > 0 && minimum->unresolved <= options_.most_unresolved;
+    model.kink_deviations =
+        std::max(options_.hidden_step, is_held ? minimum->unresolved / std::sqrt(model.variance) : 0);
     return model;
   }
 
@@ -63,6 +66,8 @@ class OuterProblem final : public LeastSquaresProblem {
     for (const auto& problem : problems_) changed = problem->Renew(near) || changed;
     return changed;
   }
+
+  void BeginNearMinimum() { tolerance_ = options_.finest_inner; }
 
   // Far from the minimum, the inner problems need only stay well inside the step.
   bool AdaptAccuracy(double deviations) override {
@@ -163,6 +168,7 @@ class OuterProblem final : public LeastSquaresProblem {
       sum.law_term += part->law_term;
       sum.measurement_term += part->measurement_term;
       sum.excess_cost += part->excess_cost;
+      sum.unresolved = std::hypot(sum.unresolved, part->unresolved);
       sum.gradient += part->gradient;
       sum.hessian += part->hessian;
       sum.load_covariance += part->load_covariance;
@@ -224,8 +230,7 @@ McreOptions McreOptionsFor(std::span<const std::unique_ptr<InnerProblem>> proble
     const Coarseness coarseness = problem->coarseness();
     options.far_tolerance = std::max(options.far_tolerance, coarseness.far_tolerance);
     options.tolerance = std::max(options.tolerance, coarseness.last_step);
-    double& kinks = options.trust_region.kink_deviations;
-    kinks = std::max(kinks, coarseness.hidden_step);
+    options.hidden_step = std::max(options.hidden_step, coarseness.hidden_step);
   }
   return options;
 }
@@ -234,22 +239,29 @@ std::optional<Outcome> FitByMcre(std::span<const std::unique_ptr<InnerProblem>> 
                                  std::span<const Parameter> parameters, const McreOptions& options) {
   std::vector<Variable> variables;
   for (const int i : FreeOf(parameters)) variables.push_back(VariableOf(parameters[i], parameters[i].value));
-  for (int earlier_iterations = 0;;) {
-    OuterProblem outer(problems, parameters, options);
+  int earlier_iterations = 0;
+  const auto search = [&](OuterProblem& outer, double tolerance) {
     const auto report = [&](int iteration, const Vector& x, double step) {
       if (options.progress)
         options.progress(
             {.iteration = earlier_iterations + iteration, .step = step, .estimates = outer.Estimates(x)});
     };
-    std::optional<SearchSummary> summary =
-        Minimize(outer, variables, {options.max_iterations, options.tolerance, report}, options.trust_region);
-    if (!summary) return std::nullopt;
-    earlier_iterations = summary->iterations += earlier_iterations;
-    bool refined = false;
-    for (const auto& problem : problems) refined = problem->Refine() || refined;
-    if (!refined) return outer.Finish(*summary);
-    for (Index k = 0; Variable & variable : variables) variable.start = summary->x[k++];
+    return Minimize(outer, variables, {options.max_iterations, tolerance, report}, options.trust_region);
+  };
+  OuterProblem outer(problems, parameters, options);
+  if (std::ranges::any_of(problems, &InnerProblem::preliminary)) {
+    OuterProblem first(problems, parameters, options);
+    const std::optional<SearchSummary> found = search(first, options.preliminary_tolerance);
+    if (!found) return std::nullopt;
+    earlier_iterations = found->iterations;
+    for (Index k = 0; Variable & variable : variables) variable.start = found->x[k++];
+    for (const auto& problem : problems) problem->Refine();
+    outer.BeginNearMinimum();
   }
+  std::optional<SearchSummary> summary = search(outer, options.tolerance);
+  if (!summary) return std::nullopt;
+  summary->iterations += earlier_iterations;
+  return outer.Finish(*summary);
 }
 
 }  // namespace matident

@@ -128,6 +128,11 @@ struct McreOptions {
   // to `far_tolerance`.
   double far_fraction = 0.5;
   double far_tolerance = 0;
+  // Kinks may hide a step of so many standard deviations, or one that is as long as the distance at which
+  // they have held LATIN, if that is within `most_unresolved`.
+  double hidden_step = 0;
+  double most_unresolved = 1e-3;
+  double preliminary_tolerance = 3;  // As `tolerance`, while a problem is preliminary.
   // A trial is solved for a step that is so many times shorter, as the next one will be.
   double expected_contraction = 4;
   // An iterate is solved again if its tolerance was over this multiple of the one that suits its step.

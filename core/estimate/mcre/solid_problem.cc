@@ -75,6 +75,7 @@ class SolidProblem final : public InnerProblem {
         imbalances.transpose() * Vector(fields.gaps) + misfits.transpose() * Vector(fields.misfits);
     minimum.hessian =
         imbalances.transpose() * Matrix(slopes->gaps.leftCols(count)) + misfits.transpose() * misfits;
+    if (latin_.indicators().back() > tolerance) minimum.unresolved = latin_.indicators().back();
     const SolidNoise noise = Noise();
     noise.AddCovariances(misfits, minimum);
     if (near_ && std::isinf(departure_of_noise_))
@@ -392,12 +393,12 @@ class StagedProblem final : public InnerProblem {
                                     double tolerance) override {
     return now_->Probe(values, free, tolerance);
   }
-  bool Renew(bool near) override { return now_->Renew(near); }
-  bool Refine() override {
-    if (!next_) return false;
+  bool Renew(bool near) override { return !next_ && now_->Renew(near); }
+  bool preliminary() const override { return next_ != nullptr; }
+  void Refine() override {
+    if (!next_) return;
     next_->StartFrom(*now_);
     now_ = std::move(next_);
-    return true;
   }
   void Keep(Archive& archive) override { now_->Keep(archive); }
   Reconstruction Describe(std::vector<ChannelOutcome>& channels) override { return now_->Describe(channels); }
