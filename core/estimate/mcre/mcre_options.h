@@ -85,6 +85,9 @@ struct McreSolidOptions {
   int max_step_renewals = 6;
   double step_error_factor = 5;
   double most_steps = 1e4;
+  // A law that yields is first fitted to about so many frames, if there are over twice as many. With all of
+  // them, a far start costs most of the time, and can leave an unknown edge folded.
+  size_t first_frames = 12;
 
   // Conjugate gradients reduce the error of a global stage by this factor, since the next one mends the rest.
   // At the LATIN tolerance t, they also end within t times `krylov_precision` of what the noise does.
@@ -125,6 +128,11 @@ struct McreOptions {
   // to `far_tolerance`.
   double far_fraction = 0.5;
   double far_tolerance = 0;
+  // Kinks may hide a step of so many standard deviations, or one that is as long as the distance at which
+  // they have held LATIN, if that is within `most_unresolved`.
+  double hidden_step = 0;
+  double most_unresolved = 1e-3;
+  double preliminary_tolerance = 3;  // As `tolerance`, while a problem is preliminary.
   // A trial is solved for a step that is so many times shorter, as the next one will be.
   double expected_contraction = 4;
   // An iterate is solved again if its tolerance was over this multiple of the one that suits its step.
