@@ -17,8 +17,8 @@ namespace matident {
 struct InnerMinimum {
   double law_term = 0, measurement_term = 0;
   double excess_cost = 0;  // As in Reconstruction, if that is known without a review.
-  double unresolved =
-      0;  // The distance between LATIN's stages, where kinks have kept it above the tolerance.
+  // The distance between LATIN's stages, where kinks have kept it above the tolerance.
+  double unresolved = 0;
   Vector gradient;
   Matrix hessian;  // In the Gauss-Newton approximation.
   // The covariances that noise gives the gradient: that of a solid's loads, and all other.

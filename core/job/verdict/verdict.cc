@@ -94,9 +94,8 @@ class Judge {
   }
 
   void Summarize(const std::vector<std::string>& lost) {
-    const char* all =
-        ChoosesTerms(spec_) ? "determines the curve of its moduli" : "determines each parameter";
-    const std::string values = lost.empty() ? all : "does not determine " + Listed(lost);
+    const std::string values =
+        lost.empty() ? "determines " + Determined() : "does not determine " + Listed(lost);
     const std::string miss =
         findings_.misfits.empty() ? "" : ": it misses " + findings_.misfits[0].Describe();
     if (!result_.converged()) {

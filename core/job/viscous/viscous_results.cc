@@ -152,12 +152,11 @@ void AddShifts(const JobFit& fit, const Outcome& outcome, v1::Result& result) {
     if (!shift.determined()) loose.push_back(ShowTemperature(temperatures[k]));
   }
   if (loose.empty() || law.knots.empty()) return;
-  Warn(
-      result, "loose_shifts",
-      fmt::format(
-          "The data does not fix the shifts at {} to {:g} decades. Flat sweeps, as in the glass, lie on each "
-          "other under any shift.",
-          Enumerate(loose, "and"), Estimate::kDeterminedDeviation));
+  Warn(result, "loose_shifts",
+       fmt::format("The sweeps at {} do not fix their shift from the next to {:g} decades. Flat sweeps, as "
+                   "in the glass, "
+                   "lie on each other under any shift.",
+                   Enumerate(loose, "and"), Estimate::kDeterminedDeviation));
 }
 
 void WarnOfInconsistentModuli(const JobFit& fit, v1::Result& result) {
