@@ -94,9 +94,8 @@ void CardMaterial::CheckStrain(const v1::Result& result) {
     return;
   throw InputError(fmt::format(
       "there is no card: {} is a law for small strain, and the fit went beyond 5 %. Fit a law for finite "
-      "strain, "
-      "or give a metal 'strain: finite' or its record as 'tensile', or cut the record with 'window', or fit "
-      "true_stress over true_strain up to necking. --assume {}=1 writes the card all the same.",
+      "strain, or give a metal 'strain: finite' or its record as 'tensile', or cut the record with 'window', "
+      "or fit true_stress over true_strain up to necking. --assume {}=1 writes the card all the same.",
       law_, kWaiver));
 }
 

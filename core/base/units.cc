@@ -194,8 +194,7 @@ double UnitSystem::Factor(std::string_view unit, Dimension dimension, const std:
   if (IsElectrical(unit)) {
     throw InputError(
         fmt::format("{0} is a signal in {1}. Calibrate it where the job uses it: 'factor' says how much is "
-                    "one {1}, in {2}. If it "
-                    "is in another unit, say so with 'units'.",
+                    "one {1}, in {2}. If it is in another unit, say so with 'units'.",
                     what, Printable(unit), wanted));
   }
   if (!parsed) {

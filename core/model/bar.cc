@@ -116,11 +116,11 @@ std::unique_ptr<Model> MakeBar(BarSetup setup, std::unique_ptr<Material> materia
   auto bar = std::make_unique<BarModel>(std::move(setup), std::move(material));
   bar->Resolve(values, HUGE_VAL);
   if (const double limit = bar->StepLimit(), step = std::min(bar->longest_step(), interval); step > limit) {
-    RefuseKey(given ? "model.bar.time_step" : "model.bar.newmark_beta",
-              "a step of {:.3g} is beyond the stability limit of Newmark's method, which is {:.3g} on this "
-              "mesh at the start values. Give a "
-              "shorter 'time_step', fewer 'elements', or 'newmark_beta: 0.25'.",
-              step, limit);
+    RefuseKey(
+        given ? "model.bar.time_step" : "model.bar.newmark_beta",
+        "a step of {:.3g} is beyond the stability limit of Newmark's method, which is {:.3g} on this mesh at "
+        "the start values. Give a shorter 'time_step', fewer 'elements', or 'newmark_beta: 0.25'.",
+        step, limit);
   }
   return bar;
 }

@@ -95,8 +95,7 @@ struct TrustRegionOptions {
   double negligible_shortening = 10;
 
   // The rules of the warm start only save runs, and only where a parameter is weakly determined: without
-  // them,
-  // the bulge test takes 22 in place of 9. The search that follows decides the answer.
+  // them, the bulge test takes 22 in place of 9. The search that follows decides the answer.
   //
   // In a warm start, a step within this radius is taken as linear: it is never shortened, and the last one
   // is taken without a trial.

@@ -91,8 +91,7 @@ void Jobs::ExpireWaitingJobs(double seconds) {
       v1::Job job = Get(id);
       if (HasAllData(job) || SecondsWithoutData(job) < limit) continue;
       Fail(job, fmt::format("no data has come for {:g} days, which is the daemon's --max-wait-days. "
-                            "'matident refit {}' fits what "
-                            "it has.",
+                            "'matident refit {}' fits what it has.",
                             limits_.wait_days, id));
     }
   }

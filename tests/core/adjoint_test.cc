@@ -24,8 +24,7 @@ std::map<std::string, std::string> FlowingLaws() {
   const std::string series = ", K: {start: 2000}, g1: {start: 0.4}, tau1: {start: 0.3}";
   const std::string metal =
       "E: {start: 300}, nu: {start: 0.3}, sigma_y: {start: 3}, h: {start: 20}, Q: {start: 2}, b: {start: "
-      "30}, eps0: {start: 0.02}, "
-      "n: {start: 0.2}, C1: {start: 40}, gamma1: {start: 20}";
+      "30}, eps0: {start: 0.02}, n: {start: 0.2}, C1: {start: 40}, gamma1: {start: 20}";
   return {
       {"linear_viscoelastic", "E_inf: {start: 300}, E1: {start: 200}, tau1: {start: 0.4}, nu: {start: 0.3}"},
       {"neo_hooke", "c10: {start: 20}" + branch},

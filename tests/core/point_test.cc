@@ -53,14 +53,14 @@ class ExactPoint : public PointJob {
   double Error(const std::string& name, const std::vector<std::string>& settings) {
     const std::string test = name.starts_with("shear") ? "simple_shear" : name.substr(0, name.find('-'));
     const std::string experiment =
-        test == "uniaxial"  ? "load: {stretch: c.stretch_1}, measure: [{nominal_stress: c.P11}, {stretch: "
-                              "c.stretch_2, component: y}, {stretch: c.stretch_3, component: z}]"
-        : test == "biaxial" ? "load: [{stretch: c.stretch_1, component: x}, {stretch: c.stretch_2, "
-                              "component: y}], measure: [{nominal_stress: c.P11}, "
-                              "{nominal_stress: c.P22, component: y}, {stretch: c.stretch_3, component: z}]"
-                            : "load: {strain: c.gamma}, measure: [{nominal_stress: c.P12}, {nominal_stress: "
-                              "c.P11, component: x}, "
-                              "{nominal_stress: c.P22, component: y}, {nominal_stress: c.P33, component: z}]";
+        test == "uniaxial" ? "load: {stretch: c.stretch_1}, measure: [{nominal_stress: c.P11}, {stretch: "
+                             "c.stretch_2, component: y}, {stretch: c.stretch_3, component: z}]"
+        : test == "biaxial"
+            ? "load: [{stretch: c.stretch_1, component: x}, {stretch: c.stretch_2, "
+              "component: y}], measure: [{nominal_stress: c.P11}, "
+              "{nominal_stress: c.P22, component: y}, {stretch: c.stretch_3, component: z}]"
+            : "load: {strain: c.gamma}, measure: [{nominal_stress: c.P12}, {nominal_stress: c.P11, "
+              "component: x}, {nominal_stress: c.P22, component: y}, {nominal_stress: c.P33, component: z}]";
     const LocalJob job = Job("point: {test: " + test + "}, material: hartmann_neff",
                              "K: 5706.81, c10: {start: 0.012}, c01: 0.33, mu0: 0.26, eta0: 200, s0: 2",
                              experiment, settings, SharedFolder("cases/rubber-point/exact/" + name + ".csv"));

@@ -159,9 +159,8 @@ class SolidProblem final : public InnerProblem {
   [[noreturn]] void RefuseUnloaded() const {
     RefuseKey(options_.key,
               "no frame shows a deformation under a known force, so nothing tells the stiffness. Check the "
-              "frames, and "
-              "give the measured force on the boundary where it acts, as in {{at: GROUP, unknown: true, "
-              "force: {{x: COLUMN}}}}.");
+              "frames, and give the measured force on the boundary where it acts, as in {{at: GROUP, "
+              "unknown: true, force: {{x: COLUMN}}}}.");
   }
 
   void LaySteps(const std::vector<double>& times) {

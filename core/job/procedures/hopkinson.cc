@@ -148,8 +148,7 @@ class HopkinsonReading {
     if (most < kLeastStrain || (most >= 1 && !given_.tension()))
       RefuseKey(key_,
                 "the pulses strain the specimen by {:.3g} %, which shows no flow curve. Check its "
-                "'gauge_length', the gauges' "
-                "calibration, the 'wave_speed' and each 'distance'.",
+                "'gauge_length', the gauges' calibration, the 'wave_speed' and each 'distance'.",
                 100 * most);
     return std::ranges::find_if(curve_.strain, [&](double strain) { return strain >= kSteady * most; }) -
            curve_.strain.begin() + 1;
@@ -187,12 +186,12 @@ class HopkinsonReading {
             "differ by {:.2g} %.",
             100 * curve_.strain[first], 100 * curve_.strain[end - 1], 100 * fraction));
     if (fraction <= kBalanced) return;
-    out_.Warn("unbalanced",
-              fmt::format(
-                  "The forces on the specimen's two faces differ by {:.0f} %, so its stress is uncertain by "
-                  "as much. "
-                  "Check the gauges' calibration, the 'wave_speed' and each 'distance', or shape the pulse.",
-                  100 * fraction));
+    out_.Warn(
+        "unbalanced",
+        fmt::format(
+            "The forces on the specimen's two faces differ by {:.0f} %, so its stress is uncertain by as "
+            "much. Check the gauges' calibration, the 'wave_speed' and each 'distance', or shape the pulse.",
+            100 * fraction));
   }
 
   void MakeCurve(size_t first, size_t end) {

@@ -136,8 +136,7 @@ class TensileReading {
     if (!fixed_modulus_ || (first.size() == 0 && !given_.has_toe()))
       RefuseKey(key_,
                 "the record has no elastic part: it begins at {}, or has too few rows below the yield. Hold "
-                "E fixed, and "
-                "give the 'toe', which is 0 if its strain counts from rest.",
+                "E fixed, and give the 'toe', which is 0 if its strain counts from rest.",
                 out_.Show(gauged_.stress[0], kStress));
     std::vector<double> toes;
     for (size_t row = 0; row < first.size(); ++row)
@@ -182,8 +181,7 @@ class TensileReading {
     if (elastic > (HasExtensometer() ? kMostElasticStrain : kMostThroughMachine) || largest > kMostStrain)
       RefuseKey(key_,
                 "the record's first slope is {}, which is no metal's elastic part, and its strain reaches "
-                "{:.3g}. If that "
-                "is in per cent, add 'factor: 0.01'. If it is the crosshead's, name it so.",
+                "{:.3g}. If that is in per cent, add 'factor: 0.01'. If it is the crosshead's, name it so.",
                 out_.Show(line_.modulus, kStress), largest);
     if (proof) return;
     if (gauged_.size() < record_.size())
@@ -192,8 +190,7 @@ class TensileReading {
           "the extensometer ends before the specimen yields. Give the 'removal', or the 'crosshead' alone.");
     RefuseKey(key_,
               "the specimen {} at {}, before it yields by 0.2 %. That shows no flow curve, but a modulus of "
-              "{}. Fit "
-              "isotropic_elastic with a 'load' and a 'measure'.",
+              "{}. Fit isotropic_elastic with a 'load' and a 'measure'.",
               broke_ ? "breaks" : "is last seen", out_.Show(stress, kStress),
               out_.Show(line_.modulus, kStress));
   }
@@ -240,10 +237,10 @@ class TensileReading {
       return std::ranges::count(context_.law().parameters, name, &ParameterInfo::name) > 0;
     };
     if (!has("p_plateau") && !has("sigma1"))
-      out_.Warn("plateau", fmt::format("The record has a yield plateau up to {}, which this law cannot "
-                                       "follow. Add 'p_plateau: fit' to "
-                                       "von_mises, or take a piecewise linear curve.",
-                                       Percent(plateau_)));
+      out_.Warn("plateau",
+                fmt::format("The record has a yield plateau up to {}, which this law cannot follow. Add "
+                            "'p_plateau: fit' to von_mises, or take a piecewise linear curve.",
+                            Percent(plateau_)));
   }
 
   size_t FirstBeyond(double strain) const {
@@ -272,10 +269,10 @@ class TensileReading {
     RequirePull(travel, "crosshead");
     const std::optional<Crosshead> found = FitTravel(travel);
     if (!found)
-      return out_.Warn("no_handover",
-                       "The extensometer ends before the specimen has hardened, so nothing tells what strain "
-                       "the crosshead's "
-                       "travel stands for, and the curve ends there. Give the 'parallel_length'.");
+      return out_.Warn(
+          "no_handover",
+          "The extensometer ends before the specimen has hardened, so nothing tells what strain the "
+          "crosshead's travel stands for, and the curve ends there. Give the 'parallel_length'.");
     const auto stretched = [&](size_t row) {
       return (travel(record_.time[row]) - found->compliance * record_.stress[row]) / found->length;
     };
@@ -343,8 +340,7 @@ class TensileReading {
       return out_.AddProperty("r", *r, "");
     out_.Warn("odd_width",
               "The width gauge gives no r-value: it must show the width itself or its strain, through the "
-              "hardening. Check "
-              "its unit.");
+              "hardening. Check its unit.");
   }
 
   // After the peak the crosshead's travel goes into the neck, which lies within the gauge length.

@@ -58,8 +58,7 @@ std::optional<std::string> CheckNeck(const JobFit& fit, Linearized& linearized, 
         linearized.values());
     if (!coarse || !fine)
       return "On a finer mesh the model finds no way past the peak force, so what the fit says of larger "
-             "strains belongs "
-             "to this mesh.";
+             "strains belongs to this mesh.";
     const auto& measures = linearized.experiments()[i].measures();
     const size_t m =
         std::ranges::find(measures, force->measure, &std::unique_ptr<Measure>::get) - measures.begin();
@@ -75,8 +74,7 @@ std::optional<std::string> CheckNeck(const JobFit& fit, Linearized& linearized, 
   if (shift) AddSource(outcome, "mesh", 16.0 / 9 * *shift * shift->transpose());
   return fmt::format(
       "Past its peak the force depends on the mesh: elements of half the size move it by up to {:.2g} % of "
-      "its range. The "
-      "error bars count that. For the flow curve in the neck, refine the mesh there.",
+      "its range. The error bars count that. For the flow curve in the neck, refine the mesh there.",
       100 * worst);
 }
 

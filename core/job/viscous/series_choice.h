@@ -2,8 +2,7 @@
 //
 // 1. Times are laid over the records' range, and their terms are fitted with none below zero.
 // 2. Terms are dropped for as long as each costs less than it must earn by Schwarz's criterion, measured in
-// the
-//    records' own noise. A model's error is no reason to drop a term that a smooth curve needs.
+//    the records' own noise. A model's error is no reason to drop a term that a smooth curve needs.
 // 3. Over a few decades, or under a limit of terms, neighbours are then merged and the times fitted too.
 #pragma once
 

@@ -86,8 +86,7 @@ void StartFreeShifts(std::span<const double> temperatures, double reference, con
     if (group.width > kWidestSweep)
       RefuseKey("model.material.shift",
                 "the temperature runs through {:.0f} K around {}, and a free shift needs tests at steady "
-                "ones. Choose "
-                "wlf or arrhenius.",
+                "ones. Choose wlf or arrhenius.",
                 group.width, ShowTemperature(group.mean));
     knots.push_back(group.mean);
     shown.push_back(ShowTemperature(group.mean));

@@ -116,8 +116,7 @@ void WarnOfLooseCurve(const UnitSystem& units, v1::Result& result) {
   if (loose.empty()) return;
   Warn(result, "loose_curve",
        fmt::format("The data does not determine the relaxation modulus at times between {:.2g} and {:.2g} "
-                   "{}. If it is "
-                   "small there, give the measures 'noise: relative'.",
+                   "{}. If it is small there, give the measures 'noise: relative'.",
                    loose.front(), loose.back(), units.Label(kTime)));
 }
 
@@ -154,8 +153,7 @@ void AddShifts(const JobFit& fit, const Outcome& outcome, v1::Result& result) {
   if (loose.empty() || law.knots.empty()) return;
   Warn(result, "loose_shifts",
        fmt::format("The sweeps at {} do not fix their shift from the next to {:g} decades. Flat sweeps, as "
-                   "in the glass, "
-                   "lie on each other under any shift.",
+                   "in the glass, lie on each other under any shift.",
                    Enumerate(loose, "and"), Estimate::kDeterminedDeviation));
 }
 

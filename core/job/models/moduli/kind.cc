@@ -60,8 +60,7 @@ void CheckLawOfModuli(const ResolvedJob& job, const ResolvedExperiment& experime
   if (job.kind().porous || law.yields || !law.viscous() || !law.isotropic)
     RefuseKey("model.material",
               "moduli over time or frequency need an isotropic viscoelastic solid: linear_viscoelastic, or a "
-              "rubber "
-              "with a Prony series or branches.");
+              "rubber with a Prony series or branches.");
   for (const Parameter& p : job.parameters()) {
     if (p.info.family == "mb" && (p.free || p.value != 1))
       RefuseKey("parameters." + p.info.name,
