@@ -71,7 +71,8 @@ function shiftPlot(shifts) {
 
 function moduliSection({result: {moduli, shifts = []}, units}) {
   const symbol = moduli && moduli.shear ? "G" : "E";
-  const part = (label, key, color) => ({label, values: moduli[key], deviations: moduli[`${key}_std_dev`], color});
+  const part = (label, key, color) =>
+    ({label, values: moduli[key], deviations: moduli[`${key}_std_dev`], color});
   const cycles = units.time === "s" ? "Hz" : units.time && `1/${units.time}`;
   return section("Moduli",
     moduli && caption("The fitted law at small strain and its reference temperature, within two standard " +
@@ -79,8 +80,8 @@ function moduliSection({result: {moduli, shifts = []}, units}) {
     plots(moduli && [
       bandedModuli(labelled("time", units.time), labelled(`relaxation modulus ${symbol}`, units.stress),
         moduli.time, [part("", "relaxation", COLORS.blue)]),
-      bandedModuli(labelled("frequency", cycles), labelled(`modulus ${symbol}`, units.stress), moduli.frequency,
-        [part("storage", "storage", COLORS.blue), part("loss", "loss", COLORS.red)])],
+      bandedModuli(labelled("frequency", cycles), labelled(`modulus ${symbol}`, units.stress),
+        moduli.frequency, [part("storage", "storage", COLORS.blue), part("loss", "loss", COLORS.red)])],
     shifts.length > 1 && shiftPlot(shifts)));
 }
 
@@ -101,7 +102,8 @@ function standardTestPlot({result, units}, {test, stretch, nominal_stress: stres
   const part = (label, keeps, color, options) => shown.some(keeps) &&
     line(label, shown.map((i) => stretch[i]), shown.map((i) => keeps(i) ? stress[i] : NaN), color, options);
   return curves("third", `${words(test)} stretch`, labelled("nominal stress", units.stress),
-    [part("stable", isStable, COLORS.blue), part("unstable", (i) => !isStable(i), COLORS.red, {borderDash: [4, 3]})]);
+    [part("stable", isStable, COLORS.blue),
+      part("unstable", (i) => !isStable(i), COLORS.red, {borderDash: [4, 3]})]);
 }
 
 function standardTestSection(data) {

@@ -108,7 +108,8 @@ class TrustRegion {
         if (full_step.norm() < options_.linear_radius) summary_.x = around.Moved(full_step);
         return Finish(Stop::kWithinTolerance);
       }
-      const bool within = deviations <= control_.tolerance && !IsLeavingPlateau(full_step, deviations);
+      const double tolerance = std::max(control_.tolerance, model_.blurred_deviations);
+      const bool within = deviations <= tolerance && !IsLeavingPlateau(full_step, deviations);
       const bool lost_in_rounding =
           gain <= options_.least_gain * model_.cost || full_step.norm() <= options_.min_radius;
       if (within || lost_in_rounding) {

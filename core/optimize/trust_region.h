@@ -24,6 +24,8 @@ struct Linearization {
   // For a cost with kinks: a step of fewer standard deviations that gains far less than it promised ends the
   // search at once. Unlike rounding error, a kink does not give way to a shorter step or a finer solve.
   double kink_deviations = 0;
+  // A step of fewer standard deviations is within the error of these slopes, and is not tried.
+  double blurred_deviations = 0;
 };
 
 class LeastSquaresProblem {

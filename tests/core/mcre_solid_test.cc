@@ -179,6 +179,14 @@ TEST_F(McrePlate, ReportsTheIndicatorTheStressAndTheForcesOnItsEdges) {
   EXPECT_THAT(job.files().at("error-1/0000.vtu"), HasSubstr("stress_xy"));
 }
 
+TEST_F(McrePlate, FitsAllOfManyFramesAfterItHasBegunWithAFew) {
+  frames_ = 30;
+  Make(kPlastic, 2e-3, 3);
+  const v1::Result result = Fitting().Fit();
+  for (const auto& [name, value] : kPlastic.truth) ExpectValue(result, name, value);
+  EXPECT_GE(result.reconstructions(0).time_steps(), frames_);
+}
+
 TEST_F(McrePlate, ARecordThatNeverYieldsDeterminesNoFlow) {
   PlateLaw elastic = kPlastic;
   elastic.force = 700;

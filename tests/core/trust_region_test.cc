@@ -71,14 +71,18 @@ TEST(TrustRegion, DoesNotCallAnUnfinishedSearchConverged) {
 struct Kink final : LeastSquaresProblem {
   explicit Kink(double deviations) : hidden(deviations) {}
 
-  double hidden;
+  double hidden, blur = 0;
   int evaluations = 0;
 
   std::optional<Linearization> Evaluate(const Vector& x) override {
     ++evaluations;
     const double residual = x[0] - 1.3;
-    return Linearization{residual * residual / 2 + std::max(x[0] - 1, 0.0), Matrix::Ones(1, 1),
-                         Vector::Constant(1, residual), 1, hidden};
+    return Linearization{residual * residual / 2 + std::max(x[0] - 1, 0.0),
+                         Matrix::Ones(1, 1),
+                         Vector::Constant(1, residual),
+                         1,
+                         hidden,
+                         blur};
   }
 };
 
@@ -89,6 +93,14 @@ TEST(TrustRegion, EndsAtOnceOnAKinkWithinTheErrorBar) {
   EXPECT_TRUE(Converged(stop_of(allowed)));
   EXPECT_EQ(allowed.evaluations, 2);
   EXPECT_EQ(stop_of(too_far), Stop::kStalled);
+}
+
+TEST(TrustRegion, DoesNotTryAStepThatItsSlopesCannotResolve) {
+  const std::array<Variable, 1> at_kink{{{.start = 1}}};
+  Kink blurred(0);
+  blurred.blur = 0.5;
+  EXPECT_TRUE(Converged(Minimize(blurred, at_kink, {}).value_or(SearchSummary{}).stop));
+  EXPECT_EQ(blurred.evaluations, 1);
 }
 
 // Two residuals, each of which is 0 where its own variable is `goal`. The second is the weaker.

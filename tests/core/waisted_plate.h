@@ -57,6 +57,7 @@ experiments:
   }
 
   std::string job_;
+  int frames_ = kFrames;  // They are spread evenly over the test.
 
  private:
   void WriteFrames() {
@@ -66,9 +67,9 @@ experiments:
       const Point place = Place({(i + 0.5) / kPoints, 0.05 + 0.9 * std::fmod(i * 0.618, 1), 1});
       frame += fmt::format("{},{},{}1,1\n", place[0], place[1], solid_ ? "1,1," : "");
     }
-    for (int f = 1; f <= kFrames; ++f) {
+    for (int f = 1; f <= frames_; ++f) {
       folder_.Write(fmt::format("frame_{}.csv", f), frame);
-      times += fmt::format("frame_{0}.csv,{0}\n", f);
+      times += fmt::format("frame_{}.csv,{}\n", f, static_cast<double>(f * kFrames) / frames_);
     }
     folder_.Write("times.csv", times);
   }

@@ -96,7 +96,8 @@ class TrueCurves(CardTest):
         name = re.findall(r"\*MATERIAL, NAME=(\w+)", card)[0]
         deck = ["*NODE", *(f"{n}, {x:.9f}, {y:.9f}" for n, (x, y, _) in enumerate(mesh.points, 1)),
                 "*ELEMENT, TYPE=CPS6, ELSET=SHEET",
-                *(", ".join(map(str, [n, *cell + 1])) for n, cell in enumerate(mesh.cells_dict["triangle6"], 1)),
+                *(", ".join(map(str, [n, *cell + 1]))
+                  for n, cell in enumerate(mesh.cells_dict["triangle6"], 1)),
                 "*NSET, NSET=RIGHT", *(f"{n + 1}," for n in edges[1]), card.strip(),
                 f"*SOLID SECTION, ELSET=SHEET, MATERIAL={name}", str(thin)]
         for path in sorted(sheet.glob("dic/frame_*.csv"))[1:]:
@@ -121,7 +122,8 @@ class TrueCurves(CardTest):
         near = frame[(abs(frame[:, 0] - points[0, 0]) < 2) & np.isfinite(frame).all(axis=1)]
 
         def terms(places):
-            return np.polynomial.polynomial.polyvander2d(places[:, 0] - points[0, 0], places[:, 1] / 10, [1, 4])
+            along, across = places[:, 0] - points[0, 0], places[:, 1] / 10
+            return np.polynomial.polynomial.polyvander2d(along, across, [1, 4])
 
         return terms(points) @ np.linalg.lstsq(terms(near), near[:, 2:4], rcond=None)[0]
 

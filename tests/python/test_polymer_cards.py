@@ -40,7 +40,7 @@ def hereditary(constants, fractions, times, pace=1.0):
 
 
 def network(stress_of, rate_of):
-    """The stress of a spring whose dashpot stretches at `rate_of(stress, chain stretch)`, by the midpoint rule."""
+    """The stress of a spring whose dashpot stretches at `rate_of(stress, chain stretch)`, by midpoints."""
     def slope(creep, stretch):
         stress = stress_of(stretch / math.exp(creep))
         chain = math.sqrt((math.exp(2 * creep) + 2 * math.exp(-creep)) / 3)
@@ -86,7 +86,8 @@ class Rubber(PolymerCardTest):
         self.assert_refused("lsdyna", "The nearest laws are yeoh without that")
 
     def test_softening(self):
-        ours = self.fit("yeoh", {**YEOH, "r": 1.9, "m": 0.2, "beta": 0.25}, STRAINS, incompressible=True)[:, 0]
+        softening = {"r": 1.9, "m": 0.2, "beta": 0.25}
+        ours = self.fit("yeoh", {**YEOH, **softening}, STRAINS, incompressible=True)[:, 0]
         for solver, law, table in [("abaqus", "*HYPERELASTIC, YEOH", "*MULLINS EFFECT"),
                                    ("ansys", "TB,HYPER", "TB,CDM,MATID,,3,PSE2")]:
             card = self.card(solver)
@@ -164,7 +165,8 @@ class Tissue(PolymerCardTest):
     def test_tissue(self):
         stretch = 1 + 0.3 * TIME
         shape, excess = stretch**2 - 1 / stretch, stretch**2 + 2 / stretch - 3
-        ours = self.fit("veronda_westmann", {"c1": 0.2, "c2": 3}, np.c_[stretch - 1], incompressible=True)[:, 0]
+        skin = {"c1": 0.2, "c2": 3}
+        ours = self.fit("veronda_westmann", skin, np.c_[stretch - 1], incompressible=True)[:, 0]
         f = febio_values(self.card("febio", "--assume", "K=500"))
         self.assert_ours(f["c1"] * f["c2"] * (2 * np.exp(f["c2"] * excess) - 1 / stretch) * shape, ours)
 
@@ -193,7 +195,8 @@ class Temperature(PolymerCardTest):
         abaqus = self.card("abaqus")
         for reference, c1, c2 in [numbers_after(abaqus, "*TRS"),
                                   numbers_after(self.card("ansys"), "TB,SHIFT,MATID,,3,WLF")]:
-            np.testing.assert_allclose(-c1 * (celsius - reference) / (c2 + celsius - reference), ours, atol=1e-6)
+            warmer = celsius - reference
+            np.testing.assert_allclose(-c1 * warmer / (c2 + warmer), ours, atol=1e-6)
         terms, times = numbers_after(abaqus, "*VISCOELASTIC"), np.array(result["moduli"]["time"])
         lost = sum(g * (1 - np.exp(-times / tau)) for g, tau in zip(terms[0::3], terms[2::3]))
         np.testing.assert_allclose(numbers_after(abaqus, "*ELASTIC")[0] * (1 - lost),

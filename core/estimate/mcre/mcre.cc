@@ -18,9 +18,10 @@ class OuterProblem final : public LeastSquaresProblem {
 
   std::optional<Linearization> Evaluate(const Vector& x) override {
     evaluated_tolerance_ = tolerance_;
+    solved_tolerance_ = std::min(tolerance_, within_step_);
     std::optional<InnerMinimum> minimum;
     options_.checkpoints->Step(
-        true, [&] { minimum = Solve(x, std::min(tolerance_, within_step_)); },
+        true, [&] { minimum = Solve(x, solved_tolerance_); },
         [&](Archive& archive) {
           bool solved = minimum.has_value();
           archive(solved, solves_, solved_);
@@ -53,8 +54,9 @@ class OuterProblem final : public LeastSquaresProblem {
     noise_deviations_ = std::sqrt(model.variance / noise);
     noise_step_ = std::sqrt(noise);
     const bool is_held = options_.hidden_step > 0 && minimum->unresolved <= options_.most_unresolved;
-    model.kink_deviations =
-        std::max(options_.hidden_step, is_held ? minimum->unresolved / std::sqrt(model.variance) : 0);
+    const double held_at = is_held ? minimum->unresolved / std::sqrt(model.variance) : 0;
+    model.kink_deviations = std::max(options_.hidden_step, held_at);
+    model.blurred_deviations = std::min(options_.hidden_step, held_at);
     return model;
   }
 
@@ -81,7 +83,7 @@ class OuterProblem final : public LeastSquaresProblem {
     const double trial = noise_step_ * noise_deviations_ * deviations / options_.expected_contraction;
     if (options_.far_tolerance > 0)
       within_step_ = std::max(options_.far_fraction * trial, options_.finest_inner);
-    return evaluated_tolerance_ > options_.inner_margin * suiting(noise_deviations_ * deviations);
+    return solved_tolerance_ > options_.inner_margin * suiting(noise_deviations_ * deviations);
   }
 
   std::vector<Estimate> Estimates(const Vector& x) const {
@@ -220,6 +222,7 @@ class OuterProblem final : public LeastSquaresProblem {
   double within_step_ = HUGE_VAL;  // The tolerance that the next trial of a coarse problem needs at least.
   double tolerance_ = std::max(options_.loosest_inner, options_.far_tolerance);
   double evaluated_tolerance_ = tolerance_, accepted_tolerance_ = tolerance_;
+  double solved_tolerance_ = tolerance_;  // The last one, where `within_step_` has made it finer.
 };
 
 }  // namespace

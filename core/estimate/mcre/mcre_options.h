@@ -129,7 +129,7 @@ struct McreOptions {
   double far_fraction = 0.5;
   double far_tolerance = 0;
   // Kinks may hide a step of so many standard deviations, or one that is as long as the distance at which
-  // they have held LATIN, if that is within `most_unresolved`.
+  // they have held LATIN, if that is within `most_unresolved`. A step that is shorter than both is not tried.
   double hidden_step = 0;
   double most_unresolved = 1e-3;
   double preliminary_tolerance = 3;  // As `tolerance`, while a problem is preliminary.
