@@ -42,6 +42,20 @@ const TableColumn* OnlyColumn(const Table& table, const Test& test) {
                                                          : nullptr;
 }
 
+// Among the columns with these names, a count of seconds goes before a clock, and any other name before T,
+// which is a temperature as a rule.
+const TableColumn* PlainestClock(const Table& table, const std::vector<std::string>& names) {
+  const auto is_named = [&](const TableColumn& column) {
+    return std::ranges::count(names, LooseName(column.name), LooseName) > 0;
+  };
+  const TableColumn* counted = OnlyColumn(table, [&](const TableColumn& column) {
+    const std::optional<Unit> unit = ParseUnit(column.unit);
+    return column.clock == TableColumn::Clock::kNone && unit && unit->dimension == kTime && is_named(column);
+  });
+  if (counted != nullptr) return counted;
+  return OnlyColumn(table, [&](const TableColumn& column) { return is_named(column) && column.name != "T"; });
+}
+
 }  // namespace
 
 const TableColumn* FindRole(const Table& table, const std::string& role) {
@@ -54,13 +68,8 @@ const TableColumn* FindRole(const Table& table, const std::string& role) {
     // The first stands twice, so that no single name counts as the user's own choice.
     std::vector<std::string> names(parts.begin(), parts.end());
     names.push_back(names[0]);
-    // A count of seconds goes before a clock, and T in degrees is no time.
-    const TableColumn* counted = role != "time" ? nullptr : OnlyColumn(table, [&](const TableColumn& column) {
-      const std::optional<Unit> unit = ParseUnit(column.unit);
-      return column.clock == TableColumn::Clock::kNone && unit && unit->dimension == kTime &&
-             std::ranges::count(names, LooseName(column.name), LooseName) > 0;
-    });
-    const TableColumn* column = counted != nullptr ? counted : table.Find(names);
+    const TableColumn* clock = role == "time" ? PlainestClock(table, names) : nullptr;
+    const TableColumn* column = clock != nullptr ? clock : table.Find(names);
     if (column != nullptr && ParseUnit(column->unit).value_or(Unit{}).dimension != kTemperature)
       return column;
   }

@@ -138,11 +138,10 @@ TEST_F(RealRecord, ARoundBarFollowsTheForceThroughItsNeck) {
   const Json result = JsonOf(Run(ProjectFile("tests/cases/304l-necking.yaml"), "304l-tension"));
   const Json& curve = result["channels"][0]["curve"];
   const std::vector<double> measured = curve["measured"], residual = curve["residual"];
-  const auto peak = std::ranges::max_element(measured);
-  const auto end = std::find_if(peak, measured.end(), [&](double force) { return force < 0.8 * *peak; });
-  ASSERT_NE(end, measured.end());
-  for (auto force = measured.begin(); force <= end; ++force)
-    EXPECT_NEAR(residual[force - measured.begin()], 0, 0.03 * *peak);
+  const double peak = std::ranges::max(measured);
+  // The record ends when the force has fallen by 15 %.
+  EXPECT_LT(measured.back(), 0.86 * peak);
+  for (const double miss : residual) EXPECT_NEAR(miss, 0, 0.03 * peak);
 }
 
 TEST_F(RealRecord, APlasticBarWithInertiaConverges) {

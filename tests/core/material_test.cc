@@ -52,6 +52,8 @@ std::vector<double> PlainValues(const std::string& law, const LawOptions& option
   for (const ParameterInfo& info : described.parameters) {
     values.push_back(info.typical > 0 ? 0.7 * info.typical : 3 + 0.3 * static_cast<double>(values.size()));
     if (described.yields && usual.contains(info.name)) values.back() = usual.at(info.name);
+    if (described.yields && info.name.starts_with("alpha"))
+      values.back() = 0.9 + 0.02 * static_cast<double>(values.size());
   }
   return values;
 }

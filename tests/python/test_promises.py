@@ -33,7 +33,8 @@ class Interface(unittest.TestCase):
             ("result", "bool at_bound", "repeated bool at_bound", True),
             ("job", "METHOD_MCRE = 5;", "", True),
             ("job", "string law = 1 [(shorthand) = true]", "string law = 1", True),
-            ("job", "double start = 2;\n  }", "}\n  double start = 2;", True),
+            ("job", "Fitted fitted = 8 [(shorthand) = true];\n  }",
+             "}\n  Fitted fitted = 8 [(shorthand) = true];", True),
             ("service", "returns (stream Job)", "returns (Job)", True),
             ("service", "rpc CancelJob", "rpc StopJob", True),
             ("result", "double value = 2;", "double value = 2; double more = 92;", False),
@@ -73,7 +74,8 @@ class Manual(unittest.TestCase):
 
     def test_links_lead_somewhere(self):
         for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("examples/*.md")]:
-            for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            prose = re.sub(r"```.*?```", "", page.read_text(), flags=re.S)
+            for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
                 with self.subTest(f"{page.name}: {path}#{anchor}"):
                     target = page.parent / path if path else page
                     self.assertTrue(target.exists())

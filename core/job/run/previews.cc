@@ -6,6 +6,7 @@
 #include "core/job/run/assemble.h"
 #include "core/job/run/correction_fit.h"
 #include "core/job/run/error_bars.h"
+#include "core/job/run/mute_host.h"
 #include "core/job/spec/series.h"
 #include "core/job/viscous/series_setup.h"
 
@@ -20,14 +21,6 @@ constexpr double kPreviewGrowth = 1.2;
 constexpr auto kLeastPause = std::chrono::seconds(2);
 // A fit that needs more has too little data, and holds up the next.
 constexpr uint32_t kMostPreviewIterations = 30;
-
-// The iterates of a preview are not worth showing.
-class MuteHost final : public JobHost {
- public:
-  void AwaitData(const std::vector<std::string>& /*streams*/) override {}
-  void Report(const v1::Progress& /*progress*/, const std::vector<v1::Estimate>& /*estimates*/) override {}
-  void WriteFile(const std::string& /*path*/, std::string_view /*content*/) override {}
-};
 
 v1::JobSpec AsOneShortFit(const v1::JobSpec& given) {
   v1::JobSpec spec = PlainJob(ResolvedJob(given)).spec();

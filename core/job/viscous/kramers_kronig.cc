@@ -14,17 +14,20 @@ struct DynamicRow {
 };
 
 // The sum of the products of neighbouring relative residuals, to which scatter adds nothing. The spectrum has
-// a spring, and two terms for each decade up to one decade beyond the rising frequencies of the `rows`.
+// a spring, and terms up to one decade beyond the rising frequencies of the `rows`.
 double SmoothSquares(std::span<const DynamicRow> rows) {
-  constexpr double kPerDecade = 2, kBeyond = 10;
+  // A single sharp peak needs many terms for each decade. The spectrum of a master curve is smooth.
+  constexpr double kBeyond = 10, kUsualTerms = 40, kFewestPerDecade = 2, kMostPerDecade = 6;
   const double longest = kBeyond / rows.front().frequency, shortest = 1 / (kBeyond * rows.back().frequency);
-  const auto terms = static_cast<Index>(std::ceil(kPerDecade * std::log10(longest / shortest))) + 1;
+  const double decades = std::log10(longest / shortest);
+  const double per_decade = std::clamp(kUsualTerms / decades, kFewestPerDecade, kMostPerDecade);
+  const auto terms = static_cast<Index>(std::ceil(per_decade * decades)) + 1;
   const Index count = std::ssize(rows);
   Matrix shapes = Matrix::Zero(2 * count, terms + 1);
   for (Index i = 0; i < count; ++i) {
     shapes(i, terms) = 1 / rows[i].storage;
     for (Index k = 0; k < terms; ++k) {
-      const double x = rows[i].frequency * shortest * std::pow(10, static_cast<double>(k) / kPerDecade);
+      const double x = rows[i].frequency * shortest * std::pow(10, static_cast<double>(k) / per_decade);
       shapes(i, k) = x * x / (1 + x * x) / rows[i].storage;
       shapes(count + i, k) = x / (1 + x * x) / rows[i].loss;
     }

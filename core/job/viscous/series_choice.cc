@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/job/run/assemble.h"
+#include "core/job/run/mute_host.h"
 #include "core/job/spec/series.h"
 #include "core/job/viscous/series_search.h"
 
@@ -16,6 +17,10 @@ constexpr double kMostDecadesOfFreeTimes = 8;
 constexpr double kUnseenMisfit = 0.02;
 // A fitted time stays within this factor of the records' range.
 constexpr double kBeyondRange = 3;
+
+// The times of a smooth spectrum lie along a flat valley, in which a search only zigzags. In standard
+// deviations.
+constexpr double kToleranceOfSmoothSpectra = 1;
 
 struct PronyTerm {
   double weight, time;
@@ -36,6 +41,7 @@ class SeriesChoice {
 
   v1::JobSpec Run(double modulus) {
     const bool narrow = range_.decades() <= kMostDecadesOfFreeTimes;
+    if (!linear_) StartEnergy();
     LayTimes(narrow ? 2 : 1, modulus);
     const std::optional<SeriesFit> on_grid = SearchSeries(WithTerms(terms_, false), data_, communicator_, {});
     if (!on_grid) RefuseStartValues();
@@ -47,6 +53,10 @@ class SeriesChoice {
     };
     const bool shifts = std::ranges::any_of(on_grid->parameters, is_fitted_shift);
     v1::JobSpec chosen = WithTerms(terms_, narrow || limited || shifts);
+    const v1::Solver& solver = chosen.solver();
+    if (!narrow && shifts && !solver.has_tolerance() &&
+        solver.optimizer() != v1::OPTIMIZER_CONJUGATE_GRADIENTS)
+      chosen.mutable_solver()->set_tolerance(kToleranceOfSmoothSpectra);
     if (linear_ && lasting_ == 0) ((*chosen.mutable_parameters())["E_inf"] = {}).set_value(0);
     return chosen;
   }
@@ -54,6 +64,27 @@ class SeriesChoice {
  private:
   std::string WeightName(size_t term) const { return (linear_ ? "E" : "g") + std::to_string(term + 1); }
   static std::string TimeName(size_t term) { return "tau" + std::to_string(term + 1); }
+
+  // From a far start, the terms would make up for the energy's error. So that is first fitted under one fixed
+  // term, by which half the modulus relaxes in the middle of the range.
+  void StartEnergy() {
+    const std::array<PronyTerm, 1> half{{{0.5, std::sqrt(range_.shortest * range_.longest)}}};
+    v1::JobSpec spec = ByLeastSquares(WithTerms(half, false));
+    spec.mutable_parameters()->at(WeightName(0)).set_value(half[0].weight);
+    if (std::ranges::all_of(spec.parameters(), [](const auto& entry) { return entry.second.has_value(); }))
+      return;
+    const ResolvedJob job(spec);
+    JobFit fit(job, SetUpExperiments(job, data_), communicator_);
+    MuteHost mute;
+    const std::optional<Outcome> found = fit.Run(mute, nullptr);
+    if (!found) return;
+    for (const Estimate& estimate : found->estimates) {
+      const Parameter& p = *estimate.parameter;
+      const auto given = spec_.mutable_parameters()->find(p.info.name);
+      if (given != spec_.mutable_parameters()->end() && !p.prior_std_dev && !p.info.viscous)
+        given->second.set_start(estimate.value);
+    }
+  }
 
   void LayTimes(double per_decade, double modulus) {
     const double first = std::ceil(per_decade * std::log10(range_.shortest));

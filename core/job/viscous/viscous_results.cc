@@ -141,19 +141,30 @@ void AddShifts(const JobFit& fit, const Outcome& outcome, v1::Result& result) {
     }
     return shifts;
   });
+  // A shift hangs on each step between it and the reference.
+  const auto is_determined = [&](size_t k) {
+    if (law.knots.empty()) return found.deviations[k] < Estimate::kDeterminedDeviation;
+    const auto [from, to] = std::minmax(law.knots[k], law.reference);
+    for (size_t step = 0; step < law.knots.size(); ++step) {
+      const bool between = law.knots[step] >= from && law.knots[step] <= to;
+      if (between && !(found.deviations[law.knots.size() + step] < Estimate::kDeterminedDeviation))
+        return false;
+    }
+    return true;
+  };
   std::vector<std::string> loose;
   for (size_t k = 0; k < temperatures.size(); ++k) {
     v1::TimeShift& shift = *result.add_shifts();
     shift.set_celsius(temperatures[k] - kZeroCelsius);
     shift.set_log_shift(found.values[k]);
     shift.set_std_dev(found.deviations[k]);
-    shift.set_determined(found.deviations[law.knots.size() + k] < Estimate::kDeterminedDeviation);
+    shift.set_determined(is_determined(k));
     if (!shift.determined()) loose.push_back(ShowTemperature(temperatures[k]));
   }
   if (loose.empty() || law.knots.empty()) return;
   Warn(result, "loose_shifts",
-       fmt::format("The sweeps at {} do not fix their shift from the next to {:g} decades. Flat sweeps, as "
-                   "in the glass, lie on each other under any shift.",
+       fmt::format("The data does not fix the shifts at {}: a step toward them is uncertain by over {:g} "
+                   "decades. Flat sweeps, as in the glass, lie on each other under any shift.",
                    Enumerate(loose, "and"), Estimate::kDeterminedDeviation));
 }
 
