@@ -19,6 +19,9 @@ add_library(matident_geometry STATIC)
 target_link_libraries(matident_geometry PUBLIC matident_light PRIVATE matident_algebra)
 matident_optimize_lightly(matident_geometry)
 
+add_library(matident_delaunay STATIC)
+target_link_libraries(matident_delaunay PUBLIC matident_options PRIVATE PkgConfig::Qhull)
+
 add_library(matident_job STATIC)
 target_link_libraries(matident_job PUBLIC matident_geometry matident_messages)
 matident_optimize_lightly(matident_job)
@@ -48,7 +51,7 @@ if(NOT MATIDENT_CLIENT_ONLY)
   target_link_libraries(matident_models PUBLIC matident_algebra matident_petsc)
 
   add_library(matident_estimators STATIC)
-  target_link_libraries(matident_estimators PUBLIC matident_models PRIVATE PkgConfig::Qhull)
+  target_link_libraries(matident_estimators PUBLIC matident_models PRIVATE matident_delaunay)
   # Their loops are Eigen's, which -O3 makes no faster.
   target_compile_options(matident_estimators PRIVATE $<$<CONFIG:Release>:-O2>)
 

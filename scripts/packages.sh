@@ -6,9 +6,9 @@ declare -A sets=(
   [client]="g++ cmake ninja-build ccache pkg-config libgrpc++-dev libprotobuf-dev protobuf-compiler
             protobuf-compiler-grpc libfmt-dev libfast-float-dev libcli11-dev libyaml-cpp-dev nlohmann-json3-dev
             libjs-chart.js libeigen3-dev libuchardet-dev libzip-dev libpugixml-dev libhdf5-dev libmatio-dev
-            libfreexl-dev"
+            libfreexl-dev libqhull-dev"
   [server]="libpetsc-real-dev libsuitesparse-dev libopenblas-dev libopenmpi-dev openmpi-bin libceres-dev libspdlog-dev
-            libqhull-dev libsqlite3-dev libdeflate-dev libssl-dev libcpp-httplib-dev dpkg-dev file"
+            libsqlite3-dev libdeflate-dev libssl-dev libcpp-httplib-dev dpkg-dev file"
   [tests]="libgtest-dev libgmock-dev python3 python3-jsonschema python3-yaml curl bsdutils gmsh"
   [python]="git python3-grpcio python3-protobuf python3-numpy python3-yaml python3-pip python3-build python3-setuptools
             python3-wheel"

@@ -90,7 +90,8 @@ void Serve(DaemonOptions options, bool is_private, double drain_seconds) {
     options.listen = "unix:" + (options.state_folder / "socket").string();
     options.health = false;
     // Nothing outlasts it, and a crash would only come again.
-    options.limits = {.ranks = options.limits.ranks,
+    options.limits = {.slots = options.limits.slots,
+                      .ranks = options.limits.ranks,
                       .crashes = 1,
                       .mesh = 1e6,
                       .job = 1e6,

@@ -15,7 +15,7 @@ add_library(matident_assets STATIC)
 target_link_libraries(matident_assets PUBLIC matident_options)
 matident_embed(kStyleSheet style.css)
 matident_embed(kPlotScript ${CHART_JS} elements.js charts.js maps.js summary.js data_plots.js
-  polymer_plots.js method_plots.js report.js)
+  polymer_plots.js search_plots.js method_plots.js report.js)
 matident_embed(kPageScript page.js)
 matident_embed(kPageHtml page.html)
 matident_embed(kReportHtml report.html)

@@ -2,6 +2,7 @@
 /* global element, releasePlots, heading, verdictBox, parameterSection, correlationSection, otherFits */
 /* global record, fitSection, historySection, fieldSections, mcreSections, equationSection */
 /* global convergenceSection, flowSection, moduliSection, standardTestSection */
+/* global searchSections, meshSection */
 /* exported showReport, replaceContent */
 "use strict";
 
@@ -15,7 +16,8 @@ function resultSections(data) {
   const {result} = data;
   const note = "A residual is the model less the measurement." +
     (result.history ? " Each is that of the estimate at its own time." : "");
-  return [flowSection(data), fieldSections(data), historySection(data),
+  return [searchSections(data), meshSection(data), flowSection(data),
+    fieldSections(data), historySection(data),
     fitSection(data, "Measured and fitted", result.channels, note),
     fitSection(data, "Predicted", result.validation, "These experiments were kept out of the fit."),
     moduliSection(data), standardTestSection(data), mcreSections(data),

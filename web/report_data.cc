@@ -62,6 +62,7 @@ std::string ReportJson(const ReportData& data) {
     json["experiments"].push_back(ExperimentName(data.spec, e));
   for (const StreamInfo& stream : StreamsOf(data.spec)) json["sources"][stream.name] = stream.path;
   AddRounded(data.job.parameters(), json["job"]["parameters"]);
+  if (!data.search.empty()) json["search"] = Json::parse(data.search);
   if (data.checksums) json["checksums"] = MessageJson(*data.checksums)["streams"];
   if (data.result) {
     json["result"] = MessageJson(*data.result);

@@ -15,7 +15,8 @@ struct ReportData {
   v1::JobSpec spec;
   std::optional<v1::Checksums> checksums;
   std::optional<v1::Result> result;
-  std::string plots;  // The file, as far as Take has seen it.
+  std::string plots;   // The file, as far as Take has seen it.
+  std::string search;  // As JSON, what `matident identify` has guessed and tried. May be empty.
 
   // Each part of the job's output, in turn.
   void Take(const v1::OutputPart& part);

@@ -72,7 +72,7 @@ function estimateRow(estimate) {
     estimate.unit,
     finite && estimate.value !== 0 && `${digits(100 * deviation / Math.abs(estimate.value), 2)} %`,
     finite && `${shown.low} to ${shown.high}${estimate.profile_interval ? " (profile)" : ""}`,
-    estimate.textbook_std_dev > 0 && digits(estimate.textbook_std_dev, 2),
+    digits(estimate.start_from_data, 3), estimate.textbook_std_dev > 0 && digits(estimate.textbook_std_dev, 2),
     digits(estimate.discretization_shift, 2), flag && element("span.flag", flag)];
 }
 
@@ -103,9 +103,10 @@ function budgetPlot(estimates) {
 function parameterSection({job, result}) {
   const {parameters, fixed_parameters: fixed = []} = result || job;
   return section("Parameters",
-    table(["parameter", "value", "std. dev.", "unit", "relative", "95 % interval", "textbook std. dev.",
-      "shift when refined", ""], "lrllrrrrl", [...parameters.map(estimateRow),
-      ...fixed.map(({name, value, unit}) => [name, digits(value, 10), "", unit, "", "", "", "", "fixed"])]),
+    table(["parameter", "value", "std. dev.", "unit", "relative", "95 % interval", "start from the data",
+      "textbook std. dev.", "shift when refined", ""], "lrllrrrrrl", [...parameters.map(estimateRow),
+      ...fixed.map(({name, value, unit}) =>
+        [name, digits(value, 10), "", unit, "", "", "", "", "", "fixed"])]),
     budgetPlot(parameters));
 }
 

@@ -1,5 +1,6 @@
 target_sources(matident_client PRIVATE
   access_commands.cc check_command.cc compare_command.cc completion.cc documents.cc file_commands.cc
-  job_commands.cc layout.cc materials_command.cc output_folder.cc progress_line.cc query_commands.cc render.cc
-  render_moduli.cc render_review.cc session.cc stream_commands.cc submission.cc)
+  identify_command.cc job_commands.cc layout.cc materials_command.cc output_folder.cc progress_line.cc
+  query_commands.cc render.cc render_moduli.cc render_review.cc render_search.cc session.cc statements.cc
+  stream_commands.cc submission.cc)
 target_sources(matident PRIVATE main.cc)

@@ -1,6 +1,7 @@
 // Each command returns its exit status, or throws: InputError for status 2, and anything else for 1.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -23,10 +24,13 @@ struct Arguments {
   std::vector<std::string> settings;
   unsigned limit = 0;  // For `list`. Zero means all.
 
-  std::string units;               // For `materials`.
-  TableOptions table;              // For `inspect`.
-  std::vector<std::string> files;  // For `init`, `compare`, `inspect` and `seal`.
-  std::string material = "isotropic_elastic";
+  std::string units;                         // For `materials`.
+  TableOptions table;                        // For `inspect`.
+  std::vector<std::string> files;            // For `init`, `compare`, `inspect` and `seal`.
+  std::vector<std::string> laws;             // For `init` and `identify`, as are those below.
+  std::map<std::string, std::string> sizes;  // By their flag.
+  std::vector<std::string> column_units, column_roles;
+  std::string family, test, job_file;
   bool until_precise = false;
 
   bool follow = false;
@@ -70,6 +74,7 @@ int BackupCommand(const Arguments& arguments);
 int PlanCommand(const Arguments& arguments);
 int CompareCommand(const Arguments& arguments);
 int InitCommand(const Arguments& arguments);
+int IdentifyCommand(const Arguments& arguments);
 int CheckCommand(const Arguments& arguments);
 int SchemaCommand(const Arguments& arguments);
 int InspectCommand(const Arguments& arguments);

@@ -90,17 +90,14 @@ void RequirePlace(const std::filesystem::path& path, bool folder) {
   if (folder || !exists) fs::remove(trial, error);
 }
 
-void WriteDocument(const std::string& path, const std::string& content) {
-  RequirePlace(path, false);
-  if (!(std::ofstream(path, std::ios::binary) << content << std::flush))
-    throw std::system_error(errno, std::generic_category(), "cannot write " + path);
-  fmt::print(stderr, "Wrote {}.\n", Printable(path));
-}
-
-void WriteReport(Connection& connection, const v1::Job& job, const std::string& path) {
-  ReportData data{job, connection.GetJobSpec(job.id()), connection.GetChecksums(job.id())};
+void WriteReport(Connection& connection, const v1::Job& job, const std::string& path,
+                 const Amendments& amendments = {}) {
+  ReportData data{.job = job,
+                  .spec = connection.GetJobSpec(job.id()),
+                  .checksums = connection.GetChecksums(job.id()),
+                  .search = amendments.search};
   if (HasResult(job)) {
-    data.result = connection.GetResult(job.id());
+    data.result = amendments.result ? *amendments.result : connection.GetResult(job.id());
     connection.ReadOutput(job.id(), [&](const v1::OutputPart& part) { data.Take(part); });
   }
   WriteDocument(path, ReportHtml(data));
@@ -136,8 +133,8 @@ void ExportFolder(Connection& connection, const v1::Result& result, bool tables,
 
 // To standard output if `path` is empty.
 void Export(Connection& connection, const v1::Job& job, const ExportFormat& format, const std::string& path,
-            const Arguments& arguments) {
-  const v1::Result result = connection.GetResult(job.id());
+            const Arguments& arguments, const Amendments& amendments = {}) {
+  const v1::Result result = amendments.result ? *amendments.result : connection.GetResult(job.id());
   const bool tables = format.name == std::string_view("csv");
   if (format.card != nullptr) {
     const std::string card = MakeCard(format, connection.GetJobSpec(job.id()), result, arguments);
@@ -194,6 +191,18 @@ void RequireInputsKept(const v1::JobSpec& spec, const Arguments& arguments) {
 
 }  // namespace
 
+void WriteDocument(const std::string& path, const std::string& content) {
+  RequirePlace(path, false);
+  if (!(std::ofstream(path, std::ios::binary) << content << std::flush))
+    throw std::system_error(errno, std::generic_category(), "cannot write " + path);
+  fmt::print(stderr, "Wrote {}.\n", Printable(path));
+}
+
+void DropCards(Arguments& arguments) {
+  std::erase_if(arguments.exports,
+                [](const std::string& text) { return FindFormat(SplitExport(text).first).card != nullptr; });
+}
+
 void CheckAssumptions(const Arguments& arguments) {
   const auto is_card = [](const std::string& text) {
     return FindFormat(SplitExport(text).first).card != nullptr;
@@ -242,7 +251,8 @@ v1::JobSpec SuitedToCards(v1::JobSpec spec, const Arguments& arguments) {
   return spec;
 }
 
-void WriteDocuments(Connection& connection, const v1::Job& job, const Arguments& arguments) {
+void WriteDocuments(Connection& connection, const v1::Job& job, const Arguments& arguments,
+                    const Amendments& amendments) {
   std::vector<std::string> faults;
   bool bad_input = true;
   const auto attempt = [&](const std::function<void()>& write) {
@@ -257,11 +267,12 @@ void WriteDocuments(Connection& connection, const v1::Job& job, const Arguments&
   };
   if (HasResult(job) && !arguments.output.empty())
     attempt([&] { WriteFiles(connection, job, arguments.output); });
-  if (!arguments.report.empty()) attempt([&] { WriteReport(connection, job, arguments.report); });
+  if (!arguments.report.empty()) attempt([&] { WriteReport(connection, job, arguments.report, amendments); });
   for (size_t k = 0; HasResult(job) && k < arguments.exports.size(); ++k) {
     const auto format_and_path = SplitExport(arguments.exports[k]);
     attempt([&] {
-      Export(connection, job, FindFormat(format_and_path.first), format_and_path.second, arguments);
+      Export(connection, job, FindFormat(format_and_path.first), format_and_path.second, arguments,
+             amendments);
     });
   }
   if (faults.empty()) return;

@@ -16,7 +16,18 @@ void RequireEmptyFolder(const std::string& path, const char* reason);
 v1::JobSpec SuitedToCards(v1::JobSpec spec, const Arguments& arguments);
 // Refuses --assume where no card is asked for.
 void CheckAssumptions(const Arguments& arguments);
+// Leaves those exports that are no cards.
+void DropCards(Arguments& arguments);
+void WriteDocument(const std::string& path, const std::string& content);
+
+// What the client knows beyond the daemon's record of a job.
+struct Amendments {
+  std::optional<v1::Result> result;
+  std::string search;  // As in ReportData.
+};
+
 // A job without a result gets only its report. If some fail, it writes the others, and then throws.
-void WriteDocuments(Connection& connection, const v1::Job& job, const Arguments& arguments);
+void WriteDocuments(Connection& connection, const v1::Job& job, const Arguments& arguments,
+                    const Amendments& amendments = {});
 
 }  // namespace matident

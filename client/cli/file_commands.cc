@@ -3,7 +3,9 @@
 
 #include "client/cli/render.h"
 #include "client/cli/session.h"
+#include "client/cli/statements.h"
 #include "client/draft/job_draft.h"
+#include "client/identify/candidates.h"
 #include "client/job/job_schema.h"
 #include "client/job/json.h"
 #include "client/readers/mesh_file.h"
@@ -37,7 +39,11 @@ int InitCommand(const Arguments& arguments) {
   const std::string name = Printable(path.string());
   if (path != "-" && std::filesystem::exists(path))
     throw InputError(name + " exists. Choose another --output.");
-  const std::string job = DraftJob(SurveyFiles(arguments.files), path.parent_path(), arguments.material);
+  Survey survey = SurveyFiles(arguments.files);
+  const Statements given = StatementsOf(arguments);
+  const TestSet tests = UnderstandFiles(survey, given);
+  const LawForm form = Candidates(tests, arguments.laws).First()[0];
+  const std::string job = Drafter{survey, tests, given, path.parent_path()}.Draft(form, true);
   if (path != "-" && !(std::ofstream(path, std::ios::binary) << job << std::flush))
     throw std::runtime_error("cannot write " + name + ". Check its folder.");
   Print(job);

@@ -20,6 +20,7 @@ class CommandLine {
     app_.set_version_flag("--version", kVersion);
     app_.require_subcommand(1);
     app_.footer("Exit status: 0 converged, 2 bad input, 3 ended without converging, 1 any other failure.");
+    AddIdentify();
     AddFileCommands();
     AddResultOptions(AddLiveJobOptions(AddRemote(
         "run", "Submit a job, wait, and print its result. Without --server, on this machine.", RunCommand)));
@@ -139,16 +140,52 @@ class CommandLine {
     return completions;
   }
 
+  void AddStatements(CLI::App& command, const char* of_material) {
+    for (const auto& [flag, unit, help] :
+         {std::tuple{"--thickness", "MM", "Of a flat specimen with DIC frames"},
+          {"--area", "MM2", "The cross-section that bears the force"},
+          {"--gauge-length", "MM", "The length over which the travel is measured"},
+          {"--margin", "MM", "From the outermost DIC points to the free edges [their spacing]"},
+          {"--pixel-size", "MM", "For frames in pixels"}})
+      command.add_option(flag, arguments_.sizes[flag], help)->type_name(unit);
+    const auto add_list = [&](const char* flag, std::vector<std::string>& list, const char* help,
+                              const char* shape) {
+      command.add_option(flag, list, help)->type_name(shape)->allow_extra_args(false);
+    };
+    add_list("--unit", arguments_.column_units, "A unit that a file lacks, as in load=kN", "COLUMN=UNIT");
+    add_list("--column", arguments_.column_roles, "Which is the force, stress, travel or strain",
+             "ROLE=COLUMN");
+    add_list("--material", arguments_.laws, of_material, "LAW");
+    command.add_option("--test", arguments_.test, "For all curves [by their names, or else uniaxial]")
+        ->check(CLI::IsMember({"uniaxial", "equibiaxial", "planar", "simple_shear"}));
+    command.add_option("--family", arguments_.family, "[by the modulus]")
+        ->check(CLI::IsMember({"metal", "rubber", "polymer", "tissue"}));
+  }
+
+  void AddIdentify() {
+    CLI::App& command = AddRemote(
+        "identify", "Find a law and its parameters from a test's files, with no job.", IdentifyCommand);
+    command.add_option("FILES", arguments_.files, "Tables and DIC frames, or their folder")->required();
+    AddStatements(command, "Try only these laws [those of the family]");
+    command.add_option("--job", arguments_.job_file, "Save the chosen job")->type_name("FILE");
+    AddResultOptions(AddMethod(AddJobChanges(command)));
+  }
+
+  CLI::App& AddMethod(CLI::App& command) {
+    command
+        .add_option("--method", arguments_.method, "The estimator, in place of the job's: " + MethodHelp())
+        ->type_name("NAME");
+    return command;
+  }
+
   void AddFileCommands() {
     CLI::App& init = Add("init", "Write a first job for a test's files.", InitCommand);
     init.add_option("FILES", arguments_.files, "Tables, DIC frames and a mesh, or their folder")->required();
     init.add_option("--output", arguments_.output, "The new job, or - to only print it [job.yaml]")
         ->type_name("FILE");
-    init.add_option("--material", arguments_.material, "The law [isotropic_elastic]")->type_name("LAW");
-    AddJobOptions(
-        Add("check", "Show what a job reads, converts and leaves out. It needs no daemon.", CheckCommand))
-        .add_option("--method", arguments_.method, "The estimator, in place of the job's: " + MethodHelp())
-        ->type_name("NAME");
+    AddStatements(init, "The law [the simplest that suits the data]");
+    AddMethod(AddJobOptions(
+        Add("check", "Show what a job reads, converts and leaves out. It needs no daemon.", CheckCommand)));
     CLI::App& inspect =
         AddJson(Add("inspect", "Show how a data file is read: its rows, columns and units.", InspectCommand));
     inspect.add_option("FILE", arguments_.files, "A table or a DIC frame, or the files of one record")
@@ -197,6 +234,10 @@ class CommandLine {
   CLI::App& AddJobOptions(CLI::App& command, bool stored = false) {
     command.add_option(stored ? "ID" : "JOB", arguments_.subject, stored ? "The job's id" : "The job file")
         ->required();
+    return AddJobChanges(command);
+  }
+
+  CLI::App& AddJobChanges(CLI::App& command) {
     command.add_option("--data-dir", arguments_.data_dir, "Look for the job's files here, and not beside it")
         ->type_name("DIR");
 
@@ -226,9 +267,7 @@ class CommandLine {
   }
 
   CLI::App& AddLiveJobOptions(CLI::App& command, bool stored = false) {
-    AddJobOptions(command, stored)
-        .add_option("--method", arguments_.method, "The estimator, in place of the job's: " + MethodHelp())
-        ->type_name("NAME");
+    AddMethod(AddJobOptions(command, stored));
     command.add_option("--push", arguments_.pushed, "Leave this data to 'matident push'")
         ->type_name("DATA")
         ->allow_extra_args(false);

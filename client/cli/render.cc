@@ -27,7 +27,7 @@ std::string LocalTime(const google::protobuf::Timestamp& time) {
 }
 
 Rows EstimateRows(const Estimates& estimates) {
-  Rows rows = {{"parameter", "value", "", "std. dev.", "unit", "95 % interval", ""}};
+  Rows rows = {{"parameter", "value", "", "std. dev.", "unit", "95 % interval", "start from the data", ""}};
   for (const v1::Estimate& estimate : estimates) {
     const auto round = [&](double value) { return RoundToUncertainty(value, estimate.std_dev()); };
     const Rounded rounded = round(estimate.value());
@@ -35,6 +35,7 @@ Rows EstimateRows(const Estimates& estimates) {
                     std::isfinite(estimate.std_dev()) ? round(estimate.interval_low()).value + " to " +
                                                             round(estimate.interval_high()).value
                                                       : "",
+                    estimate.has_start_from_data() ? fmt::format("{:.3g}", estimate.start_from_data()) : "",
                     !estimate.determined()        ? "not determined"
                     : estimate.at_bound()         ? "at its bound"
                     : estimate.profile_interval() ? "by its profile"
@@ -308,7 +309,7 @@ std::string RenderResult(const v1::Result& result) {
   if (!result.information().empty()) {
     return Wrap(fmt::format("{}{}, as planned at the start values",
                             result.name().empty() ? "" : Printable(result.name()) + ": ", result.law())) +
-           "\n" + FormatTable(EstimateRows(result.parameters()), "lrlllll") + RenderBudget(result) +
+           "\n" + FormatTable(EstimateRows(result.parameters()), "lrllllrl") + RenderBudget(result) +
            RenderCorrelation(result) + RenderInformation(result) + RenderVerdict(result);
   }
   std::string text = fmt::format("{}{} by {}\n", result.name().empty() ? "" : Printable(result.name()) + ": ",
@@ -319,9 +320,9 @@ std::string RenderResult(const v1::Result& result) {
   const v1::Result listed = WithoutSeries(result);
   Rows rows = EstimateRows(listed.parameters());
   for (const v1::FixedParameter& fixed : listed.fixed_parameters())
-    rows.push_back({fixed.name(), fmt::format("{}", fixed.value()), "", "", fixed.unit(), "", "fixed"});
+    rows.push_back({fixed.name(), fmt::format("{}", fixed.value()), "", "", fixed.unit(), "", "", "fixed"});
   if (rows.size() > 1)
-    text += "\n" + FormatTable(rows, "lrlllll") + RenderBudget(listed) + RenderCorrelation(listed);
+    text += "\n" + FormatTable(rows, "lrllllrl") + RenderBudget(listed) + RenderCorrelation(listed);
   for (const v1::FieldEstimate& field : result.fields()) text += RenderField(field);
   text += RenderProperties(result) + RenderLandmarks(result) + RenderFlowCurve(result) + RenderModuli(result);
   text += RenderChannels(result) + RenderAlignments(result);
@@ -357,7 +358,7 @@ std::string RenderProgress(const v1::Job& job, bool tall) {
   if (!silent.empty()) line += ", " + waiting;
   if (tall && progress.has_time()) {
     line += fmt::format(", update {}\n\n{}", progress.iteration(),
-                        FormatTable(EstimateRows(job.parameters()), "lrlllll"));
+                        FormatTable(EstimateRows(job.parameters()), "lrllllrl"));
     return line.substr(0, line.size() - 1);
   }
   line +=
@@ -399,7 +400,7 @@ std::string RenderStatus(const v1::Job& job) {
     rows.push_back({"reason", (job.failure().key().empty() ? "" : job.failure().key() + ": ") +
                                   job.failure().message()});
   return FormatTable(rows, "ll", "") +
-         (job.parameters().empty() ? "" : "\n" + FormatTable(EstimateRows(job.parameters()), "lrlllll"));
+         (job.parameters().empty() ? "" : "\n" + FormatTable(EstimateRows(job.parameters()), "lrllllrl"));
 }
 
 std::string RenderCredentials(const v1::ListCredentialsResponse& list) {

@@ -11,8 +11,7 @@
 
 namespace matident {
 
-JobFile LoadJob(const Arguments& arguments) {
-  JobFile file = JobFile::Read(arguments.subject);
+void ApplyFlags(const Arguments& arguments, JobFile& file) {
   for (const std::string& setting : arguments.settings) {
     const size_t equals = setting.find('=');
     if (equals == std::string::npos)
@@ -33,6 +32,11 @@ JobFile LoadJob(const Arguments& arguments) {
                                    {"simulation.until", arguments.until}}) {
     if (!value.empty()) file.Set(key, value, "--" + key.substr(key.find('.') + 1));
   }
+}
+
+JobFile LoadJob(const Arguments& arguments) {
+  JobFile file = JobFile::Read(arguments.subject);
+  ApplyFlags(arguments, file);
   file.NoteGuesses();
   return file;
 }

@@ -10,6 +10,7 @@
 
 namespace matident {
 
+void ApplyFlags(const Arguments& arguments, JobFile& file);
 // The job file with the changes that the flags make, and where its files are looked up.
 JobFile LoadJob(const Arguments& arguments);
 std::filesystem::path DataFolder(const Arguments& arguments);

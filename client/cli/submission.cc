@@ -170,7 +170,7 @@ void Submission::Send(const v1::JobSpec& spec) {
   server_ = daemon_ ? Endpoint{daemon_->AwaitAddress()} : ServerOf(arguments_);
   connection_ = std::make_unique<Connection>(server_, [this] { return ShouldStopCalls(); });
   if (daemon_) connection_->DisableRetries();
-  id_ = connection_->CreateJob(spec, !absent.empty()).id();
+  id_ = connection_->CreateJob(inputs.Completed(spec), !absent.empty()).id();
   try {
     ProgressLine line;
     UploadInputs(*connection_, id_, inputs, [&](size_t bytes) {

@@ -1,7 +1,11 @@
 #include "client/draft/curve_columns.h"
 
-#include <algorithm>
+#include <fmt/core.h>
 
+#include <algorithm>
+#include <climits>
+
+#include "client/readers/roles.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
 
@@ -12,48 +16,143 @@ constexpr std::string_view kTrueWords = "true wahr vrai cauchy hencky log";
 constexpr std::string_view kOtherMeasures = "green lagrang almansi pk2 2pk second kirchhoff mises equivalent";
 constexpr std::string_view kNotTheResponse =
     "command cmd setpoint target soll transver lateral quer width thickness radial plastic elastic rate "
-    "modul";
+    "modul size";
 
-// The lower, the better it suits. Nominal values are what the machine has measured.
-int RankOfColumn(const TableColumn& column) {
-  if (NameHolds(column, kNotTheResponse)) return 3;
-  if (NameHolds(column, kOtherMeasures)) return 2;
-  return NameHolds(column, kTrueWords) ? 1 : 0;
+bool NameHolds(const TableColumn& column, std::string_view words) { return TextHolds(column.name, words); }
+
+// Nothing if it has no unit, or one that is not known.
+std::optional<Dimension> DimensionOf(const TableColumn& column) {
+  const std::optional<Unit> unit = column.unit.empty() ? std::nullopt : ParseUnit(column.unit);
+  return unit ? std::optional(unit->dimension) : std::nullopt;
 }
 
 template <typename Test>
-const TableColumn* BestColumn(const Table& table, const Test& suits) {
-  const TableColumn* best = nullptr;
-  for (const TableColumn& column : table.columns) {
-    if (suits(column) && (best == nullptr || RankOfColumn(column) < RankOfColumn(*best))) best = &column;
-  }
-  return best;
+const TableColumn* FirstColumn(const Table& table, const Test& suits) {
+  const auto found = std::ranges::find_if(table.columns, suits);
+  return found == table.columns.end() ? nullptr : &*found;
+}
+
+struct Role {
+  Dimension dimension;
+  std::string_view words;
+};
+
+Role RoleNamed(const std::string& role) {
+  if (role == "strain") return {kDimensionless, "stretch strain dehnung stauchung déformation elongation"};
+  if (role == "stress") return {kStress, "stress spannung contrainte"};
+  if (role == "force") return {kForce, "force load kraft"};
+  return {kLength, "travel displacement extension elongation stroke weg crosshead traverse position"};
+}
+
+// The lower, the better it suits. Nominal values are what the machine has measured.
+std::optional<int> RankOf(const TableColumn& column, const std::string& name, const TableColumn* usual) {
+  const Role role = RoleNamed(name);
+  const std::optional<Dimension> dimension = DimensionOf(column);
+  const bool named = NameHolds(column, role.words) || &column == usual;
+  // A per cent may be anything.
+  const bool by_unit = dimension == role.dimension && role.dimension != kDimensionless;
+  const bool other_unit = dimension && dimension != role.dimension && !IsElectrical(column.unit);
+  if (other_unit || !(named || by_unit) || !column.texts.empty()) return std::nullopt;
+  if (NameHolds(column, kNotTheResponse)) return 5;
+  if (NameHolds(column, kOtherMeasures)) return 4;
+  if (!named) return 3;
+  if (&column == usual) return 0;
+  return NameHolds(column, kTrueWords) ? 2 : 1;
+}
+
+// As in "E'", "G_loss" or "J(t)".
+bool BeginsWithSymbol(const TableColumn& column, std::string_view symbols) {
+  const std::string padded = column.name + "  ";
+  return symbols.find(padded[0]) != symbols.npos && std::isalpha(static_cast<unsigned char>(padded[1])) == 0;
+}
+
+bool HasPrimes(const TableColumn& column, int count) {
+  const auto holds = [&](std::string_view mark) { return column.name.find(mark) != std::string::npos; };
+  const bool two = holds("''") || holds("\"") || holds("″");
+  return BeginsWithSymbol(column, "EG") && (count == 2 ? two : !two && (holds("'") || holds("′")));
 }
 
 }  // namespace
 
-bool NameHolds(const TableColumn& column, std::string_view words) {
-  const std::string name = Lowercase(column.name);
+bool TextHolds(const std::string& text, std::string_view words) {
+  const std::string lower = Lowercase(text);
   return std::ranges::any_of(Split(words, ' '),
-                             [&](std::string_view word) { return name.find(word) != name.npos; });
+                             [&](std::string_view word) { return lower.find(word) != lower.npos; });
 }
 
-const TableColumn* StressColumn(const Table& table) {
-  const auto by_name = [](const TableColumn& column) {
-    return NameHolds(column, "stress spannung contrainte");
-  };
-  const auto by_unit = [](const TableColumn& column) {
-    return ParseUnit(column.unit).value_or(Unit{}).dimension == kStress;
-  };
-  const TableColumn* named = BestColumn(table, by_name);
-  return named != nullptr ? named : BestColumn(table, by_unit);
+const TableColumn* UsualColumn(const Table& table, const std::string& role) {
+  const auto roles = RecognizedRoles(table);
+  return roles.contains(role) ? roles.at(role) : nullptr;
 }
 
-const TableColumn* StrainColumn(const Table& table) {
-  return BestColumn(table, [](const TableColumn& column) {
-    return NameHolds(column, "stretch strain dehnung stauchung déformation");
+const TableColumn* FrequencyColumn(const Table& table) {
+  return FirstColumn(table, [](const TableColumn& column) {
+    const bool named = NameHolds(column, "freq fréq omega ω") || column.name == "f";
+    const bool is_rate = DimensionOf(column).value_or(kDimensionless).time == -1;
+    return column.unit.ends_with("Hz") || (named && (is_rate || column.unit.empty()));
   });
 }
+
+const TableColumn* TemperatureColumnOf(const Table& table) {
+  return FirstColumn(table, [](const TableColumn& column) { return DimensionOf(column) == kTemperature; });
+}
+
+const TableColumn* TwinAlongY(const Table& table, const TableColumn& column) {
+  const std::string name = LooseName(column.name);
+  return FirstColumn(table, [&](const TableColumn& other) {
+    const std::string twin = LooseName(other.name);
+    const auto [own, theirs] = std::ranges::mismatch(name, twin);
+    if (name.size() != twin.size() || own == name.end()) return false;
+    return *own == 'x' && *theirs == 'y' && std::equal(own + 1, name.end(), theirs + 1);
+  });
+}
+
+std::vector<const TableColumn*> BestColumns(const Table& table, const std::string& role) {
+  const TableColumn* usual = UsualColumn(table, role);
+  std::vector<const TableColumn*> best;
+  int least = INT_MAX;
+  for (const TableColumn& column : table.columns) {
+    const std::optional<int> rank = RankOf(column, role, usual);
+    if (!rank || *rank > least) continue;
+    if (*rank < least) best.clear();
+    least = *rank;
+    best.push_back(&column);
+  }
+  return best;
+}
+
+std::vector<std::pair<std::string, const TableColumn*>> ModulusColumns(const Table& table, bool dynamic) {
+  std::vector<std::pair<std::string, const TableColumn*>> found;
+  const auto add = [&](const char* key, const Dimension& dimension, const auto& is_named) {
+    const TableColumn* column = FirstColumn(table, [&](const TableColumn& one) {
+      return DimensionOf(one).value_or(dimension) == dimension && is_named(one);
+    });
+    if (column != nullptr) found.emplace_back(key, column);
+  };
+  if (dynamic) {
+    add("storage_modulus", kStress,
+        [](const TableColumn& one) { return NameHolds(one, "stor speicher stockage") || HasPrimes(one, 1); });
+    add("loss_modulus", kStress, [](const TableColumn& one) {
+      return (NameHolds(one, "loss verlust perte") && !NameHolds(one, "fact fakt tan")) || HasPrimes(one, 2);
+    });
+    if (found.size() == 1)
+      add("tan_delta", kDimensionless,
+          [](const TableColumn& one) { return TextHolds(LooseName(one.name), "tand tanδ lossfactor"); });
+    return found;
+  }
+  // Where the stress and the strain are there too, they say more.
+  if (!BestColumns(table, "strain").empty()) return found;
+  add("relaxation_modulus", kStress, [](const TableColumn& one) {
+    return NameHolds(one, "modul") || (BeginsWithSymbol(one, "EG") && !one.unit.empty());
+  });
+  if (found.empty())
+    add("creep_compliance", kDimensionless / kStress,
+        [](const TableColumn& one) { return NameHolds(one, "compliance nachgiebig"); });
+  return found;
+}
+
+bool IsShearModulus(const TableColumn& column) { return BeginsWithSymbol(column, "GJ"); }
+bool IsTensileModulus(const TableColumn& column) { return BeginsWithSymbol(column, "ED"); }
 
 const char* KeyOfStress(const TableColumn& column) {
   return NameHolds(column, kTrueWords) ? "true_stress" : "nominal_stress";
@@ -65,9 +164,14 @@ const char* KeyOfStrain(const TableColumn& column) {
 }
 
 std::string DoubtOfKind(const TableColumn& column) {
-  if (NameHolds(column, kNotTheResponse))
-    return "CHECK: this must be the whole measured response, along the load";
-  return NameHolds(column, kOtherMeasures) ? "CHECK: it must be nominal or true. 'compute' converts it" : "";
+  if (NameHolds(column, kNotTheResponse)) return "this must be the whole measured response, along the load";
+  return NameHolds(column, kOtherMeasures) ? "it must be nominal or true. 'compute' converts it" : "";
+}
+
+std::string DoubtOfUnit(const TableColumn& column) {
+  if (IsElectrical(column.unit))
+    return fmt::format("give it a 'factor', which says how much one {} is", column.unit);
+  return ParseUnit(column.unit) ? "" : fmt::format("say what {} is, with 'units'", column.unit);
 }
 
 }  // namespace matident

@@ -1,4 +1,4 @@
-// Which of a table's columns are the stress and the strain of a curve, and of which kind.
+// What a table's columns are, by their names and units.
 #pragma once
 
 #include <string>
@@ -8,17 +8,30 @@
 
 namespace matident {
 
-// Whether its name holds one of these words, in any letter case.
-bool NameHolds(const TableColumn& column, std::string_view words);
+// Whether it holds one of these words, in any letter case.
+bool TextHolds(const std::string& text, std::string_view words);
 
-// Null if there is none.
-const TableColumn* StressColumn(const Table& table);
-const TableColumn* StrainColumn(const Table& table);
+// These give null if there is none. The first takes the roles of FindRole.
+const TableColumn* UsualColumn(const Table& table, const std::string& role);
+const TableColumn* FrequencyColumn(const Table& table);
+const TableColumn* TemperatureColumnOf(const Table& table);
+// "Y force" for "X force".
+const TableColumn* TwinAlongY(const Table& table, const TableColumn& column);
+
+// All that suit a "strain", a "travel", a "stress" or a "force" best.
+std::vector<const TableColumn*> BestColumns(const Table& table, const std::string& role);
+
+// Each with its key in a job: those over frequency if `dynamic`, and else one over time.
+std::vector<std::pair<std::string, const TableColumn*>> ModulusColumns(const Table& table, bool dynamic);
+bool IsShearModulus(const TableColumn& column);
+bool IsTensileModulus(const TableColumn& column);
 
 // The job's key, such as "true_stress" or "stretch".
 const char* KeyOfStress(const TableColumn& column);
 const char* KeyOfStrain(const TableColumn& column);
-// A comment for a column that no key of a job may suit. Empty for any other.
+// What to check of a column that no key of a job may suit, or whose unit will be refused. Empty for any
+// other.
 std::string DoubtOfKind(const TableColumn& column);
+std::string DoubtOfUnit(const TableColumn& column);
 
 }  // namespace matident

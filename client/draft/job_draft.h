@@ -1,10 +1,21 @@
 #pragma once
 
-#include "client/draft/survey.h"
+#include "client/draft/law_form.h"
+#include "client/draft/test_set.h"
 
 namespace matident {
 
-// A commented job file for `folder`, in which each guess is marked "CHECK". Throws InputError.
-std::string DraftJob(const Survey& survey, const std::filesystem::path& folder, const std::string& law);
+// Writes jobs for one set of files. What it refers to must outlive it.
+struct Drafter {
+  const Survey& survey;
+  const TestSet& tests;
+  const Statements& given;
+  std::filesystem::path folder;  // Of the job file.
+
+  // With `comments`, each guess is marked "CHECK". Throws InputError.
+  std::string Draft(const LawForm& form, bool comments) const;
+  // For a test that does not show the lateral strain. Nothing where the specimen is taken as incompressible.
+  std::optional<double> AssumedPoissonRatio(const LawForm& form) const;
+};
 
 }  // namespace matident

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 
+#include "client/meshing/point_mesh.h"
 #include "client/readers/files.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/job/models/fields.h"
 #include "core/job/models/setup.h"
+#include "core/job/spec/uncertainty.h"
 #include "core/job/spec/validate.h"
 
 namespace matident {
@@ -50,6 +52,11 @@ JobInputs::JobInputs(const v1::JobSpec& spec, const std::filesystem::path& folde
     Input& input = inputs_.emplace_back(Input{.stream = info.name, .absent = absent.contains(info.name)});
     input.notes = std::make_shared<NoteKeeper>(folder);
     const ReadingNotes listeners = input.notes->Listeners(notes);
+    if (info.kind == v1::STREAM_KIND_FILE && info.path == kMeshFromPoints &&
+        !std::filesystem::is_regular_file(folder / info.path)) {
+      input.chunks = MakeMesh(info, folder, absent, listeners.read);
+      continue;
+    }
     if (info.kind == v1::STREAM_KIND_FILE) {
       RequireFile(ResolvePath(folder, info.path), info.key);
       input.chunks = ChunksOfFile(ResolvePath(folder, info.path), folder, listeners.read);
@@ -85,6 +92,30 @@ JobInputs::JobInputs(const v1::JobSpec& spec, const std::filesystem::path& folde
                                                          TimingOf(job_.experiment(info.experiment).kind));
   }
   Check();
+}
+
+std::vector<v1::Chunk> JobInputs::MakeMesh(const StreamInfo& mesh, const std::filesystem::path& folder,
+                                           const std::set<std::string>& absent, const Notify& read) {
+  const std::vector<StreamInfo> streams = StreamsOf(spec());
+  const auto frames = std::ranges::find_if(streams, [&](const StreamInfo& stream) {
+    return stream.experiment == mesh.experiment && stream.kind == v1::STREAM_KIND_FRAMES;
+  });
+  if (frames == streams.end() || absent.contains(frames->name) || spec().has_simulation())
+    RefuseKey(mesh.key, "'auto' needs the finished frames of a test. Give a mesh file.");
+  const SourceReader reader = ReaderOf(spec(), *frames, folder, std::make_shared<ClockOrigin>());
+  if (reader.source().has_align())
+    RefuseKey(frames->key + ".align", "a mesh that is made from the points lies on them. Remove it.");
+  const UnitSystem units(spec().units());
+  const v1::Specimen& specimen = job_.experiment(mesh.experiment).specimen;
+  const PointMesh made = MeshFromPoints(SampleFrames(reader, units, frames->key), specimen, mesh.key);
+  if (read) read(DescribeOutline(made.outline, specimen.has_margin(), units.Label(kLength)));
+  section_doubt_ = std::max(section_doubt_, made.outline.section_doubt);
+  return ChunksOfBytes(made.bytes);
+}
+
+v1::JobSpec JobInputs::Completed(v1::JobSpec spec) const {
+  if (section_doubt_ > 0) spec.mutable_uncertainty()->insert({kOutlineSource, section_doubt_});
+  return spec;
 }
 
 void JobInputs::Check() const {

@@ -26,6 +26,8 @@ class JobInputs {
             const std::set<std::string>& absent = {}, const ReadingNotes& notes = {});
 
   const v1::JobSpec& spec() const { return job_.spec(); }
+  // The job with what these files add to it, which is the doubt of a mesh that was made from their points.
+  v1::JobSpec Completed(v1::JobSpec spec) const;
   // Hands over the chunks of each stream that was read, in their order, a few at a time. `last` ends a
   // stream.
   void Read(const std::function<void(const std::string& stream, std::vector<v1::Chunk> chunks, bool last)>&
@@ -41,10 +43,13 @@ class JobInputs {
     std::shared_ptr<NoteKeeper> notes;
   };
 
+  std::vector<v1::Chunk> MakeMesh(const StreamInfo& mesh, const std::filesystem::path& folder,
+                                  const std::set<std::string>& absent, const Notify& read);
   void Check() const;
 
   ResolvedJob job_;
   std::vector<Input> inputs_;
+  double section_doubt_ = 0;
   bool complete_ = true;  // No stream is a mere outline.
 };
 

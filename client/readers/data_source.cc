@@ -255,6 +255,10 @@ std::vector<v1::Chunk> SourceReader::ReadFrame(const FrameFile& frame) const {
 std::vector<v1::Chunk> ChunksOfFile(const fs::path& path, const fs::path& folder, const Notify& included) {
   const std::string bytes = ReadMeshFile(path, folder, included);
   if (bytes.empty()) RefuseFile(Printable(path.string()), 0, "the file is empty. Export it again.");
+  return ChunksOfBytes(bytes);
+}
+
+std::vector<v1::Chunk> ChunksOfBytes(const std::string& bytes) {
   std::vector<v1::Chunk> chunks;
   for (size_t first = 0; first < bytes.size(); first += kChunkBytes)
     chunks.emplace_back().set_file_part(bytes.substr(first, kChunkBytes));

@@ -16,11 +16,11 @@ struct FrameFile {
   double time;
 };
 
-// Reads one entry of an experiment's data, prepares it as its keys say, and names its columns as the protocol
-// does. Throws InputError.
 // What a table needs of a clock. A curve may lack one, and in sweeps it may also start again.
 enum class Timing { kRecord, kCurve, kSweeps };
 
+// Reads one entry of an experiment's data, prepares it as its keys say, and names its columns as the protocol
+// does. Throws InputError.
 class SourceReader {
  public:
   // `columns` are those that the job refers to, and `loads` those of them that load the specimen.
@@ -69,5 +69,6 @@ class SourceReader {
 // The chunks of a mesh, as ReadMeshFile gives it.
 std::vector<v1::Chunk> ChunksOfFile(const std::filesystem::path& path, const std::filesystem::path& folder,
                                     const Notify& included);
+std::vector<v1::Chunk> ChunksOfBytes(const std::string& bytes);
 
 }  // namespace matident

@@ -78,13 +78,18 @@ std::string MeshedByGmsh(const fs::path& geometry, const std::string& script, In
     RefuseFile(name, 0,
                "this is a script for Gmsh, and no mesh. Only a file that ends in .geo is run as one.");
   const PrivateFolder folder;
-  const fs::path mesh = folder.path() / "mesh.msh", log = folder.path() / "log";
-  const fs::path copy = CopyGeometry(geometry, script, folder.path(), includes);
   // A geometry without a volume gets its 2D mesh from -3 too.
-  const std::optional<int> status =
-      RunProgram({"gmsh", fs::absolute(copy).string(), MeshesItself(script) ? "-save" : "-3", "-format",
-                  "msh41", "-bin", "-o", mesh.string()},
-                 log.string());
+  return RunGmsh(CopyGeometry(geometry, script, folder.path(), includes), name,
+                 {MeshesItself(script) ? "-save" : "-3", "-format", "msh41", "-bin"});
+}
+
+}  // namespace
+
+std::string RunGmsh(const fs::path& script, const std::string& name, std::vector<std::string> flags) {
+  const PrivateFolder folder;
+  const fs::path mesh = folder.path() / "mesh.msh", log = folder.path() / "log";
+  flags.insert(flags.begin(), {"gmsh", fs::absolute(script).string(), "-o", mesh.string()});
+  const std::optional<int> status = RunProgram(std::move(flags), log.string());
   if (!status)
     RefuseFile(
         name, 0,
@@ -94,8 +99,8 @@ std::string MeshedByGmsh(const fs::path& geometry, const std::string& script, In
   for (const std::string_view line : Split(output, '\n')) {
     if (!line.starts_with("Error")) continue;
     std::string fault(Trim(line.substr(line.find(':') + 1)));
-    if (const size_t at = fault.find(copy.string()); at != std::string::npos)
-      fault.replace(at, copy.string().size(), name);
+    if (const size_t at = fault.find(script.string()); at != std::string::npos)
+      fault.replace(at, script.string().size(), name);
     RefuseFile(name, 0, "Gmsh cannot mesh this: {}", Printable(fault, 400));
   }
   std::string bytes = *status == 0 && fs::exists(mesh) ? ReadFileBytes(mesh) : "";
@@ -103,8 +108,6 @@ std::string MeshedByGmsh(const fs::path& geometry, const std::string& script, In
     RefuseFile(name, 0, "Gmsh ended without a mesh. Run 'gmsh -3' on the file to see why.");
   return bytes;
 }
-
-}  // namespace
 
 bool NamesMesh(const fs::path& path) {
   return FindName({".msh", ".inp", ".geo"}, path.extension().string()).has_value();

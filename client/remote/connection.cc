@@ -153,8 +153,9 @@ Connection::~Connection() = default;
 
 void Connection::DisableRetries() { caller_->retries = false; }
 
-v1::Job Connection::CreateJob(const v1::JobSpec& spec, bool previews) {
+v1::Job Connection::CreateJob(const v1::JobSpec& spec, bool previews, const std::string& data_of) {
   v1::CreateJobRequest request;
+  request.set_data_of(data_of);
   request.set_previews(previews);
   *request.mutable_spec() = spec;
   request.set_request_id(RandomName(26));

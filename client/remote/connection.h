@@ -35,7 +35,7 @@ class Connection {
   explicit Connection(const Endpoint& daemon, std::function<bool()> interrupted = {});
   ~Connection();
 
-  v1::Job CreateJob(const v1::JobSpec& spec, bool previews = false);
+  v1::Job CreateJob(const v1::JobSpec& spec, bool previews = false, const std::string& data_of = {});
   // `chunks` have the numbers from `first` on. They are on the daemon's disk when this returns.
   v1::Stream Upload(const std::string& id, const std::string& stream, uint64_t first,
                     std::span<const v1::Chunk> chunks);

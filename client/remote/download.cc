@@ -99,6 +99,8 @@ class Download {
     v1::Specimen& owner =
         shared ? MutableSpecimen(spec_) : *spec_.mutable_experiments(stream.experiment)->mutable_specimen();
     owner.set_mesh(name);
+    owner.clear_margin();
+    owner.clear_element_size();
   }
 
   // A live job has gone on without what came late.

@@ -104,6 +104,8 @@ class Jobs {
   v1::Stream GetStream(const std::string& id, const std::string& stream);
   // Null if it has no chunk.
   std::unique_ptr<ChunkReader> ReadStream(const std::string& id, const std::string& stream);
+  // Fills and seals each open stream of `job` for which `source` has a sealed one of that name and kind.
+  v1::Job CopyStreams(const v1::Job& source, const v1::Job& job);
   v1::Stream Seal(const std::string& id, const std::string& stream, uint64_t chunk_count);
 
   // For the scheduler. Claim waits for a queued job and a slot, and returns nothing after Drain. A job whose

@@ -167,6 +167,21 @@ std::unique_ptr<ChunkReader> Jobs::ReadStream(const std::string& id, const std::
   return std::make_unique<ChunkReader>(store_.StreamPath(id, index), PositionOf(job.streams(index)));
 }
 
+v1::Job Jobs::CopyStreams(const v1::Job& source, const v1::Job& job) {
+  for (const v1::Stream& wanted : job.streams()) {
+    const auto given = std::ranges::find(source.streams(), wanted.name(), &v1::Stream::name);
+    if (wanted.sealed() || given == source.streams().end()) continue;
+    if (!given->sealed() || given->kind() != wanted.kind()) continue;
+    const std::shared_ptr<OpenStream> copy = Open(job.id(), wanted.name());
+    const std::unique_ptr<ChunkReader> reader = ReadStream(source.id(), wanted.name());
+    uint64_t number = 0;
+    for (v1::Chunk chunk; reader && reader->Next(chunk);) Append(*copy, number++, chunk);
+    Sync(*copy);
+    Seal(job.id(), wanted.name(), number);
+  }
+  return Get(job.id());
+}
+
 v1::Checksums Jobs::Checksums(const std::string& id) {
   const v1::Job job = store_.Get(id);
   v1::Checksums checksums;

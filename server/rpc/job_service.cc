@@ -54,8 +54,11 @@ class JobService final : public v1::JobService::Service {
 
   grpc::Status CreateJob(Context* context, const v1::CreateJobRequest* request, v1::Job* job) override {
     return Handle([&] {
-      *job = jobs_.Create(Caller(*context, users_).user().name, request->spec(), request->request_id(),
-                          request->previews());
+      const Caller caller(*context, users_);
+      std::optional<v1::Job> source;
+      if (!request->data_of().empty()) source = Permitted(caller, request->data_of(), Right::kRead);
+      *job = jobs_.Create(caller.user().name, request->spec(), request->request_id(), request->previews());
+      if (source) *job = jobs_.CopyStreams(*source, *job);
     });
   }
 

@@ -6,6 +6,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/job/data/job_data.h"
 #include "core/job/spec/names.h"
 
 namespace matident {
@@ -65,6 +66,27 @@ void CheckChunk(const v1::Chunk& chunk, v1::StreamKind kind, const std::string& 
       RefuseFile(stream, 0, "a frame's time is not a finite number.");
   } else if (kind != v1::STREAM_KIND_FILE || !chunk.has_file_part()) {
     RefuseFile(stream, 0, "the chunk's content does not suit a stream of the kind '{}'.", EnumWord(kind));
+  }
+}
+
+void AppendRows(const v1::Rows& rows, Series& series) {
+  if (series.names.empty()) {
+    for (const v1::Column& column : rows.columns()) {
+      const bool first = column.name() == "time";
+      series.names.insert(first ? series.names.begin() : series.names.end(), column.name());
+      series.units.insert(first ? series.units.begin() : series.units.end(), column.unit());
+    }
+    series.columns.resize(series.names.size());
+  }
+  for (const v1::Column& column : rows.columns()) {
+    const size_t index =
+        std::find(series.names.begin(), series.names.end(), column.name()) - series.names.begin();
+    if (rows.columns_size() != std::ssize(series.names) || index == series.names.size() ||
+        series.units[index] != column.unit()) {
+      RefuseFile(series.source, 0,
+                 "the columns or their units change between chunks. Send the same in each.");
+    }
+    series.columns[index].insert(series.columns[index].end(), column.values().begin(), column.values().end());
   }
 }
 

@@ -16,4 +16,8 @@ v1::DataNote MakeNote(v1::DataNoteKind kind, const std::string& message, uint32_
 // Of rows or frames that a live job could not use.
 v1::DataNote LateNote(uint32_t count);
 
+struct Series;
+// They must have the columns of any earlier ones. Throws InputError.
+void AppendRows(const v1::Rows& rows, Series& series);
+
 }  // namespace matident

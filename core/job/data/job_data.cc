@@ -15,27 +15,6 @@
 namespace matident {
 namespace {
 
-void AppendRows(const v1::Rows& rows, Series& series) {
-  if (series.names.empty()) {
-    for (const v1::Column& column : rows.columns()) {
-      const bool first = column.name() == "time";
-      series.names.insert(first ? series.names.begin() : series.names.end(), column.name());
-      series.units.insert(first ? series.units.begin() : series.units.end(), column.unit());
-    }
-    series.columns.resize(series.names.size());
-  }
-  for (const v1::Column& column : rows.columns()) {
-    const size_t index =
-        std::find(series.names.begin(), series.names.end(), column.name()) - series.names.begin();
-    if (rows.columns_size() != std::ssize(series.names) || index == series.names.size() ||
-        series.units[index] != column.unit()) {
-      RefuseFile(series.source, 0,
-                 "the columns or their units change between chunks. Send the same in each.");
-    }
-    series.columns[index].insert(series.columns[index].end(), column.values().begin(), column.values().end());
-  }
-}
-
 // By their bits, so that empty positions are equal.
 bool SamePoints(const std::vector<Point>& a, const std::vector<Point>& b) {
   return std::ranges::equal(std::as_bytes(std::span(a)), std::as_bytes(std::span(b)));

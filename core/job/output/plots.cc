@@ -49,6 +49,20 @@ void AddMaps(std::span<const ChannelOutcome* const> channels, const UnitSystem& 
   }
 }
 
+void AddMeshSketch(const ExperimentSetup& setup, v1::Plots& plots) {
+  constexpr std::array<size_t, 6> kAround = {0, 3, 1, 4, 2, 5};
+  v1::MeshSketch& sketch = *plots.add_meshes();
+  sketch.set_experiment(setup.name);
+  for (int c = 0; c < setup.mesh->cells.size(); ++c) {
+    const std::span<const int> nodes = setup.mesh->cells[c].nodes;
+    for (size_t k = 0; k < kAround.size() && nodes.size() == kAround.size(); ++k) {
+      const Point& place = setup.mesh->nodes[nodes[kAround.at(k)]];
+      sketch.add_x(static_cast<float>(place[0]));
+      sketch.add_y(static_cast<float>(place[1]));
+    }
+  }
+}
+
 }  // namespace
 
 void PlotRecorder::Report(const v1::Progress& progress, const std::vector<v1::Estimate>& estimates) {
@@ -80,6 +94,8 @@ void PlotRecorder::Write(const ResolvedJob& job, std::span<const ExperimentSetup
   }
   AddMaps(channels, units, plots);
   for (int e = 0; e < std::ssize(setups); ++e) {
+    if (job.experiment(e).specimen.mesh() == kMeshFromPoints && setups[e].mesh)
+      AddMeshSketch(setups[e], plots);
     for (const ChannelOutcome* channel : channels) {
       if (channel->experiment == setups[e].name)
         MakerOf(*setups[e].kind).add_plots(job.experiment(e), setups[e], *channel, units, plots);

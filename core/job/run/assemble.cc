@@ -1,7 +1,6 @@
 #include "core/job/run/assemble.h"
 
 #include "core/base/error.h"
-#include "core/job/procedures/reduction.h"
 #include "core/time/holds.h"
 
 namespace matident {
@@ -62,12 +61,15 @@ void GuessStarts(const v1::JobSpec& spec, const Reduction::Scales& scales,
   for (Parameter& p : parameters) {
     const auto given = spec.parameters().find(p.info.name);
     if (given == spec.parameters().end() || !given->second.has_fitted()) continue;
-    const double guess = p.info.guess.factor * ScaleOf(p.info.guess.of, scales, UnitSystem(spec.units()));
-    p.value = std::clamp(guess, p.lower, p.upper);
+    p.value = std::clamp(GuessedStart(p.info, scales, UnitSystem(spec.units())), p.lower, p.upper);
   }
 }
 
 }  // namespace
+
+double GuessedStart(const ParameterInfo& info, const Reduction::Scales& scales, const UnitSystem& units) {
+  return info.guess.factor * ScaleOf(info.guess.of, scales, units);
+}
 
 Experiment AssembleExperiment(const ModelRequest& request, const Communicator& communicator) {
   const TimeOptions time = TimeOptionsOf(request);

@@ -2,6 +2,7 @@
 
 #include "core/estimate/runs/experiment.h"
 #include "core/job/models/model_maker.h"
+#include "core/job/procedures/reduction.h"
 #include "core/petsc/teams.h"
 
 namespace matident {
@@ -13,6 +14,9 @@ Experiment AssembleExperiment(const ModelRequest& request, const Communicator& c
 Experiment AssembleForTeam(const ModelRequest& request, const Teams& teams);
 // Fully relaxed, and with only the samples at the ends of its holds. Nothing if there are none.
 std::optional<Experiment> AssembleHolds(const ModelRequest& request, const Communicator& communicator);
+
+// For a parameter whose table has a guess.
+double GuessedStart(const ParameterInfo& info, const Reduction::Scales& scales, const UnitSystem& units);
 
 // All of the job's parameters, with the nodes of its fields.
 std::vector<Parameter> AssembleParameters(const ResolvedJob& job, const ExperimentSetup& first);

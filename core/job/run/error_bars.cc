@@ -58,6 +58,15 @@ void ErrorBars::AddStated() {
   if (!Converged(outcome_.stop)) return;
   const auto& stated = plain_.spec().uncertainty();
   for (const auto& [name, deviation] : std::map<std::string, double>(stated.begin(), stated.end())) {
+    if (name == kOutlineSource) {
+      // A section that is larger by some fraction lowers each stress by as much.
+      const auto shift_of = [&](Index k) {
+        const Estimate& estimate = outcome_.estimates[k];
+        return -estimate.parameter->info.dimension.force * estimate.value;
+      };
+      AddShift(name, Vector(Vector::NullaryExpr(outcome_.covariance.rows(), shift_of)), deviation);
+      continue;
+    }
     ResolvedJob shifted(Shifted(plain_.spec(), name, deviation));
     try {
       shifted.parameters();

@@ -8,6 +8,7 @@
 #include "core/job/run/error_bars.h"
 #include "core/job/run/mute_host.h"
 #include "core/job/spec/series.h"
+#include "core/job/starts/start_values.h"
 #include "core/job/viscous/series_setup.h"
 
 namespace matident {
@@ -59,7 +60,8 @@ class Previews {
 
  private:
   void Fit(const JobData& data) {
-    v1::JobSpec spec = WithSeriesFromData(ResolvedJob(spec_), data, communicator_);
+    v1::JobSpec spec =
+        WithSeriesFromData(ResolvedJob(WithStartsFromData(ResolvedJob(spec_), data)), data, communicator_);
     // Another record may give other terms.
     if (TakesSeriesFromData(spec_)) start_.clear();
     MuteHost mute;

@@ -20,7 +20,9 @@
 #include "core/job/run/neck_check.h"
 #include "core/job/run/plan.h"
 #include "core/job/run/simulate.h"
+#include "core/job/spec/series.h"
 #include "core/job/spec/validate.h"
+#include "core/job/starts/start_values.h"
 #include "core/job/verdict/plausibility.h"
 #include "core/job/verdict/verdict.h"
 #include "core/job/verdict/warnings.h"
@@ -89,6 +91,17 @@ void AddSuspectSource(std::span<const Suspect> suspects, Outcome& outcome) {
     AddSource(outcome, "suspect", suspects[0].shift * suspects[0].shift.transpose());
 }
 
+void AddStartsFromData(const v1::JobSpec& given, const v1::JobSpec& started, v1::Result& result) {
+  for (v1::Estimate& estimate : *result.mutable_parameters()) {
+    const auto asked = given.parameters().find(estimate.name());
+    const auto found = started.parameters().find(estimate.name());
+    if (asked == given.parameters().end() || found == started.parameters().end()) continue;
+    if (asked->second.has_fitted() && found->second.has_start() &&
+        !IsJudgedByItsCurve(given, estimate.name()))
+      estimate.set_start_from_data(found->second.start());
+  }
+}
+
 [[noreturn]] void RefuseStart(const ResolvedJob& job) {
   if (job.method().runs_forward) RefuseStartValues();
   RefuseKey("parameters",
@@ -105,7 +118,8 @@ v1::Result RunJob(const v1::JobSpec& given, const JobData& data, const Communica
   if (given.simulation().plan()) return Plan(valid, data, communicator, host);
   if (given.has_simulation()) return Simulate(valid, data, communicator, host);
 
-  v1::JobSpec spec = WithSeriesFromData(valid, data, communicator);
+  const ResolvedJob started(WithStartsFromData(valid, data));
+  v1::JobSpec spec = WithSeriesFromData(started, data, communicator);
   PlotRecorder plots(host);
   Estimation estimation(data, communicator, plots);
   CorrectionFit corrections = FitCorrections(spec, data, estimation);
@@ -145,6 +159,7 @@ v1::Result RunJob(const v1::JobSpec& given, const JobData& data, const Communica
   }
   v1::Result result = MakeResult(job, parameters, outcome, losses);
   result.mutable_data_notes()->Add(notes.begin(), notes.end());
+  AddStartsFromData(valid.spec(), spec, result);
   AddCorrectionEstimates(corrections, result);
   AddAlignments(spec, data, result);
   RunOf(job.method()).add_results(fit, outcome, result, host);

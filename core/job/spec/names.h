@@ -14,6 +14,9 @@ namespace matident {
 // The output file that holds the message of plots.proto.
 inline constexpr const char* kPlotsFile = "plots.pb";
 
+// In place of a mesh's file.
+inline constexpr const char* kMeshFromPoints = "auto";
+
 // "plane_stress" for KINEMATICS_PLANE_STRESS.
 std::string EnumWord(const google::protobuf::EnumValueDescriptor& value);
 template <typename Enum>

@@ -16,11 +16,10 @@ namespace {
 
 // The record gives the real one, once it is there.
 double StandInForStart(const ParameterInfo& info, const v1::Parameter& given) {
-  if (info.guess.of == StartGuess::Of::kNothing)
-    RefuseKey("parameters." + info.name, "nothing suggests a start for it. Give one, as in {{start: 1}}.");
+  const double plain = info.guess.of == StartGuess::Of::kNothing ? PlainStart(info) : info.guess.factor;
   const double least = given.has_min() ? given.min() : -HUGE_VAL,
                most = given.has_max() ? given.max() : HUGE_VAL;
-  return std::max(least, std::min(info.guess.factor, most));
+  return std::max(least, std::min(plain, most));
 }
 
 // That those which must exceed another do, and that a record will suggest each start that is left to it.
@@ -36,12 +35,8 @@ void CheckAmongEachOther(const v1::JobSpec& spec, std::span<const Parameter> par
     if (lower != parameters.end() && p.value <= lower->value)
       RefuseKey(key, "must be above {}, which is {:g}.", p.info.above, lower->value);
     const auto given = spec.parameters().find(p.info.name);
-    if (given != spec.parameters().end() && given->second.has_fitted() &&
-        (p.info.guess.of != StartGuess::Of::kSeries || spec.has_simulation()) &&
-        ProcedureOf(spec.experiments(0)) == nullptr)
-      RefuseKey(key,
-                "'fit' takes its start from a first experiment with 'tensile' or 'hopkinson'. Give one, as "
-                "in {{start: 1}}.");
+    if (given != spec.parameters().end() && given->second.has_fitted() && spec.has_simulation())
+      RefuseKey(key, "'fit' takes its start from the records, which a simulation lacks. Give a value.");
   }
 }
 
@@ -135,6 +130,19 @@ void ScaleRelativeSizes(std::vector<Parameter>& parameters) {
 }
 
 }  // namespace
+
+double PlainStart(const ParameterInfo& info) {
+  const double usual = info.typical > 0 ? info.typical : 1;
+  if (info.range.Contains(usual)) return usual;
+  return std::isfinite(info.range.upper) ? (info.range.lower + info.range.upper) / 2 : 2 * info.range.lower;
+}
+
+bool StartsFromRecords(const v1::JobSpec& spec, const ParameterInfo& info) {
+  const auto given = spec.parameters().find(info.name);
+  if (given == spec.parameters().end() || !given->second.has_fitted()) return false;
+  if (info.guess.of == StartGuess::Of::kSeries) return false;
+  return info.guess.of == StartGuess::Of::kNothing || ProcedureOf(spec.experiments(0)) == nullptr;
+}
 
 std::string DescribeRange(const Range& range) {
   std::vector<std::string> limits;

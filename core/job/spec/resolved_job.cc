@@ -37,7 +37,8 @@ bool LooksAhead(const v1::JobSpec& spec, int index) {
 bool IsLive(const v1::JobSpec& spec) {
   if (!MethodFor(spec.method()).sequential || spec.has_simulation() || KindOf(spec).needs_whole_records(spec))
     return false;
-  if (TakesSeriesFromData(spec)) return false;
+  const auto is_left_to_data = [](const auto& entry) { return entry.second.has_fitted(); };
+  if (TakesSeriesFromData(spec) || std::ranges::any_of(spec.parameters(), is_left_to_data)) return false;
   for (int e = 0; e < spec.experiments_size(); ++e) {
     if (LooksAhead(spec, e)) return false;
   }

@@ -97,7 +97,7 @@ void ValidateErrorBars(const ResolvedJob& job) {
   const v1::JobSpec& spec = job.spec();
   for (const auto& [name, deviation] : spec.uncertainty()) {
     RequirePositive(true, deviation, "uncertainty." + name);
-    Shifted(spec, name, deviation);
+    if (name != kOutlineSource || !job.has_mesh()) Shifted(spec, name, deviation);
   }
   for (const auto& [name, parameter] : spec.parameters()) {
     const std::string key = "parameters." + name + ".precision";

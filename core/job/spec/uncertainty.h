@@ -7,6 +7,9 @@
 
 namespace matident {
 
+// The key for the relative doubt of a mesh's section, which no refit is needed for.
+inline constexpr const char* kOutlineSource = "outline";
+
 // The job with the quantity that a key of `uncertainty` names moved by `amount`. Throws InputError.
 v1::JobSpec Shifted(v1::JobSpec spec, const std::string& name, double amount);
 

@@ -4,13 +4,15 @@
 
 #include "core/base/error.h"
 #include "core/job/spec/series.h"
+#include "core/job/starts/record_scales.h"
 #include "core/job/viscous/series_choice.h"
 #include "core/job/viscous/shift_starts.h"
 
 namespace matident {
 namespace {
 
-// The largest of the tables of moduli, or else of those that the job gives, or else that of a glassy polymer.
+// The largest of the tables of moduli, or else of those that the job gives, or else the records' first
+// secant, or else that of a glassy polymer.
 double GuessOfModulus(const ResolvedJob& job, std::span<const ExperimentSetup> setups) {
   double largest = 0;
   for (const int e : job.fitted()) {
@@ -30,7 +32,9 @@ double GuessOfModulus(const ResolvedJob& job, std::span<const ExperimentSetup> s
     if (stated && p.info.dimension == kStress && !p.info.incompressible)
       largest = std::max(largest, std::abs(p.value));
   }
-  return largest > 0 ? largest : UnitSystem(job.spec().units()).Factor("GPa", kStress, "");
+  if (largest > 0) return largest;
+  const std::optional<RecordScales> scales = ScalesOf(setups[job.fitted()[0]]);
+  return scales ? scales->curve.modulus : UnitSystem(job.spec().units()).Factor("GPa", kStress, "");
 }
 
 // For a stated number of terms or branches: alike in their moduli, and spread evenly over the decades.

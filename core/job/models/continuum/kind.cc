@@ -84,11 +84,19 @@ void CheckBuiltInShape(const v1::Specimen& specimen, const std::string& key) {
   }
 }
 
+void CheckMeshFromPoints(const v1::Specimen& specimen, const std::string& key) {
+  if (specimen.mesh() != kMeshFromPoints && (specimen.has_margin() || specimen.has_element_size()))
+    RefuseKey(key, "'margin' and 'element_size' are for 'mesh: auto'. Remove them.");
+  RequirePositive(specimen.has_element_size(), specimen.element_size(), key + ".element_size");
+  if (!(specimen.margin() >= 0)) RefuseKey(key + ".margin", "must be at least 0.");
+}
+
 void CheckContinuum(const ResolvedJob& job, const ResolvedExperiment& experiment) {
   CheckBarIsModel(job, experiment, false);
   CheckSpecimenWithBoundary(job, experiment);
   const v1::Specimen& specimen = experiment.specimen;
   const std::string key = ShapeKey(job, experiment);
+  CheckMeshFromPoints(specimen, key);
   if (specimen.has_column() || specimen.has_cylinder() || specimen.has_round_bar() ||
       specimen.has_flat_bar()) {
     CheckBuiltInShape(specimen, key);

@@ -1,0 +1,165 @@
+// matident identify
+#include "client/cli/documents.h"
+#include "client/cli/layout.h"
+#include "client/cli/render.h"
+#include "client/cli/render_search.h"
+#include "client/cli/session.h"
+#include "client/cli/statements.h"
+#include "client/platform.h"
+#include "client/readers/roles.h"
+#include "core/base/error.h"
+#include "core/base/text.h"
+#include "core/job/spec/validate.h"
+#include "proto/json.h"
+#include "web/job_yaml.h"
+
+namespace matident {
+namespace {
+
+namespace fs = std::filesystem;
+
+Survey SurveyWithoutMesh(const Arguments& arguments) {
+  std::vector<std::string> paths;
+  for (const std::string& path : arguments.files)
+    paths.push_back((fs::path(arguments.data_dir) / path).string());
+  Survey survey = SurveyFiles(paths);
+  if (!survey.mesh) return survey;
+  survey.mesh.reset();
+  survey.unused.push_back(Printable(survey.mesh_path.string()) +
+                          ": nothing tells how this mesh is held. 'matident init' drafts a job for it.");
+  return survey;
+}
+
+void RequireWhatNoFlagTells(const Survey& survey, const TestSet& tests) {
+  if (!tests.curves.empty() && !tests.curves[0].unusable.empty())
+    RefuseFile(Printable(tests.curves[0].file->path.string()), 0,
+               "{}. Name the columns, as in --column force=NAME --column travel=NAME. It has {}.",
+               tests.curves[0].unusable, Printable(Join(tests.curves[0].file->table.Names()), 300));
+  if (!tests.field) return;
+  const bool frames_are_timed = survey.times || survey.first_frame.dialect.frame_time;
+  if (!frames_are_timed || !RecognizedRoles(tests.field->file->table).contains("time"))
+    throw InputError(
+        "nothing tells which force belongs to which frame. Add a table with each frame's file and time, and "
+        "a time to the "
+        "force, or let 'matident init' draft a job and give their rates there.");
+}
+
+class IdentifyRun {
+ public:
+  explicit IdentifyRun(Arguments arguments) : arguments_(std::move(arguments)) {}
+
+  int Run() {
+    CheckOutputs(arguments_);
+    if (!arguments_.job_file.empty() && fs::exists(arguments_.job_file))
+      throw InputError(Printable(arguments_.job_file) + " exists. Choose another --job.");
+    std::optional<PrivateDaemon> daemon;
+    if (arguments_.server.empty() && arguments_.profile.empty()) daemon.emplace();
+    Understand();
+    // From here on, the files are named as the saved job names them.
+    arguments_.subject = arguments_.job_file.empty() ? "job.yaml" : arguments_.job_file;
+    arguments_.data_dir.clear();
+    const Drafter drafter{survey_, tests_, given_, DataFolder(arguments_)};
+    const Candidates candidates(tests_, arguments_.laws);
+    Guess(drafter, candidates.First()[0]);
+
+    CatchInterrupts();
+    const Endpoint server = daemon ? Endpoint{daemon->AwaitAddress()} : ServerOf(arguments_);
+    Connection connection(server, [] { return InterruptCount() > 0; });
+    if (daemon) connection.DisableRetries();
+    return Conclude(connection, Search(connection, server, drafter, candidates));
+  }
+
+ private:
+  void Understand() {
+    survey_ = SurveyWithoutMesh(arguments_);
+    while (true) {
+      given_ = StatementsOf(arguments_);
+      tests_ = UnderstandFiles(survey_, given_);
+      RequireWhatNoFlagTells(survey_, tests_);
+      if (tests_.questions.empty()) return;
+      Ask(tests_.questions, arguments_);
+    }
+  }
+
+  void Guess(const Drafter& drafter, const LawForm& first) {
+    guesses_ = tests_.Guesses(given_);
+    if (const std::optional<double> ratio = drafter.AssumedPoissonRatio(first)) {
+      guesses_.push_back(
+          fmt::format("No lateral strain is read, so Poisson's ratio is taken as {}.", *ratio));
+    } else if (!tests_.field) {
+      guesses_.emplace_back("No lateral strain is read, so the specimen is taken as incompressible.");
+    }
+    if (arguments_.json) return;
+    for (const std::string& guess : guesses_) Print(Wrap(Printable(guess)));
+  }
+
+  v1::JobSpec MakeJob(const std::string& draft, std::span<const std::string> settings) const {
+    Arguments flags = arguments_;
+    flags.settings.insert(flags.settings.begin(), settings.begin(), settings.end());
+    JobFile file(draft, "the job");
+    ApplyFlags(flags, file);
+    v1::JobSpec spec = file.spec();
+    for (const std::string& guess : tests_.assumed_units) spec.add_unchecked(guess);
+    ValidateJob(spec);
+    CheckDocuments(spec, arguments_);
+    return SuitedToCards(std::move(spec), arguments_);
+  }
+
+  Identification Search(Connection& connection, const Endpoint& server, const Drafter& drafter,
+                        const Candidates& candidates) const {
+    ProgressLine line;
+    Trials trials(connection, drafter.folder, [&](const std::string& text) { line.Show(text); });
+    const JobMaker make_job = [this](const std::string& draft, std::span<const std::string> settings) {
+      return MakeJob(draft, settings);
+    };
+    try {
+      return Identify(drafter, candidates, make_job, trials);
+    } catch (const Interrupted&) {
+      Connection last(server);
+      last.DisableRetries();
+      for (const std::string& id : trials.running()) last.CancelJob(id);
+      throw;
+    }
+  }
+
+  void SaveJob(const v1::JobSpec& spec) const {
+    std::string text;
+    for (const std::string& guess : guesses_) text += "# " + Printable(guess) + "\n";
+    WriteDocument(arguments_.job_file, text + JobYaml(spec));
+  }
+
+  int Conclude(Connection& connection, const Identification& found) {
+    const v1::Result result = found.chosen.result.value_or(v1::Result());
+    if (arguments_.json) {
+      Json json = MessageJson(result);
+      json.update(Json::parse(SearchJson(found, guesses_, tests_.strain, false)));
+      Print(json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
+    } else {
+      Print(RenderSearch(found, tests_.strain) + RenderResult(result));
+    }
+    if (!arguments_.job_file.empty()) SaveJob(found.chosen.spec);
+    const bool fails = !result.verdict().describes_data() && arguments_.laws.empty();
+    if (fails) {
+      fmt::print(stderr, "{}",
+                 Wrap("matident: no law that was tried describes the data, so no card is written. To have "
+                      "one all the same, name its law with --material."));
+      DropCards(arguments_);
+    }
+    const std::string search =
+        arguments_.report.empty() ? "" : SearchJson(found, guesses_, tests_.strain, true);
+    WriteDocuments(connection, found.chosen.job, arguments_, {result, search});
+    return result.converged() && !fails ? 0 : kExitNotConverged;
+  }
+
+  Arguments arguments_;
+  Survey survey_;
+  Statements given_;
+  TestSet tests_;
+  std::vector<std::string> guesses_;
+};
+
+}  // namespace
+
+int IdentifyCommand(const Arguments& arguments) { return IdentifyRun(arguments).Run(); }
+
+}  // namespace matident

@@ -1,0 +1,57 @@
+// What test a table records, and what each of its columns is taken for.
+#pragma once
+
+#include <map>
+
+#include "client/draft/survey.h"
+#include "matident/v1/job.pb.h"
+
+namespace matident {
+
+// A column under a key of the job.
+struct CurveChannel {
+  std::string key;
+  const TableColumn* column = nullptr;
+  double factor = 1;
+  std::string doubt;  // What a user should check.
+  std::string rival;  // Another column that would suit as well.
+
+  explicit operator bool() const { return column != nullptr; }
+  // In mm, N and s, with its factor. A stretch and a travel count from rest.
+  std::vector<double> Values() const;
+};
+
+// The columns that a user has named: by "force", "travel", "stress" or "strain".
+using NamedColumns = std::map<std::string, std::string>;
+
+// It points into the survey.
+struct TestCurve {
+  enum class Course { kRamp, kCycles, kRelaxation, kCreep, kModuli };
+
+  const Survey::File* file = nullptr;
+  std::string unusable;  // Why it is no test. Its channels are then mere guesses.
+  v1::Test test = v1::TEST_UNIAXIAL;
+  bool test_is_named = false, compresses = false;
+  Course course = Course::kRamp;
+  const TableColumn *time = nullptr, *temperature = nullptr, *crosshead = nullptr;
+  CurveChannel motion, force;      // A strain or a travel, and a stress or a force.
+  CurveChannel motion_y, force_y;  // Of a biaxial test.
+  CurveChannel frequency;
+  std::vector<CurveChannel> moduli;
+  // Where a strip has gone slack, it bears less than this.
+  std::optional<double> slack_level;
+  // The first secant of `force` over `motion`, and their largest magnitudes.
+  double stiffness = 0, peak_force = 0, peak_motion = 0;
+  double duration = 0;
+  bool reverses = false;  // Its force changes sign.
+
+  // Its secant at the largest force is far below the first.
+  bool softens = false;
+
+  std::string Describe() const;
+};
+
+// Throws InputError.
+TestCurve ReadCurve(const Survey::File& file, const NamedColumns& named, std::optional<v1::Test> test);
+
+}  // namespace matident

@@ -1,0 +1,37 @@
+// A job file as it is being written.
+#pragma once
+
+#include "client/draft/test_set.h"
+
+namespace matident {
+
+class DraftText {
+ public:
+  // Its paths are relative to `folder`. Without `comments` it has no marks either.
+  DraftText(std::filesystem::path folder, bool comments) : folder_(std::move(folder)), comments_(comments) {}
+
+  const std::string& text() const { return text_; }
+
+  void Line(const std::string& line, const std::string& comment = {});
+  // The line is marked unless `doubt` is empty.
+  void Guess(const std::string& line, const std::string& doubt);
+  // `key: value` for a stated size, and else a guess.
+  void Size(const std::string& key, std::optional<double> stated, double guess);
+  // The entry "machine" of an experiment's data. With `timed`, a table without a clock gets a rate.
+  void Machine(const Survey::File& file, const Statements& given, bool timed);
+
+  std::string Path(const std::filesystem::path& path) const;
+  static std::string Text(const std::string& text);
+  static std::string Reference(const TableColumn& column) { return Text("machine." + column.name); }
+  // With its factor, and from its first row if `zeroed`.
+  static std::string Signal(const CurveChannel& channel, bool zeroed = false);
+  // What to check of it.
+  static std::string DoubtOf(const CurveChannel& channel);
+
+ private:
+  std::filesystem::path folder_;
+  bool comments_;
+  std::string text_;
+};
+
+}  // namespace matident

@@ -1,0 +1,66 @@
+// What a lab's files show as a whole: their tests, and the kind of material.
+#pragma once
+
+#include "client/draft/curve.h"
+#include "client/meshing/outline.h"
+
+namespace matident {
+
+enum class Family { kMetal, kRubber, kPolymer, kTissue };
+inline constexpr std::array<const char*, 4> kFamilyNames = {"metal", "rubber", "polymer", "tissue"};
+
+// What a user has said of the files. Sizes are in mm.
+struct Statements {
+  std::optional<double> thickness, area, gauge_length, margin, pixel_size;
+  std::map<std::string, std::string> units;  // By the column's name.
+  NamedColumns columns;
+  std::optional<v1::Test> test;
+  std::optional<Family> family;
+};
+
+// What no file tells. Its answer follows the `prefix` in the value of the flag.
+struct Question {
+  std::string text, flag, prefix, placeholder;
+};
+
+// Frames with a force, and without a mesh.
+struct FieldTest {
+  const Survey::File* file = nullptr;  // Of the force.
+  CurveChannel
+      force;  // Its factor turns it into the component along `axis`, which is negative in compression.
+  std::optional<Outline> outline;  // Unless the frames are in pixels of an unknown size.
+  int axis = 0;
+};
+
+// It points into the survey.
+struct TestSet {
+  std::vector<TestCurve> curves;
+  std::optional<FieldTest> field;
+  std::vector<std::string> unused;  // Each file that is left out, with the reason.
+  std::vector<Question> questions;
+  std::vector<std::string> assumed_units;
+
+  // These need the sizes.
+  std::optional<Family> family;
+  double modulus = 0;  // The first secant, in MPa.
+  double strain = 0;   // The largest.
+  bool softens = false;
+
+  bool Has(TestCurve::Course course) const;
+  // The curves repeat one test on several specimens.
+  bool is_batch() const;
+  bool has_several_rates() const;
+  // The middle one of the temperatures of sweeps, in °C. Nothing unless they have several.
+  std::optional<double> MiddleTemperature() const;
+
+  // In sentences, what was taken for what.
+  std::vector<std::string> Guesses(const Statements& given) const;
+};
+
+// The entry of a job's data for the survey's frames, without their times.
+v1::DataSource FramesOf(const Survey& survey, const Statements& given);
+
+// The survey's columns get the stated units. Throws InputError.
+TestSet UnderstandFiles(Survey& survey, const Statements& given);
+
+}  // namespace matident

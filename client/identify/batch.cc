@@ -1,0 +1,122 @@
+#include "client/identify/batch.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/base/robust.h"
+
+namespace matident {
+namespace {
+
+// Student's factor for 95 %, by the expansion of Cornish and Fisher where that holds to 1 %.
+double StudentFactor(int freedom) {
+  constexpr std::array kOfFew = {12.71, 4.303, 3.182, 2.776};
+  if (freedom <= std::ssize(kOfFew)) return kOfFew.at(freedom - 1);
+  return 1.96 + 2.372 / freedom + 2.823 / (freedom * freedom);
+}
+
+}  // namespace
+
+Batch::Batch(std::span<const Trial> fits) {
+  for (const Trial& fit : fits) {
+    Specimen& specimen = specimens.emplace_back(Specimen{fit.spec.experiments(0).name()});
+    if (!fit.result || !fit.converged()) {
+      specimen.left_out = fit.result ? "its fit has not converged" : fit.refusal;
+      continue;
+    }
+    parameters.clear();
+    units.clear();
+    for (const v1::Estimate& estimate : fit.result->parameters()) {
+      // A fitted correction belongs to one record.
+      if (estimate.name().find('.') != std::string::npos) continue;
+      parameters.push_back(estimate.name());
+      units.push_back(estimate.unit());
+      specimen.values.push_back(estimate.value());
+    }
+  }
+  FindOutliers(fits);
+  const size_t size = parameters.size();
+  means.assign(size, 0);
+  covariance_.assign(size, means);
+  const auto add_over_specimens = [&](const auto& term) {
+    double sum = 0;
+    for (const Specimen& specimen : specimens) sum += specimen.left_out.empty() ? term(specimen.values) : 0;
+    return sum;
+  };
+  for (size_t i = 0; i < size; ++i)
+    means[i] = add_over_specimens([&](const auto& values) { return values[i]; }) / counted();
+  for (size_t i = 0; i < size; ++i) {
+    for (size_t j = 0; j < size; ++j) {
+      const auto product = [&](const auto& values) {
+        return (values[i] - means[i]) * (values[j] - means[j]);
+      };
+      covariance_[i][j] = add_over_specimens(product) / std::max(counted() - 1, 1);
+    }
+    scatters.push_back(std::sqrt(covariance_[i][i]));
+  }
+}
+
+int Batch::counted() const {
+  return static_cast<int>(std::ranges::count(specimens, "", &Specimen::left_out));
+}
+
+// By Hampel's rule. The median deviation of a few values may be far too small by chance, so the limit is
+// wide, and no less than a twentieth of the value.
+void Batch::FindOutliers(std::span<const Trial> fits) {
+  constexpr int kFewestSpecimens = 4;
+  constexpr double kDeviations = 6, kLeastFraction = 0.05;
+  if (counted() < kFewestSpecimens) return;
+  std::vector<std::string> reasons(specimens.size());
+  for (size_t i = 0; i < parameters.size(); ++i) {
+    std::vector<double> values;
+    for (const Specimen& specimen : specimens) {
+      if (specimen.left_out.empty()) values.push_back(specimen.values[i]);
+    }
+    const double middle = Median(values);
+    for (double& value : values) value = std::abs(value - middle);
+    const double scatter = kDeviationPerMedian * Median(values);
+    for (size_t s = 0; s < specimens.size(); ++s) {
+      const std::optional<v1::Result>& result = fits[s].result;
+      if (!result || !specimens[s].left_out.empty()) continue;
+      const double own = result->parameters(static_cast<int>(i)).std_dev();
+      const double limit = std::max(kDeviations * std::max(scatter, own), kLeastFraction * std::abs(middle));
+      if (reasons[s].empty() && std::abs(specimens[s].values[i] - middle) > limit)
+        reasons[s] = "an outlier in " + parameters[i];
+    }
+  }
+  // Then they are no outliers, and the batch is mixed.
+  if (2 * std::ranges::count(reasons, "") <= std::ssize(reasons)) return;
+  for (size_t s = 0; s < specimens.size(); ++s) specimens[s].left_out += reasons[s];
+}
+
+void Batch::Widen(v1::Result& pooled) const {
+  const int size = static_cast<int>(parameters.size());
+  if (counted() < 2 || pooled.parameters_size() < size || pooled.covariance_size() < size) return;
+  for (int i = 0; i < size; ++i) {
+    for (int j = 0; j < size; ++j)
+      *pooled.mutable_covariance(i)->mutable_values()->Mutable(j) += covariance_[i][j] / counted();
+    v1::Estimate& estimate = *pooled.mutable_parameters(i);
+    const double of_mean = scatters[i] / std::sqrt(counted()), reach = StudentFactor(counted() - 1) * of_mean;
+    v1::ErrorSource& source = *estimate.add_budget();
+    source.set_source("scatter");
+    source.set_std_dev(of_mean);
+    estimate.set_std_dev(std::hypot(estimate.std_dev(), of_mean));
+    estimate.set_interval_low(estimate.value() -
+                              std::hypot(estimate.value() - estimate.interval_low(), reach));
+    estimate.set_interval_high(estimate.value() +
+                               std::hypot(estimate.interval_high() - estimate.value(), reach));
+    estimate.set_profile_interval(false);
+  }
+  for (int i = 0; i < pooled.correlation_size(); ++i) {
+    for (int j = 0; j < pooled.correlation_size(); ++j) {
+      const double sizes = std::sqrt(pooled.covariance(i).values(i) * pooled.covariance(j).values(j));
+      if (std::isfinite(sizes) && sizes > 0)
+        pooled.mutable_correlation(i)->set_values(j, pooled.covariance(i).values(j) / sizes);
+    }
+  }
+  pooled.mutable_verdict()->add_findings(fmt::format(
+      "The error bars are those of the mean of {} specimens, and count their scatter.", counted()));
+}
+
+}  // namespace matident

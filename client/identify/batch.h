@@ -1,0 +1,31 @@
+// Several specimens of one material.
+#pragma once
+
+#include "client/identify/trials.h"
+
+namespace matident {
+
+struct Batch {
+  struct Specimen {
+    std::string name;
+    std::vector<double> values;  // Of the parameters. Empty if its fit has failed.
+    std::string left_out;        // Why it does not count.
+  };
+
+  std::vector<std::string> parameters, units;
+  std::vector<Specimen> specimens;
+  std::vector<double> means, scatters;  // Over those that count. A scatter is their standard deviation.
+
+  // From a fit of each specimen by the same law.
+  explicit Batch(std::span<const Trial> fits);
+
+  int counted() const;
+  // Adds the error of their mean to the error bars of a fit of those that count, as the source "scatter".
+  void Widen(v1::Result& pooled) const;
+
+ private:
+  void FindOutliers(std::span<const Trial> fits);
+  std::vector<std::vector<double>> covariance_;
+};
+
+}  // namespace matident

@@ -1,0 +1,182 @@
+#include "client/identify/identification.h"
+
+#include <algorithm>
+
+#include "client/identify/ranking.h"
+#include "core/base/error.h"
+#include "core/base/text.h"
+
+namespace matident {
+namespace {
+
+// With only these of its experiments.
+v1::JobSpec Restricted(v1::JobSpec spec, const std::function<bool(int)>& keeps) {
+  for (int e = spec.experiments_size() - 1; e >= 0; --e) {
+    if (!keeps(e)) spec.mutable_experiments()->DeleteSubrange(e, 1);
+  }
+  return spec;
+}
+
+v1::JobSpec StartedAt(v1::JobSpec spec, const v1::Result& result) {
+  for (const v1::Estimate& estimate : result.parameters()) {
+    const auto given = spec.mutable_parameters()->find(estimate.name());
+    if (given != spec.mutable_parameters()->end() && estimate.determined() && !estimate.at_bound())
+      given->second.set_start(estimate.value());
+  }
+  return spec;
+}
+
+// A hopeless law would restart a dozen times, and its mistakes are not worth looking for.
+v1::JobSpec Screened(v1::JobSpec spec) {
+  constexpr uint32_t kMostIterations = 60;
+  v1::Solver& solver = *spec.mutable_solver();
+  const bool by_least_squares =
+      spec.method() == v1::METHOD_UNSPECIFIED || spec.method() == v1::METHOD_LEAST_SQUARES;
+  if (by_least_squares && !solver.has_max_iterations()) solver.set_max_iterations(kMostIterations);
+  solver.set_suspects(false);
+  solver.set_profile_likelihood(false);
+  return spec;
+}
+
+double LogResiduals(const v1::Result& result) {
+  double sum = 0;
+  for (const v1::ChannelFit& channel : result.channels())
+    sum += std::log(channel.residual_rms()) / result.channels_size();
+  return sum;
+}
+
+class LawSearch {
+ public:
+  LawSearch(const Drafter& drafter, const Candidates& candidates, const JobMaker& make_job, Trials& trials)
+      : drafter_(drafter),
+        tests_(drafter.tests),
+        candidates_(candidates),
+        make_job_(make_job),
+        trials_(trials) {}
+
+  Identification Run() {
+    // A mistake can hide another.
+    constexpr int kMostMistakes = 3;
+    Search();
+    for (int round = 0; round < kMostMistakes && !tests_.is_batch() && Mend(); ++round) Search();
+    if (tests_.is_batch()) Pool();
+    return std::move(found_);
+  }
+
+ private:
+  // The law of a batch is sought on its first specimen, since their scatter would pass for the law's error.
+  Trial Prepare(const LawForm& form) const {
+    Trial trial{form};
+    try {
+      trial.spec = make_job_(drafter_.Draft(form, false), settings_);
+      if (tests_.is_batch()) trial.spec = Restricted(trial.spec, [](int e) { return e == 0; });
+    } catch (const InputError& error) {
+      trial.refusal = error.what();
+    }
+    return trial;
+  }
+
+  Trial Fit(Trial trial) {
+    trials_.Run({&trial, 1});
+    return trial;
+  }
+
+  void Search() {
+    // A fit of frames takes too long to be made twice, and moduli have few candidates.
+    const bool screens = !tests_.field && !tests_.Has(TestCurve::Course::kModuli);
+    std::vector<Trial>& ranking = found_.ranking = {};
+    for (std::vector<LawForm> forms = candidates_.First(); !forms.empty();
+         forms = candidates_.Next(ranking)) {
+      for (const LawForm& form : forms) {
+        Trial& trial = ranking.emplace_back(Prepare(form));
+        if (screens) trial.spec = Screened(trial.spec);
+      }
+      trials_.Run(std::span(ranking).last(forms.size()));
+      Rank(ranking, tests_.strain);
+    }
+    if (!ranking[0].result)
+      throw InputError(
+          fmt::format("no law could be fitted. For {}: {}", ranking[0].form.Label(), ranking[0].refusal));
+    if (screens) HoldOut();
+    found_.chosen = screens ? Fit(Prepare(ranking[0].form)) : ranking[0];
+    if (!found_.chosen.result) found_.chosen = ranking[0];
+  }
+
+  // Where the model's error leaves several laws about as good, each predicts one test from the others.
+  void HoldOut() {
+    constexpr size_t kMostRivals = 3;
+    std::vector<Trial>& ranking = found_.ranking;
+    const int count = ranking[0].spec.experiments_size();
+    std::vector<Trial> rivals;
+    for (const Trial& trial : ranking) {
+      if (!trial.result || !trial.converged() || trial.excess > kDecisiveExcess ||
+          rivals.size() == kMostRivals)
+        break;
+      rivals.push_back({trial.form, StartedAt(trial.spec, *trial.result)});
+      rivals.back().spec.mutable_experiments(count / 2)->set_validation(true);
+    }
+    if (count < 2 || rivals.size() < 2 || ranking[0].grade() == v1::GRADE_NOISE) return;
+    trials_.Run(rivals);
+    std::vector<double> misses;
+    for (const Trial& rival : rivals) {
+      if (!rival.result || rival.result->validation().empty()) return;
+      misses.push_back(rival.result->validation(0).residual_rms());
+    }
+    for (size_t k = 0; k < misses.size(); ++k) ranking[k].held_out = misses[k] / std::ranges::min(misses);
+    Rank(ranking, tests_.strain);
+  }
+
+  // A wrong law can look like a mistake, so a correction must take away a good part of the residuals.
+  bool Mend() {
+    constexpr double kLeastGain = 0.3;
+    const std::optional<v1::Result>& result = found_.chosen.result;
+    if (!result || result->verdict().suspects().empty()) return false;
+    const v1::Suspect& suspect = result->verdict().suspects(0);
+    if (suspect.settings().empty() || suspect.cause() == "unit" || suspect.cause() == "bound") return false;
+    const size_t before = settings_.size();
+    settings_.insert(settings_.end(), suspect.settings().begin(), suspect.settings().end());
+    trials_.ForgetUploads();
+    const Trial mended = Fit(Prepare(found_.chosen.form));
+    if (!mended.result || !mended.converged() ||
+        LogResiduals(*mended.result) > LogResiduals(*result) + std::log1p(-kLeastGain)) {
+      settings_.resize(before);
+      return false;
+    }
+    found_.mended.push_back(fmt::format(
+        "The job corrects this: {}", suspect.message().substr(0, suspect.message().find(" That explains"))));
+    return true;
+  }
+
+  void Pool() {
+    const LawForm form = found_.chosen.form;
+    const v1::JobSpec all = make_job_(drafter_.Draft(form, false), settings_);
+    std::vector<Trial> fits;
+    for (int own = 1; own < all.experiments_size(); ++own)
+      fits.push_back({form, Restricted(all, [&](int e) { return e == own; })});
+    trials_.Run(fits);
+    fits.insert(fits.begin(), found_.chosen);
+    const Batch& batch = found_.batch.emplace(fits);
+    if (batch.counted() == 0) return;
+    Trial pooled = Fit({form, Restricted(all, [&](int e) { return batch.specimens[e].left_out.empty(); })});
+    if (!pooled.result) throw InputError("the specimens could not be fitted together: " + pooled.refusal);
+    batch.Widen(*pooled.result);
+    found_.chosen = std::move(pooled);
+  }
+
+  const Drafter& drafter_;
+  const TestSet& tests_;
+  const Candidates& candidates_;
+  const JobMaker& make_job_;
+  Trials& trials_;
+  std::vector<std::string> settings_;
+  Identification found_;
+};
+
+}  // namespace
+
+Identification Identify(const Drafter& drafter, const Candidates& candidates, const JobMaker& make_job,
+                        Trials& trials) {
+  return LawSearch(drafter, candidates, make_job, trials).Run();
+}
+
+}  // namespace matident

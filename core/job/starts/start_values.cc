@@ -1,0 +1,88 @@
+#include "core/job/starts/start_values.h"
+
+#include <algorithm>
+
+#include "core/base/error.h"
+#include "core/job/run/assemble.h"
+#include "core/job/spec/parameters.h"
+#include "core/job/starts/record_scales.h"
+
+namespace matident {
+namespace {
+
+class StartValues {
+ public:
+  StartValues(const ResolvedJob& job, const RecordScales& scales)
+      : job_(job), table_(job.experiment(0).material.info.parameters), scales_(scales) {}
+
+  double Of(const ParameterInfo& info) const {
+    const bool is_poisson_ratio = info.incompressible && info.dimension == kDimensionless;
+    if (is_poisson_ratio && scales_.poisson_ratio) return std::clamp(*scales_.poisson_ratio, 0.1, 0.45);
+    if (info.guess.of != StartGuess::Of::kNothing)
+      return GuessedStart(info, scales_.curve, UnitSystem(job_.spec().units()));
+    if (info.dimension == kStress) return OfModulus(info);
+    if (info.dimension.force == 0 && info.dimension.time == 0) return OfNumber(info);
+    // One that may be zero, such as a viscosity beside a modulus, is small as a rule.
+    constexpr double kSmall = 0.01;
+    return (info.typical > 0 ? kSmall : 1) * OfDimension(info.dimension);
+  }
+
+ private:
+  // How many of its family come before it.
+  int PlaceOf(const ParameterInfo& info) const {
+    const auto own = std::ranges::find(table_, info.name, &ParameterInfo::name);
+    if (info.family.empty() || own == table_.end()) return 0;
+    return static_cast<int>(std::ranges::count(table_.begin(), own, info.family, &ParameterInfo::family));
+  }
+
+  double OfDimension(const Dimension& dimension) const {
+    return std::pow(scales_.force, dimension.force) * std::pow(scales_.length, dimension.length) *
+           std::pow(scales_.angle, dimension.radian) * std::pow(scales_.time, dimension.time);
+  }
+
+  double OfModulus(const ParameterInfo& info) const {
+    // A rubber's constants lie between E / 6 and E / 3, and each further term is a correction to the last.
+    constexpr double kBulkOverYoung = 100, kRubberOverYoung = 0.25, kNextTerm = 0.01, kLeastFirstOrder = 0.2;
+    const double young = scales_.curve.modulus;
+    if (info.incompressible) return kBulkOverYoung * young;
+    const bool is_rubber = std::ranges::count(table_, "K", &ParameterInfo::name) > 0;
+    if (!is_rubber) return young;
+    if (!info.relative) return kRubberOverYoung * young * std::pow(kNextTerm, PlaceOf(info));
+    const double fraction = std::ranges::find(table_, info.name, &ParameterInfo::name)->typical;
+    return fraction < kLeastFirstOrder ? 0 : fraction * kRubberOverYoung * young;
+  }
+
+  // Terms that start alike stay alike.
+  double OfNumber(const ParameterInfo& info) const {
+    constexpr std::array kOfEitherSign = {1.0, 3.0, -1.0, 5.0, -3.0, 7.0};
+    const int place = PlaceOf(info);
+    const bool either_sign = info.range.lower < 0 && place < std::ssize(kOfEitherSign);
+    return PlainStart(info) * (either_sign ? kOfEitherSign.at(place) : 1 + place);
+  }
+
+  const ResolvedJob& job_;
+  const std::vector<ParameterInfo>& table_;
+  RecordScales scales_;
+};
+
+}  // namespace
+
+v1::JobSpec WithStartsFromData(const ResolvedJob& job, const JobData& data) {
+  v1::JobSpec spec = job.spec();
+  std::optional<RecordScales> scales;
+  for (const Parameter& p : job.parameters()) {
+    if (!StartsFromRecords(job.spec(), p.info)) continue;
+    for (const int e : job.fitted()) {
+      if (!scales) scales = ScalesOf(SetUpExperiment(job, e, data));
+    }
+    if (!scales)
+      RefuseKey("parameters." + p.info.name,
+                "'fit' needs records of both a force and a motion. Give a start, as in {{start: 1}}.");
+    spec.mutable_parameters()
+        ->at(p.info.name)
+        .set_start(std::clamp(StartValues(job, *scales).Of(p.info), p.lower, p.upper));
+  }
+  return spec;
+}
+
+}  // namespace matident
