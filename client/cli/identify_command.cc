@@ -99,7 +99,8 @@ class IdentifyRun {
     JobFile file(draft, "the job");
     ApplyFlags(flags, file);
     v1::JobSpec spec = file.spec();
-    for (const std::string& guess : tests_.assumed_units) spec.add_unchecked(guess);
+    for (const std::string& guess : tests_.assumed_units)
+      spec.add_unchecked(guess.substr(0, guess.size() - 1));
     ValidateJob(spec);
     CheckDocuments(spec, arguments_);
     return SuitedToCards(std::move(spec), arguments_);
@@ -138,17 +139,17 @@ class IdentifyRun {
       Print(RenderSearch(found, tests_.strain) + RenderResult(result));
     }
     if (!arguments_.job_file.empty()) SaveJob(found.chosen.spec);
-    const bool fails = !result.verdict().describes_data() && arguments_.laws.empty();
-    if (fails) {
+    const size_t exports = arguments_.exports.size();
+    if (!result.verdict().describes_data() && arguments_.laws.empty()) {
       fmt::print(stderr, "{}",
-                 Wrap("matident: no law that was tried describes the data, so no card is written. To have "
-                      "one all the same, name its law with --material."));
+                 Wrap("matident: no law that was tried describes the data. A card is written only for a law "
+                      "that --material names."));
       DropCards(arguments_);
     }
     const std::string search =
         arguments_.report.empty() ? "" : SearchJson(found, guesses_, tests_.strain, true);
     WriteDocuments(connection, found.chosen.job, arguments_, {result, search});
-    return result.converged() && !fails ? 0 : kExitNotConverged;
+    return result.converged() && arguments_.exports.size() == exports ? 0 : kExitNotConverged;
   }
 
   Arguments arguments_;

@@ -1,10 +1,13 @@
 #include "client/cli/render_search.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "client/cli/layout.h"
 #include "client/identify/ranking.h"
 #include "core/base/text.h"
+#include "core/job/spec/names.h"
 #include "proto/json.h"
 
 namespace matident {
@@ -13,7 +16,7 @@ namespace {
 std::string RemarksOn(const Trial& trial, double strain) {
   if (!trial.result) return Printable(trial.refusal.substr(0, trial.refusal.find(". ")), 200);
   std::vector<std::string> remarks;
-  if (!trial.converged()) remarks.emplace_back("not converged");
+  if (!trial.converged()) remarks.emplace_back("dropped before it converged");
   if (IsUnstableNear(*trial.result, strain)) remarks.emplace_back("unstable near the tests");
   if (trial.held_out)
     remarks.push_back(*trial.held_out > 1 ? fmt::format("predicts {:.2f} times worse", *trial.held_out)

@@ -1,5 +1,7 @@
 #include "client/draft/curve_draft.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <set>
 

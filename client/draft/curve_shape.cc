@@ -59,27 +59,33 @@ TestCurve::Course CourseOf(std::span<const ShapeRow> rows, bool timed) {
   return TestCurve::Course::kRamp;
 }
 
-// A strip that has not recovered bears nothing on the last part of its way back, and never a compression.
+// A strip that has not recovered buckles on the last part of its way back, where its force stays near zero.
+// One that bears compression goes on falling as it did.
 std::optional<double> SlackLevelOf(std::span<const ShapeRow> rows) {
-  constexpr double kNothing = 0.012, kLeastMotion = 0.05, kLeastFractionOfRows = 0.02;
-  const auto peak = std::ranges::max_element(rows, {}, &ShapeRow::force);
-  const auto is_slack = [&](const ShapeRow& row) {
-    return std::abs(row.force) < kNothing && row.motion > kLeastMotion;
-  };
-  const auto count = static_cast<double>(std::count_if(peak, rows.end(), is_slack));
-  const bool pushes = std::ranges::min(rows, {}, &ShapeRow::force).force < -3 * kNothing;
-  return count > kLeastFractionOfRows * static_cast<double>(rows.size()) && !pushes ? std::optional(kNothing)
-                                                                                    : std::nullopt;
+  constexpr double kNothing = 0.012, kLeastMotion = 0.05, kMostOfUsualFall = 0.25;
+  const auto peak = std::ranges::max_element(rows, {}, &ShapeRow::motion);
+  const auto unloaded =
+      std::find_if(peak, rows.end(), [](const ShapeRow& row) { return row.force < kNothing; });
+  if (unloaded == rows.end()) return std::nullopt;
+  const auto back = std::ranges::min_element(unloaded, rows.end(), {}, &ShapeRow::motion);
+  const double rest_of_way = unloaded->motion - back->motion;
+  const auto before = std::find_if(
+      peak, unloaded, [&](const ShapeRow& row) { return row.motion < unloaded->motion + rest_of_way; });
+  const bool stays =
+      unloaded->force - back->force < kMostOfUsualFall * (before->force - unloaded->force) + kNothing;
+  return rest_of_way > kLeastMotion && stays ? std::optional(kNothing) : std::nullopt;
 }
 
 // Between a twentieth and a quarter of the peak force, which is past any toe and before any yield.
 double FirstSecant(std::span<const ShapeRow> rows) {
   constexpr double kFrom = 0.05, kTo = 0.25;
   const auto from = std::ranges::find_if(rows, [](const ShapeRow& row) { return row.force >= kFrom; });
-  const auto to = std::ranges::find_if(rows, [](const ShapeRow& row) { return row.force >= kTo; });
-  if (to == rows.end() || to->motion <= 0) return 1;
-  return to->motion > from->motion ? (to->force - from->force) / (to->motion - from->motion)
-                                   : to->force / to->motion;
+  auto to = std::ranges::find_if(rows, [](const ShapeRow& row) { return row.force >= kTo; });
+  if (to == rows.end()) return 1;
+  // In a coarse record, the first row above it may be far above.
+  if (to - from > 1) --to;
+  if (to->motion > from->motion) return (to->force - from->force) / (to->motion - from->motion);
+  return to->motion > 0 ? to->force / to->motion : 1;
 }
 
 double SignedPeak(std::span<const double> values) {

@@ -1,5 +1,7 @@
 #include "client/draft/draft_text.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <nlohmann/json.hpp>
 

@@ -1,5 +1,7 @@
 #include "client/draft/job_draft.h"
 
+#include <fmt/core.h>
+
 #include "client/draft/curve_draft.h"
 #include "client/draft/solid_draft.h"
 #include "core/base/text.h"

@@ -22,6 +22,13 @@ Family FamilyOf(double modulus) {
   return modulus > kLeastOfRubber ? Family::kRubber : Family::kTissue;
 }
 
+// Only a metal has so small an elastic strain, and goes on far beyond it.
+bool IsMetalInAnyUnit(const TestCurve& curve) {
+  constexpr double kLargestElasticStrain = 0.01;
+  if (curve.motion.key != "strain" || !curve.force.column->unit.empty()) return false;
+  return curve.softens && curve.peak_force < kLargestElasticStrain * curve.stiffness;
+}
+
 void RequireNamedColumns(Survey& survey, const Statements& given) {
   const auto columns_named = [&](const std::string& name, const char* flag) {
     std::vector<TableColumn*> found;
@@ -220,6 +227,7 @@ TestSet UnderstandFiles(Survey& survey, const Statements& given) {
   }
   if (tests.Has(TestCurve::Course::kModuli)) tests.family = Family::kPolymer;
   if (tests.modulus > 0) tests.family = FamilyOf(tests.modulus);
+  if (std::ranges::any_of(tests.curves, IsMetalInAnyUnit)) tests.family = Family::kMetal;
   if (given.family) tests.family = given.family;
   AskAboutColumns(tests);
   return tests;

@@ -115,7 +115,7 @@ std::vector<LawForm> Candidates::FirstOf(const std::string& law) const {
     return {WithPart(metal, "voce"), WithPart(metal, "swift")};
   }
   if (law != "linear_viscoelastic") return {plain};
-  if (!tests_.Has(TestCurve::Course::kModuli)) return {{.law = law, .prony = 1}, {.law = law, .prony = 2}};
+  if (!tests_.Has(TestCurve::Course::kModuli)) return {{.law = law, .prony = 1}};
   const std::optional<double> reference = tests_.MiddleTemperature();
   if (!reference) return {{.law = law, .prony = LawForm::kChosen}};
   std::vector<LawForm> forms;

@@ -9,6 +9,10 @@
 namespace matident {
 namespace {
 
+// A law that suits the data needs about ten iterations. One that has not converged by the first limit goes on
+// only if it is near the lead.
+constexpr uint32_t kFirstIterations = 12, kFurtherIterations = 80;
+
 // With only these of its experiments.
 v1::JobSpec Restricted(v1::JobSpec spec, const std::function<bool(int)>& keeps) {
   for (int e = spec.experiments_size() - 1; e >= 0; --e) {
@@ -20,19 +24,18 @@ v1::JobSpec Restricted(v1::JobSpec spec, const std::function<bool(int)>& keeps) 
 v1::JobSpec StartedAt(v1::JobSpec spec, const v1::Result& result) {
   for (const v1::Estimate& estimate : result.parameters()) {
     const auto given = spec.mutable_parameters()->find(estimate.name());
-    if (given != spec.mutable_parameters()->end() && estimate.determined() && !estimate.at_bound())
+    if (given != spec.mutable_parameters()->end() && !estimate.at_bound())
       given->second.set_start(estimate.value());
   }
   return spec;
 }
 
 // A hopeless law would restart a dozen times, and its mistakes are not worth looking for.
-v1::JobSpec Screened(v1::JobSpec spec) {
-  constexpr uint32_t kMostIterations = 60;
+v1::JobSpec Screened(v1::JobSpec spec, uint32_t iterations) {
   v1::Solver& solver = *spec.mutable_solver();
   const bool by_least_squares =
       spec.method() == v1::METHOD_UNSPECIFIED || spec.method() == v1::METHOD_LEAST_SQUARES;
-  if (by_least_squares && !solver.has_max_iterations()) solver.set_max_iterations(kMostIterations);
+  if (by_least_squares) solver.set_max_iterations(iterations);
   solver.set_suspects(false);
   solver.set_profile_likelihood(false);
   return spec;
@@ -87,12 +90,15 @@ class LawSearch {
     std::vector<Trial>& ranking = found_.ranking = {};
     for (std::vector<LawForm> forms = candidates_.First(); !forms.empty();
          forms = candidates_.Next(ranking)) {
+      const bool has_leader = !ranking.empty() && ranking[0].converged();
       for (const LawForm& form : forms) {
         Trial& trial = ranking.emplace_back(Prepare(form));
-        if (screens) trial.spec = Screened(trial.spec);
+        if (screens) trial.spec = Screened(trial.spec, kFirstIterations);
+        if (tests_.field && has_leader) trial.spec = Screened(trial.spec, 2 * kFirstIterations);
       }
       trials_.Run(std::span(ranking).last(forms.size()));
       Rank(ranking, tests_.strain);
+      if (screens) FinishThePromising();
     }
     if (!ranking[0].result)
       throw InputError(
@@ -100,6 +106,20 @@ class LawSearch {
     if (screens) HoldOut();
     found_.chosen = screens ? Fit(Prepare(ranking[0].form)) : ranking[0];
     if (!found_.chosen.result) found_.chosen = ranking[0];
+  }
+
+  void FinishThePromising() {
+    std::vector<Trial>& ranking = found_.ranking;
+    const auto is_promising = [](const Trial& trial) {
+      return trial.result && !trial.converged() && trial.excess < kDecisiveExcess &&
+             trial.spec.solver().max_iterations() == kFirstIterations;
+    };
+    const auto promising = std::ranges::stable_partition(ranking, std::not_fn(is_promising));
+    for (Trial& trial : promising)
+      trial = {trial.form,
+               Screened(StartedAt(trial.spec, trial.result.value_or(v1::Result())), kFurtherIterations)};
+    trials_.Run(promising);
+    Rank(ranking, tests_.strain);
   }
 
   // Where the model's error leaves several laws about as good, each predicts one test from the others.

@@ -50,6 +50,10 @@ void Rank(std::vector<Trial>& trials, double strain) {
   for (Trial* fit : fits) {
     const v1::Result& result = ResultOf(*fit);
     fit->excess = kPriceOfUnknown * result.parameters_size();
+    const auto loose =
+        static_cast<double>(std::ranges::count(result.parameters(), false, &v1::Estimate::determined));
+    // The single terms of a long series are never determined.
+    if (fit->form.prony != LawForm::kChosen) fit->excess += kPriceOfUnknown * loose;
     if (IsUnstableNear(result, strain)) fit->excess += kDecisiveExcess;
     // The prediction counts as one more channel.
     fit->excess += 2 * kIndependentErrors * std::log(fit->held_out.value_or(worst_prediction));

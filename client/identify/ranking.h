@@ -3,8 +3,8 @@
 //     m ln(1 + n (rms^2 - noise^2) / (m noise^2))
 //
 // where n counts its independent values. Near the noise, differences of it are those of chi-square. Far above
-// it, the model's error counts as only m values, however many rows show it. Each unknown adds a price, and so
-// does a law that is unstable near the tests.
+// it, the model's error counts as only m values, however many rows show it. Each unknown adds a price, twice
+// if it is not determined, and so does a law that is unstable near the tests.
 #pragma once
 
 #include "client/identify/trials.h"

@@ -1,5 +1,7 @@
 #include "core/job/verdict/plausibility.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "core/base/text.h"
@@ -134,7 +136,8 @@ void WarnOfImplausibles(const ResolvedJob& job, std::span<const ExperimentSetup>
   if (!spec.unchecked().empty()) {
     Warn(result, "unchecked_guess",
          fmt::format("The job still has guesses that are marked CHECK, and the values are only as right as "
-                     "those. Line {}.",
+                     "those. {}{}.",
+                     std::isdigit(static_cast<unsigned char>(spec.unchecked(0)[0])) != 0 ? "Line " : "",
                      Printable(Join({spec.unchecked().begin(), spec.unchecked().end()}, "; line "), 600)));
   }
   for (const ExperimentSetup& setup : setups) {

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "core/base/text.h"
+#include "core/job/procedures/procedure.h"
 #include "core/job/spec/names.h"
 #include "core/job/spec/series.h"
 #include "core/job/verdict/grade.h"
@@ -27,7 +28,9 @@ class Warnings {
               "The residuals of {} are {:.1f} times the stated noise. The error bars follow the residuals.",
               Name(outcome), outcome.scatter));
     }
-    if (outcome.residuals.spiked && std::isinf(channel.huber)) {
+    // A procedure's rows are means, among which the bend at the yield stands out.
+    const bool has_raw_rows = ProcedureOf(spec_.experiments(0)) == nullptr;
+    if (outcome.residuals.spiked && has_raw_rows && std::isinf(channel.huber)) {
       Add("outliers",
           fmt::format("Gross outliers dominate the residuals of {}. Remove them, or fit with 'loss: huber'.",
                       Name(outcome)));
