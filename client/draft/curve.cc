@@ -26,8 +26,10 @@ class CurveReader {
     if (moduli) return curve_;
     ReadSigns();
     ReadShape(curve_);
+    ReadFirstRow();
     if (curve_.unusable.empty() && curve_.stiffness == 0)
       curve_.unusable = "its force or its motion stays at zero";
+    if (!curve_.unusable.empty()) DoubtBoth(curve_.unusable);
     return curve_;
   }
 
@@ -117,15 +119,18 @@ class CurveReader {
     curve_.force_y = {curve_.force.key, force};
   }
 
-  // In the name of the file, or of a column that is used.
-  bool Says(std::string_view words) const {
-    std::vector<const TableColumn*> columns = {curve_.motion.column, curve_.force.column};
-    for (const CurveChannel& modulus : curve_.moduli) columns.push_back(modulus.column);
-    const auto holds = [&](const TableColumn* column) {
-      return column != nullptr && TextHolds(column->name, words);
+  // Whether a word in the name of the file, or of a column that is used, begins with one of these.
+  bool Says(std::string_view beginnings) const {
+    std::string names = " " + curve_.file->path.stem().string();
+    for (const CurveChannel* channel : {&curve_.motion, &curve_.force})
+      names += *channel ? " " + channel->column->name : "";
+    for (const CurveChannel& modulus : curve_.moduli) names += " " + modulus.column->name;
+    std::ranges::replace_if(
+        names, [](unsigned char c) { return std::isalpha(c) == 0; }, ' ');
+    const auto begins_a_word = [&](std::string_view word) {
+      return Lowercase(names).find(" " + std::string(word)) != std::string::npos;
     };
-    return std::ranges::any_of(columns, holds) ||
-           TextHolds(LooseName(curve_.file->path.stem().string()), words);
+    return std::ranges::any_of(Split(beginnings, ' '), begins_a_word);
   }
 
   void ReadTest(std::optional<v1::Test> given) {
@@ -135,11 +140,11 @@ class CurveReader {
       curve_.test = *given;
     } else if (curve_.force_y) {
       curve_.test = v1::TEST_BIAXIAL;
-    } else if (Says("planar pureshear")) {
+    } else if (Says("planar pureshear") || (Says("pure") && Says("shear"))) {
       curve_.test = v1::TEST_PLANAR;
-    } else if (Says("biax")) {
+    } else if (Says("biax equibiax")) {
       curve_.test = v1::TEST_EQUIBIAXIAL;
-    } else if (Says("shear scher schub cisaillement torsion") ||
+    } else if (Says("shear simpleshear scher schub cisaillement torsion") ||
                std::ranges::any_of(curve_.moduli, is_in_shear)) {
       curve_.test = v1::TEST_SIMPLE_SHEAR;
     } else {
@@ -165,7 +170,22 @@ class CurveReader {
     if (moved > 0 && curve_.motion.key != "stretch") curve_.motion.factor = -1;
     if (pulled > 0) curve_.force.factor = -1;
     if (opposed && !named)
-      curve_.force.doubt = "it has the other sign than the motion, so the test is taken for compression";
+      DoubtBoth("the force and the motion have opposite signs, so the test is taken for compression");
+  }
+
+  void DoubtBoth(const std::string& doubt) {
+    for (CurveChannel* channel : {&curve_.motion, &curve_.force}) {
+      if (channel->doubt.empty()) channel->doubt = doubt;
+    }
+  }
+
+  // A record in time must begin at rest.
+  void ReadFirstRow() {
+    constexpr double kMostOfPeak = 0.2;
+    const std::vector<double> force = curve_.force.Values();
+    if (curve_.time == nullptr || force.empty() || curve_.course == TestCurve::Course::kCreep) return;
+    if (std::abs(force[0]) > kMostOfPeak * curve_.peak_force)
+      DoubtBoth("the record begins under load, so its loading is missing");
   }
 
   const Table& table_;

@@ -14,7 +14,7 @@ namespace {
 
 std::string DoubtOfTest(const TestCurve& curve) {
   if (!curve.unusable.empty()) return "this may be no homogeneous test";
-  return curve.test_is_named ? "" : "or equibiaxial, biaxial, planar or simple_shear";
+  return curve.test_is_named ? "" : "or equibiaxial, planar or simple_shear";
 }
 
 // What ISO 6892-1 describes.
@@ -62,7 +62,10 @@ void DraftLoadAndMeasure(const TestCurve& curve, DraftText& job) {
     const std::string value =
         along_y ? fmt::format("[{{{}, component: x}}, {{{}, component: y}}]", item(along_x), item(along_y))
                 : "{" + item(along_x) + "}";
-    job.Guess(fmt::format("    {}: {}", key, value), DraftText::DoubtOf(along_x));
+    const bool sign_is_known = curve.test_is_named || curve.compresses;
+    const std::string doubt = DraftText::DoubtOf(along_x);
+    job.Guess(fmt::format("    {}: {}", key, value),
+              doubt.empty() && !sign_is_known ? "that tension is positive" : doubt);
   };
   list("load", by_force ? curve.force : curve.motion, by_force ? curve.force_y : curve.motion_y);
   list("measure", by_force ? curve.motion : curve.force, by_force ? curve.motion_y : curve.force_y);

@@ -15,9 +15,8 @@ constexpr int kMostBranches = 5, kMostOgdenTerms = 3;
 std::vector<std::string> LawsOf(const TestSet& tests) {
   const bool is_solid = tests.field.has_value();
   const std::vector<std::string> rubbers =
-      is_solid
-          ? std::vector<std::string>{"yeoh", "neo_hooke", "ogden"}
-          : std::vector<std::string>{"yeoh", "neo_hooke", "mooney_rivlin", "arruda_boyce", "gent", "ogden"};
+      is_solid ? std::vector<std::string>{"yeoh", "neo_hooke", "ogden"}
+               : std::vector<std::string>{"yeoh", "neo_hooke", "mooney_rivlin", "arruda_boyce", "ogden"};
   if (tests.family == Family::kMetal) return {tests.softens ? "von_mises" : "isotropic_elastic"};
   if (tests.family == Family::kTissue)
     return {"ogden", "neo_hooke", "mooney_rivlin", "yeoh", "fung_demiray", "veronda_westmann"};
@@ -67,8 +66,10 @@ std::vector<LawForm> NextOgdenTerm(std::span<const Trial> ranked) {
            form.branches == best.branches;
   };
   const auto best = std::ranges::find_if(ranked, is_alike);
-  if (ranked[0].grade() == v1::GRADE_NOISE || best == ranked.end() || best->form.terms >= kMostOgdenTerms)
-    return {};
+  // Beside several branches it takes long, and is worth that only where no other law will do.
+  const bool relaxes = ranked[0].form.prony != 0 || ranked[0].form.branches > 0;
+  if (ranked[0].grade() <= (relaxes ? v1::GRADE_CLOSE : v1::GRADE_NOISE)) return {};
+  if (best == ranked.end() || best->form.terms >= kMostOgdenTerms) return {};
   LawForm next = StartedFrom(best->form, *best, [](const std::string&) { return true; });
   ++next.terms;
   return {next};
@@ -87,7 +88,6 @@ LawForm Candidates::Energy(const std::string& law) const {
   LawForm form{.law = law, .terms = law.starts_with("ogden") ? 1 : 0};
   // The chains must not lock within the test.
   const double stretch = 1 + tests_.strain;
-  if (law == "gent" && tests_.strain > 0) form.starts["Jm"] = std::max(4 * stretch * stretch, 30.0);
   if (law == "arruda_boyce" && tests_.strain > 0) form.starts["lambda_m"] = std::max(stretch, 3.0);
   return form;
 }

@@ -30,14 +30,18 @@ v1::JobSpec StartedAt(v1::JobSpec spec, const v1::Result& result) {
   return spec;
 }
 
-// A hopeless law would restart a dozen times, and its mistakes are not worth looking for.
-v1::JobSpec Screened(v1::JobSpec spec, uint32_t iterations) {
-  v1::Solver& solver = *spec.mutable_solver();
+// A hopeless law would otherwise restart a dozen times.
+v1::JobSpec Limited(v1::JobSpec spec, uint32_t iterations) {
   const bool by_least_squares =
       spec.method() == v1::METHOD_UNSPECIFIED || spec.method() == v1::METHOD_LEAST_SQUARES;
-  if (by_least_squares) solver.set_max_iterations(iterations);
-  solver.set_suspects(false);
-  solver.set_profile_likelihood(false);
+  if (by_least_squares) spec.mutable_solver()->set_max_iterations(iterations);
+  return spec;
+}
+
+// Without what only the chosen law needs.
+v1::JobSpec Screened(v1::JobSpec spec) {
+  spec.mutable_solver()->set_suspects(false);
+  spec.mutable_solver()->set_profile_likelihood(false);
   return spec;
 }
 
@@ -90,15 +94,14 @@ class LawSearch {
     std::vector<Trial>& ranking = found_.ranking = {};
     for (std::vector<LawForm> forms = candidates_.First(); !forms.empty();
          forms = candidates_.Next(ranking)) {
-      const bool has_leader = !ranking.empty() && ranking[0].converged();
       for (const LawForm& form : forms) {
         Trial& trial = ranking.emplace_back(Prepare(form));
-        if (screens) trial.spec = Screened(trial.spec, kFirstIterations);
-        if (tests_.field && has_leader) trial.spec = Screened(trial.spec, 2 * kFirstIterations);
+        if (form.prony != LawForm::kChosen) trial.spec = Limited(trial.spec, kFirstIterations);
+        if (screens) trial.spec = Screened(trial.spec);
       }
       trials_.Run(std::span(ranking).last(forms.size()));
       Rank(ranking, tests_.strain);
-      if (screens) FinishThePromising();
+      FinishThePromising();
     }
     if (!ranking[0].result)
       throw InputError(
@@ -117,7 +120,7 @@ class LawSearch {
     const auto promising = std::ranges::stable_partition(ranking, std::not_fn(is_promising));
     for (Trial& trial : promising)
       trial = {trial.form,
-               Screened(StartedAt(trial.spec, trial.result.value_or(v1::Result())), kFurtherIterations)};
+               Limited(StartedAt(trial.spec, trial.result.value_or(v1::Result())), kFurtherIterations)};
     trials_.Run(promising);
     Rank(ranking, tests_.strain);
   }

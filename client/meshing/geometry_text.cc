@@ -72,7 +72,7 @@ std::string SizeView(const Outline& outline, const PointField& frame, double siz
 
 std::string GeometryText(const Outline& outline, const PointField& frame, double size) {
   // Quadratic elements then give the stress at a hole to a few per cent.
-  constexpr int kElementsOnACircle = 16;
+  constexpr int kElementsOnACircle = 24;
   const std::vector<Point> corners = MainCorners(outline, size / 2);
   const size_t count = corners.size();
   std::string text = "SetFactory(\"OpenCASCADE\");\n";

@@ -127,6 +127,19 @@ TEST_F(Access, AnotherUserMayDoOnlyWhatTheOwnerAllows) {
   EXPECT_EQ(As("admin", {"delete", id}).status, 0);
 }
 
+TEST_F(Access, OnlyWhoMayReadAJobMayCopyItsData) {
+  Connection ann(Login("ann")), bob(Login("bob"));
+  const v1::Job source = ann.CreateJob(SmallJob());
+  v1::Chunk part;
+  part.set_file_part("a mesh");
+  ann.Upload(source.id(), "mesh", 0, {&part, 1});
+  ann.Seal(source.id(), "mesh", 1);
+  EXPECT_ANY_THROW(bob.CreateJob(SmallJob(), false, source.id()));
+  EXPECT_EQ(bob.ListJobs(0, "").jobs_size(), 0);
+  As("ann", {"share", source.id(), "bob", "read"});
+  EXPECT_TRUE(bob.CreateJob(SmallJob(), false, source.id()).streams(0).sealed());
+}
+
 TEST_F(Access, RevokingEndsAnOpenWatchAndOneUserCannotTakeAllStreams) {
   const std::string id = Connection(Login("ann")).CreateJob(SmallJob()).id();
   Process first({Program("matident"), "wait", id, "--profile", Profile("ann")}),

@@ -133,7 +133,7 @@ void ScaleRelativeSizes(std::vector<Parameter>& parameters) {
 
 double PlainStart(const ParameterInfo& info) {
   const double usual = info.typical > 0 ? info.typical : 1;
-  if (info.range.Contains(usual)) return usual;
+  if (usual > info.range.lower && usual < info.range.upper) return usual;
   return std::isfinite(info.range.upper) ? (info.range.lower + info.range.upper) / 2 : 2 * info.range.lower;
 }
 

@@ -168,6 +168,7 @@ std::optional<RecordScales> ScalesOf(const ExperimentSetup& setup) {
   const Tracks tracks = std::visit([&](const auto& model) { return TracksOf(setup, model); }, setup.model);
   if (!tracks.stress || !tracks.strain || !(tracks.strain->peak() > 0)) return std::nullopt;
   RecordScales scales{.curve = CurveOf(*tracks.stress, *tracks.strain),
+                      .strain = tracks.strain->peak(),
                       .poisson_ratio = tracks.poisson_ratio};
   for (const Track* track : {&*tracks.stress, &*tracks.strain}) {
     if (const double memory = MemoryOf(track->signal); memory > 0) scales.time = memory;

@@ -20,7 +20,9 @@ class StartValues {
     if (is_poisson_ratio && scales_.poisson_ratio) return std::clamp(*scales_.poisson_ratio, 0.1, 0.45);
     if (info.guess.of != StartGuess::Of::kNothing)
       return GuessedStart(info, scales_.curve, UnitSystem(job_.spec().units()));
-    if (info.dimension == kStress) return OfModulus(info);
+    const bool is_of_flow = info.viscous && job_.experiment(0).material.info.yields;
+    if (info.dimension == kStress) return is_of_flow ? scales_.curve.largest_stress : OfModulus(info);
+    if (is_of_flow && info.dimension.time == -1) return scales_.strain / scales_.time;
     if (info.dimension.force == 0 && info.dimension.time == 0) return OfNumber(info);
     // One that may be zero, such as a viscosity beside a modulus, is small as a rule.
     constexpr double kSmall = 0.01;

@@ -1,0 +1,244 @@
+// From raw files to a law, with no job.
+#include <fmt/core.h>
+
+#include "core/base/normal_noise.h"
+#include "tests/acceptance/output.h"
+
+namespace matident {
+namespace {
+
+using testing::HasSubstr;
+
+class Identify : public testing::Test {
+ protected:
+  // The data files alone.
+  void Copy(const std::filesystem::path& folder) const {
+    for (const auto& entry : std::filesystem::directory_iterator(folder)) {
+      const std::string type = entry.path().extension();
+      if (entry.is_directory() || type == ".csv" || type == ".txt")
+        std::filesystem::copy(entry, data_.path() / entry.path().filename(),
+                              std::filesystem::copy_options::recursive);
+    }
+  }
+
+  Exit Run(std::vector<std::string> flags) const {
+    flags.insert(flags.begin(), {"identify", data_.path()});
+    return Matident(flags);
+  }
+
+  Json Fit(std::vector<std::string> flags) const {
+    flags.emplace_back("--json");
+    return JsonOf(Run(flags));
+  }
+
+  static Json EstimateOf(const Json& result, const std::string& name) {
+    for (const Json& estimate : result["parameters"]) {
+      if (estimate["name"] == name) return estimate;
+    }
+    ADD_FAILURE() << "no " << name;
+    return {{"value", 0.0}, {"std_dev", 0.0}};
+  }
+
+  static void ExpectNear(const Json& result, const std::string& name, double truth, double fraction) {
+    const Json estimate = EstimateOf(result, name);
+    EXPECT_NEAR(estimate["value"].get<double>(), truth, fraction * std::abs(truth)) << name;
+    EXPECT_NEAR(estimate["value"].get<double>(), truth, 3 * estimate["std_dev"].get<double>()) << name;
+  }
+
+  // A neo-Hookean strip of 10 mm² and 50 mm, pulled to twice its length. `spoiled` may change its record.
+  void WriteStrip(const std::string& name, double c10,
+                  const std::string& header = "time [s],travel [mm],force [N]",
+                  const std::function<double(double travel, double force)>& spoiled = {}) {
+    std::string text = header + "\n";
+    for (int row = 0; row <= 200; ++row) {
+      const double stretch = 1 + row / 200.0, force = 20 * c10 * (stretch - 1 / (stretch * stretch));
+      text += fmt::format("{},{},{}\n", row, row / 4.0,
+                          (spoiled ? spoiled(row / 4.0, force) : force) + 0.01 * noise_());
+    }
+    data_.Write(name, text);
+  }
+
+  const std::vector<std::string> strip_ = {"--area", "10", "--gauge-length", "50"};
+  Scratch data_, out_;
+  NormalNoise noise_{5};
+};
+
+TEST_F(Identify, FindsSofteningAndSavesAJobThatGivesTheSame) {
+  Copy(ProjectFile("examples/filled-rubber"));
+  const std::string job = out_.path() / "job.yaml";
+  const Json result = Fit({"--area", "8", "--gauge-length", "25", "--job", job, "--export",
+                           "abaqus=" + (out_.path() / "card").string()});
+  EXPECT_EQ(result["ranking"][0]["form"], "yeoh, mullins");
+  ExpectNear(result, "c10", 0.55, 0.01);
+  ExpectNear(result, "r", 1.9, 0.02);
+  EXPECT_THAT(result["guesses"].dump(), HasSubstr("planar.csv is cycles in planar tension"));
+  EXPECT_THAT(result["ranking"].dump(), HasSubstr("there is no card: Abaqus"));
+  EXPECT_THAT(out_.Read("card"), HasSubstr("*MULLINS EFFECT"));
+  ExpectSameEstimates(result, JsonOf(Matident({"run", job, "--json"})), 1e-9);
+  EXPECT_EQ(std::distance(std::filesystem::directory_iterator(data_.path()), {}), 2);
+}
+
+TEST_F(Identify, FindsTheEnergyAndTheNumberOfPronyTerms) {
+  Copy(ProjectFile("examples/prony-rubber"));
+  const Json result = Fit({"--area", "8", "--gauge-length", "25"});
+  EXPECT_EQ(result["ranking"][0]["form"], "ogden, 1 term, 2 Prony terms");
+  ExpectNear(result, "tau2", 25, 0.05);
+}
+
+TEST_F(Identify, FindsTheShiftLawOfSweeps) {
+  Copy(ProjectFile("examples/dma-sweeps"));
+  EXPECT_THAT(Fit({})["ranking"][0]["form"].get<std::string>(), HasSubstr("shift wlf"));
+}
+
+TEST_F(Identify, MeshesACreepingPlateFromItsPoints) {
+  Copy(ProjectFile("examples/creep-plate"));
+  const Json result = Fit({"--thickness", "3", "--margin", "0.3"});
+  EXPECT_EQ(result["ranking"][0]["form"], "linear_viscoelastic, 1 Prony term");
+  ExpectNear(result, "E_inf", 1200, 0.05);
+  EXPECT_THAT(EstimateOf(result, "E_inf")["budget"].dump(), HasSubstr("outline"));
+  EXPECT_NEAR(EstimateOf(result, "nu")["start_from_data"].get<double>(), 0.38, 0.05);
+}
+
+TEST_F(Identify, MeshesAPlasticPlateFromItsPoints) {
+  Copy(ProjectFile("examples/plastic-plate"));
+  const Json result = Fit({"--thickness", "3", "--margin", "0.3"});
+  EXPECT_EQ(result["ranking"][0]["law"], "von_mises");
+  ExpectNear(result, "E", 205000, 0.05);
+  ExpectNear(result, "sigma_y", 280, 0.05);
+  EXPECT_NEAR(EstimateOf(result, "E")["start_from_data"].get<double>(), 205000, 0.15 * 205000);
+}
+
+TEST_F(Identify, PoolsABatchWithoutItsOutlier) {
+  for (int k = 0; const double c10 : {0.50, 0.52, 0.48, 0.9, 0.51, 0.49})
+    WriteStrip(fmt::format("s{}.csv", ++k), c10);
+  const Json result = Fit(strip_);
+  EXPECT_EQ(result["ranking"][0]["law"], "neo_hooke");
+  EXPECT_EQ(result["batch"]["specimens"][3]["left_out"], "an outlier in c10");
+  EXPECT_NEAR(result["batch"]["scatter"][0].get<double>(), 0.0158, 0.0003);
+  ExpectNear(result, "c10", 0.5, 0.01);
+  EXPECT_GT(EstimateOf(result, "c10")["std_dev"].get<double>(), 0.0157 / std::sqrt(5));
+}
+
+TEST_F(Identify, CorrectsAMistakeThatTheVerdictSuspects) {
+  WriteStrip("a.csv", 0.5, "time [s],travel [mm],force [N]",
+             [](double travel, double force) { return travel > 42 ? 0 : force; });
+  const Json result = Fit(strip_);
+  EXPECT_THAT(result["guesses"].dump(), HasSubstr("The job corrects this"));
+  EXPECT_EQ(result["ranking"][0]["law"], "neo_hooke");
+  ExpectNear(result, "c10", 0.5, 0.01);
+}
+
+TEST_F(Identify, WritesNoCardWhereNoLawFitsUnlessOneIsNamed) {
+  WriteStrip("a.csv", 0.5, "time [s],travel [mm],force [N]",
+             [](double travel, double force) { return force * (1 + 0.5 * std::sin(travel / 2)); });
+  std::vector<std::string> flags = strip_;
+  flags.insert(flags.end(), {"--export", "abaqus=" + (out_.path() / "card").string()});
+  const Exit none = Run(flags);
+  EXPECT_EQ(none.status, 3);
+  EXPECT_THAT(none.err, HasSubstr("no law that was tried describes the data"));
+  EXPECT_FALSE(std::filesystem::exists(out_.path() / "card"));
+  flags.insert(flags.end(), {"--material", "neo_hooke"});
+  EXPECT_EQ(Run(flags).status, 0);
+  EXPECT_THAT(out_.Read("card"), HasSubstr("NEO HOOKE"));
+}
+
+TEST_F(Identify, AsksForWhatNoFileTells) {
+  const auto expect_refusal = [&](const std::vector<std::string>& flags, const std::string& words) {
+    const Exit exit = Run(flags);
+    EXPECT_EQ(exit.status, 2);
+    EXPECT_THAT(exit.err, HasSubstr(words));
+  };
+  expect_refusal({}, "There is no table and no DIC frame");
+  WriteStrip("a.csv", 0.5);
+  expect_refusal({"--area", "10"}, "Say it with --gauge-length");
+  expect_refusal({"--area", "-1"}, "give a number above 0");
+  WriteStrip("a.csv", 0.5, "left force [N],travel [mm],right force [N]");
+  expect_refusal(strip_,
+                 "Is the force the column 'left force' or 'right force'? Say it with --column force=NAME");
+  WriteStrip("a.csv", 0.5, "a,b,c");
+  expect_refusal(strip_, "Name the columns");
+  ExpectNear(Fit({"--area", "10", "--gauge-length", "50", "--column", "force=c", "--column", "travel=b",
+                  "--unit", "c=kN", "--material", "neo_hooke"}),
+             "c10", 500, 0.01);
+}
+
+TEST_F(Identify, TakesAnAnswerFromATerminal) {
+  WriteStrip("a.csv", 0.5);
+  const std::string command = fmt::format("{} identify {} --area 10 --material neo_hooke",
+                                          Program("matident"), data_.path().string());
+  const Exit exit =
+      Process({"bash", "-c", "echo 50 | script --quiet --return --command \"$0\" /dev/null", command}).Wait();
+  EXPECT_EQ(exit.status, 0) << exit.out;
+  EXPECT_THAT(exit.out, HasSubstr("Over which length is the travel measured"));
+  EXPECT_THAT(exit.out, testing::ContainsRegex("c10 +0\\.(500|499)"));
+}
+
+TEST_F(Identify, RefusesFramesWithoutAForceAndACurvedSurface) {
+  std::string frame = "x,y,z,ux,uy,uz\n";
+  for (int i = 0; i < 20; ++i) {
+    for (int j = -10; j < 10; ++j) frame += fmt::format("{},{},{},{},0,0\n", i, j, j * j / 20.0, 0.001 * i);
+  }
+  data_.Write("frame_1.csv", frame);
+  EXPECT_THAT(Run({"--thickness", "1"}).err, HasSubstr("the frames come without a force"));
+  data_.Write("log.csv", "file,time,force [N]\nframe_1.csv,1,100\n");
+  EXPECT_THAT(Run({"--thickness", "1"}).err, HasSubstr("the surface is curved"));
+}
+
+class IdentifyCase : public Identify {
+ protected:
+  void SetUp() override {
+    if (!std::filesystem::exists(SharedFolder("check-case"))) GTEST_SKIP() << "../shared is absent";
+  }
+
+  Json FitCase(const std::string& name, const std::vector<std::string>& flags) const {
+    Copy(SharedFolder("cases/" + name));
+    return Fit(flags);
+  }
+
+  void Check(const std::string& name, const std::vector<std::string>& flags,
+             const std::string& expected = "expected.json") const {
+    const std::string result = out_.Write("result", FitCase(name, flags).dump());
+    const Exit check = Process({"python3", SharedFolder("check-case"), name, SharedFolder("cases/" + name),
+                                "--expected", expected, "--result", result})
+                           .Wait();
+    EXPECT_EQ(check.status, 0) << check.out << check.err;
+  }
+
+  // Over the experiments whose names begin so.
+  static double RmsOf(const Json& result, const std::string& prefix = "") {
+    double squares = 0, count = 0;
+    for (const Json& channel : result["channels"]) {
+      if (!channel["experiment"].get<std::string>().starts_with(prefix)) continue;
+      squares += channel["used"].get<double>() * std::pow(channel["residual_rms"].get<double>(), 2);
+      count += channel["used"].get<double>();
+    }
+    return std::sqrt(squares / count);
+  }
+};
+
+TEST_F(IdentifyCase, StructuralSteel) { Check("s355-tension", {"--area", "120.444"}); }
+
+TEST_F(IdentifyCase, StainlessSteelOnceItsUnitIsKnown) {
+  Check("304l-tension", {"--unit", "engineering_stress=ksi"});
+  EXPECT_THAT(Run({}).err, HasSubstr("--unit engineering_stress=UNIT"));
+}
+
+TEST_F(IdentifyCase, RelaxationModulus) { Check("prony-relaxation", {}); }
+
+TEST_F(IdentifyCase, NeckingSheet) {
+  Check("necking-sheet", {"--thickness", "1.2", "--margin", "0.4"}, "expected-no-mesh.json");
+}
+
+TEST_F(IdentifyCase, Treloar) { EXPECT_LT(RmsOf(FitCase("treloar-rubber", {})), 1.2 * 0.0626); }
+
+TEST_F(IdentifyCase, Brain) { EXPECT_LT(RmsOf(FitCase("brain", {})), 1.2 * 2.5e-5); }
+
+TEST_F(IdentifyCase, MasterCurve) { EXPECT_LT(RmsOf(FitCase("dma-master-curve", {})), 1.2 * 43.96); }
+
+// The reference has fitted the cycles alone.
+TEST_F(IdentifyCase, TapeThatGoesSlack) {
+  EXPECT_LT(RmsOf(FitCase("vhb-cycles", {"--area", "22", "--gauge-length", "80"}), "0d"), 1.2 * 0.0147);
+}
+
+}  // namespace
+}  // namespace matident
