@@ -17,7 +17,7 @@ class SchemaWriter {
   Json Whole() {
     Json schema = {{"$schema", "http://json-schema.org/draft-07/schema#"}, {"title", "A job of matident"}};
     schema.update(Keys(*v1::JobSpec::descriptor()));
-    schema["required"] = {"model", "parameters", "experiments"};
+    schema["required"] = {"model", "experiments"};
     schema["definitions"] = definitions_;
     return schema;
   }
@@ -41,7 +41,7 @@ class SchemaWriter {
   }
 
   Json OfValue(const Field& field) {
-    if (field.containing_type() == v1::Material::descriptor()) return {{"enum", LawNames()}};
+    if (&field == v1::Material::descriptor()->FindFieldByName("law")) return {{"enum", LawNames()}};
     switch (field.cpp_type()) {
       case Field::CPPTYPE_MESSAGE:
         return OfMessage(*field.message_type());

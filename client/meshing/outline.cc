@@ -74,7 +74,9 @@ struct Pattern {
     for (const std::array<int, 3>& corners : Delaunay(std::move(flat))) {
       const Point a = points[corners[1]] - points[corners[0]], b = points[corners[2]] - points[corners[0]];
       const double twice_area = Cross(a, b)[2];
-      if (twice_area == 0) continue;
+      // Three points in a row have a circle on either side, as rounding decides.
+      constexpr double kLeastSine = 1e-4;
+      if (std::abs(twice_area) <= kLeastSine * Length(a) * Length(b)) continue;
       const Point arm = (0.5 / twice_area) *
                         Point{b[1] * Dot(a, a) - a[1] * Dot(b, b), a[0] * Dot(b, b) - b[0] * Dot(a, a), 0};
       circles.push_back({{points[corners[0]] + arm, Length(arm)}, std::abs(twice_area) / 2});

@@ -130,10 +130,8 @@ TEST_F(Access, AnotherUserMayDoOnlyWhatTheOwnerAllows) {
 TEST_F(Access, OnlyWhoMayReadAJobMayCopyItsData) {
   Connection ann(Login("ann")), bob(Login("bob"));
   const v1::Job source = ann.CreateJob(SmallJob());
-  v1::Chunk part;
-  part.set_file_part("a mesh");
-  ann.Upload(source.id(), "mesh", 0, {&part, 1});
-  ann.Seal(source.id(), "mesh", 1);
+  ann.Upload(source.id(), "1/r", 0, std::array{Rows({0, 1})});
+  ann.Seal(source.id(), "1/r", 1);
   EXPECT_ANY_THROW(bob.CreateJob(SmallJob(), false, source.id()));
   EXPECT_EQ(bob.ListJobs(0, "").jobs_size(), 0);
   As("ann", {"share", source.id(), "bob", "read"});

@@ -64,8 +64,7 @@ class OuterProblem final : public LeastSquaresProblem {
     accepted_ = evaluated_;
     if (!solved_.hasNaN()) accepted_tolerance_ = evaluated_tolerance_;
     bool changed = false;
-    const bool near = evaluated_tolerance_ < options_.loosest_inner;
-    for (const auto& problem : problems_) changed = problem->Renew(near) || changed;
+    for (const auto& problem : problems_) changed = problem->Renew(is_near()) || changed;
     return changed;
   }
 
@@ -83,7 +82,9 @@ class OuterProblem final : public LeastSquaresProblem {
     const double trial = noise_step_ * noise_deviations_ * deviations / options_.expected_contraction;
     if (options_.far_tolerance > 0)
       within_step_ = std::max(options_.far_fraction * trial, options_.finest_inner);
-    return solved_tolerance_ > options_.inner_margin * suiting(noise_deviations_ * deviations);
+    // The cost is renewed only at an iterate that was taken as near, however finely it was solved.
+    const double last = is_near() ? solved_tolerance_ : evaluated_tolerance_;
+    return last > options_.inner_margin * suiting(noise_deviations_ * deviations);
   }
 
   std::vector<Estimate> Estimates(const Vector& x) const {
@@ -143,6 +144,8 @@ class OuterProblem final : public LeastSquaresProblem {
   }
 
  private:
+  bool is_near() const { return evaluated_tolerance_ < options_.loosest_inner; }
+
   // A step that raises the cost by one independent error's part of what is beyond the noise cannot be ruled
   // out:
   //
