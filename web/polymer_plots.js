@@ -48,14 +48,15 @@ function modulusPlots({result}, fit, path) {
 }
 
 function bandedModuli(xTitle, yTitle, x, parts) {
-  const [low, max] = extent(parts.flatMap(({values}) => positive(values)));
-  const min = Math.max(low / 2, 1e-5 * max);
+  const [low, high] = extent(parts.flatMap(({values}) => positive(values)));
+  const max = 10 ** Math.ceil(Math.log10(high));
+  const min = Math.max(10 ** Math.floor(Math.log10(low)), 1e-5 * max);
   const sets = parts.map(({label, values, deviations, color}) => {
-    const [middle, ...edges] = band(x, values, deviations, [min, 2 * max]);
+    const [middle, ...edges] = band(x, values, deviations, [min, max]);
     const above = (set) => ({...set, data: set.data.map((at) => ({...at, y: Math.max(at.y, min / 2)}))});
     return [{...above(middle), label, borderColor: color, backgroundColor: color}, ...edges.map(above)];
   });
-  return curves("half", xTitle, yTitle, sets, {x: LOGARITHMIC, y: {...LOGARITHMIC, min, max: 2 * max}});
+  return curves("half", xTitle, yTitle, sets, {x: LOGARITHMIC, y: {...LOGARITHMIC, min, max}});
 }
 
 function shiftPlot(shifts) {

@@ -16,7 +16,8 @@ function rankingTable(ranking) {
 function candidateLine(label, rank, x, y) {
   const colors = Object.values(COLORS).filter((color) => color !== COLORS.grey);
   const borderDash = [[], [6, 3], [2, 2]][Math.floor(rank / colors.length) % 3];
-  return line(label, x, y, colors[rank % colors.length], {borderDash, borderWidth: rank === 0 ? 2 : 1.1});
+  return line(label, x, y, colors[rank % colors.length],
+    {borderDash, borderWidth: rank === 0 ? 2 : 1.1, pointStyle: "line"});
 }
 
 function candidatePlots(data, fits, c) {
@@ -46,7 +47,8 @@ function candidateSection(data) {
     caption("The excess is that of a law's criterion over the best one's. Under 6, the data hardly decides."),
     rankingTable(ranking.map((row) =>
       ({...row, form: row.channels ? `${fits.indexOf(row) + 1}. ${row.form}` : row.form}))),
-    names.slice(0, FIRST_CANDIDATE_EXPERIMENTS).map((name) => [experimentHeading(data, name), plotsOf(name)]));
+    names.slice(0, FIRST_CANDIDATE_EXPERIMENTS)
+      .map((name) => [experimentHeading(data, name), plotsOf(name)]));
 }
 
 function batchSection({parameters, units, specimens, mean, scatter}) {
@@ -67,7 +69,8 @@ function searchSections(data) {
 
 function meshPlot({plots: {maps}, units}, {experiment, x, y}) {
   // A gap ends each triangle.
-  const around = (values) => values.flatMap((value, i) => i % 6 === 5 ? [value, values[i - 5], NaN] : [value]);
+  const around = (values) =>
+    values.flatMap((value, i) => i % 6 === 5 ? [value, values[i - 5], NaN] : [value]);
   const [frame] = (maps.find((one) => one.experiment === experiment) || {frames: []}).frames;
   const [[left, right], [bottom, top]] = [extent(x), extent(y)];
   const across = WIDTHS.most - 70, pitch = 1.05 * Math.max((right - left) / across, (top - bottom) / 400);

@@ -72,7 +72,8 @@ function estimateRow(estimate) {
     estimate.unit,
     finite && estimate.value !== 0 && `${digits(100 * deviation / Math.abs(estimate.value), 2)} %`,
     finite && `${shown.low} to ${shown.high}${estimate.profile_interval ? " (profile)" : ""}`,
-    digits(estimate.start_from_data, 3), estimate.textbook_std_dev > 0 && digits(estimate.textbook_std_dev, 2),
+    digits(estimate.start_from_data, 3),
+    estimate.textbook_std_dev > 0 && digits(estimate.textbook_std_dev, 2),
     digits(estimate.discretization_shift, 2), flag && element("span.flag", flag)];
 }
 
@@ -100,14 +101,29 @@ function budgetPlot(estimates) {
   }));
 }
 
+// The terms of a long series trade against each other, so their error bars would only alarm.
+const LEAST_TERMS_OF_A_SERIES = 8;
+
+function seriesTable(terms) {
+  const named = (pattern) => terms.filter(({name}) => pattern.test(name));
+  const times = named(/^tau/).sort((a, b) => a.value - b.value);
+  const weightOf = (time) => named(new RegExp(`^[Eg]${time.name.slice(3)}$`))[0];
+  return times.length > 0 && [caption("The Prony series. Its error bars are those of the moduli, below."),
+    table(["term", labelled("time", times[0].unit), labelled("weight", weightOf(times[0]).unit)], "rrr",
+      times.map((time, k) => [`${k + 1}`, digits(time.value, 3), digits(weightOf(time).value, 4)]))];
+}
+
 function parameterSection({job, result}) {
-  const {parameters, fixed_parameters: fixed = []} = result || job;
+  const {parameters: found, fixed_parameters: held = []} = result || job;
+  const terms = [...found, ...held].filter(({name}) => /^(E|g|tau)\d+$/.test(name));
+  const series = result && result.moduli && terms.length >= 2 * LEAST_TERMS_OF_A_SERIES ? terms : [];
+  const [parameters, fixed] = [found, held].map((list) => list.filter((one) => !series.includes(one)));
   return section("Parameters",
     table(["parameter", "value", "std. dev.", "unit", "relative", "95 % interval", "start from the data",
       "textbook std. dev.", "shift when refined", ""], "lrllrrrrrl", [...parameters.map(estimateRow),
       ...fixed.map(({name, value, unit}) =>
         [name, digits(value, 10), "", unit, "", "", "", "", "", "fixed"])]),
-    budgetPlot(parameters));
+    budgetPlot(parameters), seriesTable(series));
 }
 
 function correlationSection({parameters, correlation}) {

@@ -57,7 +57,7 @@ Json BatchJson(const Batch& batch) {
 
 std::string RenderSearch(const Identification& found, double strain) {
   std::string text;
-  for (const std::string& sentence : found.mended) text += Wrap(Printable(sentence));
+  for (const std::string& sentence : found.notes) text += Wrap(Printable(sentence));
   std::vector<std::vector<std::string>> rows = {{"law", "unknowns", "excess", "R²", "grade", ""}};
   for (const Trial& trial : found.ranking) {
     rows.push_back({trial.form.Label(), "", "", "", "", RemarksOn(trial, strain)});
@@ -77,7 +77,7 @@ std::string RenderSearch(const Identification& found, double strain) {
 std::string SearchJson(const Identification& found, std::span<const std::string> guesses, double strain,
                        bool curves) {
   Json json = {{"guesses", guesses}, {"ranking", Json::array()}};
-  for (const std::string& sentence : found.mended) json["guesses"].push_back(sentence);
+  for (const std::string& sentence : found.notes) json["guesses"].push_back(sentence);
   for (const Trial& trial : found.ranking) {
     Json row = {{"law", trial.form.law},
                 {"form", trial.form.Label()},

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "client/identify/widening.h"
 #include "core/base/robust.h"
 
 namespace matident {
@@ -91,30 +92,12 @@ void Batch::FindOutliers(std::span<const Trial> fits) {
 }
 
 void Batch::Widen(v1::Result& pooled) const {
-  const int size = static_cast<int>(parameters.size());
-  if (counted() < 2 || pooled.parameters_size() < size || pooled.covariance_size() < size) return;
-  for (int i = 0; i < size; ++i) {
-    for (int j = 0; j < size; ++j)
-      *pooled.mutable_covariance(i)->mutable_values()->Mutable(j) += covariance_[i][j] / counted();
-    v1::Estimate& estimate = *pooled.mutable_parameters(i);
-    const double of_mean = scatters[i] / std::sqrt(counted()), reach = StudentFactor(counted() - 1) * of_mean;
-    v1::ErrorSource& source = *estimate.add_budget();
-    source.set_source("scatter");
-    source.set_std_dev(of_mean);
-    estimate.set_std_dev(std::hypot(estimate.std_dev(), of_mean));
-    estimate.set_interval_low(estimate.value() -
-                              std::hypot(estimate.value() - estimate.interval_low(), reach));
-    estimate.set_interval_high(estimate.value() +
-                               std::hypot(estimate.interval_high() - estimate.value(), reach));
-    estimate.set_profile_interval(false);
+  if (counted() < 2) return;
+  std::vector<std::vector<double>> of_mean = covariance_;
+  for (std::vector<double>& row : of_mean) {
+    for (double& entry : row) entry /= counted();
   }
-  for (int i = 0; i < pooled.correlation_size(); ++i) {
-    for (int j = 0; j < pooled.correlation_size(); ++j) {
-      const double sizes = std::sqrt(pooled.covariance(i).values(i) * pooled.covariance(j).values(j));
-      if (std::isfinite(sizes) && sizes > 0)
-        pooled.mutable_correlation(i)->set_values(j, pooled.covariance(i).values(j) / sizes);
-    }
-  }
+  WidenBy("scatter", of_mean, StudentFactor(counted() - 1), pooled);
   pooled.mutable_verdict()->add_findings(fmt::format(
       "The error bars are those of the mean of {} specimens, and count their scatter.", counted()));
 }

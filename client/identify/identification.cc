@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "client/identify/ranking.h"
+#include "client/identify/widening.h"
+#include "client/meshing/geometry_text.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
 
@@ -12,6 +14,10 @@ namespace {
 // A law that suits the data needs about ten iterations. One that has not converged by the first limit goes on
 // only if it is near the lead.
 constexpr uint32_t kFirstIterations = 12, kFurtherIterations = 80;
+
+// The laws are compared on a mesh that is so much coarser than the usual one, and each later one is so much
+// finer.
+constexpr double kRefinement = 1.5;
 
 // With only these of its experiments.
 v1::JobSpec Restricted(v1::JobSpec spec, const std::function<bool(int)>& keeps) {
@@ -64,9 +70,11 @@ class LawSearch {
   Identification Run() {
     // A mistake can hide another.
     constexpr int kMostMistakes = 3;
+    SetElementSize(kRefinement);
     Search();
     for (int round = 0; round < kMostMistakes && !tests_.is_batch() && Mend(); ++round) Search();
     if (tests_.is_batch()) Pool();
+    if (tests_.field) Refine();
     return std::move(found_);
   }
 
@@ -165,9 +173,50 @@ class LawSearch {
       settings_.resize(before);
       return false;
     }
-    found_.mended.push_back(fmt::format(
+    found_.notes.push_back(fmt::format(
         "The job corrects this: {}", suspect.message().substr(0, suspect.message().find(" That explains"))));
     return true;
+  }
+
+  void SetElementSize(double over_usual) {
+    if (!tests_.field || !tests_.field->outline) return;
+    const double usual = UsualElementSize(*tests_.field->outline);
+    settings_.push_back(fmt::format("model.solid.element_size={:.3g}", over_usual * usual));
+    trials_.ForgetUploads();
+  }
+
+  // The error of quadratic elements falls at least with the square of their size. So what is left of it is at
+  // most
+  //
+  //     the last change / (kRefinement^2 - 1)
+  void Refine() {
+    constexpr int kMostMeshes = 2;
+    constexpr double kOf95Percent = 1.96;
+    for (int level = 0; level < kMostMeshes && found_.chosen.grade() <= v1::GRADE_CLOSE; ++level) {
+      SetElementSize(std::pow(kRefinement, -level));
+      Trial finer = Fit(Prepare(found_.chosen.form));
+      if (!finer.result || !finer.converged() || !found_.chosen.result) {
+        found_.notes.emplace_back(
+            "The fit on a finer mesh has failed, so the error bars may lack a part of the mesh's error.");
+        return;
+      }
+      std::vector<double> errors;
+      bool is_below_others = true;
+      for (int k = 0; const v1::Estimate& estimate : finer.result->parameters()) {
+        errors.push_back((estimate.value() - found_.chosen.result->parameters(k++).value()) /
+                         (kRefinement * kRefinement - 1));
+        is_below_others = is_below_others && std::abs(errors.back()) <= estimate.std_dev();
+      }
+      if (!is_below_others) {
+        std::vector<std::vector<double>> covariance(errors.size());
+        for (size_t i = 0; i < errors.size(); ++i) {
+          for (const double other : errors) covariance[i].push_back(errors[i] * other);
+        }
+        WidenBy("mesh", covariance, kOf95Percent, *finer.result);
+      }
+      found_.chosen = std::move(finer);
+      if (is_below_others) return;
+    }
   }
 
   void Pool() {

@@ -9,8 +9,8 @@ namespace matident {
 
 struct Identification {
   std::vector<Trial> ranking;
-  Trial chosen;                     // The whole fit of the first, of all specimens that count.
-  std::vector<std::string> mended;  // The mistakes that the jobs correct, in sentences.
+  Trial chosen;                    // The whole fit of the first, of all specimens that count.
+  std::vector<std::string> notes;  // Sentences, such as on the mistakes that the jobs correct.
   std::optional<Batch> batch;
 };
 

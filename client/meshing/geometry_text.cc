@@ -70,9 +70,16 @@ std::string SizeView(const Outline& outline, const PointField& frame, double siz
 
 }  // namespace
 
+double UsualElementSize(const Outline& outline) {
+  constexpr double kElementsAcross = 5;
+  return outline.width() / kElementsAcross;
+}
+
 std::string GeometryText(const Outline& outline, const PointField& frame, double size) {
-  // Quadratic elements then give the stress at a hole to a few per cent.
-  constexpr int kElementsOnACircle = 24;
+  // At the usual size. Quadratic elements then give the stress at a hole to a few per cent.
+  constexpr double kElementsOnACircle = 24, kFewestOnACircle = 10;
+  const double on_a_circle =
+      std::max(std::round(kElementsOnACircle * UsualElementSize(outline) / size), kFewestOnACircle);
   const std::vector<Point> corners = MainCorners(outline, size / 2);
   const size_t count = corners.size();
   std::string text = "SetFactory(\"OpenCASCADE\");\n";
@@ -91,7 +98,7 @@ std::string GeometryText(const Outline& outline, const PointField& frame, double
                         at - near, -far, at + near, far);
   text += "Physical Surface(\"specimen\") = Surface{:};\n";
   text += fmt::format("Mesh.MeshSizeMax = {};\nMesh.MeshSizeFromCurvature = {};\nMesh.ElementOrder = 2;\n",
-                      size, kElementsOnACircle);
+                      size, on_a_circle);
   return text + SizeView(outline, frame, size);
 }
 

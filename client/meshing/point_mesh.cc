@@ -32,12 +32,11 @@ std::string TurnedToFrames(const std::string& mesh, const Outline& outline) {
 
 PointMesh MeshFromPoints(std::span<const PointField> frames, const v1::Specimen& specimen,
                          const std::string& key) {
-  constexpr double kElementsAcross = 5, kMostElements = 1e5;
+  constexpr double kMostElements = 1e5;
   PointMesh mesh{
       FindOutline(frames, specimen.has_margin() ? std::optional(specimen.margin()) : std::nullopt, key)};
   const Outline& outline = mesh.outline;
-  const double size =
-      specimen.has_element_size() ? specimen.element_size() : outline.width() / kElementsAcross;
+  const double size = specimen.has_element_size() ? specimen.element_size() : UsualElementSize(outline);
   if (outline.width() * (outline.end - outline.begin) > kMostElements * size * size)
     RefuseKey(key, "an 'element_size' of {:g} would give over {:g} elements. Give a larger one.", size,
               kMostElements);

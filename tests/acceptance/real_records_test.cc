@@ -111,6 +111,17 @@ TEST_F(RealRecord, SweepsAreShiftedButInTheGlass) {
   EXPECT_TRUE(shifts[14]["determined"]);
 }
 
+TEST_F(RealRecord, NoTermRunsAwayBeyondTheSweepsUnderAShiftLaw) {
+  const Json result = Fit("dma-temperatures", {"--set", "model.material.shift=arrhenius", "--set",
+                                               "experiments.0.measure=[{storage_modulus: c.E_stor, noise: "
+                                               "relative}, {loss_modulus: c.E_loss, noise: relative}]"});
+  double instantaneous = 0;
+  for (const Json& estimate : result["parameters"])
+    instantaneous += estimate["unit"] == "MPa" ? estimate["value"].get<double>() : 0;
+  // The largest storage modulus is 9229 MPa.
+  EXPECT_NEAR(instantaneous, 9229, 0.2 * 9229);
+}
+
 TEST_F(RealRecord, FebiosTestOfHolmesAndMowsSolid) { Check("febio-op02"); }
 
 TEST_F(RealRecord, ARubberThatRelaxesAndOneThatSoftensUnderEachMethod) {

@@ -25,7 +25,8 @@ for case, flags in CASES.items():
         continue
     with tempfile.TemporaryDirectory() as folder:
         data, job = Path(folder, "data"), Path(folder, "job.yaml")
-        shutil.copytree(SHARED / "cases" / case, data, ignore=shutil.ignore_patterns("*.msh", "*.geo", "*.xlsx"))
+        shutil.copytree(SHARED / "cases" / case, data,
+                        ignore=shutil.ignore_patterns("*.msh", "*.geo", "*.xlsx"))
         whole = timed([MATIDENT, "identify", data, *flags, "--job", job])[0]
         one = timed([MATIDENT, "run", job])[0]
     verdicts.at_most(f"{case} ({whole:.1f} s) over one fit ({one:.2f} s)", whole / one,

@@ -28,7 +28,8 @@ for job in sorted(ROOT.glob("examples/*/job.yaml")):
     misses = [abs(values.get(row["name"], float("inf")) - row["value"]) / row["std_dev"]
               for row in usual["parameters"] if row["std_dev"]]
     for theirs, ours in zip(usual.get("fields", []), found.get("fields", [])):
-        misses += [abs(a - b) / band for a, b, band in zip(theirs["value"], ours["value"], theirs["std_dev"]) if band]
+        misses += [abs(a - b) / band
+                   for a, b, band in zip(theirs["value"], ours["value"], theirs["std_dev"]) if band]
     miss = max(misses) if found["converged"] and misses else float("inf")
     verdicts.at_most(f"{name}, the largest change in standard deviations", miss, 1)
 verdicts.exit()

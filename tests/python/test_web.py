@@ -79,6 +79,16 @@ class Report(BrowserTest):
         self.assert_drawn("dma.E' [MPa] against reduced frequency [Hz]", "log shift against temperature [°C]",
                           "modulus E [MPa] against frequency [Hz]")
 
+    def test_identify_shows_its_candidates_and_its_mesh(self) -> None:
+        for example, flags, picture in [
+                ("filled-rubber", ["--area", "8", "--gauge-length", "25"], "residual of machine.force [N]"),
+                ("creep-plate", ["--thickness", "3"], "y [mm] against x [mm]")]:
+            run = self.run_client("identify", EXAMPLES / example, *flags, "--report", self.folder / "r.html")
+            self.assertEqual(run.returncode, 0, run.stderr)
+            self.browser.get((self.folder / "r.html").as_uri())
+            self.assertIn("Candidates", self.text("h2"))
+            self.assertIn(f'aria-label="{picture}', self.browser.page_source)
+
     def test_a_curve_is_drawn_against_its_load_and_a_name_stays_text(self) -> None:
         rows = [f"{s},{0.6 * (s - s**-2) + 0.002 * (-1)**k}" for k in range(20) for s in [1 + k / 10]]
         (self.folder / "c.csv").write_text("\n".join(["stretch,stress", *rows]))

@@ -53,6 +53,7 @@ class SeriesChoice {
     };
     const bool shifts = std::ranges::any_of(on_grid->parameters, is_fitted_shift);
     v1::JobSpec chosen = WithTerms(terms_, narrow || limited || shifts);
+    if (!narrow && !limited) HoldOuterTimes(chosen);
     const v1::Solver& solver = chosen.solver();
     if (!narrow && shifts && !solver.has_tolerance() &&
         solver.optimizer() != v1::OPTIMIZER_CONJUGATE_GRADIENTS)
@@ -116,6 +117,13 @@ class SeriesChoice {
       time.set_max(std::max(range_.longest * kBeyondRange, terms[k].time));
     }
     return spec;
+  }
+
+  // A term that left the range would act as a dashpot or a spring alone, and its modulus could grow without
+  // bound.
+  void HoldOuterTimes(v1::JobSpec& spec) const {
+    for (const size_t k : {size_t{0}, terms_.size() - 1})
+      ((*spec.mutable_parameters())[TimeName(k)] = {}).set_value(terms_[k].time);
   }
 
   // Takes the values of a fit after this step. A series keeps one term, however small.

@@ -58,6 +58,23 @@ void SpreadTerms(const ResolvedJob& job, const TimeRange& range, double modulus,
   }
 }
 
+// The range of the reduced times depends on the shifts, which are fitted with the series.
+v1::JobSpec ChooseOverOwnRange(v1::JobSpec spec, std::span<const ExperimentSetup> setups,
+                               const TimeRange& range, double modulus, const JobData& data,
+                               const Communicator& communicator) {
+  constexpr double kMostChange = 3;
+  const ResolvedJob first(ChooseSeries(spec, range, modulus, data, communicator));
+  const TimeRange own = TimeRangeOf(first, setups, ValuesOf(first.parameters()));
+  const double change = std::max(std::abs(std::log(own.shortest / range.shortest)),
+                                 std::abs(std::log(own.longest / range.longest)));
+  if (change < std::log(kMostChange)) return first.spec();
+  for (const Parameter& p : first.parameters()) {
+    if (p.free && p.info.viscous && p.info.family.empty())
+      (*spec.mutable_parameters())[p.info.name].set_start(p.value);
+  }
+  return ChooseSeries(std::move(spec), own, modulus, data, communicator);
+}
+
 }  // namespace
 
 v1::JobSpec WithSeriesFromData(const ResolvedJob& job, const JobData& data,
@@ -70,7 +87,8 @@ v1::JobSpec WithSeriesFromData(const ResolvedJob& job, const JobData& data,
   const TimeRange range = TimeRangeOf(shifted, setups, ValuesOf(shifted.parameters()));
   if (!(range.longest > 0)) RefuseKey("experiments", "no record spans any time, so none shows a relaxation.");
   const double modulus = GuessOfModulus(shifted, setups);
-  if (ChoosesTerms(spec)) return ChooseSeries(std::move(spec), range, modulus, data, communicator);
+  if (ChoosesTerms(spec))
+    return ChooseOverOwnRange(std::move(spec), setups, range, modulus, data, communicator);
   SpreadTerms(shifted, range, modulus, spec);
   return spec;
 }
