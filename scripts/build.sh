@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs missing packages, and builds matident, matidentd and matident-worker in build/bin.
-#   --quick    leaves out the worker for older processors, if this one is not among them
+#   --quick    leaves out Gmsh, and the worker for older processors if this one is not among them
 #   --tests    also builds the tests
 #   --client   builds the client alone, without PETSc, in build/client-only/bin
 set -euo pipefail
@@ -8,12 +8,15 @@ cd "$(dirname "$0")/.."
 
 preset=default
 targets=(matident matidentd workers)
-packages=(client server)
+packages=(client server meshing)
 case "${1:-}" in
   "") ;;
-  --quick) if grep --quiet --word-regexp avx2 /proc/cpuinfo; then targets=(matident matidentd matident-worker); fi ;;
+  --quick)
+    packages=(client server)
+    if grep --quiet --word-regexp avx2 /proc/cpuinfo; then targets=(matident matidentd matident-worker); fi
+    ;;
   --tests) targets=(all) packages+=(tests python documents) ;;
-  --client) preset=client targets=(matident) packages=(client) ;;
+  --client) preset=client targets=(matident) packages=(client meshing) ;;
   *)
     echo "usage: scripts/build.sh [--quick | --tests | --client]" >&2
     exit 2

@@ -9,7 +9,8 @@ declare -A sets=(
             libfreexl-dev libqhull-dev"
   [server]="libpetsc-real-dev libsuitesparse-dev libopenblas-dev libopenmpi-dev openmpi-bin libceres-dev libspdlog-dev
             libsqlite3-dev libdeflate-dev libssl-dev libcpp-httplib-dev dpkg-dev file"
-  [tests]="libgtest-dev libgmock-dev python3 python3-jsonschema python3-yaml curl bsdutils gmsh"
+  [meshing]="gmsh"
+  [tests]="libgtest-dev libgmock-dev python3 python3-jsonschema python3-yaml curl bsdutils"
   [python]="git python3-grpcio python3-protobuf python3-numpy python3-yaml python3-pip python3-build python3-setuptools
             python3-wheel"
   [documents]="calculix-ccx python3-meshio chromium chromium-driver python3-selenium fonts-dejavu-core"

@@ -12,7 +12,7 @@ if [[ $kind != address && $kind != thread ]]; then
 fi
 shift
 
-scripts/packages.sh client server tests fuzz
+scripts/packages.sh client server meshing tests fuzz
 cmake --preset "$kind" --log-level=WARNING >/dev/null
 if [[ $kind == address ]]; then
   cmake --build build/address --parallel "$(nproc)"

@@ -40,8 +40,7 @@ void RequireWhatNoFlagTells(const Survey& survey, const TestSet& tests) {
   if (!frames_are_timed || !RecognizedRoles(tests.field->file->table).contains("time"))
     throw InputError(
         "nothing tells which force belongs to which frame. Add a table with each frame's file and time, and "
-        "a time to the "
-        "force, or let 'matident init' draft a job and give their rates there.");
+        "a time to the force, or let 'matident init' draft a job and give their rates there.");
 }
 
 class IdentifyRun {

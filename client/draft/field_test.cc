@@ -30,8 +30,7 @@ CurveChannel ForceOf(const Survey& survey, const Statements& given, TestSet& tes
   if (!force)
     throw InputError(
         "the frames come without a force, and displacements alone give no stiffness. Add the machine's "
-        "record, or name "
-        "its column with --column force=NAME.");
+        "record, or name its column with --column force=NAME.");
   return force;
 }
 

@@ -100,7 +100,8 @@ void AskAboutColumn(const CurveChannel& channel, const std::string& role, const 
   const bool is_load = role == "force" || role == "stress";
   const bool odd_metal = tests.family == Family::kMetal && tests.modulus > 0 &&
                          (tests.modulus < kSoftestMetal || tests.modulus > kStiffestMetal);
-  const bool implausible = is_load ? odd_metal : tests.strain > kLargestStrain;
+  const bool is_motion = role == "strain" || role == "travel";
+  const bool implausible = (is_load && odd_metal) || (is_motion && tests.strain > kLargestStrain);
   if ((unit.empty() && implausible) || (role == "frequency" && unit.empty()) || !ParseUnit(unit))
     questions.push_back(
         {fmt::format("Which unit has the column {}?", Quoted(name)), "--unit", name + "=", "UNIT"});
@@ -119,6 +120,8 @@ void AskAboutColumns(TestSet& tests) {
     if (curve.frequency) ask(curve.frequency, "frequency", nullptr);
     for (const CurveChannel& modulus : curve.moduli)
       ask(modulus, "modulus", modulus.key.ends_with("modulus") ? "MPa" : nullptr);
+    const bool time_matters = curve.course != TestCurve::Course::kRamp && !curve.frequency;
+    if (curve.time != nullptr && time_matters) ask({"time", curve.time}, "time", "s");
     if (!curve.motion) continue;
     curve.motion.key == "displacement" ? ask(curve.motion, "travel", "mm")
                                        : ask(curve.motion, "strain", nullptr);

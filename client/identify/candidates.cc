@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/base/error.h"
 #include "core/base/text.h"
 
 namespace matident {
@@ -78,10 +79,17 @@ std::vector<LawForm> NextOgdenTerm(std::span<const Trial> ranked) {
 }  // namespace
 
 Candidates::Candidates(const TestSet& tests, std::vector<std::string> laws) : tests_(tests) {
-  for (std::string& law : laws.empty() ? LawsOf(tests) : laws) {
+  if (laws.empty()) laws = LawsOf(tests);
+  size_t yielding = 0;
+  for (std::string& law : laws) {
     const LawInfo info = LawForm{law}.Info();
     (info.hyperelastic() ? energies_ : others_).push_back(std::move(law));
+    yielding += info.yields ? 1 : 0;
   }
+  if (!tests.field && yielding > 0 && yielding < energies_.size() + others_.size())
+    throw InputError(
+        "--material: a law that yields takes other rows of a curve than one that does not, so the two cannot "
+        "be ranked. Name laws of one kind.");
 }
 
 LawForm Candidates::Energy(const std::string& law) const {

@@ -8,7 +8,8 @@ namespace matident {
 
 class Candidates {
  public:
-  // Only the `laws` are tried, or else those of the tests' family. The tests must outlive it.
+  // Only the `laws` are tried, or else those of the tests' family. The tests must outlive it. Throws
+  // InputError.
   Candidates(const TestSet& tests, std::vector<std::string> laws);
 
   // The simplest come first.

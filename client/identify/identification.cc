@@ -185,8 +185,8 @@ class LawSearch {
     trials_.ForgetUploads();
   }
 
-  // The error of quadratic elements falls at least with the square of their size. So what is left of it is at
-  // most
+  // The error of quadratic elements falls at least with the square of their size. So what is left of it is
+  // at most
   //
   //     the last change / (kRefinement^2 - 1)
   void Refine() {

@@ -2,11 +2,10 @@
 //
 // 1. It begins as the convex hull of the points.
 // 2. Holes, notches and waists are cut out as empty discs, the largest first, for as long as a disc takes
-// away more
-//    than a gap that the points could leave by chance.
+//    away more than a gap that the points could leave by chance.
 // 3. A gap that opens no more than the material before and behind it holds lost points, and stays filled.
-// 4. The two ends along the load are cut off within the points. All other edges are free, and move out by the
-// margin.
+// 4. The two ends along the load are cut off within the points. All other edges are free, and move out by
+//    the margin.
 #pragma once
 
 #include <optional>

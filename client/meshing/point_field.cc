@@ -58,8 +58,7 @@ PointField FieldOf(const Frame& frame, const std::string& key) {
   if (const double depth = box.high[2] - box.low[2]; depth > kMostDepth * box.Diagonal())
     RefuseKey(key,
               "the points of {} span {:.3g} in depth, so the surface is curved or does not face the camera. "
-              "A mesh is "
-              "made only for a flat specimen in the plane of x and y. Give a mesh file.",
+              "A mesh is made only for a flat specimen in the plane of x and y. Give a mesh file.",
               frame.source, depth);
   return field;
 }

@@ -53,10 +53,8 @@ std::string DescribeOutline(const Outline& outline, bool margin_is_given, const 
   const double degrees = std::atan2(outline.direction[1], outline.direction[0]) * 180 / std::numbers::pi;
   std::string text = fmt::format(
       "The points lie {0:.2g} {1} apart, and the load acts at {2:.0f} degrees from x. Their outline is "
-      "{3:.3g} by {4:.3g} {1}, less "
-      "{5} disc(s) for holes and notches. Its two ends are cut, and its other edges lie {6:.2g} {1} beyond "
-      "the points{7}. The narrowest "
-      "section is {8:.3g} {1} wide, to {9:.2g} %.",
+      "{3:.3g} by {4:.3g} {1}, less {5} disc(s) for holes and notches. Its two ends are cut, and its other "
+      "edges lie {6:.2g} {1} beyond the points{7}. The narrowest section is {8:.3g} {1} wide, to {9:.2g} %.",
       outline.spacing, unit, std::round(degrees) + 0.0, outline.end - outline.begin, outline.width(),
       outline.voids.size(), outline.margin, margin_is_given ? "" : ", which is a guess", outline.net_width,
       100 * outline.section_doubt);

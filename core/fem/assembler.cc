@@ -27,8 +27,8 @@ double Symmetrize(const CellBatch& batch, std::vector<double>& moduli) {
   for (size_t first = 0; first < moduli.size(); first += terms * terms) {
     for (size_t t = 0; t < terms; ++t) {
       const int component = batch.terms[t].component;
-      if (component >= kSolidComponents) continue;
-      if (component % 4 != 0) shear += moduli[first + t * terms + t] * moduli[first + t * terms + t];
+      const bool is_shear = component < kSolidComponents && component % 4 != 0;
+      if (is_shear) shear += moduli[first + t * terms + t] * moduli[first + t * terms + t];
       for (size_t u = 0; u < t; ++u) {
         double& below = moduli[first + t * terms + u];
         double& above = moduli[first + u * terms + t];

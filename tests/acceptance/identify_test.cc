@@ -152,6 +152,8 @@ TEST_F(Identify, AsksForWhatNoFileTells) {
   WriteStrip("a.csv", 0.5);
   expect_refusal({"--area", "10"}, "Say it with --gauge-length");
   expect_refusal({"--area", "-1"}, "give a number above 0");
+  expect_refusal({"--area", "1", "--gauge-length", "1", "--material", "von_mises", "--material", "yeoh"},
+                 "Name laws of one kind");
   WriteStrip("a.csv", 0.5, "left force [N],travel [mm],right force [N]");
   expect_refusal(strip_,
                  "Is the force the column 'left force' or 'right force'? Say it with --column force=NAME");

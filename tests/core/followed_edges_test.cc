@@ -12,7 +12,8 @@ class FollowedEdges : public WaistedPlate {
   // Only the middle two thirds of the plate are meshed.
   LocalJob Following(bool solid, std::vector<std::string> settings = {}) {
     const auto middle = [](const Point& unit) { return Place({(1 + 4 * unit[0]) / 6, unit[1], unit[2]}); };
-    folder_.Write("mesh.msh", GridMesh{solid ? "hexahedron20" : "quadrilateral8", 5, middle}.Msh22());
+    folder_.Write("mesh.msh",
+                  GridMesh{solid ? "hexahedron20" : "quadrilateral8", solid ? 3 : 5, middle}.Msh22());
     settings.insert(settings.begin(),
                     {"experiments.0.boundary=[{at: x0, follow: dic}, {at: x1, follow: dic}]",
                      fmt::format("experiments.0.measure=[{{displacement: dic, rigid_motion: fit{}}}, "
@@ -39,13 +40,16 @@ TEST(FollowedPlasticPlate, GivesTheResultOfFinishedFilesAsItsFramesArrive) {
 }
 
 TEST_F(FollowedEdges, BendASolidAlongZ) {
-  Make({"", "isotropic_elastic", {{"E", 70000}}, "nu: 0.3", 500, true}, 1e-4, 6);
+  Make({"", "isotropic_elastic", {{"E", 70000}}, "nu: 0.3", 500, true}, 1e-4);
+  // The meshes of the whole and of its middle differ by over a per cent.
+  const double unbent = EstimateOf(Following(true).Fit(), "E").value();
+  EXPECT_NEAR(unbent / 70000, 1, 0.03);
   Simulate(job_,
            {"parameters={E: 70000, nu: 0.3}",
             "experiments.0.boundary.1.force={x: m.force, z: {column: m.force, factor: 0.002}}"},
            1e-4);
   const v1::Result result = Following(true).Fit();
-  EXPECT_NEAR(EstimateOf(result, "E").value() / 70000, 1, 0.01);
+  EXPECT_NEAR(EstimateOf(result, "E").value() / unbent, 1, 0.003);
   for (const v1::ChannelFit& channel : result.channels()) {
     if (channel.name().ends_with("uz")) {
       EXPECT_LT(channel.residual_rms(), 2e-3);

@@ -130,6 +130,8 @@ TEST_P(PointOfLaw, HasSensitivitiesThatAreTheLimitOfDifferences) {
 
   std::string parameters;
   for (double value = 3; const ParameterInfo& info : DescribeLaw(GetParam(), {.branches = 1}).parameters) {
+    // Sheets that go slack on this path would put a kink between the differences.
+    if (info.name == "as" || info.name == "bs") continue;
     parameters +=
         fmt::format("{}: {{start: {}}}, ", info.name, info.typical > 0 ? 0.7 * info.typical : value += 0.3);
   }

@@ -101,10 +101,11 @@ void ReadAsWords(const std::string& bytes) {
 // As a stream's file, and then each record as the daemon and a worker take a chunk.
 void ReadAsStream(const std::string& bytes) {
   static const int file = memfd_create("stream", 0);
-  static const v1::JobSpec spec =
-      JobFile("{method: recursive, model: {point: {}}, experiments: {data: {t: t.csv, f: {frames: f.csv}}}}",
-              "job")
-          .spec();
+  static const v1::JobSpec spec = JobFile(
+                                      "{method: recursive, model: {point: {}, material: neo_hooke}, "
+                                      "experiments: {data: {t: t.csv, f: {frames: f.csv}}}}",
+                                      "job")
+                                      .spec();
   Holds(ftruncate(file, 0) == 0 && pwrite(file, bytes.data(), bytes.size(), 0) == std::ssize(bytes),
         "cannot write");
   std::vector<std::string> records = {bytes};
