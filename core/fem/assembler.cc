@@ -19,7 +19,7 @@ double StrainSquare(const CellBatch& batch, int components, const double* h) {
   return sum;
 }
 
-// Returns the size of what it removed from the solid's moduli, over that of their shear entries.
+// Returns the size of what it removed from the moduli, over that of their shear entries.
 double Symmetrize(const CellBatch& batch, std::vector<double>& moduli) {
   const size_t terms = batch.terms.size();
   double removed = 0;

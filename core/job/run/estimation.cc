@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/job/run/assemble.h"
+#include "core/job/viscous/term_order.h"
 
 namespace matident {
 
@@ -46,6 +47,7 @@ bool Estimation::Run(const ResolvedJob& job, Checkpoints& checkpoints, std::span
   // A measure that was outvoted looks like a false minimum, so the weights come first.
   Reweight(job);
   if (start.empty() && Restart(job, restarts)) Reweight(job);
+  if (start.empty()) OrderTerms(job);
   if (IsStuckAtStart(job.spec(), best_.outcome)) best_.outcome.stop = Stop::kStuckAtStart;
   return true;
 }
@@ -68,6 +70,14 @@ bool Estimation::Restart(const ResolvedJob& job, Restarts& restarts) {
     if (again && Converged(again->outcome.stop)) Keep(std::move(*again));
   }
   return improved;
+}
+
+void Estimation::OrderTerms(const ResolvedJob& job) {
+  if (!Converged(outcome().stop) || !AllowsRestarts(job)) return;
+  const std::optional<std::vector<double>> start = WithTermsInOrder(job.parameters(), values());
+  std::optional<Attempt> attempt = start ? Try(job, *start, nullptr) : std::nullopt;
+  if (attempt && Converged(attempt->outcome.stop) && !IsBetter(outcome(), attempt->outcome))
+    Keep(std::move(*attempt));
 }
 
 void Estimation::Reweight(const ResolvedJob& job) {

@@ -45,6 +45,7 @@ class Estimation {
   void Keep(Attempt attempt);
   // True if one has done better.
   bool Restart(const ResolvedJob& job, Restarts& restarts);
+  void OrderTerms(const ResolvedJob& job);
   void Reweight(const ResolvedJob& job);
 
   const JobData& data_;

@@ -1,3 +1,3 @@
 matident_sources(run
-  kramers_kronig.cc series_choice.cc series_search.cc series_setup.cc shift_starts.cc test_ranges.cc
-  viscous_results.cc)
+  kramers_kronig.cc series_choice.cc series_search.cc series_setup.cc shift_starts.cc term_order.cc
+  test_ranges.cc viscous_results.cc)
