@@ -171,9 +171,14 @@ void YamlMapper::Fill(Message& message, const YAML::Node& node, const std::strin
 
 void YamlMapper::FillShorthand(Message& message, const YAML::Node& node, const std::string& key) {
   const google::protobuf::Descriptor& type = *message.GetDescriptor();
+  // What begins as a number is refused as one.
+  const bool seems_a_number = node.IsScalar() && node.Scalar().find_first_of("+-.0123456789") == 0;
   const Field* last = nullptr;
   for (int i = 0; i < type.field_count() && (last == nullptr || !Takes(*last, node)); ++i) {
-    if (type.field(i)->options().GetExtension(v1::shorthand)) last = type.field(i);
+    const Field& field = *type.field(i);
+    const bool keeps_last =
+        seems_a_number && last != nullptr && last->type() == Field::TYPE_DOUBLE && !Takes(field, node);
+    if (field.options().GetExtension(v1::shorthand) && !keeps_last) last = &field;
   }
   if (last == nullptr)
     RefuseKey(key, "expected keys with their values, such as '{}: ...'.", type.field(0)->name());

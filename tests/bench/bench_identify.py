@@ -12,11 +12,12 @@ from harness import MATIDENT, SHARED, Verdicts, require_shared, timed
 
 STRIP = ["--area", "8", "--gauge-length", "25"]
 PLATE = ["--thickness", "3", "--margin", "0.3"]
-CASES = {"s355-tension": ["--area", "120.444"], "304l-tension": ["--unit", "engineering_stress=ksi"],
-         "prony-relaxation": [], "dma-master-curve": [], "filled-rubber": STRIP, "prony-rubber": STRIP,
-         "treloar-rubber": [], "brain": [], "vhb-cycles": ["--area", "22", "--gauge-length", "80"],
-         "creep-plate": PLATE, "plastic-plate": PLATE,
-         "necking-sheet": ["--thickness", "1.2", "--margin", "0.4"]}
+CASES: dict[str, list[str]] = {
+    "s355-tension": ["--area", "120.444"], "304l-tension": ["--unit", "engineering_stress=ksi"],
+    "prony-relaxation": [], "dma-master-curve": [], "filled-rubber": STRIP, "prony-rubber": STRIP,
+    "treloar-rubber": [], "brain": [], "vhb-cycles": ["--area", "22", "--gauge-length", "80"],
+    "creep-plate": PLATE, "plastic-plate": PLATE,
+    "necking-sheet": ["--thickness", "1.2", "--margin", "0.4"]}
 
 require_shared()
 verdicts = Verdicts()

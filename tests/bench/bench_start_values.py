@@ -23,7 +23,7 @@ for job in sorted(ROOT.glob("examples/*/job.yaml")):
     if not started:
         continue
     flags = [flag for key in started for flag in ("--set", f"parameters.{key}.fitted=fit")]
-    usual, found = (fit(job, folder, own) for own in ([], flags))
+    usual, found = fit(job, folder, []), fit(job, folder, flags)
     values = {row["name"]: row["value"] for row in found["parameters"]}
     misses = [abs(values.get(row["name"], float("inf")) - row["value"]) / row["std_dev"]
               for row in usual["parameters"] if row["std_dev"]]

@@ -90,9 +90,9 @@ def simulate_creep_plate(folder: Path) -> Path:
 
 
 def fit(job: Path, folder: Path, flags: list[str]) -> Result:
-    """The result of a job on the data in `folder`. A job that is refused gives one without parameters."""
-    run = subprocess.run([MATIDENT, "run", str(job), "--data-dir", str(folder), "--json", *flags],
-                         capture_output=True, text=True, env=ENVIRONMENT)
+    """The result of a job on the data in `folder`. It has no parameters after a refusal or 4 minutes."""
+    command: list[str | Path] = ["timeout", "--signal=INT", "240", MATIDENT, "run", job, "--data-dir", folder]
+    run = subprocess.run([*command, "--json", *flags], capture_output=True, text=True, env=ENVIRONMENT)
     result: Result = json.loads(run.stdout or '{"parameters": [], "converged": false, "verdict": {}}')
     return result
 

@@ -103,7 +103,10 @@ def _fill(message: Any, value: Any, key: str) -> None:
         short = [field for field in fields.values() if field.GetOptions().Extensions[options_pb2.shorthand]]
         if not short:
             _refuse(key, f"expected a dict, with keys such as {next(iter(fields))!r}.")
-        _fill_field(message, next((field for field in short if _takes(field, value)), short[-1]), value, key)
+        # What begins as a number is refused as one.
+        numeric = [field for field in short if field.type == FieldDescriptor.TYPE_DOUBLE]
+        meant = numeric[0] if numeric and re.match(r"[-+.\d]", str(value)) else short[-1]
+        _fill_field(message, next((field for field in short if _takes(field, value)), meant), value, key)
         return
     for name, inner in value.items():
         place = f"{key}.{name}" if key else str(name)
