@@ -17,6 +17,7 @@ protoc -Iproto --pyi_out=build/stubs proto/matident/v1/*.proto
 files '*.py' ':!tests/python' | MYPYPATH=build/stubs xargs -0 /usr/bin/python3 -m mypy --strict --ignore-missing-imports --cache-dir build/mypy
 # The build's batches include each source, so the heavy headers are parsed once for a batch. Generated code is left out.
 run-clang-tidy -p build -j "$(nproc)" -quiet -extra-arg=-Wno-unknown-warning-option \
+  -extra-arg=-Wno-unused-command-line-argument \
   '^(?!.*(\.pb\.cc|matident_services))' >build/clang-tidy.log 2>&1 || {
   grep -E -A3 'error:|warning:' build/clang-tidy.log
   exit 1

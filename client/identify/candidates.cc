@@ -15,7 +15,7 @@ constexpr int kMostBranches = 5, kMostOgdenTerms = 3;
 // The first energy can follow most curves, and serves to find the parts.
 std::vector<std::string> LawsOf(const TestSet& tests) {
   const bool is_solid = tests.field.has_value();
-  const std::vector<std::string> rubbers =
+  std::vector<std::string> rubbers =
       is_solid ? std::vector<std::string>{"yeoh", "neo_hooke", "ogden"}
                : std::vector<std::string>{"yeoh", "neo_hooke", "mooney_rivlin", "arruda_boyce", "ogden"};
   if (tests.family == Family::kMetal) return {tests.softens ? "von_mises" : "isotropic_elastic"};

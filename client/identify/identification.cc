@@ -125,7 +125,8 @@ class LawSearch {
       return trial.result && !trial.converged() && trial.excess < kDecisiveExcess &&
              trial.spec.solver().max_iterations() == kFirstIterations;
     };
-    const auto promising = std::ranges::stable_partition(ranking, std::not_fn(is_promising));
+    const std::span promising(
+        std::stable_partition(ranking.begin(), ranking.end(), std::not_fn(is_promising)), ranking.end());
     for (Trial& trial : promising)
       trial = {trial.form,
                Limited(StartedAt(trial.spec, trial.result.value_or(v1::Result())), kFurtherIterations)};

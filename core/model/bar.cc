@@ -26,7 +26,7 @@ void BarModel::Remesh(int count, int order) {
   parameters_ = LocalParameters(setup_.layout, sites);
   probes_.clear();
   for (const auto& [kind, x] : setup_.gauges) {
-    if (kind == BarSetup::Gauge::kForce) {
+    if (kind == BarSetup::Gauge::kAxialForce) {
       probes_.push_back(elements_.PointProbe(x));
     } else if (kind == BarSetup::Gauge::kReaction) {
       probes_.push_back({{static_cast<int>(EndNode(x > 0 ? 1 : 0)), 1}});

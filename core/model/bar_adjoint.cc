@@ -29,7 +29,7 @@ void BarModel::ResolveAdjoint(const Vector& adjoint, const Vector* multipliers) 
     const BarSetup::Gauge::Kind kind = setup_.gauges[g].kind;
     for (const auto& [index, weight] : probes_[g]) {
       const double slope = weight * adjoint[3 * nodes_ + g];
-      if (kind == BarSetup::Gauge::kForce) {
+      if (kind == BarSetup::Gauge::kAxialForce) {
         stress_adjoint_[index] += slope * setup_.area / elements_.Volume(index);
       } else if (kind == BarSetup::Gauge::kReaction) {
         force_adjoint_[index] += slope;

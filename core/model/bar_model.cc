@@ -15,7 +15,8 @@ BarModel::BarModel(BarSetup setup, std::unique_ptr<Material> material)
       elements_(1, 1, 1, 1),
       has_reaction_(std::ranges::count(setup_.gauges, BarSetup::Gauge::kReaction, &BarSetup::Gauge::kind) >
                     0),
-      has_force_(std::ranges::count(setup_.gauges, BarSetup::Gauge::kForce, &BarSetup::Gauge::kind) > 0) {}
+      has_force_(std::ranges::count(setup_.gauges, BarSetup::Gauge::kAxialForce, &BarSetup::Gauge::kind) >
+                 0) {}
 
 System::Traits BarModel::traits() const {
   return {.state_size = first_internal() + 2 * internal_count(),
@@ -78,7 +79,7 @@ void BarModel::ReadGauges(Rows* forces, const Rows& stresses, Rows& state) const
     output.setZero();
     const BarSetup::Gauge::Kind kind = setup_.gauges[g].kind;
     for (const auto& [index, weight] : probes_[g]) {
-      if (kind == BarSetup::Gauge::kForce) {
+      if (kind == BarSetup::Gauge::kAxialForce) {
         output += weight * setup_.area * stresses.row(index);
       } else if (kind == BarSetup::Gauge::kReaction && forces != nullptr) {
         output += weight * forces->row(index);

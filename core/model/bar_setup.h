@@ -20,7 +20,7 @@ struct BarSetup {
     bool unknown = false;  // For mCRE: the force on it is unknown.
   };
   struct Gauge {
-    enum Kind { kDisplacement, kStrain, kReaction, kForce } kind;
+    enum Kind { kDisplacement, kStrain, kReaction, kAxialForce } kind;
     double x;
   };
 

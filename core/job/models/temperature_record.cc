@@ -17,7 +17,7 @@ ColumnView TemperatureRows(const ExperimentContext& context, const ColumnName& c
   if (!unit || unit->dimension != kTemperature)
     RefuseKey(key, "{} is in neither °C, K nor °F. Say which, by giving its data 'units: {{{}: °C}}'.",
               sent.subject, Printable(column.column));
-  const ColumnView rows(sent.values, unit->size, false, -unit->zero);
+  ColumnView rows(sent.values, unit->size, false, -unit->zero);
   for (size_t row = 0; row < rows.size(); ++row) {
     if (rows[row] <= 0)
       RefuseKey(key, "{} is below absolute zero in row {}. Check its unit.", sent.subject, row + 1);

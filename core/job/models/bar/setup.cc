@@ -140,7 +140,7 @@ std::vector<MeasureRule> BarMeasures() {
            "a gauge of the force",
            {"point"},
            {"component"},
-           SetUpBarGauge<BarSetup::Gauge::kForce>},
+           SetUpBarGauge<BarSetup::Gauge::kAxialForce>},
           {"reaction", kColumn, "a reaction", {"at"}, {"component", "symmetry"}, SetUpBarReaction}};
 }
 
