@@ -1,16 +1,45 @@
 #include "core/estimate/error_bars/load_noise.h"
 
+#include <algorithm>
 #include <numeric>
 
 #include "core/base/normal_noise.h"
+#include "core/base/robust.h"
 
 namespace matident {
+namespace {
+
+// Disturbs the loads, and returns the median of their changes: each as a root mean square over its peak.
+double DisturbAndMeasure(const LoadNoise& noise, std::span<Signal> loads, uint32_t seed) {
+  std::vector<std::vector<double>> changes;
+  for (const Signal& load : loads) changes.emplace_back(load.values().begin(), load.values().end());
+  noise.Disturb(loads, seed);
+  std::vector<double> sizes;
+  for (size_t s = 0; s < loads.size(); ++s) {
+    std::ranges::transform(changes[s], loads[s].values(), changes[s].begin(), std::minus());
+    const double change = RootMeanSquare(changes[s]);
+    if (change > 0) sizes.push_back(change / loads[s].PeakUntil(HUGE_VAL));
+  }
+  return Median(sizes);
+}
+
+}  // namespace
+
 std::optional<Linearized::OtherRun> DrawLoads(Linearized& fit, std::span<const LoadNoise> noises, int draw) {
   Linearized::OtherRun run(noises.size());
   for (size_t e = 0; e < noises.size(); ++e) {
     if (!noises[e].any()) continue;
-    std::optional<std::vector<Matrix>> samples = fit.RunDisturbed(
-        e, [&](std::span<Signal> loads) { noises[e].Disturb(loads, draw * noises.size() + e); });
+    // Newton's method need only end far inside the disturbance.
+    constexpr double kOverDisturbance = 3e-3, kLoosest = 1e-5;
+    Stepper& stepper = fit.experiments()[e].stepper();
+    const Stepper::Tolerances usual = stepper.tolerances();
+    std::optional<std::vector<Matrix>> samples = fit.RunDisturbed(e, [&](std::span<Signal> loads) {
+      const double size = DisturbAndMeasure(noises[e], loads, draw * noises.size() + e);
+      if (stepper.Iterates())
+        stepper.SetTolerances(
+            {std::max(usual.residual, std::min(kOverDisturbance * size, kLoosest)), usual.sensitivity});
+    });
+    stepper.SetTolerances(usual);
     if (!samples) return std::nullopt;
     run[e] = std::move(*samples);
   }
