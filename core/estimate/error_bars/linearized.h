@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 
 #include "core/estimate/outcome.h"
 #include "core/estimate/runs/whole_run.h"
@@ -51,6 +52,9 @@ class Linearized {
   // Its covariance, with zeros for what no data depends on.
   Matrix InverseHessian() const;
 
+  // The first draws of the loads' noise, by their number. The error bars and the suspects both need them.
+  std::map<int, OtherRun>& kept_draws() { return kept_draws_; }
+
  private:
   // Shows `visit` an experiment's samples at the estimates, from memory if it can.
   bool Observe(size_t experiment, const Experiment::Visitor& visit);
@@ -61,6 +65,7 @@ class Linearized {
   std::vector<int> free_;
   std::vector<Weight> weights_;
   std::shared_ptr<std::vector<WholeRun>> runs_;
+  std::map<int, OtherRun> kept_draws_;
   // For each experiment, what the estimator has handed over. It serves until the experiment's run is solved.
   std::vector<std::vector<Observation>> observations_;
   Matrix factor_;

@@ -9,6 +9,14 @@
 namespace matident {
 namespace {
 
+double BytesOf(const Linearized::OtherRun& run) {
+  double bytes = 0;
+  for (const std::vector<Matrix>& measures : run) {
+    for (const Matrix& samples : measures) bytes += sizeof(double) * static_cast<double>(samples.size());
+  }
+  return bytes;
+}
+
 // Disturbs the loads, and returns the median of their changes: each as a root mean square over its peak.
 double DisturbAndMeasure(const LoadNoise& noise, std::span<Signal> loads, uint32_t seed) {
   std::vector<std::vector<double>> changes;
@@ -26,6 +34,9 @@ double DisturbAndMeasure(const LoadNoise& noise, std::span<Signal> loads, uint32
 }  // namespace
 
 std::optional<Linearized::OtherRun> DrawLoads(Linearized& fit, std::span<const LoadNoise> noises, int draw) {
+  constexpr int kKeptDraws = 8;
+  constexpr double kMostBytesOfKeptDraw = 4e6;
+  if (fit.kept_draws().contains(draw)) return fit.kept_draws().at(draw);
   Linearized::OtherRun run(noises.size());
   for (size_t e = 0; e < noises.size(); ++e) {
     if (!noises[e].any()) continue;
@@ -43,6 +54,7 @@ std::optional<Linearized::OtherRun> DrawLoads(Linearized& fit, std::span<const L
     if (!samples) return std::nullopt;
     run[e] = std::move(*samples);
   }
+  if (draw < kKeptDraws && BytesOf(run) <= kMostBytesOfKeptDraw) fit.kept_draws()[draw] = run;
   return run;
 }
 
@@ -121,9 +133,7 @@ LoadEffect EffectOfLoadNoise(Linearized& fit, std::span<const LoadNoise> noises,
     for (double bytes = 0; tried < wanted && bytes < kBatchBytes;) {
       std::optional<Linearized::OtherRun> run = DrawLoads(fit, noises, tried++);
       if (!run) continue;
-      for (const std::vector<Matrix>& measures : runs.emplace_back(std::move(*run))) {
-        for (const Matrix& samples : measures) bytes += sizeof(double) * static_cast<double>(samples.size());
-      }
+      bytes += BytesOf(runs.emplace_back(std::move(*run)));
     }
     const Index batch = std::ssize(runs);
     std::vector<Matrix> products(channels, Matrix::Zero(count, count + batch));
