@@ -105,7 +105,8 @@ def _fill(message: Any, value: Any, key: str) -> None:
             _refuse(key, f"expected a dict, with keys such as {next(iter(fields))!r}.")
         # What begins as a number is refused as one.
         numeric = [field for field in short if field.type == FieldDescriptor.TYPE_DOUBLE]
-        meant = numeric[0] if numeric and re.match(r"[-+.\d]", str(value)) else short[-1]
+        seems_a_number = isinstance(value, float) or re.match(r"[-+.\d]", str(value))
+        meant = numeric[0] if numeric and seems_a_number else short[-1]
         _fill_field(message, next((field for field in short if _takes(field, value)), meant), value, key)
         return
     for name, inner in value.items():
