@@ -175,6 +175,11 @@ std::optional<RecordScales> ScalesOf(const ExperimentSetup& setup) {
   }
   // In a wave, the stress and the strain may be far out of phase.
   if (setup.kind->inertia) scales.curve.modulus = tracks.stress->peak() / tracks.strain->peak();
+  // Under a given force, a yield stress below that of the narrowest section has no solution.
+  constexpr double kNarrowestOverMean = 1.5;
+  const auto* solid = std::get_if<ContinuumSetup>(&setup.model);
+  if (solid != nullptr && !solid->forces.empty())
+    scales.curve.yield_stress = kNarrowestOverMean * scales.curve.largest_stress;
   scales.length = tracks.length;
   scales.force = scales.curve.modulus * tracks.length * tracks.length;
   if (const auto* mechanism = std::get_if<MechanismSetup>(&setup.model)) {
