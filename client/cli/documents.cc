@@ -6,6 +6,7 @@
 #include <set>
 
 #include "client/cards/cards.h"
+#include "client/cli/flag_pair.h"
 #include "client/cli/output_folder.h"
 #include "client/cli/session.h"
 #include "client/readers/files.h"
@@ -41,14 +42,6 @@ const ExportFormat& FindFormat(const std::string& name) {
   for (const ExportFormat& format : kFormats) names.emplace_back(format.name);
   if (const std::optional<size_t> index = FindName(names, name)) return kFormats.at(*index);
   throw InputError(fmt::format("{} is not a format. {}", Quoted(name), Suggest(name, names)));
-}
-
-std::pair<std::string, std::string> SplitAtEquals(const std::string& text, const char* flag,
-                                                  const char* shape) {
-  const size_t equals = text.find('=');
-  if (equals == 0 || equals == std::string::npos || equals + 1 == text.size())
-    throw InputError(fmt::format("{} {}: write {}.", flag, Printable(text), shape));
-  return {text.substr(0, equals), text.substr(equals + 1)};
 }
 
 std::pair<std::string, std::string> SplitExport(const std::string& text) {

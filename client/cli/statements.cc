@@ -2,6 +2,7 @@
 
 #include <iostream>
 
+#include "client/cli/flag_pair.h"
 #include "client/job/job_file.h"
 #include "client/platform.h"
 #include "core/base/error.h"
@@ -11,13 +12,11 @@ namespace matident {
 namespace {
 
 std::map<std::string, std::string> PairsOf(const std::vector<std::string>& texts, const char* flag,
-                                           const char* shape) {
+                                           const char* shape, FreeSide free) {
   std::map<std::string, std::string> pairs;
   for (const std::string& text : texts) {
-    const size_t equals = text.rfind('=');
-    if (equals == 0 || equals == std::string::npos || equals + 1 == text.size())
-      throw InputError(fmt::format("{} {}: write {}.", flag, Printable(text), shape));
-    pairs[text.substr(0, equals)] = text.substr(equals + 1);
+    const auto [name, value] = SplitAtEquals(text, flag, shape, free);
+    pairs[name] = value;
   }
   return pairs;
 }
@@ -35,13 +34,15 @@ std::optional<double> SizeOf(const Arguments& arguments, const std::string& flag
 }  // namespace
 
 Statements StatementsOf(const Arguments& arguments) {
-  Statements given{.thickness = SizeOf(arguments, "--thickness"),
-                   .area = SizeOf(arguments, "--area"),
-                   .gauge_length = SizeOf(arguments, "--gauge-length"),
-                   .margin = SizeOf(arguments, "--margin"),
-                   .pixel_size = SizeOf(arguments, "--pixel-size"),
-                   .units = PairsOf(arguments.column_units, "--unit", "COLUMN=UNIT, as in load=kN"),
-                   .columns = PairsOf(arguments.column_roles, "--column", "ROLE=COLUMN, as in force=Load")};
+  Statements given{
+      .thickness = SizeOf(arguments, "--thickness"),
+      .area = SizeOf(arguments, "--area"),
+      .gauge_length = SizeOf(arguments, "--gauge-length"),
+      .margin = SizeOf(arguments, "--margin"),
+      .pixel_size = SizeOf(arguments, "--pixel-size"),
+      .units = PairsOf(arguments.column_units, "--unit", "COLUMN=UNIT, as in load=kN", FreeSide::kName),
+      .columns =
+          PairsOf(arguments.column_roles, "--column", "ROLE=COLUMN, as in force=Load", FreeSide::kValue)};
   const std::vector<std::string> roles = {"force", "stress", "travel", "strain"};
   for (const auto& [role, name] : given.columns) {
     if (std::ranges::count(roles, role) == 0)

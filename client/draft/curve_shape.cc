@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/base/robust.h"
+
 namespace matident {
 namespace {
 
@@ -86,12 +88,6 @@ double FirstSecant(std::span<const ShapeRow> rows) {
   if (to - from > 1) --to;
   if (to->motion > from->motion) return (to->force - from->force) / (to->motion - from->motion);
   return to->motion > 0 ? to->force / to->motion : 1;
-}
-
-double SignedPeak(std::span<const double> values) {
-  double peak = 0;
-  for (const double value : values) peak = std::abs(value) > std::abs(peak) ? value : peak;
-  return peak;
 }
 
 }  // namespace

@@ -8,16 +8,6 @@
 #include "core/base/robust.h"
 
 namespace matident {
-namespace {
-
-// Student's factor for 95 %, by the expansion of Cornish and Fisher where that holds to 1 %.
-double StudentFactor(int freedom) {
-  constexpr std::array kOfFew = {12.71, 4.303, 3.182, 2.776};
-  if (freedom <= std::ssize(kOfFew)) return kOfFew.at(freedom - 1);
-  return 1.96 + 2.372 / freedom + 2.823 / (freedom * freedom);
-}
-
-}  // namespace
 
 Batch::Batch(std::span<const Trial> fits) {
   for (const Trial& fit : fits) {
@@ -97,7 +87,7 @@ void Batch::Widen(v1::Result& pooled) const {
   for (std::vector<double>& row : of_mean) {
     for (double& entry : row) entry /= counted();
   }
-  WidenBy("scatter", of_mean, StudentFactor(counted() - 1), pooled);
+  WidenBy("scatter", of_mean, IntervalFactor(counted() - 1), pooled);
   pooled.mutable_verdict()->add_findings(fmt::format(
       "The error bars are those of the mean of {} specimens, and count their scatter.", counted()));
 }

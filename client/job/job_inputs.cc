@@ -20,7 +20,7 @@ bool LoadsVary(const v1::Experiment& experiment) {
 }
 
 Timing TimingOf(const ModelKind& kind) {
-  if (&kind == &ModuliKind()) return Timing::kSweeps;
+  if (kind.separate_rows) return Timing::kSweeps;
   return kind.homogeneous ? Timing::kCurve : Timing::kRecord;
 }
 

@@ -53,6 +53,9 @@ struct ParameterInfo {
   std::string above;  // The name of an earlier parameter, which it must exceed.
   StartGuess guess;
   bool absolute = false;  // Its precision is judged by `typical` alone, as suits a logarithm.
+
+  // Of a law with a series: it belongs to no term, but shifts the times of all.
+  bool shifts_times() const { return viscous && family.empty(); }
 };
 
 inline ParameterInfo Guessed(ParameterInfo info, StartGuess::Of of, double factor = 1) {

@@ -43,4 +43,25 @@ double WhiteNoise(std::span<const double> values) {
   return estimates[6] > 0.6 * estimates[3] && estimates[6] < 1.6 * estimates[3] ? estimates[6] : 0;
 }
 
+double IntervalFactor(double degrees_of_freedom) {
+  // For 1, 1.25, ... 5 degrees. Its logarithm is nearly straight in their inverse.
+  constexpr std::array kFew = {12.706, 8.0279, 6.0167, 4.9488, 4.3027, 3.8755, 3.5747, 3.3525, 3.1824,
+                               3.0483, 2.9401, 2.851,  2.7764, 2.7132, 2.6589, 2.6118, 2.5706};
+  const double n = std::max(degrees_of_freedom, 1.0);
+  if (n < 5) {
+    const auto below = static_cast<size_t>(4 * (n - 1));
+    const double low = 1 + static_cast<double>(below) / 4, high = low + 0.25;
+    const double fraction = (1 / low - 1 / n) / (1 / low - 1 / high);
+    return kFew[below] * std::pow(kFew[below + 1] / kFew[below], fraction);
+  }
+  // Fisher's expansion in 1 / n.
+  return 1.959964 + (2.372271 + (2.822499 + (2.555850 + 1.589534 / n) / n) / n) / n;
+}
+
+double SignedPeak(std::span<const double> values) {
+  double peak = 0;
+  for (const double value : values) peak = std::abs(value) > std::abs(peak) ? value : peak;
+  return peak;
+}
+
 }  // namespace matident

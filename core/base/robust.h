@@ -19,4 +19,10 @@ double UsualGap(std::span<const double> times);
 // record that is too short or too coarse to tell noise from signal.
 double WhiteNoise(std::span<const double> values);
 
+// What a standard deviation is multiplied by for a 95 % interval, by Student's distribution.
+double IntervalFactor(double degrees_of_freedom);
+
+// The value of the largest magnitude. Zero if there is none.
+double SignedPeak(std::span<const double> values);
+
 }  // namespace matident

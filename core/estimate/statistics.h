@@ -35,9 +35,6 @@ struct HessianMeasures {
   double condition = HUGE_VAL;
 };
 
-// What a standard deviation is multiplied by for a 95 % interval, by Student's distribution.
-double IntervalFactor(double degrees_of_freedom);
-
 struct Uncertainty {
   Matrix covariance;  // Infinite on the diagonal, and NaN beside it, for a parameter that no data depends on
                       // alone.

@@ -1,4 +1,5 @@
 // Grades, the error of the model in the error bars, and searches that must not claim too much.
+#include "core/base/robust.h"
 #include "core/estimate/statistics.h"
 #include "core/material/catalog.h"
 #include "tests/core/held_specimen.h"

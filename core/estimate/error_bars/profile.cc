@@ -1,5 +1,6 @@
 #include "core/estimate/error_bars/profile.h"
 
+#include "core/base/robust.h"
 #include "core/estimate/least_squares/least_squares.h"
 
 namespace matident {

@@ -50,8 +50,7 @@ ColumnView ExperimentContext::Times(const std::string& data, const std::string& 
   const Series& series = SeriesOf(data);
   if (series.units[0] != kRowUnit)
     return Column(ColumnName(data + ".time"), kTime, 1, key, false, lag - ClockOffset(data));
-  // Each row of a table of moduli stands by itself.
-  if (&kind() == &ModuliKind()) return {series.columns[0], 1};
+  if (kind().separate_rows) return {series.columns[0], 1};
   const auto viscous = std::ranges::find_if(law().parameters, &ParameterInfo::viscous);
   const std::string cause = viscous != law().parameters.end()
                                 ? fmt::format("a law with {} depends on the rate", viscous->name)

@@ -56,6 +56,7 @@ struct ModelKind {
   Required<bool> meshed;          // It has a mesh with groups, which ranks can share and cameras can see.
   Required<bool> own_grid;        // It chooses its elements and its time steps from whole records.
   Required<bool> homogeneous;     // It is one material point, whose record may lack a clock.
+  Required<bool> separate_rows;   // Each row is a test by itself, so a clock may start again.
   Required<bool> porous;          // It holds a fluid.
   Required<bool> uniaxial;        // Its law knows one stress alone, and so no Poisson ratio.
   Required<bool> inertia;         // It starts from rest, and never settles under a load.

@@ -1,5 +1,6 @@
 #include "core/job/output/result.h"
 
+#include "core/base/robust.h"
 #include "core/estimate/residuals/model_error.h"
 #include "core/job/spec/names.h"
 #include "core/job/spec/validate.h"

@@ -36,40 +36,7 @@ void CheckStepCount(const ModelRequest& request, const MeasureSetup& measure, co
   }
 }
 
-double ScaleOf(StartGuess::Of of, const Reduction::Scales& scales, const UnitSystem& units) {
-  switch (of) {
-    case StartGuess::Of::kPerSecond:
-      return units.Seconds();
-    case StartGuess::Of::kModulus:
-      return scales.modulus;
-    case StartGuess::Of::kYieldStress:
-      return scales.yield_stress;
-    case StartGuess::Of::kLargestStress:
-      return scales.largest_stress;
-    case StartGuess::Of::kPlateau:
-      return scales.plateau;
-    case StartGuess::Of::kOne:
-    case StartGuess::Of::kSeries:
-    case StartGuess::Of::kNothing:
-      break;
-  }
-  return 1;
-}
-
-void GuessStarts(const v1::JobSpec& spec, const Reduction::Scales& scales,
-                 std::vector<Parameter>& parameters) {
-  for (Parameter& p : parameters) {
-    const auto given = spec.parameters().find(p.info.name);
-    if (given == spec.parameters().end() || !given->second.has_fitted()) continue;
-    p.value = std::clamp(GuessedStart(p.info, scales, UnitSystem(spec.units())), p.lower, p.upper);
-  }
-}
-
 }  // namespace
-
-double GuessedStart(const ParameterInfo& info, const Reduction::Scales& scales, const UnitSystem& units) {
-  return info.guess.factor * ScaleOf(info.guess.of, scales, units);
-}
 
 Experiment AssembleExperiment(const ModelRequest& request, const Communicator& communicator) {
   const TimeOptions time = TimeOptionsOf(request);
@@ -108,7 +75,6 @@ std::optional<Experiment> AssembleHolds(const ModelRequest& request, const Commu
 
 std::vector<Parameter> AssembleParameters(const ResolvedJob& job, const ExperimentSetup& first) {
   std::vector<Parameter> parameters = job.parameters();
-  if (first.reduction) GuessStarts(job.spec(), first.reduction->scales, parameters);
   MakerOf(job.kind()).size_parameters(job, first, parameters);
   AddFieldNodes(job, first, parameters);
   return parameters;

@@ -15,9 +15,6 @@ Experiment AssembleForTeam(const ModelRequest& request, const Teams& teams);
 // Fully relaxed, and with only the samples at the ends of its holds. Nothing if there are none.
 std::optional<Experiment> AssembleHolds(const ModelRequest& request, const Communicator& communicator);
 
-// For a parameter whose table has a guess.
-double GuessedStart(const ParameterInfo& info, const Reduction::Scales& scales, const UnitSystem& units);
-
 // All of the job's parameters, with the nodes of its fields.
 std::vector<Parameter> AssembleParameters(const ResolvedJob& job, const ExperimentSetup& first);
 

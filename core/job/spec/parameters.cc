@@ -6,7 +6,6 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/job/models/fields.h"
-#include "core/job/procedures/procedure.h"
 #include "core/job/spec/material_choice.h"
 #include "core/job/spec/names.h"
 #include "core/material/catalog.h"
@@ -135,13 +134,6 @@ double PlainStart(const ParameterInfo& info) {
   const double usual = info.typical > 0 ? info.typical : 1;
   if (usual > info.range.lower && usual < info.range.upper) return usual;
   return std::isfinite(info.range.upper) ? (info.range.lower + info.range.upper) / 2 : 2 * info.range.lower;
-}
-
-bool StartsFromRecords(const v1::JobSpec& spec, const ParameterInfo& info) {
-  const auto given = spec.parameters().find(info.name);
-  if (given == spec.parameters().end() || !given->second.has_fitted()) return false;
-  if (info.guess.of == StartGuess::Of::kSeries) return false;
-  return info.guess.of == StartGuess::Of::kNothing || ProcedureOf(spec.experiments(0)) == nullptr;
 }
 
 std::string DescribeRange(const Range& range) {

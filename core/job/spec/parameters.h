@@ -16,7 +16,5 @@ std::vector<Parameter> ResolveParameters(const ResolvedJob& job);
 
 // A value within its range, of the size that its table suggests.
 double PlainStart(const ParameterInfo& info);
-// Whether the job says `fit`, and neither a series nor a procedure has a start for it.
-bool StartsFromRecords(const v1::JobSpec& spec, const ParameterInfo& info);
 
 }  // namespace matident

@@ -52,8 +52,7 @@ void RestateSeries(v1::JobSpec& spec) {
   };
   const bool names_terms = std::ranges::any_of(law.parameters, is_named_term);
   for (const ParameterInfo& info : law.parameters) {
-    const bool of_shift = info.viscous && info.family.empty();
-    if (IsOfSeries(info) && (of_shift || !names_terms) && !spec.parameters().contains(info.name))
+    if (IsOfSeries(info) && (info.shifts_times() || !names_terms) && !spec.parameters().contains(info.name))
       (*spec.mutable_parameters())[info.name].set_fitted(v1::FITTED_FIT);
   }
 }

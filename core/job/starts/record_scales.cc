@@ -173,6 +173,8 @@ std::optional<RecordScales> ScalesOf(const ExperimentSetup& setup) {
   for (const Track* track : {&*tracks.stress, &*tracks.strain}) {
     if (const double memory = MemoryOf(track->signal); memory > 0) scales.time = memory;
   }
+  // A standard test has been read more closely.
+  if (setup.reduction) scales.curve = setup.reduction->scales;
   // In a wave, the stress and the strain may be far out of phase.
   if (setup.kind->inertia) scales.curve.modulus = tracks.stress->peak() / tracks.strain->peak();
   // Under a given force, a yield stress below that of the narrowest section has no solution.

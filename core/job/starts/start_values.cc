@@ -3,12 +3,38 @@
 #include <algorithm>
 
 #include "core/base/error.h"
-#include "core/job/run/assemble.h"
 #include "core/job/spec/parameters.h"
 #include "core/job/starts/record_scales.h"
 
 namespace matident {
 namespace {
+
+double ScaleOf(StartGuess::Of of, const Reduction::Scales& scales, const UnitSystem& units) {
+  switch (of) {
+    case StartGuess::Of::kPerSecond:
+      return units.Seconds();
+    case StartGuess::Of::kModulus:
+      return scales.modulus;
+    case StartGuess::Of::kYieldStress:
+      return scales.yield_stress;
+    case StartGuess::Of::kLargestStress:
+      return scales.largest_stress;
+    case StartGuess::Of::kPlateau:
+      return scales.plateau;
+    case StartGuess::Of::kOne:
+    case StartGuess::Of::kSeries:
+    case StartGuess::Of::kNothing:
+      break;
+  }
+  return 1;
+}
+
+// Whether the job says `fit`, and no series has a start for it.
+bool StartsFromRecords(const v1::JobSpec& spec, const ParameterInfo& info) {
+  const auto given = spec.parameters().find(info.name);
+  return given != spec.parameters().end() && given->second.has_fitted() &&
+         info.guess.of != StartGuess::Of::kSeries;
+}
 
 class StartValues {
  public:
@@ -19,7 +45,7 @@ class StartValues {
     const bool is_poisson_ratio = info.incompressible && info.dimension == kDimensionless;
     if (is_poisson_ratio && scales_.poisson_ratio) return std::clamp(*scales_.poisson_ratio, 0.1, 0.45);
     if (info.guess.of != StartGuess::Of::kNothing)
-      return GuessedStart(info, scales_.curve, UnitSystem(job_.spec().units()));
+      return info.guess.factor * ScaleOf(info.guess.of, scales_.curve, UnitSystem(job_.spec().units()));
     const bool is_of_flow = info.viscous && job_.experiment(0).material.info.yields;
     if (info.dimension == kStress) return is_of_flow ? scales_.curve.largest_stress : OfModulus(info);
     if (is_of_flow && info.dimension.time == -1) return scales_.strain / scales_.time;

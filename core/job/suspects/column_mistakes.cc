@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/base/robust.h"
 #include "core/base/text.h"
 
 namespace matident {
@@ -27,7 +28,7 @@ Mistake OffsetMistake(const Inquiry& inquiry, const ColumnEffects& effects,
   const ColumnPlace& place = places[0];
   const ColumnUse& use = *place.use;
   const Signal signal = effects.SignalOf(place.experiment, use);
-  const double change = amount * signal.record().values.scale(), way = SignedPeak(signal);
+  const double change = amount * signal.record().values.scale(), way = SignedPeak(signal.values());
   const double noise = signal.NoiseUntil(HUGE_VAL, signal.times().size());
   const bool shown = std::abs(signal.values()[0] + change) < std::abs(change) / 2 + 2 * noise &&
                      std::abs(signal.values()[0]) > std::abs(signal.values()[0] + change);
@@ -70,10 +71,6 @@ std::string DescribeOffset(const Inquiry& inquiry, const std::string& column, do
                            Dimension dimension) {
   return fmt::format("{} seems to have an offset: it reads {} too {}.", column,
                      inquiry.Amount(std::abs(amount), dimension), amount < 0 ? "high" : "low");
-}
-
-double SignedPeak(const Signal& signal) {
-  return std::ranges::max(signal.values(), {}, [](double value) { return std::abs(value); });
 }
 
 Mistake LagMistake(const Inquiry& inquiry, std::span<const ColumnPlace> places, double amount) {

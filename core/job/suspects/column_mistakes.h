@@ -26,7 +26,4 @@ Mistake LagMistake(const Inquiry& inquiry, std::span<const ColumnPlace> places, 
 std::string DescribeOffset(const Inquiry& inquiry, const std::string& column, double amount,
                            Dimension dimension);
 
-// The largest magnitude of a signal, with its sign.
-double SignedPeak(const Signal& signal);
-
 }  // namespace matident

@@ -296,7 +296,7 @@ class ColumnInquiry {
       const Signal force = effects_.SignalOf(place.experiment, use);
       const ColumnView& view = force.record().values;
       const double tare = view.Tare(view.size() - 1);
-      if (tare * SignedPeak(force) <= 0 || std::abs(tare) < 5 * WhiteNoise(force.values())) continue;
+      if (tare * SignedPeak(force.values()) <= 0 || std::abs(tare) < 5 * WhiteNoise(force.values())) continue;
 
       const ColumnChange unzeroed{place.experiment, use.column(), CorrectionKind::kOffset,
                                   tare / view.scale()};

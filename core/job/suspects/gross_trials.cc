@@ -159,7 +159,7 @@ class GrossInquiry {
     Mistake mistake{.cause = "sign", .best_grade = v1::GRADE_WRONG};
     // A machine writes compression as positive, and nobody writes tension as negative.
     const bool of_load = all && load.is_load() &&
-                         (uses.size() > 1 || SignedPeak(effects_.SignalOf(e, load)) > 0) &&
+                         (uses.size() > 1 || SignedPeak(effects_.SignalOf(e, load).values()) > 0) &&
                          load.quantity != "stretch";
     mistake.what =
         fmt::format("The sign of {} seems to be turned{}.", of_load ? load.column() : uses[0]->column(),

@@ -48,9 +48,7 @@ class SeriesChoice {
     const bool limited = Prune(*on_grid);
     if (narrow || limited) Merge(*on_grid);
     // Fixed times would hold the sweeps on their ripple, and make the shifts seem known.
-    const auto is_fitted_shift = [](const Parameter& p) {
-      return p.free && p.info.viscous && p.info.family.empty();
-    };
+    const auto is_fitted_shift = [](const Parameter& p) { return p.free && p.info.shifts_times(); };
     const bool shifts = std::ranges::any_of(on_grid->parameters, is_fitted_shift);
     v1::JobSpec chosen = WithTerms(terms_, narrow || limited || shifts);
     if (!narrow && !limited) HoldOuterTimes(chosen);

@@ -69,8 +69,7 @@ v1::JobSpec ChooseOverOwnRange(v1::JobSpec spec, std::span<const ExperimentSetup
                                  std::abs(std::log(own.longest / range.longest)));
   if (change < std::log(kMostChange)) return first.spec();
   for (const Parameter& p : first.parameters()) {
-    if (p.free && p.info.viscous && p.info.family.empty())
-      (*spec.mutable_parameters())[p.info.name].set_start(p.value);
+    if (p.free && p.info.shifts_times()) (*spec.mutable_parameters())[p.info.name].set_start(p.value);
   }
   return ChooseSeries(std::move(spec), own, modulus, data, communicator);
 }

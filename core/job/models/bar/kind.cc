@@ -78,6 +78,7 @@ const ModelKind& BarKind() {
                               .meshed = false,
                               .own_grid = true,
                               .homogeneous = false,
+                              .separate_rows = false,
                               .porous = false,
                               .uniaxial = true,
                               .inertia = true,

@@ -90,6 +90,7 @@ const ModelKind& MechanismKind() {
                               .meshed = false,
                               .own_grid = false,
                               .homogeneous = false,
+                              .separate_rows = false,
                               .porous = false,
                               .uniaxial = false,
                               .inertia = true,

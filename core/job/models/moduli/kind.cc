@@ -143,6 +143,7 @@ const ModelKind& ModuliKind() {
                               .meshed = false,
                               .own_grid = false,
                               .homogeneous = true,
+                              .separate_rows = true,
                               .porous = false,
                               .uniaxial = false,
                               .inertia = false,

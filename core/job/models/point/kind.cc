@@ -82,6 +82,7 @@ const ModelKind& PointKind() {
       .meshed = false,
       .own_grid = false,
       .homogeneous = true,
+      .separate_rows = false,
       .porous = false,
       .uniaxial = false,
       .inertia = false,
