@@ -17,5 +17,6 @@ if(MATIDENT_CLIENT_ONLY)
 else()
   # No link shows these: mpirun starts the ranks, and without OpenBLAS the factorisations are slow.
   set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, libopenblas0")
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gmsh, gfortran, bubblewrap")
 endif()
 include(CPack)

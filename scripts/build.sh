@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs missing packages, and builds matident, matidentd and matident-worker in build/bin.
-#   --quick    leaves out Gmsh, and the worker for older processors if this one is not among them
+#   --quick    leaves out Gmsh, what a UMAT needs, and the worker for older processors if this one is not among them
 #   --tests    also builds the tests
 #   --client   builds the client alone, without PETSc, in build/client-only/bin
 set -euo pipefail
@@ -8,7 +8,7 @@ cd "$(dirname "$0")/.."
 
 preset=default
 targets=(matident matidentd workers)
-packages=(client server meshing)
+packages=(client server meshing umat)
 case "${1:-}" in
   "") ;;
   --quick)

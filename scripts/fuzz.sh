@@ -7,7 +7,7 @@ cd "$(dirname "$0")/.."
 scripts/packages.sh client server tests fuzz
 cmake --preset address --log-level=WARNING >/dev/null
 cmake --build build/address --target fuzzer
-(($# > 0)) || set -- mesh inp table tdms job words stream
+(($# > 0)) || set -- mesh inp table tdms job formula words stream
 cd build/address
 # shellcheck disable=SC2016 # The inner shell expands these.
 printf '%s\n' "$@" | xargs --max-procs "$(nproc)" --max-args 1 bash -c '

@@ -10,6 +10,7 @@ declare -A sets=(
   [server]="libpetsc-real-dev libsuitesparse-dev libopenblas-dev libopenmpi-dev openmpi-bin libceres-dev libspdlog-dev
             libsqlite3-dev libdeflate-dev libssl-dev libcpp-httplib-dev dpkg-dev file"
   [meshing]="gmsh"
+  [umat]="gfortran bubblewrap"
   [tests]="libgtest-dev libgmock-dev python3 python3-jsonschema python3-yaml curl bsdutils"
   [python]="git python3-grpcio python3-protobuf python3-numpy python3-yaml python3-pip python3-build python3-setuptools
             python3-wheel"

@@ -2,7 +2,7 @@ add_library(matident_daemon STATIC daemon.cc log.cc setup.cc)
 target_link_libraries(matident_daemon
   PUBLIC matident_job matident_transport spdlog::spdlog
   PRIVATE gRPC::grpc++_reflection SQLite::SQLite3 PkgConfig::Deflate Threads::Threads OpenSSL::Crypto
-          PkgConfig::Httplib matident_web)
+          PkgConfig::Httplib matident_process matident_web)
 
 add_executable(matidentd main.cc)
 target_link_libraries(matidentd PRIVATE matident_daemon CLI11::CLI11)
@@ -11,6 +11,7 @@ add_library(matident_worker OBJECT)
 target_link_libraries(matident_worker PUBLIC matident_run matident_transport)
 add_executable(matident-worker)
 target_link_libraries(matident-worker PRIVATE ${matident_fastest_numerics} matident_worker)
+add_dependencies(matident-worker matident-umat)
 add_custom_target(workers DEPENDS matident-worker)
 if(TARGET matident_numerics_avx2)
   add_executable(matident-worker-plain)

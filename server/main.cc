@@ -10,6 +10,7 @@
 #include <thread>
 
 #include "core/base/error.h"
+#include "core/process/temporary_folder.h"
 #include "proto/transport.h"
 #include "server/daemon.h"
 #include "server/log.h"
@@ -38,30 +39,6 @@ fs::path DefaultWorker() {
 #endif
   return folder / "matident-worker";
 }
-
-class TemporaryFolder {
- public:
-  TemporaryFolder() {
-    std::error_code error;
-    const fs::path parent = fs::temp_directory_path(error);
-    // The socket inside it must fit into about a hundred bytes.
-    std::string pattern = (error || parent.native().size() > 70 ? "/tmp" : parent) / "matident-XXXXXX";
-    if (mkdtemp(pattern.data()) == nullptr)
-      throw std::system_error(errno, std::generic_category(), "cannot create " + pattern);
-    path_ = fs::absolute(pattern);
-  }
-  TemporaryFolder(const TemporaryFolder&) = delete;
-  TemporaryFolder& operator=(const TemporaryFolder&) = delete;
-  ~TemporaryFolder() {
-    std::error_code ignored;
-    fs::remove_all(path_, ignored);
-  }
-
-  const fs::path& path() const { return path_; }
-
- private:
-  fs::path path_;
-};
 
 // All that was acknowledged is on disk, so nothing is lost by not waiting for a client that has been paused.
 void ExitSoon(const fs::path& temporary) {
@@ -102,7 +79,8 @@ void Serve(DaemonOptions options, bool is_private, double drain_seconds) {
                       .checkpoints = false,
                       .wait_days = 0,
                       // No other job waits for its slot.
-                      .heartbeat = 600};
+                      .heartbeat = 600,
+                      .trusts_code = true};
   }
 
   Daemon daemon(options);
@@ -145,6 +123,10 @@ class DaemonCommandLine {
     app_.add_option("--log-format", format_)->check(CLI::IsMember({"text", "json"}))->capture_default_str();
     Amount("--drain-seconds", drain_seconds_, "How long SIGTERM waits for checkpoints", 0);
     Amount("--keep-days", options_.limits.keep_days, "Delete a job so long after its end, or never for 0", 0);
+    app_.add_option("--allow-umat", options_.limits.umat_users,
+                    "Let this user send UMATs, which run in a sandbox. Without logins, everyone is 'local'")
+        ->type_name("USER")
+        ->allow_extra_args(false);
     AddLimits();
     AddWorkers();
     // For `matident run`: a temporary folder and socket. Prints the address, and ends when standard input

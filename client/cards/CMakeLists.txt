@@ -2,6 +2,7 @@ target_sources(matident_client PRIVATE
   ansys_card.cc card_material.cc dyna_card.cc febio_card.cc keyword_card.cc law_cards.cc)
 
 add_subdirectory(laws)
+add_subdirectory(umat)
 
 # all_cards.h names a function for the cards of each registered law, so the client does not link until laws/ has it.
 get_property(names GLOBAL PROPERTY MATIDENT_LAW_NAMES)

@@ -6,6 +6,7 @@
 #include "client/cli/layout.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/job/own/stated_law.h"
 #include "core/job/spec/names.h"
 #include "core/job/spec/parameters.h"
 #include "core/job/spec/series.h"
@@ -41,16 +42,20 @@ std::string CardNumber(double value) { return fmt::format("{:.10g}", value); }
 CardMaterial::CardMaterial(const v1::JobSpec& spec, const v1::Result& result, Assumptions assumed,
                            std::string solver)
     : solver_(std::move(solver)),
-      law_(spec.model().material().law()),
+      law_(LawNameOf(spec.model().material())),
       name_(MaterialName(spec.name().empty() ? law_ : spec.name())),
-
       assumed_(std::move(assumed)) {
   const ResolvedJob job(WithTermsOf(spec, result));
   if (!job.kind().has_material)
     throw InputError(job.kind().noun +
                      " has no material, and so no card. The format csv gives its parameters.");
   material_ = job.experiment(0).material;
+  if (info().opaque)
+    throw InputError(
+        "there is no card: the law is your own UMAT, whose PROPS are the fitted values. The format csv gives "
+        "them.");
   solid_ = material_.options.kinematics == Kinematics::k3D;
+  if (!spec.model().permeability_formula().empty()) Refuse("takes no formula for a permeability");
   if (job.kind().porous) permeability_ = spec.model().permeability();
   for (const auto& [name, parameter] : spec.parameters()) {
     if (parameter.has_field())
@@ -61,19 +66,31 @@ CardMaterial::CardMaterial(const v1::JobSpec& spec, const v1::Result& result, As
   for (const Parameter& parameter : job.parameters()) {
     const auto fitted = std::ranges::find(result.parameters(), parameter.info.name, &v1::Estimate::name);
     table_.push_back(fitted == result.parameters().end() ? parameter.value : fitted->value());
-    if (!parameter.implied) values_[parameter.info.name] = table_.back();
+    if (!parameter.implied) (parameter.info.stated ? stated_ : values_)[parameter.info.name] = table_.back();
   }
+  if (options().Own(&OwnLaw::hardening) != nullptr) values_["sigma_y"] = FlowStress(0);
   CheckAssumptions();
   if (job.kind().uniaxial && values_.at("G") != 0) Refuse("has no material with a bar's viscosity G");
-  if (Has("mu0"))
-    Refuse("has no law with these overstress branches. The nearest law is " + law_ +
-           " with a Prony series, as by 'prony: auto'");
   CheckStrain(result);
   Describe(job.spec(), result);
 }
 
+void CardMaterial::RequireUsualParts() const {
+  const std::string way_out = ". The format umat writes a routine for it";
+  if (options().Own(&OwnLaw::energy) != nullptr || info().reads_rate)
+    Refuse("takes no such formula" + way_out);
+  if (Has("mu0"))
+    Refuse("has no law with these overstress branches. The nearest law is " + law_ +
+           " with a Prony series, as by 'prony: auto'" + way_out);
+}
+
+double CardMaterial::ValueOf(const ParameterInfo& row) {
+  if (row.stated) return stated_.at(row.name);
+  return row.fallback ? ValueOr(row.name, *row.fallback) : (*this)[row.name];
+}
+
 void CardMaterial::CheckAssumptions() const {
-  std::vector<ParameterInfo> table = DescribeLaw(law_, {}).parameters;
+  std::vector<ParameterInfo> table = DescribeLaw(law_, {.own = options().own}).parameters;
   table.push_back(BarParameters().front());
   for (const auto& [name, value] : assumed_) {
     if (FitHas(name))
@@ -105,7 +122,7 @@ void CardMaterial::Describe(const v1::JobSpec& spec, const v1::Result& result) {
                          result.job_id()),
              "Units: " + UnitSystem(spec.units()).name() + ". Fitted values with one standard deviation:"};
   for (const v1::Estimate& estimate : result.parameters()) {
-    if (!FitHas(estimate.name())) continue;
+    if (!FitHas(estimate.name()) && !stated_.contains(estimate.name())) continue;
     const Rounded rounded = RoundToUncertainty(estimate.value(), estimate.std_dev());
     origin_.push_back(
         fmt::format("{} = {} +- {} {}{}", estimate.name(), rounded.value, rounded.std_dev, estimate.unit(),

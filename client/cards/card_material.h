@@ -53,6 +53,8 @@ class CardMaterial {
   // The fit's value, or else the assumed one.
   double operator[](const std::string& parameter);
   double ValueOr(const std::string& parameter, double fallback);
+  // Of a row of the law's table.
+  double ValueOf(const ParameterInfo& row);
   // How many of STEM1, STEM2, ... it has. It refuses more than the solver's `most`.
   int Count(const std::string& stem, int most, const char* what) const;
 
@@ -71,6 +73,8 @@ class CardMaterial {
   // Says how the material's axes lay in the specimen.
   void NoteAxes();
 
+  // Refuses the parts that only a routine can have.
+  void RequireUsualParts() const;
   // `what` is what the solver cannot do, as in "has no law with ...".
   [[noreturn]] void Refuse(const std::string& what) const;
   void Note(std::string text) { notes_.push_back(std::move(text)); }
@@ -88,6 +92,7 @@ class CardMaterial {
   MaterialDescription material_;
   std::vector<double> table_;  // The values in the order of the law's table.
   std::map<std::string, double> values_;
+  std::map<std::string, double> stated_;  // Of formulas, whose names mean nothing to a writer.
   Assumptions assumed_;
   std::set<std::string> asked_;
   std::vector<std::string> origin_, notes_;

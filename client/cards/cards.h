@@ -15,5 +15,7 @@ std::string CalculixCard(CardMaterial& material);
 std::string FebioCard(CardMaterial& material);
 std::string AnsysCard(CardMaterial& material);
 std::string DynaCard(CardMaterial& material);
+// A routine for Abaqus in Fortran, with its card in its first lines.
+std::string UmatCard(CardMaterial& material);
 
 }  // namespace matident

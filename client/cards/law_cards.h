@@ -28,13 +28,15 @@ std::vector<std::string> NearestLaws(const LawInfo& law);
 // it has.
 template <typename Writer>
 Writer WriterOf(Required<Writer> LawCards::*solver, const CardMaterial& material) {
+  material.RequireUsualParts();
   const auto writer_of = [&](const std::string& law) -> Writer { return CardsOfLaw(law).*solver; };
   if (const Writer own = writer_of(material.law())) return own;
   std::string advice;
   for (const std::string& law : NearestLaws(material.info())) {
     if (advice.empty() && writer_of(law) != nullptr) advice = ". The nearest law that it has is " + law;
   }
-  material.Refuse("has no law that equals " + material.law() + advice);
+  material.Refuse("has no law that equals " + material.law() + advice +
+                  ". The format umat writes a routine for it");
 }
 
 }  // namespace matident

@@ -24,7 +24,8 @@ struct Arguments {
   std::vector<std::string> settings;
   unsigned limit = 0;  // For `list`. Zero means all.
 
-  std::string units;                         // For `materials`.
+  std::string units;  // For `materials`, as is the next.
+  bool checks_law = false;
   TableOptions table;                        // For `inspect`.
   std::vector<std::string> files;            // For `init`, `compare`, `inspect` and `seal`.
   std::vector<std::string> laws;             // For `init` and `identify`, as are those below.

@@ -31,11 +31,12 @@ struct ExportFormat {
 };
 
 const ExportFormat& FindFormat(const std::string& name) {
-  static constexpr std::array<ExportFormat, 7> kFormats = {{{"abaqus", "Abaqus", AbaqusCard},
+  static constexpr std::array<ExportFormat, 8> kFormats = {{{"abaqus", "Abaqus", AbaqusCard},
                                                             {"calculix", "CalculiX", CalculixCard},
                                                             {"febio", "FEBio", FebioCard, kMostTermsOfFebio},
                                                             {"ansys", "Ansys", AnsysCard, kMostTermsOfAnsys},
                                                             {"lsdyna", "LS-DYNA", DynaCard, kMostTermsOfDyna},
+                                                            {"umat", "Abaqus", UmatCard},
                                                             {"csv"},
                                                             {"paraview"}}};
   std::vector<std::string> names;

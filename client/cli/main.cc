@@ -64,10 +64,7 @@ class CommandLine {
         .add_option("SHELL", arguments_.subject)
         ->required()
         ->check(CLI::IsMember({"bash", "zsh", "fish"}));
-    CLI::App& materials = AddJson(
-        Add("materials", "List the material laws, with their parameters and units.", MaterialsCommand));
-    materials.add_option("LAW", arguments_.subject, "Only this one");
-    materials.add_option("--units", arguments_.units, "As in a job [mm-N-s]")->type_name("SYSTEM");
+    AddMaterials();
   }
 
   int Run(int argc, char** argv) {
@@ -122,7 +119,7 @@ class CommandLine {
         {"method", MethodNames()},
         {"material", LawNames()},
         {"materials", LawNames()},
-        {"format", {"abaqus", "calculix", "febio", "ansys", "lsdyna"}},
+        {"format", {"abaqus", "calculix", "febio", "ansys", "lsdyna", "umat"}},
         {"completion", {"bash", "zsh", "fish"}}};
     const auto choices_of = [&](const std::string& name) {
       return choices.contains(name) ? choices.at(name) : std::vector<std::string>();
@@ -160,6 +157,27 @@ class CommandLine {
         ->check(CLI::IsMember({"uniaxial", "equibiaxial", "planar", "simple_shear"}));
     command.add_option("--family", arguments_.family, "[by the modulus]")
         ->check(CLI::IsMember({"metal", "rubber", "polymer", "tissue"}));
+  }
+
+  void AddMaterials() {
+    CLI::App& command = AddJson(
+        AddRemote("materials", "List the material laws, or check the law of a job.", MaterialsCommand));
+    CLI::Option* subject =
+        command.add_option("LAW", arguments_.subject, "Only this one, or with --check a job file");
+    CLI::Option* units =
+        command.add_option("--units", arguments_.units, "As in a job [mm-N-s]")->type_name("SYSTEM");
+    CLI::Option* check = command
+                             .add_flag("--check", arguments_.checks_law,
+                                       "Run the physical checks on the job's law, and draw its response")
+                             ->needs(subject)
+                             ->excludes(units);
+    command.add_option("--set", arguments_.settings, "Change a key of that job")
+        ->type_name("PATH=VALUE")
+        ->allow_extra_args(false)
+        ->needs(check);
+    command.add_option("--data-dir", arguments_.data_dir, "Look for its UMAT here")
+        ->type_name("DIR")
+        ->needs(check);
   }
 
   void AddIdentify() {
@@ -314,7 +332,8 @@ class CommandLine {
     CLI::App& command = AddAssume(
         AddId(AddRemote("export", "Print a material card, or write tables or fields.", ExportCommand)));
     command
-        .add_option("--format", arguments_.format, "abaqus, calculix, febio, ansys, lsdyna, csv or paraview")
+        .add_option("--format", arguments_.format,
+                    "abaqus, calculix, febio, ansys, lsdyna, umat, csv or paraview")
         ->type_name("NAME")
         ->required();
     command.add_option("--output", arguments_.output, "A file for a card, or a folder for the last two")

@@ -1,6 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "client/cli/commands.h"
+#include "client/cli/law_check.h"
 #include "client/cli/layout.h"
 #include "client/cli/session.h"
 #include "core/base/error.h"
@@ -78,6 +79,7 @@ nlohmann::ordered_json LawJson(const std::string& law, const UnitSystem& units) 
 }  // namespace
 
 int MaterialsCommand(const Arguments& arguments) {
+  if (arguments.checks_law) return CheckLawCommand(arguments);
   const UnitSystem units(arguments.units);
   std::vector<std::string> laws = LawNames();
   if (!arguments.subject.empty()) {

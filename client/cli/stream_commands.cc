@@ -75,8 +75,8 @@ int SealCommand(const Arguments& arguments) {
   for (const v1::Stream& stream : job.streams()) {
     if (!arguments.files.empty() || stream.sealed()) continue;
     if (stream.kind() == v1::STREAM_KIND_FILE)
-      throw InputError(
-          fmt::format("the mesh of job {} has not arrived whole. Submit the job again.", job.id()));
+      throw InputError(fmt::format("the {} of job {} has not arrived whole. Submit the job again.",
+                                   Printable(stream.name()), job.id()));
     streams.push_back(stream.name());
   }
   if (streams.empty()) Print(fmt::format("Job {} has no open stream.\n", job.id()));

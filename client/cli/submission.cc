@@ -1,6 +1,7 @@
 #include "client/cli/submission.h"
 
 #include "client/cli/documents.h"
+#include "client/cli/law_check.h"
 #include "client/remote/upload.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
@@ -44,9 +45,10 @@ Submission::Submission(const Arguments& arguments, bool own_daemon) : arguments_
 int Submission::Then(const std::function<int()>& work) {
   const JobFile file = LoadJob(arguments_);
   try {
-    ValidateJob(file.spec());
-    CheckDocuments(file.spec(), arguments_);
-    Send(SuitedToCards(file.spec(), arguments_));
+    const v1::JobSpec spec = arguments_.checks_law ? LawCheckOf(file.spec()) : file.spec();
+    ValidateJob(spec);
+    CheckDocuments(spec, arguments_);
+    Send(SuitedToCards(spec, arguments_));
     return work();
   } catch (const InputError& error) {
     throw InputError(file.Explain(error.key(), error.what()));

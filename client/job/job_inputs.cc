@@ -4,6 +4,7 @@
 
 #include "client/meshing/point_mesh.h"
 #include "client/readers/files.h"
+#include "client/readers/routine_file.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/job/models/fields.h"
@@ -52,6 +53,11 @@ JobInputs::JobInputs(const v1::JobSpec& spec, const std::filesystem::path& folde
     Input& input = inputs_.emplace_back(Input{.stream = info.name, .absent = absent.contains(info.name)});
     input.notes = std::make_shared<NoteKeeper>(folder);
     const ReadingNotes listeners = input.notes->Listeners(notes);
+    if (info.is_routine()) {
+      RequireFile(ResolvePath(folder, info.path), info.key);
+      input.chunks = ChunksOfBytes(ReadRoutineFile(ResolvePath(folder, info.path), listeners.read));
+      continue;
+    }
     if (info.kind == v1::STREAM_KIND_FILE && info.path == kMeshFromPoints &&
         !std::filesystem::is_regular_file(folder / info.path)) {
       input.chunks = MakeMesh(info, folder, absent, listeners.read);
@@ -91,7 +97,7 @@ JobInputs::JobInputs(const v1::JobSpec& spec, const std::filesystem::path& folde
                                        : reader.ReadRows(job_.spec().has_simulation(),
                                                          TimingOf(job_.experiment(info.experiment).kind));
   }
-  Check();
+  if (!spec.simulation().check_law()) Check();
 }
 
 std::vector<v1::Chunk> JobInputs::MakeMesh(const StreamInfo& mesh, const std::filesystem::path& folder,

@@ -5,4 +5,4 @@ target_sources(matident_readers PRIVATE
   text_scan.cc unpacking.cc)
 target_sources(matident_client PRIVATE
   data_source.cc frame_index.cc frame_points.cc geometry_script.cc included_files.cc mesh_file.cc
-  source_clock.cc source_files.cc)
+  routine_file.cc source_clock.cc source_files.cc)

@@ -15,10 +15,9 @@ std::string IncludedFiles::Read(const fs::path& path, const std::string& by, lon
   constexpr uintmax_t kMostBytes = 200000000;
   const std::string name = Printable(path.string());
   if (std::ranges::none_of(folders_, [&](const fs::path& folder) { return LiesWithin(path, folder); }))
-    RefuseFile(
-        by, line,
-        "it includes {}, which lies outside the job's folder. If that is a part of the mesh, copy it there.",
-        name);
+    RefuseFile(by, line,
+               "it includes {}, which lies outside the job's folder. If that belongs to it, copy it there.",
+               name);
   std::error_code error;
   if (!fs::exists(path, error))
     RefuseFile(by, line, "there is no file {} to include. Put it there, or remove this line.", name);

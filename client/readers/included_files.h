@@ -9,7 +9,8 @@
 
 namespace matident {
 
-// Reads the files that a mesh names. A mesh may come from anyone, so they are bounded and stay near it.
+// Reads the files that a mesh or a UMAT includes. Either may come from anyone, so they are bounded and stay
+// near it.
 class IncludedFiles {
  public:
   // They must lie within one of the `folders`.

@@ -7,8 +7,8 @@
 #include "client/readers/roles.h"
 #include "client/readers/table_files.h"
 #include "core/base/error.h"
-#include "core/base/formula.h"
 #include "core/base/text.h"
+#include "core/formula/formula.h"
 
 namespace matident {
 namespace {

@@ -43,7 +43,13 @@ class Download {
   void Run() {
     for (const StreamInfo& stream : StreamsOf(spec_)) {
       if (stream.kind == v1::STREAM_KIND_FILE) {
-        WriteMesh(stream);
+        std::string bytes;
+        Read(stream, nullptr, [&](const v1::Chunk& chunk) { bytes += chunk.file_part(); });
+        if (stream.is_routine()) {
+          WriteRoutine(stream, bytes);
+        } else {
+          WriteMesh(stream, bytes);
+        }
         continue;
       }
       v1::DataSource& source =
@@ -90,9 +96,18 @@ class Download {
     if (!any) notify_(fmt::format("The job has no data for {}.", Quoted(stream.name)));
   }
 
-  void WriteMesh(const StreamInfo& stream) {
-    std::string bytes;
-    Read(stream, nullptr, [&](const v1::Chunk& chunk) { bytes += chunk.file_part(); });
+  // The end of its name tells its language.
+  void WriteRoutine(const StreamInfo& stream, const std::string& bytes) {
+    constexpr size_t kLongestType = 4;
+    const std::string type = LooseName(fs::path(stream.path).extension().string());
+    const bool is_plain = type.size() <= kLongestType &&
+                          std::ranges::all_of(type, [](unsigned char c) { return std::isalnum(c) != 0; });
+    const std::string name = "routine/umat." + (is_plain ? type : "f");
+    if (!bytes.empty()) WriteWholeFile(folder_ / name, bytes);
+    spec_.mutable_model()->mutable_material()->set_umat(name);
+  }
+
+  void WriteMesh(const StreamInfo& stream, const std::string& bytes) {
     const std::string name = StemOf(stream) + (FormatOfMesh(bytes) == MeshFormat::kInp ? ".inp" : ".msh");
     if (!bytes.empty()) WriteWholeFile(folder_ / name, bytes);
     const bool shared = stream.name == "mesh";

@@ -53,6 +53,7 @@ struct ParameterInfo {
   std::string above;  // The name of an earlier parameter, which it must exceed.
   StartGuess guess;
   bool absolute = false;  // Its precision is judged by `typical` alone, as suits a logarithm.
+  bool stated = false;  // The job names it in a law of its own, and `typical` is only the size of its start.
 
   // Of a law with a series: it belongs to no term, but shifts the times of all.
   bool shifts_times() const { return viscous && family.empty(); }
@@ -76,6 +77,17 @@ inline ParameterInfo Numbered(ParameterInfo stem, int number) {
   stem.name += std::to_string(number);
   return stem;
 }
+
+// A position in the parameter table, or a constant if that is -1.
+struct Coefficient {
+  int parameter = -1;
+  double constant = 0;
+
+  template <typename T>
+  T Of(std::span<const T> parameters) const {
+    return parameter < 0 ? T(constant) : parameters[parameter];
+  }
+};
 
 struct NodalField;
 

@@ -46,7 +46,8 @@ struct Estimate {
 
   double size() const {
     if (parameter->info.absolute) return parameter->info.typical;
-    return std::max(std::abs(value), parameter->info.relative ? 0 : parameter->info.typical);
+    return std::max(std::abs(value),
+                    parameter->info.relative || parameter->info.stated ? 0 : parameter->info.typical);
   }
   // A determined parameter's 95 % interval reaches less than 40 % of its size to either side. That is a
   // convention.

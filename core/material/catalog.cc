@@ -1,8 +1,6 @@
 #include "core/material/catalog.h"
 
-#include <stdexcept>
-
-#include "all_laws.h"
+#include "core/material/visit_law.h"
 
 namespace matident {
 namespace {
@@ -19,6 +17,18 @@ void DescribePronySeries(int terms, LawInfo& info) {
   }
 }
 
+LawInfo DescribeRoutine(const RoutineForm& routine) {
+  LawInfo info{.summary = "The user's own routine.",
+               .parameters = routine.parameters,
+               .finite = routine.finite,
+               .yields = routine.yields(),
+               .opaque = true,
+               .reads_rate = routine.viscous()};
+  // A routine takes whole increments from states that it has made itself.
+  info.internals = {{.name = "state", .size = routine.state_count, .extrapolable = false}};
+  return info;
+}
+
 }  // namespace
 
 std::vector<std::string> LawNames() {
@@ -29,10 +39,11 @@ std::vector<std::string> LawNames() {
 
 LawInfo DescribeLaw(const std::string& name, const LawOptions& options) {
   LawInfo info;
-  ForEachLaw([&]<template <typename> class Law>(const char* candidate) {
-    if (name == candidate) info = Law<double>::Describe(options);
-  });
-  if (info.parameters.empty()) throw std::invalid_argument("no law " + name);
+  if (name == kRoutineLaw) {
+    info = DescribeRoutine(*options.Own(&OwnLaw::routine));
+  } else {
+    VisitLaw(name, [&]<template <typename> class Law>() { info = Law<double>::Describe(options); });
+  }
   if (info.hyperelastic()) DescribePronySeries(options.prony, info);
   for (const ParameterInfo& parameter : options.temperature.Parameters())
     info.parameters.push_back(parameter);

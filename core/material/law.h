@@ -7,7 +7,7 @@
 // `parameters` follow the table of Describe. Stress does one implicit stage: it finds the internal variables
 // for which internal = start + step * rate(strain, internal), where the context's step may be zero. Internal
 // variables are zero at rest. It returns false where the law has no answer. Derivatives come from running the
-// same code on dual numbers.
+// same code on dual numbers, and its UMAT from running it on traced ones, so it decides as number.h says.
 #pragma once
 
 #include <algorithm>
@@ -17,6 +17,7 @@
 
 #include "core/base/parameter.h"
 #include "core/material/math/symmetric.h"
+#include "core/material/own_law.h"
 #include "core/material/temperature_law.h"
 
 namespace matident {
@@ -43,6 +44,14 @@ struct LawOptions {
   int prony = 0;     // The terms of a Prony series on a hyperelastic law.
   int networks = 0;  // Of Bergström and Boyce.
   TemperatureLaw temperature;
+  std::shared_ptr<const OwnLaw> own;  // Null unless the job states a part itself.
+
+  // Null without it.
+  template <typename Part>
+  const Part* Own(std::optional<Part> OwnLaw::*part) const {
+    const std::optional<Part>* stated = own ? &((*own).*part) : nullptr;
+    return stated != nullptr && stated->has_value() ? &**stated : nullptr;
+  }
 
   // With every part, and one of each thing that can be counted.
   static LawOptions Richest(Kinematics kinematics = Kinematics::k3D) {
@@ -100,9 +109,12 @@ struct LawInfo {
   // At rest, of a rubber whose energy depends on the first invariant alone.
   double (*shear_modulus)(std::span<const double> parameters) = nullptr;
   bool isotropic = true;
+  // It is a user's routine, of whose parameters and parts nothing is known.
+  bool opaque = false;
+  bool reads_rate = false;  // It depends on the rate, though no parameter says so.
 
-  bool viscous() const { return std::ranges::any_of(parameters, &ParameterInfo::viscous); }
-  bool hyperelastic() const { return finite && !yields; }
+  bool viscous() const { return reads_rate || std::ranges::any_of(parameters, &ParameterInfo::viscous); }
+  bool hyperelastic() const { return finite && !yields && !opaque; }
   // It has a history in which time plays no part.
   bool rate_independent() const { return yields && !viscous(); }
   bool extrapolable() const { return std::ranges::all_of(internals, &InternalVariable::extrapolable); }

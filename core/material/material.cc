@@ -1,14 +1,13 @@
 #include "core/material/material.h"
 
-#include <stdexcept>
-
-#include "all_laws.h"
 #include "core/material/adapters/law_material.h"
 #include "core/material/adapters/logarithmic_strain.h"
 #include "core/material/adapters/plane_stress.h"
 #include "core/material/adapters/prony_material.h"
 #include "core/material/adapters/start_gradient.h"
 #include "core/material/adapters/thermal_material.h"
+#include "core/material/visit_law.h"
+#include "core/umat/routine_material.h"
 
 namespace matident {
 
@@ -21,10 +20,13 @@ std::unique_ptr<Material> Adapt(std::unique_ptr<Material> material, Kinematics k
 
 std::unique_ptr<Material> MakeMaterial(const std::string& law, const LawOptions& options) {
   std::unique_ptr<Material> material;
-  ForEachLaw([&]<template <typename> class Law>(const char* name) {
-    if (law == name) material = std::make_unique<LawMaterial<Law>>(options);
-  });
-  if (!material) throw std::invalid_argument("no law " + law);
+  if (law == kRoutineLaw) {
+    material = MakeRoutineMaterial(*options.Own(&OwnLaw::routine));
+  } else {
+    VisitLaw(law, [&]<template <typename> class Law>() {
+      material = std::make_unique<LawMaterial<Law>>(options);
+    });
+  }
   if (options.logarithmic) material = InLogarithmicStrain(std::move(material), options.kinematics);
   const LawInfo described = DescribeLaw(law, options);
   std::span<const ParameterInfo> table = described.parameters;

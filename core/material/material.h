@@ -79,7 +79,7 @@ class GenericMaterial : public Material {
 // stress.
 std::unique_ptr<Material> Adapt(std::unique_ptr<Material> material, Kinematics kinematics);
 
-// With its adapters. `law` is one of LawNames().
+// With its adapters. `law` is as in DescribeLaw.
 std::unique_ptr<Material> MakeMaterial(const std::string& law, const LawOptions& options);
 inline std::unique_ptr<Material> MakeMaterial(const MaterialDescription& material) {
   return MakeMaterial(material.law, material.options);

@@ -7,8 +7,8 @@
 #include <span>
 #include <vector>
 
+#include "core/base/number.h"
 #include "core/base/parameter.h"
-#include "core/material/math/number.h"
 
 namespace matident {
 

@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "core/model/dense_model.h"
+#include "core/model/runge_kutta.h"
 
 namespace matident {
 namespace {
@@ -141,6 +142,28 @@ class MechanismModel final : public DenseModel {
   bool Evaluate(const Stage& stage, const Arguments<double>& at) const override { return Apply(stage, at); }
   bool Evaluate(const Stage& stage, const Arguments<Dual>& at) const override { return Apply(stage, at); }
 
+  // Against the first end's motion.
+  template <typename T>
+  T ForceOf(const MechanismSetup::Link& link, std::span<const T> parameters, const T* motion) const {
+    const auto relative = [&](const T* of) {
+      return link.second == MechanismSetup::kGround ? of[link.first] : of[link.first] - of[link.second];
+    };
+    if (link.force)
+      return ByFormula(*link.force, std::array{relative(motion), relative(motion + count_)}, parameters);
+    const T value = link.value.Of(parameters);
+    if (link.kind == LinkKind::kOffset) return value;
+    if (link.kind == LinkKind::kSpring) return value * relative(motion);
+    const T speed = relative(motion + count_);
+    return value *
+           (link.kind == LinkKind::kFriction ? CycloidalRamp(speed / link.width.Of(parameters)) : speed);
+  }
+
+  template <typename T>
+  [[gnu::noinline]] static T ByFormula(const BoundFormula& force, const std::array<T, 2>& motion,
+                                       std::span<const T> parameters) {
+    return force.Value<T>(motion, parameters);
+  }
+
   // The net force on each mass, from the displacements and velocities in `motion`. Returns the largest part.
   template <typename T>
   double Forces(double time, const Arguments<T>& at, const T* motion, T* forces) const {
@@ -154,13 +177,7 @@ class MechanismModel final : public DenseModel {
     for (Index s = 0; s < std::ssize(setup_.signals); ++s)
       push(setup_.loaded[s], setup_.signals[s].Curved(time) + at.Slack(s));
     for (const MechanismSetup::Link& link : setup_.links) {
-      const T* of = link.kind == LinkKind::kSpring ? motion : motion + count_;
-      const T relative =
-          link.second == MechanismSetup::kGround ? of[link.first] : of[link.first] - of[link.second];
-      T force = link.value.Of(at.parameters);
-      if (link.kind != LinkKind::kOffset)
-        force *= link.kind == LinkKind::kFriction ? CycloidalRamp(relative / link.width.Of(at.parameters))
-                                                  : relative;
+      const T force = ForceOf(link, at.parameters, motion);
       push(link.first, -force);
       push(link.second, force);
     }
@@ -178,23 +195,12 @@ class MechanismModel final : public DenseModel {
     return largest;
   }
 
-  // The classical method of Runge and Kutta. Its error is judged by the rates at the end.
   template <typename T>
   void StepExplicitly(const Stage& stage, const Arguments<T>& at, T* motion, T* outputs) const {
-    constexpr std::array kNodes = {0.0, 0.5, 0.5, 1.0};
-    constexpr std::array kWeights = {1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6};
     const Index size = 2 * count_;
-    T* const start = work_.Of<T>().numbers.data();
-    T* const trial = start + size;
-    T* const rates = trial + size;
-    T* const last = rates + size;
-    std::copy_n(motion, size, start);
-    for (size_t k = 0; k < kNodes.size(); ++k) {
-      for (Index i = 0; i < size; ++i)
-        trial[i] = k == 0 ? start[i] : start[i] + kNodes[k] * stage.step * rates[i];
-      Rates(stage.time - (1 - kNodes[k]) * stage.step, at, trial, rates);
-      for (Index i = 0; i < size; ++i) motion[i] += kWeights[k] * stage.step * rates[i];
-    }
+    T* const last = work_.Of<T>().numbers.data();
+    const auto rates_at = [&](double time, const T* trial, T* found) { Rates(time, at, trial, found); };
+    const T* const rates = StepByRungeKutta(stage, rates_at, std::span(motion, size), last + size);
     outputs[3 * count_] = T(Rates(stage.time, at, motion, last));
     std::copy_n(last + count_, count_, outputs + size);
     double square = 0;
@@ -252,6 +258,13 @@ double FastestRate(const MechanismSetup& setup, std::span<const double> paramete
     double mobility = 0;
     for (const int m : {link.first, link.second})
       mobility += m == MechanismSetup::kGround ? 0 : 1 / setup.masses[m].inertia.Of(parameters);
+    if (link.force) {
+      std::array<double, 2> slopes{};
+      link.force->Gradient<double>(std::array{0.0, 0.0}, parameters, slopes);
+      fastest =
+          std::max({fastest, std::sqrt(std::abs(slopes[0]) * mobility), std::abs(slopes[1]) * mobility});
+      continue;
+    }
     const double rate = std::abs(link.value.Of(parameters)) * mobility;
     if (link.kind == LinkKind::kSpring) fastest = std::max(fastest, std::sqrt(rate));
     if (link.kind == LinkKind::kDamper) fastest = std::max(fastest, rate);

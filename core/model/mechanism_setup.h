@@ -3,8 +3,10 @@
 #include <string>
 #include <vector>
 
+#include "core/base/parameter.h"
 #include "core/base/units.h"
 #include "core/fem/parameter_layout.h"
+#include "core/formula/bound_formula.h"
 #include "core/time/signal.h"
 
 namespace matident {
@@ -12,17 +14,6 @@ namespace matident {
 // A mechanism under its loads, as plain data. Its outputs are the displacement of each mass, then each
 // velocity, then each acceleration.
 struct MechanismSetup {
-  // A position in the parameter table, or a constant if that is -1.
-  struct Coefficient {
-    int parameter = -1;
-    double constant = 0;
-
-    template <typename T>
-    T Of(std::span<const T> parameters) const {
-      return parameter < 0 ? T(constant) : parameters[parameter];
-    }
-  };
-
   struct Mass {
     std::string name;
     bool turns = false;
@@ -41,6 +32,7 @@ struct MechanismSetup {
     Kind kind;
     int first, second;
     Coefficient value, width;
+    std::optional<BoundFormula> force;  // In place of those: of the relative displacement and velocity.
   };
 
   std::vector<Mass> masses;

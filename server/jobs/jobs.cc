@@ -89,12 +89,25 @@ v1::Job Jobs::Current(v1::Job stored) {
   return stored;
 }
 
+std::string Jobs::RefusalOfCode(const std::string& owner, const v1::JobSpec& spec) const {
+  const bool allowed = limits_.trusts_code || std::ranges::count(limits_.umat_users, owner) > 0;
+  if (allowed || spec.model().material().umat().empty()) return "";
+  return fmt::format(
+      "a UMAT is code, which this daemon does not take from {0}. Its administrator can allow that with "
+      "--allow-umat {0}. "
+      "'matident run' without a server runs it on your own machine, and a law as a formula needs no "
+      "permission.",
+      owner);
+}
+
 v1::Job Jobs::Create(const std::string& owner, const v1::JobSpec& spec, const std::string& request_id,
                      bool previews) {
   constexpr size_t kMostSpecBytes = 1000000, kLongestRequestId = 200;
   if (spec.ByteSizeLong() > kMostSpecBytes)
     throw InputError("a job may have 1 MB at most, without its data.");
   if (request_id.size() > kLongestRequestId) throw InputError("a request id may have 200 bytes at most.");
+  if (const std::string refusal = RefusalOfCode(owner, spec); !refusal.empty())
+    throw ServiceError(ServiceError::Kind::kDenied, refusal);
   const ResolvedJob valid = ValidateJob(spec);
   if (spec.ranks() > limits_.ranks)
     RefuseKey("ranks", "this daemon allows {} at most. Use fewer, or raise its --max-ranks.", limits_.ranks);
@@ -125,7 +138,10 @@ v1::Job Jobs::Create(const std::string& owner, const v1::JobSpec& spec, const st
     stream.set_name(info.name);
     stream.set_kind(info.kind);
   }
+  // The check of a formula has no data to wait for.
+  if (job.streams().empty()) job.set_state(v1::JOB_STATE_QUEUED);
   store_.Insert(job, spec, request_id);
+  if (job.streams().empty()) claimable_.notify_all();
   spdlog::info("job {}: created by {} as {}", job.id(), owner, Quoted(job.name()));
   return job;
 }

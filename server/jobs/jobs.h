@@ -167,6 +167,8 @@ class Jobs {
   // Throws if there is no room for it, on the disk or within the limit.
   void AppendWithin(const OpenStream::Room& room, ChunkWriter& writer, std::string_view record);
   void RequireFreeDisk(double bytes) const;
+  // Empty unless the job has code that its owner may not run.
+  std::string RefusalOfCode(const std::string& owner, const v1::JobSpec& spec) const;
 
   // These need `mutex_`.
   void Save(const v1::Job& job, const v1::Result* result = nullptr);

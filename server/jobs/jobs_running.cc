@@ -59,6 +59,13 @@ internal::Assignment Jobs::Assignment(const std::string& token) {
   }
   internal::Assignment assignment;
   *assignment.mutable_spec() = store_.Spec(running->job_id);
+  // The daemon may have been started anew since it took the job.
+  if (const std::string refusal = RefusalOfCode(running->owner, assignment.spec()); !refusal.empty()) {
+    const std::lock_guard lock(mutex_);
+    if (v1::Job job = store_.Get(running->job_id); !HasEnded(job)) Fail(job, refusal);
+    throw ServiceError(ServiceError::Kind::kDenied, refusal);
+  }
+  assignment.set_trusts_code(limits_.trusts_code);
   assignment.set_previews(running->previews);
   assignment.set_checkpoints(limits_.checkpoints && !running->previews);
   assignment.set_memory_bytes(limits_.memory * kGigabyte);

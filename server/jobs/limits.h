@@ -1,5 +1,8 @@
 #pragma once
 
+#include <string>
+#include <vector>
+
 namespace matident {
 
 // docs/server.md explains each. Sizes are in GB.
@@ -19,6 +22,8 @@ struct Limits {
   bool checkpoints = true;
   double wait_days = 30;
   double heartbeat = 30;  // In seconds.
+  std::vector<std::string> umat_users;
+  bool trusts_code = false;  // It serves only the user who started it.
 };
 
 inline constexpr double kGigabyte = 1e9;

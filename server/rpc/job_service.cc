@@ -4,6 +4,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/job/spec/names.h"
 #include "core/job/state.h"
 #include "matident/v1/service.grpc.pb.h"
 #include "server/rpc/caller.h"
@@ -45,6 +46,9 @@ class OpenCalls {
   std::map<std::string, unsigned> each_;
 };
 
+// Who may feed a job its data may not give it code.
+Right RightToFeed(const std::string& stream) { return stream == kRoutineStream ? Right::kOwn : Right::kFeed; }
+
 class JobService final : public v1::JobService::Service {
  public:
   using Context = grpc::ServerContext;
@@ -69,7 +73,7 @@ class JobService final : public v1::JobService::Service {
       const auto call = open_calls_.Add(caller.user().name);
       std::shared_ptr<Jobs::OpenStream> stream;
       for (v1::UploadChunksRequest request; reader->Read(&request);) {
-        Permitted(caller, request.job_id(), Right::kFeed);
+        Permitted(caller, request.job_id(), RightToFeed(request.stream()));
         if (!stream) stream = jobs_.Open(request.job_id(), request.stream());
         if (request.job_id() != stream->job_id || request.stream() != stream->name)
           throw InputError("one call uploads to one stream.");
@@ -101,8 +105,8 @@ class JobService final : public v1::JobService::Service {
   grpc::Status SealStream(Context* context, const v1::SealStreamRequest* request,
                           v1::Stream* stream) override {
     return Handle([&] {
-      *stream = jobs_.Seal(Permitted(*context, *request, Right::kFeed).id(), request->stream(),
-                           request->chunk_count());
+      *stream = jobs_.Seal(Permitted(*context, *request, RightToFeed(request->stream())).id(),
+                           request->stream(), request->chunk_count());
     });
   }
 

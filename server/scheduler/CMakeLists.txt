@@ -1,1 +1,1 @@
-target_sources(matident_daemon PRIVATE local_worker.cc scheduler.cc slurm_worker.cc subprocess.cc)
+target_sources(matident_daemon PRIVATE local_worker.cc scheduler.cc slurm_worker.cc)

@@ -6,7 +6,7 @@
 #include <cstring>
 
 #include "core/base/text.h"
-#include "server/scheduler/subprocess.h"
+#include "core/process/subprocess.h"
 #include "server/scheduler/worker.h"
 
 namespace matident {
@@ -14,7 +14,7 @@ namespace {
 
 Command LocalCommand(const WorkerOptions& options, const Jobs::Attempt& attempt) {
   Command command{.variables = WorkerVariables(attempt, options.local)};
-  auto& [arguments, variables] = command;
+  std::vector<std::string>&arguments = command.arguments, &variables = command.variables;
   // Launches that share a temporary folder race on it.
   variables.push_back("TMPDIR=" + attempt.scratch.string());
   if (attempt.ranks > 1) {

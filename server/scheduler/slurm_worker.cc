@@ -3,7 +3,7 @@
 #include <set>
 
 #include "core/base/text.h"
-#include "server/scheduler/subprocess.h"
+#include "core/process/subprocess.h"
 #include "server/scheduler/worker.h"
 
 namespace matident {
@@ -106,7 +106,7 @@ class SlurmWorker final : public Worker {
   Command Submission(const Jobs::Attempt& attempt) const {
     Command command{{"sbatch", "--parsable", "--chdir=/", "--output=/dev/null"},
                     WorkerVariables(attempt, options_.remote)};
-    auto& [arguments, variables] = command;
+    std::vector<std::string>&arguments = command.arguments, &variables = command.variables;
     arguments.insert(arguments.end(), options_.slurm_options.begin(), options_.slurm_options.end());
     const std::filesystem::path script =
         options_.slurm_script.empty() ? attempt.scratch / "batch.sh" : options_.slurm_script;

@@ -28,6 +28,7 @@ class DaemonHost final : public JobHost, CheckpointStore {
   void Report(const v1::Progress& progress, const std::vector<v1::Estimate>& estimates) override;
   void WriteFile(const std::string& path, std::string_view content) override;
   CheckpointStore* checkpoints() override { return assignment_.checkpoints() ? this : nullptr; }
+  bool trusts_code() const override { return assignment_.trusts_code(); }
   void Finish(const v1::Result& result);
   void Finish(const v1::Failure& failure);
   // A live job that resumes needs all the data that it has seen before.

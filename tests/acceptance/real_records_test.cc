@@ -166,6 +166,12 @@ TEST_F(RealRecord, ALinearModelOfACubicSpringIsNoNoise) {
   const Json verdict = Attempt("silverbox", "attempt.yaml")["verdict"];
   EXPECT_NE(verdict["grade"], "noise");
   EXPECT_THAT(verdict["findings"].dump(), HasSubstr("the cube of x_displacement"));
+  EXPECT_THAT(verdict["findings"].dump(),
+              testing::ContainsRegex("between x and ground: about [0-9.]+ \\* x\\^3"));
+}
+
+TEST_F(RealRecord, ACubicSpringAsAFormula) {
+  for (const char* method : {"least_squares", "integral"}) Check("silverbox", {"--method", method});
 }
 
 TEST_F(RealRecord, ALatePositionIsNamed) {

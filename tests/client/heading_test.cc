@@ -5,8 +5,8 @@
 
 #include "client/readers/roles.h"
 #include "client/readers/table_files.h"
-#include "core/base/formula.h"
 #include "core/base/units.h"
+#include "core/formula/formula.h"
 #include "tests/support/scratch.h"
 
 namespace matident {

@@ -34,6 +34,7 @@ class LocalJob final : JobHost {
   }
   void WriteFile(const std::string& path, std::string_view content) override { files_[path] = content; }
 
+  bool trusts_code() const override { return true; }
   CheckpointStore* checkpoints() override { return store_; }
 
   CheckpointStore* store_ = nullptr;

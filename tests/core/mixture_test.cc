@@ -104,7 +104,7 @@ experiments:
 
 TEST(Mixture, HolmesMowIsIsotropicInSpace) {
   const auto material = MakeMixtureMaterial(MakeMaterial("compressible_neo_hooke", {}),
-                                            Permeability::kHolmesMow, Kinematics::k3D);
+                                            {Permeability::kHolmesMow}, Kinematics::k3D);
   const std::array parameters = {1.0, 0.0, 3.0, 0.8, 4.0, 2.0};
   std::array<double, kMixtureComponents> gradient = {-0.5, 0, 0, 0, 0.2, 0, 0, 0, 0, 0, 1, 1, 1}, flux{};
   double start = 0, volume = 0;

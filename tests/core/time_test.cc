@@ -154,7 +154,7 @@ class Block : public testing::TestWithParam<DerivativeCase> {
         test.law.empty() ? Adapt(std::make_unique<LawMaterial<StiffeningLaw>>(options), options.kinematics)
                          : MakeMaterial(test.law, options);
     if (test.permeability)
-      material = MakeMixtureMaterial(std::move(material), *test.permeability, options.kinematics);
+      material = MakeMixtureMaterial(std::move(material), {*test.permeability}, options.kinematics);
     return RigOf(job_->Setup(), std::move(material), {.tolerance = 0.02});
   }
 

@@ -14,6 +14,8 @@
 #include "core/base/encoding.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/formula/bound_formula.h"
+#include "core/formula/dimensions.h"
 #include "core/job/data/chunk.h"
 #include "core/job/data/job_data.h"
 #include "core/job/spec/validate.h"
@@ -88,6 +90,25 @@ std::vector<std::string> TdmsSeeds() {
 
 void ReadAsJob(const std::string& bytes) { ValidateJob(JobFile(bytes, "job").spec()); }
 
+// With its derivatives and its dimensions. Every other variable is a parameter.
+void ReadAsFormula(const std::string& bytes) {
+  const Formula formula(bytes, "formula");
+  const size_t count = formula.variables().size();
+  std::vector<BoundFormula::Source> sources;
+  std::vector<DimensionSolver::Form> forms;
+  for (int k = 0; k < static_cast<int>(count); ++k) {
+    sources.push_back({k % 2 == 0, k});
+    forms.push_back(k % 2 == 0 ? DimensionSolver::Form(kLength) : DimensionSolver::Form::Unknown(k));
+  }
+  std::vector<double> values(count, 0.7), slopes(count);
+  const double plain = formula(values),
+               bound = BoundFormula(formula, sources).Gradient<double>(values, values, slopes);
+  Holds(plain == bound || (std::isnan(plain) && std::isnan(bound)), "it has two values");
+  DimensionSolver solver(true);
+  solver.Add(formula, forms, DimensionSolver::Form(kStress), "a stress");
+  for (const DimensionSolver::Form& form : forms) solver.Of(form);
+}
+
 // Units, addresses, numbers and encodings.
 void ReadAsWords(const std::string& bytes) {
   Holds(IsUtf8(Printable(bytes)), "a message would not be UTF-8");
@@ -150,6 +171,9 @@ std::vector<FuzzTarget> FuzzTargets() {
             "file\tt\na.csv\t1\nb.csv\t2\n"}},
           {"tdms", ReadAsTdms, TdmsSeeds()},
           {"job", ReadAsJob, FilesNamed("examples", ".yaml")},
+          {"formula",
+           ReadAsFormula,
+           {"x * k + c * (x / a)^n", "-x^2 * max(k, 0) / sqrt('a b' * x) + k * tanh(2e-3 ** $3)"}},
           {"words", ReadAsWords, {"mm-N-s", "N/(mm^2 s)", "1,5e-3", "[::1]:7461", "unix:/a", "\xFF\xFExy"}},
           {"stream", ReadAsStream, ChunkSeeds()}};
 }

@@ -81,7 +81,8 @@ void PlasticCommands(ApdlCard& card) {
     card.AddTable("CHABOCHE", backs, "", values);
   }
   RequireOneRateLaw(m);
-  const bool beyond_voce = std::ranges::any_of(std::array{"eps0", "B", "nh", "p_plateau", "sigma1"},
+  const bool beyond_voce = m.options().Own(&OwnLaw::hardening) != nullptr ||
+                           std::ranges::any_of(std::array{"eps0", "B", "nh", "p_plateau", "sigma1"},
                                                [&](const char* name) { return m.FitHas(name); });
   // Perzyna's stress is (1 + (rate / gamma)^m) times the static one.
   if (m.FitHas("D")) card.AddTable("RATE", 2, "PERZYNA", {1 / m["q"], m["D"]});

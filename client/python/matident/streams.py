@@ -66,11 +66,12 @@ def find_data(spec: job_pb2.JobSpec, name: str) -> Data:
 
 
 def mesh_paths(spec: job_pb2.JobSpec) -> dict[str, str]:
-    """By their streams."""
+    """By their streams, along with any UMAT."""
     paths = {}
     for prefix, experiment in _experiments(spec):
         if experiment.specimen.mesh:
             paths[f"{prefix}/mesh"] = experiment.specimen.mesh
         elif experiment.specimen.WhichOneof("shape") is None:
             paths["mesh"] = spec.model.solid.mesh or spec.model.mixture.mesh
+    paths["umat"] = spec.model.material.umat
     return {stream: path for stream, path in paths.items() if path}

@@ -13,6 +13,10 @@ namespace matident {
 // As in result.proto.
 struct Trajectory {
   enum class Kind { kState, kInput, kResidual, kParameter };
+  struct Proposal {
+    std::string term, place;
+    double factor = 0, correlation = 0;
+  };
   struct Track {
     Kind kind;
     std::string name;
@@ -31,6 +35,7 @@ struct Trajectory {
     // free parameters.
     Matrix stages;
     Index entry = 0;  // Among the smoother's controls.
+    Proposal proposal;
   };
   // Of a body: its outputs, and its slack without that of the loads.
   struct Snapshot {

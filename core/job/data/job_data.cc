@@ -190,6 +190,7 @@ void JobData::Seal(const std::string& stream) {
   Content& content = streams_.at(stream);
   if (std::exchange(content.state.sealed, true)) return;
   const std::string& source = content.series.source;
+  if (content.info.is_routine()) return;
   if (content.info.kind == v1::STREAM_KIND_FILE) {
     content.mesh = std::make_shared<const Mesh>(ReadMesh(std::move(content.bytes), source));
     for (auto& [name, other] : streams_) PlaceFrames(other);

@@ -49,6 +49,7 @@ class JobData {
   const StreamState& state(const std::string& stream) const { return streams_.at(stream).state; }
 
   std::shared_ptr<const Mesh> mesh(const std::string& stream) const { return streams_.at(stream).mesh; }
+  const std::string& routine() const { return streams_.at(kRoutineStream).bytes; }
   const Series& series(const std::string& stream) const { return streams_.at(stream).series; }
   const std::optional<Placement>& placement(const std::string& stream) const {
     return streams_.at(stream).placement;

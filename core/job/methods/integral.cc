@@ -30,6 +30,7 @@ const Method& IntegralMethod() {
                  .point = Support::kYes,
                  .bar = Support::kNo,
                  .mechanism = Support::kYes,
+                 .equations = Support::kYes,
                  .moduli = Support::kNo},
       .sequential = false,
       .runs_forward = true,

@@ -35,6 +35,9 @@ v1::Trajectory TrajectoryMessage(const Trajectory& found, const UnitSystem& unit
     added.set_follows_sign(track.follows_sign);
     added.set_follows_cube(track.follows_cube);
     added.set_correlation(track.correlation);
+    added.set_proposed_term(track.proposal.term);
+    added.set_proposed_factor(track.proposal.factor);
+    added.set_proposed_place(track.proposal.place);
     for (const size_t k : kept.items()) {
       added.add_value(track.values[k]);
       if (!track.std_devs.empty()) added.add_std_dev(track.std_devs[k]);

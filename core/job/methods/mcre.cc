@@ -126,6 +126,7 @@ const Method& McreMethod() {
                                         .point = Support::kNo,
                                         .bar = Support::kYes,
                                         .mechanism = Support::kNo,
+                                        .equations = Support::kNo,
                                         .moduli = Support::kNo},
                              .sequential = false,
                              .runs_forward = false,

@@ -8,7 +8,7 @@ enum class Support { kNo, kYes };
 
 // Which kinds of model a method fits. A new kind adds a member, and each method must then fill that in.
 struct ModelSupport {
-  Required<Support> solid, mixture, point, bar, mechanism, moduli;
+  Required<Support> solid, mixture, point, bar, mechanism, equations, moduli;
 };
 
 inline ModelSupport AllModels() {
@@ -17,6 +17,7 @@ inline ModelSupport AllModels() {
           .point = Support::kYes,
           .bar = Support::kYes,
           .mechanism = Support::kYes,
+          .equations = Support::kYes,
           .moduli = Support::kYes};
 }
 

@@ -5,6 +5,7 @@ matident_sources(run model_maker.cc)
 
 add_subdirectory(bar)
 add_subdirectory(continuum)
+add_subdirectory(equations)
 add_subdirectory(mechanism)
 add_subdirectory(moduli)
 add_subdirectory(point)

@@ -52,11 +52,16 @@ ColumnView ExperimentContext::Times(const std::string& data, const std::string& 
     return Column(ColumnName(data + ".time"), kTime, 1, key, false, lag - ClockOffset(data));
   if (kind().separate_rows) return {series.columns[0], 1};
   const auto viscous = std::ranges::find_if(law().parameters, &ParameterInfo::viscous);
-  const std::string cause = viscous != law().parameters.end()
-                                ? fmt::format("a law with {} depends on the rate", viscous->name)
-                            : experiment().data().size() > 1 ? "it must be matched with the other data"
-                            : !resolved_.kind.homogeneous    ? "only a homogeneous test can do without"
-                                                             : "";
+  std::string cause;
+  if (viscous != law().parameters.end()) {
+    cause = fmt::format("a law with {} depends on the rate", viscous->name);
+  } else if (law().viscous()) {
+    cause = "the law depends on the rate";
+  } else if (experiment().data().size() > 1) {
+    cause = "it must be matched with the other data";
+  } else if (!resolved_.kind.homogeneous) {
+    cause = "only a homogeneous test can do without";
+  }
   if (cause.empty()) return {series.columns[0], 1, false, lag};
   RefuseKey(resolved_.key + ".data." + data,
             "{} has no time column, but {}. Add one, or name it with 'columns: {{time: NAME}}'.",

@@ -22,6 +22,8 @@ const ModelKind& RecordFor(v1::Model::KindCase kind) {
       return BarKind();
     case v1::Model::kMechanism:
       return MechanismKind();
+    case v1::Model::kEquations:
+      return EquationsKind();
     case v1::Model::KIND_NOT_SET:
       break;
   }
@@ -85,6 +87,8 @@ v1::Specimen& MutableSpecimen(v1::JobSpec& spec) {
   return dynamic_cast<v1::Specimen&>(
       *v1::Model::GetReflection()->MutableMessage(spec.mutable_model(), field));
 }
+
+v1::Specimen NoSpecimen(const v1::Model& /*model*/) { return {}; }
 
 std::vector<ParameterInfo> NoOwnParameters(const ResolvedJob& /*job*/) { return {}; }
 

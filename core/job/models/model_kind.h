@@ -94,6 +94,7 @@ const ModelKind& SolidKind();
 const ModelKind& MixtureKind();
 const ModelKind& BarKind();
 const ModelKind& MechanismKind();
+const ModelKind& EquationsKind();
 const ModelKind& PointKind();
 // A job has no key for it: it is a point that is measured by its moduli.
 const ModelKind& ModuliKind();
@@ -112,6 +113,7 @@ v1::Specimen SpecimenOf(const v1::JobSpec& spec, int experiment);
 v1::Specimen& MutableSpecimen(v1::JobSpec& spec);
 
 // For the records of kinds that have nothing to say there.
+v1::Specimen NoSpecimen(const v1::Model& model);
 std::vector<ParameterInfo> NoOwnParameters(const ResolvedJob& job);
 bool NeedsNoWholeRecords(const v1::JobSpec& spec);
 

@@ -17,6 +17,8 @@ const ModelMaker& MakerOf(const ModelKind& kind) {
       return BarMaker();
     case v1::Model::kMechanism:
       return MechanismMaker();
+    case v1::Model::kEquations:
+      return EquationsMaker();
     case v1::Model::KIND_NOT_SET:
       break;
   }

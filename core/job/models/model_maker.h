@@ -64,6 +64,7 @@ const ModelMaker& PointMaker();
 const ModelMaker& ModuliMaker();
 const ModelMaker& BarMaker();
 const ModelMaker& MechanismMaker();
+const ModelMaker& EquationsMaker();
 
 const ModelMaker& MakerOf(const ModelKind& kind);
 

@@ -46,6 +46,8 @@ Quantity RowOf(v1::Measure::QuantityCase quantity) {
       return {"loss_modulus", kStress, Role::kModulus};
     case v1::Measure::kTanDelta:
       return {"tan_delta", kDimensionless, Role::kModulus};
+    case v1::Measure::kOutput:
+      return {"output", kDimensionless, Role::kOther};
     case v1::Measure::QUANTITY_NOT_SET:
       break;
   }
@@ -56,6 +58,7 @@ std::vector<Quantity> AllQuantities() {
   // These are only ever loads.
   std::vector<Quantity> rows = {{"traction", kStress, Role::kLoad},
                                 {"pressure", kStress, Role::kLoad},
+                                {"input", kDimensionless, Role::kOther},
                                 {"frequency", kDimensionless / kTime, Role::kOther}};
   const google::protobuf::OneofDescriptor& choices = *v1::Measure::descriptor()->FindOneofByName("quantity");
   for (int i = 0; i < choices.field_count(); ++i)

@@ -7,6 +7,7 @@
 #include "core/job/models/experiment_context.h"
 #include "core/model/bar_setup.h"
 #include "core/model/continuum_setup.h"
+#include "core/model/equations_setup.h"
 #include "core/model/mechanism_setup.h"
 #include "core/model/moduli_setup.h"
 #include "core/model/point_setup.h"
@@ -14,15 +15,28 @@
 
 namespace matident {
 
+// Where a job that states its equations could add a term to one.
+struct TermPlace {
+  // A name in its formula, which stands for a state of the trajectory less any other.
+  struct Variable {
+    std::string symbol, state, less;
+  };
+
+  std::string equation;
+  std::string words;  // As in "the rate of v".
+  std::vector<Variable> variables;
+};
+
 // An experiment with every name resolved and checked. It points into the JobData.
 struct ExperimentSetup {
   std::string name;
   const ModelKind* kind = nullptr;
-  std::variant<ContinuumSetup, PointSetup, BarSetup, MechanismSetup, ModuliSetup> model;
+  std::variant<ContinuumSetup, PointSetup, BarSetup, MechanismSetup, EquationsSetup, ModuliSetup> model;
   std::vector<MeasureSetup> measures;
   std::vector<LoadLabel> load_labels;  // For each of the model's signals.
   // The name of the equation that each signal adds to, if the job states the equations.
   std::vector<std::string> loaded_equations;
+  std::vector<TermPlace> term_places;
   std::set<std::string> doubtful_factors;      // As in ExperimentContext.
   std::shared_ptr<const Reduction> reduction;  // Likewise. It owns the rows that a procedure has made.
   bool finer = false;                          // A mesh or a bar has twice the elements along each axis.

@@ -49,4 +49,18 @@ void CheckThickness(const ResolvedJob& job, const ResolvedExperiment& experiment
               "a thickness needs 'kinematics: plane_stress' or 'plane_strain'. Add that, or remove it.");
 }
 
+void CheckWithoutSpecimen(const ResolvedExperiment& experiment, const char* example) {
+  const std::string& noun = experiment.kind.noun;
+  if (experiment.given.has_specimen())
+    RefuseKey(experiment.key + ".specimen", "{} has no specimen. Remove the key.", noun);
+  if (!experiment.given.boundary().empty())
+    RefuseKey(experiment.key + ".boundary", "{} has no boundary. Give a load, as in load: {}.", noun,
+              example);
+  for (int i = 0; i < experiment.given.load_size(); ++i) {
+    if (experiment.given.load(i).component() != v1::AXIS_UNSPECIFIED)
+      RefuseKey(fmt::format("{}.load[{}]", experiment.key, i), "{} takes no 'component'. Write {}.", noun,
+                example);
+  }
+}
+
 }  // namespace matident

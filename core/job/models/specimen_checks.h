@@ -16,4 +16,7 @@ void CheckSpecimenWithBoundary(const ResolvedJob& job, const ResolvedExperiment&
 // That it has one where it needs one, and only there.
 void CheckThickness(const ResolvedJob& job, const ResolvedExperiment& experiment);
 
+// For a model that the job states itself. `example` is one of its loads.
+void CheckWithoutSpecimen(const ResolvedExperiment& experiment, const char* example);
+
 }  // namespace matident

@@ -3,6 +3,7 @@
 #include <chrono>
 
 #include "core/base/error.h"
+#include "core/job/own/loaded_routine.h"
 #include "core/job/run/assemble.h"
 #include "core/job/run/correction_fit.h"
 #include "core/job/run/error_bars.h"
@@ -114,7 +115,8 @@ bool HasGrown(const std::vector<size_t>& lengths, const std::vector<size_t>& fit
 
 void RunPreviews(const v1::JobSpec& spec, const JobData& data, const Communicator& communicator,
                  JobHost& host) {
-  Previews previews(spec, communicator, host);
+  const LoadedRoutine routine(spec, data, host);
+  Previews previews(routine.spec(), communicator, host);
   std::vector<size_t> seen = data.Lengths(), fitted(seen.size());
   Clock::time_point last_arrival = Clock::now();
   Clock::duration pause = kLeastPause;

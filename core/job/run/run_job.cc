@@ -13,6 +13,8 @@
 #include "core/job/methods/method_run.h"
 #include "core/job/output/plots.h"
 #include "core/job/output/result.h"
+#include "core/job/own/law_check.h"
+#include "core/job/own/loaded_routine.h"
 #include "core/job/run/assemble.h"
 #include "core/job/run/correction_fit.h"
 #include "core/job/run/error_bars.h"
@@ -109,15 +111,8 @@ void AddStartsFromData(const v1::JobSpec& given, const v1::JobSpec& started, v1:
             "'solver.balance' or a bar's 'solver.cutoff'.");
 }
 
-}  // namespace
-
-v1::Result RunJob(const v1::JobSpec& given, const JobData& data, const Communicator& communicator,
+v1::Result RunFit(const ResolvedJob& valid, const JobData& data, const Communicator& communicator,
                   JobHost& host) {
-  const ResolvedJob valid = ValidateJob(given);
-  for (std::vector<std::string> lacking; !(lacking = data.Lacking()).empty();) host.AwaitData(lacking);
-  if (given.simulation().plan()) return Plan(valid, data, communicator, host);
-  if (given.has_simulation()) return Simulate(valid, data, communicator, host);
-
   const ResolvedJob started(WithStartsFromData(valid, data));
   v1::JobSpec spec = WithSeriesFromData(started, data, communicator);
   PlotRecorder plots(host);
@@ -173,6 +168,25 @@ v1::Result RunJob(const v1::JobSpec& given, const JobData& data, const Communica
   for (const std::string& sentence : data.SpreadClocks()) Warn(result, "coarse_clock", sentence);
   WarnOfImplausibles(job, setups, outcome, result);
   AddVerdict(spec, findings, result);
+  return result;
+}
+
+}  // namespace
+
+v1::Result RunJob(const v1::JobSpec& given, const JobData& data, const Communicator& communicator,
+                  JobHost& host) {
+  const LoadedRoutine routine(given, data, host);
+  const ResolvedJob valid = ValidateJob(routine.spec());
+  for (std::vector<std::string> lacking; !(lacking = data.Lacking()).empty();) host.AwaitData(lacking);
+  if (given.simulation().check_law()) {
+    v1::Result checked = CheckLaw(valid);
+    routine.AddCheck(checked);
+    return checked;
+  }
+  if (given.simulation().plan()) return Plan(valid, data, communicator, host);
+  if (given.has_simulation()) return Simulate(valid, data, communicator, host);
+  v1::Result result = RunFit(valid, data, communicator, host);
+  routine.AddFindings(result);
   return result;
 }
 

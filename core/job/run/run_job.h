@@ -25,6 +25,8 @@ class JobHost {
   virtual void WriteFile(const std::string& path, std::string_view content) = 0;
   // Null if none are kept.
   virtual CheckpointStore* checkpoints() { return nullptr; }
+  // Whether a UMAT may run without a sandbox.
+  virtual bool trusts_code() const { return false; }
 };
 
 // Collective: each rank has all the data, and gets the same result or the same InputError.

@@ -1,9 +1,11 @@
 #include "core/job/spec/material_choice.h"
 
 #include <algorithm>
+#include <set>
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/job/own/stated_law.h"
 #include "core/job/spec/series.h"
 #include "core/job/spec/temperature.h"
 
@@ -12,8 +14,8 @@ namespace {
 
 class FormOfLaw {
  public:
-  FormOfLaw(const v1::JobSpec& spec, Kinematics kinematics)
-      : spec_(spec), given_(spec.model().material()), options_{.kinematics = kinematics} {}
+  FormOfLaw(const v1::JobSpec& spec, LawOptions options)
+      : spec_(spec), given_(spec.model().material()), law_(LawNameOf(given_)), options_(std::move(options)) {}
 
   LawOptions Choose() {
     // A part may have terms.
@@ -47,7 +49,7 @@ class FormOfLaw {
   }
 
  private:
-  LawInfo Describe(const LawOptions& options) const { return DescribeLaw(given_.law(), options); }
+  LawInfo Describe(const LawOptions& options) const { return DescribeLaw(law_, options); }
 
   // The series of a linear law is its branches.
   void ChooseProny() {
@@ -62,19 +64,23 @@ class FormOfLaw {
   bool IsLogarithmic() const {
     if (given_.strain() == v1::STRAIN_UNSPECIFIED) return false;
     const LawInfo info = Describe(options_);
+    if (info.opaque) return false;
     const bool finite = given_.strain() == v1::STRAIN_FINITE;
     if (!info.yields && info.finite != finite)
       RefuseKey("model.material.strain",
-                "{} is a law for {} strain alone. Choose another, or remove the key.", given_.law(),
+                "{} is a law for {} strain alone. Choose another, or remove the key.", law_,
                 info.finite ? "finite" : "small");
     return info.yields && finite;
   }
 
   // How many of its parameters the job names.
   long Covered(const LawOptions& options) const {
-    return std::ranges::count_if(Describe(options).parameters, [&](const ParameterInfo& info) {
-      return spec_.parameters().contains(info.name);
-    });
+    // A formula may use the name of a part's parameter for one of its own.
+    std::set<std::string> names;
+    for (const ParameterInfo& info : Describe(options).parameters) {
+      if (spec_.parameters().contains(info.name)) names.insert(info.name);
+    }
+    return std::ssize(names);
   }
 
   void StateCount(int LawOptions::*count, uint32_t stated, const std::string& key) {
@@ -86,7 +92,7 @@ class FormOfLaw {
     ++(more.*count);
     if (options_.*count < least || Describe(more).parameters.size() == Describe(options_).parameters.size())
       RefuseKey("model.material." + key, "{} has no form with {} {}. Change the count, or remove the key.",
-                given_.law(), stated, key);
+                law_, stated, key);
   }
 
   // The least count that covers as many of the job's names as any count does.
@@ -107,7 +113,7 @@ class FormOfLaw {
     for (const std::string& name : given_.parts()) {
       const std::optional<size_t> part = FindName(offered, name);
       if (!part)
-        RefuseKey("model.material.parts", "{} has no part {}. {}", given_.law(), Quoted(name),
+        RefuseKey("model.material.parts", "{} has no part {}. {}", law_, Quoted(name),
                   offered.empty() ? "Remove the key." : Suggest(name, offered));
       options_.parts |= 1U << *part;
     }
@@ -124,18 +130,20 @@ class FormOfLaw {
 
   const v1::JobSpec& spec_;
   const v1::Material& given_;
+  std::string law_;
   LawOptions options_;
 };
 
 }  // namespace
 
 MaterialDescription ResolveMaterial(const v1::JobSpec& spec, Kinematics kinematics) {
-  const std::string& law = spec.model().material().law();
+  const v1::Material& given = spec.model().material();
+  const std::string law = LawNameOf(given);
   const std::vector<std::string> laws = LawNames();
-  if (std::ranges::count(laws, law) == 0)
+  if (given.energy().empty() && given.umat().empty() && std::ranges::count(laws, law) == 0)
     RefuseKey("model.material", "{}. {}",
               law.empty() ? "name a material law" : "there is no law " + Quoted(law), Suggest(law, laws));
-  const LawOptions options = FormOfLaw(spec, kinematics).Choose();
+  const LawOptions options = FormOfLaw(spec, {.kinematics = kinematics, .own = OwnLawOf(spec)}).Choose();
   return {law, options, DescribeLaw(law, options)};
 }
 

@@ -63,6 +63,8 @@ std::vector<StreamInfo> StreamsOf(const v1::JobSpec& spec) {
       return std::tie(a.kind, a.name) < std::tie(b.kind, b.name);
     });
   }
+  if (const std::string& file = spec.model().material().umat(); !file.empty())
+    streams.push_back({kRoutineStream, v1::STREAM_KIND_FILE, "model.material.umat", file});
   return streams;
 }
 

@@ -17,6 +17,9 @@ inline constexpr const char* kPlotsFile = "plots.pb";
 // In place of a mesh's file.
 inline constexpr const char* kMeshFromPoints = "auto";
 
+// The stream of a UMAT.
+inline constexpr const char* kRoutineStream = "umat";
+
 // "plane_stress" for KINEMATICS_PLANE_STRESS.
 std::string EnumWord(const google::protobuf::EnumValueDescriptor& value);
 template <typename Enum>
@@ -42,7 +45,9 @@ struct StreamInfo {
   std::string key;       // Of the job.
   std::string path;      // As the job gives it.
   int experiment = 0;    // The first that uses it.
-  std::string data_key;  // Empty for a mesh.
+  std::string data_key;  // Empty for a mesh or a UMAT.
+
+  bool is_routine() const { return name == kRoutineStream; }
 };
 
 // All streams of a job, each once, in an order that does not vary.

@@ -98,6 +98,11 @@ std::vector<ParameterInfo> TableOf(const ResolvedJob& job) {
         experiment.material.law);
   }
   for (const ParameterInfo& info : job.kind().own_parameters(job)) table.push_back(info);
+  for (const ParameterInfo& info : table) {
+    if (info.stated && std::ranges::count(table, info.name, &ParameterInfo::name) > 1)
+      RefuseKey("parameters." + info.name,
+                "another part of the model has a parameter of this name. Choose another one in the formula.");
+  }
   return table;
 }
 
@@ -106,7 +111,8 @@ std::vector<ParameterInfo> TableOf(const ResolvedJob& job) {
   // Where the job leaves the form of its law open, the parts that it has not named yet are choices too.
   if (job.kind().has_material && !StatesForm(job.spec().model().material())) {
     const MaterialDescription& material = job.experiment(0).material;
-    const LawOptions all = LawOptions::Richest(material.options.kinematics);
+    LawOptions all = LawOptions::Richest(material.options.kinematics);
+    all.own = material.options.own;
     for (const ParameterInfo& info : DescribeLaw(material.law, all).parameters) {
       if (!FindName(names, info.name) && !info.incompressible) names.push_back(info.name);
     }

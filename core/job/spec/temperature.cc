@@ -39,7 +39,8 @@ std::optional<ColumnName> TemperatureColumn(const v1::Experiment& experiment) {
 TemperatureLaw TemperatureLawOf(const v1::JobSpec& spec, const LawInfo& law) {
   const v1::Material& given = spec.model().material();
   TemperatureLaw form{.shift = static_cast<TimeShift>(given.shift()),
-                      .expands = spec.parameters().contains("alpha_T")};
+                      .expands = spec.parameters().contains("alpha_T") &&
+                                 std::ranges::count(law.parameters, "alpha_T", &ParameterInfo::name) == 0};
   if (form.shift != TimeShift::kFree && !given.shift_temperatures().empty())
     RefuseKey("model.material.shift_temperatures", "needs 'shift: free'.");
   if (form.shift == TimeShift::kNone) {
@@ -71,7 +72,7 @@ void ValidateTemperature(const ResolvedJob& job, const ResolvedExperiment& exper
               experiment.kind.noun.c_str());
   if (given.empty())
     RefuseKey(experiment.key, "the law depends on the temperature. Add that, as in 'temperature: 23 °C'.");
-  if (!law.acts())
+  if (!law.acts() && !experiment.material.info.opaque)
     RefuseKey(key, "has no effect on this law. Give the material a 'shift', or name its expansion alpha_T.");
   if (law.expands && job.kind().porous)
     RefuseKey("parameters.alpha_T", "the parts of a mixture keep their volume. Remove it.");

@@ -6,6 +6,7 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/job/models/point/sizes.h"
+#include "core/job/own/stated_law.h"
 #include "core/job/spec/names.h"
 #include "core/job/spec/series.h"
 #include "core/job/spec/uncertainty.h"
@@ -65,8 +66,10 @@ void CheckKeysOfKinds(const ResolvedJob& job) {
       !job.experiment(0).material.info.extrapolable())
     RefuseKey("solver.integrator",
               "sdirk extrapolates the state, which this law does not allow. Choose backward_euler.");
-  if (job.spec().model().permeability() != v1::PERMEABILITY_UNSPECIFIED && !job.kind().porous)
-    RefuseKey("model.permeability", "a solid holds no fluid. Make the model a mixture, or remove the key.");
+  for (const std::string& key : GivenKeys(job.spec().model())) {
+    if (key.starts_with("permeability") && !job.kind().porous)
+      RefuseKey("model." + key, "a solid holds no fluid. Make the model a mixture, or remove the key.");
+  }
 }
 
 void CheckSimulation(const v1::Simulation& run) {
@@ -105,6 +108,17 @@ void CheckPlainKeys(const v1::JobSpec& spec) {
   CheckSolver(spec.solver());
 }
 
+// The law is resolved as that of a homogeneous test, which needs no load.
+ResolvedJob ValidateLawCheck(v1::JobSpec spec) {
+  if (!spec.model().has_point() || !spec.experiments().empty())
+    RefuseKey("simulation.check_law", "takes the model 'point', and no experiments.");
+  spec.add_experiments();
+  ResolvedJob job(std::move(spec));
+  job.parameters();
+  ValidateOwnLaw(job);
+  return job;
+}
+
 }  // namespace
 
 void RequirePositive(bool given, double value, const std::string& key) {
@@ -120,6 +134,7 @@ void CheckName(const std::string& name, std::string_view forbidden, const std::s
 
 ResolvedJob ValidateJob(const v1::JobSpec& spec) {
   CheckPlainKeys(spec);
+  if (spec.simulation().check_law()) return ValidateLawCheck(spec);
   ResolvedJob job(spec);
   if (spec.experiments().empty())
     RefuseKey("experiments", "add an experiment with its data, boundary and measure.");
@@ -135,6 +150,7 @@ ResolvedJob ValidateJob(const v1::JobSpec& spec) {
   ValidateSizes(job);
   ValidateSeries(job);
   job.parameters();
+  ValidateOwnLaw(job);
   ValidateMethod(job);
   CheckKeysOfKinds(job);
   ValidateErrorBars(job);

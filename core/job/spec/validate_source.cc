@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "core/base/error.h"
-#include "core/base/formula.h"
 #include "core/base/text.h"
+#include "core/formula/formula.h"
 #include "core/job/spec/names.h"
 #include "core/job/spec/validate.h"
 #include "core/job/spec/validate_corrections.h"

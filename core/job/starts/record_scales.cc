@@ -111,6 +111,9 @@ Tracks TracksOf(const ExperimentSetup& setup, const MechanismSetup& mechanism) {
   return tracks;
 }
 
+// Nothing tells what their inputs and outputs mean.
+Tracks TracksOf(const ExperimentSetup& /*setup*/, const EquationsSetup& /*equations*/) { return {}; }
+
 // A modulus is the stress under a unit strain.
 Tracks TracksOf(const ExperimentSetup& setup, const ModuliSetup& /*moduli*/) {
   Tracks tracks{.strain = Track{Signal(1), 1}};

@@ -34,12 +34,12 @@ std::string Within(const v1::JobSpec& spec, const std::string& experiment, const
   return (spec.experiments_size() > 1 ? experiment + "/" : "") + name;
 }
 
-std::string HintFrom(const Trajectory::Track& track) {
+// Empty if it has none.
+std::string LikenessOf(const Trajectory::Track& track) {
   // Below these, a likeness is no guide to what the model lacks. A cube has its rare peaks alone to show
   // itself.
   constexpr double kLeastCorrelation = 0.6, kLeastForCube = 0.3;
-  if (std::abs(track.correlation) < (track.follows_cube ? kLeastForCube : kLeastCorrelation))
-    return "Plot its residual against the states to see what the model lacks.";
+  if (std::abs(track.correlation) < (track.follows_cube ? kLeastForCube : kLeastCorrelation)) return "";
   std::string shape, like;
   if (track.follows_sign) shape = "the sign of ";
   if (track.follows_cube) shape = "the cube of ";
@@ -47,6 +47,15 @@ std::string HintFrom(const Trajectory::Track& track) {
   if (track.follows_cube && track.follows.ends_with("_displacement")) like = ", as a nonlinear spring does";
   return fmt::format("Its residual follows {}{}, with a correlation of {:.2f}{}.", shape, track.follows,
                      track.correlation, like);
+}
+
+std::string HintFrom(const Trajectory::Track& track) {
+  const std::string likeness = LikenessOf(track);
+  const Trajectory::Proposal& proposal = track.proposal;
+  if (proposal.term.empty())
+    return likeness.empty() ? "Plot its residual against the states to see what the model lacks." : likeness;
+  return fmt::format("{}{}Try a further term in {}: about {:.2g} * {}, with a parameter for that factor.",
+                     likeness, likeness.empty() ? "" : " ", proposal.place, proposal.factor, proposal.term);
 }
 
 }  // namespace

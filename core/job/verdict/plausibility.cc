@@ -119,7 +119,7 @@ StandardTests StandardTestsOf(const ResolvedJob& job, std::span<const double> va
   // A skeleton and a column serve in one way of loading only, and a field is many laws.
   const bool one_loading = job.kind().porous || material.options.kinematics == Kinematics::kColumn;
   const bool has_field = values.size() > material.info.parameters.size();
-  if (!material.info.finite || material.info.yields || one_loading || has_field) return {};
+  if (!material.info.hyperelastic() || one_loading || has_field) return {};
   LawOptions options = material.options;
   options.kinematics = Kinematics::k3D;
   return RunStandardTests(material.law, options, values, job.incompressible());

@@ -188,7 +188,9 @@ void WarnOfInconsistentModuli(const JobFit& fit, v1::Result& result) {
 void AddViscousResults(const JobFit& fit, const Outcome& outcome, v1::Result& result) {
   const MaterialDescription& material = fit.job().experiment(0).material;
   const auto varies = [](const Parameter& p) { return p.varies >= 0; };
-  if (!fit.job().kind().has_material || material.info.yields || !material.info.viscous()) return;
+  if (!fit.job().kind().has_material || material.info.yields || material.info.opaque ||
+      !material.info.viscous())
+    return;
   WarnOfInconsistentModuli(fit, result);
   if (std::ranges::any_of(fit.parameters(), varies)) return;
   // A network's creep depends on the amplitude.

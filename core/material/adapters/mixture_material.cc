@@ -7,9 +7,10 @@ namespace {
 
 class MixtureMaterial final : public GenericMaterial<MixtureMaterial> {
  public:
-  MixtureMaterial(std::unique_ptr<Material> skeleton, Permeability law, Kinematics kinematics)
+  MixtureMaterial(std::unique_ptr<Material> skeleton, const PermeabilityLaw& law, Kinematics kinematics)
       : skeleton_(std::move(skeleton)),
-        law_(law),
+        law_(law.kind),
+        formula_(law.formula),
         flat_(kinematics != Kinematics::k3D),
         own_parameters_(PermeabilityParameters(law).size()),
         volume_index_(skeleton_->traits().internal_count) {
@@ -39,13 +40,19 @@ class MixtureMaterial final : public GenericMaterial<MixtureMaterial> {
     return skeleton_->Update(batch);
   }
 
+  template <typename T>
+  [[gnu::noinline]] static T OfFormula(const LawFormula& formula, const T& volume_ratio,
+                                       std::span<const T> p) {
+    return formula.function.Value<T>({&volume_ratio, 1}, p);
+  }
+
   // The fluid's balance over the stage is weighted by -1, which makes the tangent nearly symmetric.
   template <typename T>
   [[gnu::flatten]] bool AddFluid(const PointBatch<T>& batch) const {
     using std::exp, std::log;
     const std::span<const T> p = batch.parameters.last(own_parameters_);
-    const T conductance = -batch.context.step * p[0];
-    const T per_porosity = law_ == Permeability::kConstant ? T(0) : 1.0 / p[1];
+    const T conductance = -batch.context.step * (formula_ ? T(1) : p[0]);
+    const T per_porosity = law_ == Permeability::kConstant || formula_ ? T(0) : 1.0 / p[1];
     for (std::ptrdiff_t point = 0; point < batch.count; ++point) {
       const T* h = batch.gradient + point * batch.components;
       T* flux = batch.flux + point * batch.components;
@@ -71,6 +78,11 @@ class MixtureMaterial final : public GenericMaterial<MixtureMaterial> {
       T factor = conductance / (1.0 + volume.change);
       if (law_ == Permeability::kHolmesMow)
         factor *= exp(p[3] * log(pores) + p[2] * volume.change * (1.0 + 0.5 * volume.change));
+      if (formula_) {
+        const T own = OfFormula(*formula_, 1.0 + volume.change, p);
+        if (!(own > 0.0)) return false;
+        factor *= own;
+      }
       const std::array<T, 9>& c = volume.cofactors;
       std::array<T, 3> spatial;
       for (int i = 0; i < 3; ++i)
@@ -82,6 +94,7 @@ class MixtureMaterial final : public GenericMaterial<MixtureMaterial> {
 
   std::unique_ptr<Material> skeleton_;
   Permeability law_;
+  std::optional<LawFormula> formula_;
   bool flat_;
   size_t own_parameters_;
   int volume_index_;
@@ -90,7 +103,7 @@ class MixtureMaterial final : public GenericMaterial<MixtureMaterial> {
 
 }  // namespace
 
-std::unique_ptr<Material> MakeMixtureMaterial(std::unique_ptr<Material> skeleton, Permeability law,
+std::unique_ptr<Material> MakeMixtureMaterial(std::unique_ptr<Material> skeleton, const PermeabilityLaw& law,
                                               Kinematics kinematics) {
   return std::make_unique<MixtureMaterial>(std::move(skeleton), law, kinematics);
 }

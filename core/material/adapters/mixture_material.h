@@ -13,7 +13,7 @@ namespace matident {
 //
 // The parameters are the skeleton's, then the permeability's. J - 1 is one more internal variable, so that
 // each time step conserves the fluid exactly.
-std::unique_ptr<Material> MakeMixtureMaterial(std::unique_ptr<Material> skeleton, Permeability law,
+std::unique_ptr<Material> MakeMixtureMaterial(std::unique_ptr<Material> skeleton, const PermeabilityLaw& law,
                                               Kinematics kinematics);
 
 }  // namespace matident

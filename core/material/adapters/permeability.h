@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "core/base/parameter.h"
+#include "core/material/own_law.h"
 
 namespace matident {
 
@@ -11,10 +11,20 @@ namespace matident {
 //   Huyghe:      K = K0 ((J - 1) / n0 + 1)^2
 //   Holmes-Mow:  K = J C^-1 K0 ((J - 1) / n0 + 1)^alpha exp(M (J^2 - 1) / 2), which is isotropic in space
 //   spatial:     K = J C^-1 K0, which is constant in the deformed body
-enum class Permeability { kConstant, kHuyghe, kHolmesMow, kConstantSpatial };
+//   formula:     K = J C^-1 k(J), with the job's own k
+enum class Permeability { kConstant, kHuyghe, kHolmesMow, kConstantSpatial, kFormula };
 
-inline std::vector<ParameterInfo> PermeabilityParameters(Permeability law) {
-  std::vector<ParameterInfo> table = {{"K0", {.length = 4, .force = -1, .time = -1}, kPositive},
+inline constexpr Dimension kPermeability{.length = 4, .force = -1, .time = -1};
+
+struct PermeabilityLaw {
+  Permeability kind;
+  std::optional<LawFormula> formula;
+};
+
+inline std::vector<ParameterInfo> PermeabilityParameters(const PermeabilityLaw& stated) {
+  if (stated.formula) return stated.formula->parameters;
+  const Permeability law = stated.kind;
+  std::vector<ParameterInfo> table = {{"K0", kPermeability, kPositive},
                                       // A fit may pass 1 where the data hardly feels n0.
                                       {"n0", kDimensionless, kPositive},
                                       {"M", kDimensionless, kNotNegative, 1},

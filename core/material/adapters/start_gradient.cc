@@ -13,7 +13,8 @@ class StartGradientMaterial final : public GenericMaterial<StartGradientMaterial
         traits_(material_->traits()),
         first_(traits_.internal_count),
         internals_(traits_.internals.begin(), traits_.internals.end()) {
-    internals_.push_back({.name = "start_gradient", .size = kSolidComponents, .extrapolable = false});
+    internals_.push_back(
+        {.name = "start_gradient", .size = kSolidComponents, .scale = HUGE_VAL, .extrapolable = false});
     traits_.internals = internals_;
     traits_.internal_count = CountOf(internals_);
     traits_.needs_start_gradient = false;

@@ -25,7 +25,7 @@ class CompressibleNeoHooke {
     const Symmetric<T> cofactors = Cofactors(strain);
     const T first = Trace(strain), second = Trace(cofactors), third = Determinant(strain, cofactors);
     const T growth = 2.0 * first + 4.0 * second + 8.0 * third;
-    if (!(growth > -1.0)) return false;
+    if (!Holds(growth > -1.0)) return false;
     const T shear = twice_mu_ / (1.0 + growth);
     const T bulk = 0.5 * lambda_ * log1p(growth) / (1.0 + growth);
     for (int k = 0; k < 6; ++k)

@@ -39,7 +39,7 @@ class OrthotropicElastic {
                                      thin ? T(0) : -p[5] / p[0]};
     normal_ = Cofactors(compliance);
     const T determinant = Determinant(compliance, normal_);
-    stable_ = normal_[kZZ] > 0.0 && determinant > 0.0;
+    stable_ = Holds(normal_[kZZ] > 0.0 && determinant > 0.0);
     for (T& entry : normal_) entry /= determinant;
     shear_ = {2.0 * p[3], 2.0 * p[solid ? 8 : 3], 2.0 * p[solid ? 7 : 3]};
     const T angle = p.back() * (std::numbers::pi / 180);

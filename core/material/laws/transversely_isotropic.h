@@ -29,7 +29,7 @@ class TransverselyIsotropic {
         plane_shear_(p[0] / (1.0 + p[2])),
         axial_shear_(2.0 * p[4]) {
     const T margin = 1.0 - p[2] - 2.0 * p[3] * p[3] * p[0] / p[1];
-    stable_ = margin > 0.0;
+    stable_ = Holds(margin > 0.0);
     plane_ = 0.5 * (p[0] / margin - plane_shear_);
     coupling_ = p[0] * p[3] / margin;
     axial_ = p[1] * (1.0 - p[2]) / margin;

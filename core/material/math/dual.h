@@ -4,7 +4,7 @@
 
 #include <tuple>
 
-#include "core/material/math/number.h"
+#include "core/base/number.h"
 
 namespace matident {
 

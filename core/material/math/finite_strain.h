@@ -2,7 +2,7 @@
 // `flat` says that h couples neither x nor y with z, which saves half the work.
 #pragma once
 
-#include "core/material/math/number.h"
+#include "core/base/number.h"
 #include "core/material/math/symmetric.h"
 
 namespace matident {
@@ -47,7 +47,7 @@ void AddFiniteStress(const T* h, const Symmetric<T>& s, bool flat, T* nominal) {
 }
 
 template <typename T>
-double VolumeRatio(const T* h) {
+PlainOf<T> VolumeRatio(const T* h) {
   const auto f = [&](int component) { return ValueOf(h[component]) + (component % 4 == 0 ? 1 : 0); };
   return f(0) * (f(4) * f(8) - f(5) * f(7)) - f(1) * (f(3) * f(8) - f(5) * f(6)) +
          f(2) * (f(3) * f(7) - f(4) * f(6));

@@ -9,6 +9,7 @@ template <typename T>
 struct Isochoric {
   Symmetric<T> tensor;
   Symmetric<T> inverse;
+  T volume_growth{};  // J^2 - 1
 
   T First() const { return Trace(tensor); }
   T Second() const { return Trace(inverse); }

@@ -6,7 +6,7 @@
 #include <array>
 #include <optional>
 
-#include "core/material/math/number.h"
+#include "core/base/number.h"
 #include "core/material/math/slope.h"
 
 namespace matident {
@@ -69,7 +69,7 @@ class LocalNewton {
       const Unknowns<Slope> found = residual(at);
       for (int i = 0; i < count_; ++i) {
         values[i] = found[i].a;
-        factors_[i][column] = found[i].slope;
+        factors_[i][column] = found[i].v;
       }
     }
     return values;

@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "core/material/math/number.h"
+#include "core/base/number.h"
 
 namespace matident {
 
@@ -31,7 +31,7 @@ struct Partials {
     return chained;
   }
 
-  friend double ValueOf(const Partials& x) { return ValueOf(x.value); }
+  friend PlainOf<T> ValueOf(const Partials& x) { return ValueOf(x.value); }
 
   friend Partials operator+(Partials x, const Partials& y) {
     x.value += y.value;
@@ -75,11 +75,14 @@ struct Partials {
 // (exp(x) - 1 - x) / x^2, which is 1/2 at 0.
 template <typename Number>
 Number ExpRemainder(const Number& x) {
-  using std::expm1;
+  using std::abs, std::expm1;
   // Below this, the series has more digits than the difference.
   constexpr double kSmall = 1e-2;
-  if (std::abs(ValueOf(x)) > kSmall) return (expm1(x) - x) / (x * x);
-  return 0.5 + x * (1.0 / 6 + x * (1.0 / 24 + x * (1.0 / 120 + x * (1.0 / 720 + (1.0 / 5040) * x))));
+  return If(
+      abs(ValueOf(x)) > kSmall, [&] { return (expm1(x) - x) / (x * x); },
+      [&] {
+        return 0.5 + x * (1.0 / 6 + x * (1.0 / 24 + x * (1.0 / 120 + x * (1.0 / 720 + (1.0 / 5040) * x))));
+      });
 }
 
 // (exp(rate x) - 1) / rate, which is x at a rate of 0.

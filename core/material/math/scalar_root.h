@@ -3,7 +3,7 @@
 #include <array>
 #include <optional>
 
-#include "core/material/math/number.h"
+#include "core/base/number.h"
 #include "core/material/math/slope.h"
 
 namespace matident {
@@ -66,8 +66,8 @@ std::optional<Root> NewtonRoot(const Function& f, double x, double below = 0) {
   for (int iteration = 0; iteration < kMostIterations; ++iteration) {
     const Slope at = f(Slope(x, 1));
     if (!std::isfinite(at.a)) break;
-    const double next = x - at.a / at.slope;
-    if (std::abs(at.a) < 1e-12) return Root{next > least ? next : x, at.slope};
+    const double next = x - at.a / at.v;
+    if (std::abs(at.a) < 1e-12) return Root{next > least ? next : x, at.v};
     (at.a < 0 ? below : above) = x;
     x = next > below && next < above ? next : (below + above) / 2;
   }

@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "core/base/number.h"
+
 namespace matident {
 
 // A symmetric tensor. The shear entries are tensor components, not doubled.
@@ -30,7 +32,7 @@ T Determinant(const Symmetric<T>& a, const Symmetric<T>& cofactors) {
 // Lamé's first constant. At a Poisson ratio of 0.5 the model supplies the pressure.
 template <typename T>
 T Lame(const T& twice_mu, const T& poisson) {
-  return poisson == 0.5 ? T(0) : twice_mu * poisson / (1.0 - 2.0 * poisson);
+  return Surely(poisson == 0.5) ? T(0) : twice_mu * poisson / (1.0 - 2.0 * poisson);
 }
 
 // Hooke's law for a Young's modulus of 1.

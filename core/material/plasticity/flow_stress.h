@@ -6,11 +6,15 @@
 
 namespace matident {
 
-// dp/dt = kv (overstress / sigma_ref)^nv
+// dp/dt = kv (overstress / sigma_ref)^nv, or the job's own function of the overstress
 template <typename T>
-class PowerLaw {
+class FlowRule {
  public:
   static void Describe(const LawOptions& options, std::vector<ParameterInfo>& table) {
+    if (const LawFormula* formula = options.Own(&OwnLaw::flow)) {
+      table.insert(table.end(), formula->parameters.begin(), formula->parameters.end());
+      return;
+    }
     if ((options.parts & kPowerLaw) == 0) return;
     table.push_back({.name = "kv", .dimension = {.time = -1}, .range = kPositive, .viscous = true});
     table.push_back(
@@ -19,27 +23,48 @@ class PowerLaw {
   }
 
   template <typename Next>
-  PowerLaw(const LawOptions& options, double step, Next& next) : present_((options.parts & kPowerLaw) != 0) {
-    if (!present_) return;
+  FlowRule(const LawOptions& options, double step, Next& next)
+      : formula_(options.Own(&OwnLaw::flow)),
+        present_(formula_ != nullptr || (options.parts & kPowerLaw) != 0),
+        step_(step) {
+    for (size_t i = 0; formula_ != nullptr && i < formula_->parameters.size(); ++i)
+      of_formula_.push_back(next());
+    if (!present_ || formula_ != nullptr) return;
     speed_ = next();
-    reach_ = step * speed_;
     power_ = next();
     reference_ = next();
   }
 
   bool present() const { return present_; }
   // In the stage, under an overstress above 0.
-  T Flow(const T& overstress) const {
-    using std::exp, std::log;
-    return reach_ * exp(power_ * log(overstress / reference_));
-  }
-  double OverstressAt(double rate) const {
-    return present_ ? ValueOf(reference_) * std::pow(rate / ValueOf(speed_), 1 / ValueOf(power_)) : 0;
+  T Flow(const T& overstress) const { return step_ * Rate(overstress); }
+  // Under a formula, it is found to so many `bits`, from below.
+  double OverstressAt(double rate, int bits = 50) const {
+    if (!present_ || rate == 0) return 0;
+    if (formula_ == nullptr)
+      return ValueOf(reference_) * std::pow(rate / ValueOf(speed_), 1 / ValueOf(power_));
+    constexpr double kWidest = 1e30;
+    const auto suffices = [&](double overstress) { return !(ValueOf(Rate(T(overstress))) < rate); };
+    double low = 1;
+    while (low < kWidest && !suffices(2 * low)) low *= 2;
+    while (low > 1 / kWidest && suffices(low)) low /= 2;
+    double width = low / 2;
+    for (int bit = 0; bit < bits; ++bit, width /= 2) low += suffices(low + width) ? 0 : width;
+    return low;
   }
 
  private:
+  [[gnu::noinline]] T Rate(const T& overstress) const {
+    using std::exp, std::log;
+    if (formula_ != nullptr) return formula_->function.Value<T>({&overstress, 1}, of_formula_);
+    return speed_ * exp(power_ * log(overstress / reference_));
+  }
+
+  const LawFormula* formula_;
   bool present_;
-  T speed_{}, reach_{}, power_{}, reference_{};
+  double step_;
+  T speed_{}, power_{}, reference_{};
+  std::vector<T> of_formula_;
 };
 
 // What multiplies the flow stress at a rate r of the plastic strain:
@@ -77,7 +102,7 @@ class RateFactor {
     using std::log;
     const T ratio = rate / reference_;
     if (parts_ == kCowperSymonds) return 1.0 + Power(ratio, strength_);
-    return ValueOf(ratio) > 1 ? 1.0 + strength_ * log(ratio) : T(1);
+    return 1.0 + strength_ * log(Larger(ratio, T(1)));
   }
 
  private:
@@ -122,8 +147,7 @@ class ThermalFactor {
     // A melt keeps so much, since a stage without any strength has no solution.
     constexpr double kLeastFactor = 1e-3;
     const T homologous = (above_ + heat) / span_;
-    const T factor = ValueOf(homologous) > 0 ? 1.0 - Power(homologous, power_) : T(1);
-    return ValueOf(factor) > kLeastFactor ? factor : T(kLeastFactor);
+    return Larger(1.0 - Power(Larger(homologous, T(0)), power_), T(kLeastFactor));
   }
 
  private:
@@ -147,44 +171,53 @@ struct FlowGuess {
 // strength = hardening * rate factor * thermal factor + overstress
 //
 // The unknown of a stage is one in which Newton's method meets no infinite slope: the overstress if there is
-// a power law, the logarithm of the flow where a power of that below 1 may act, and else the flow itself.
+// a flow rule, the logarithm of the flow where a power of that below 1 may act, and else the flow itself.
 template <typename T>
 class FlowStress {
  public:
   static void Describe(const LawOptions& options, std::vector<ParameterInfo>& table) {
     Hardening<T>::Describe(options, table);
-    PowerLaw<T>::Describe(options, table);
+    FlowRule<T>::Describe(options, table);
     RateFactor<T>::Describe(options, table);
     ThermalFactor<T>::Describe(options, table);
   }
 
   template <typename Next>
-  FlowStress(const LawOptions& options, double step, Next& next)
-      : hardening_(options, next),
-        power_law_(options, step, next),
+  FlowStress(const LawOptions& options, double step, const T& modulus, Next& next)
+      : hardening_(options, modulus, next),
+        flow_rule_(options, step, next),
         rate_(options, next),
         thermal_(options, next),
         step_(step),
-        steep_(hardening_.steep() || rate_.present()) {}
+        steep_(hardening_.steep() || rate_.present() || hardening_.reads_rate()),
+        reads_rate_(rate_.present() || hardening_.reads_rate()) {}
 
-  bool viscous() const { return power_law_.present() || rate_.present(); }
+  bool viscous() const { return flow_rule_.present() || reads_rate_; }
   const ThermalFactor<T>& thermal() const { return thermal_; }
 
+  T AtRest(const T& p, const T& heat) const { return Softened(hardening_(p, T(0)), T(0), heat); }
   // In steady flow.
   T At(const T& p, double rate, const T& heat) const {
-    const T stress = hardening_(p);
-    if (!thermal_.present() && rate == 0) return stress;
+    const T stress = hardening_(p, T(rate));
     return Softened(rate_.present() ? stress * rate_(T(rate)) : stress, T(0), heat) +
-           power_law_.OverstressAt(rate);
+           flow_rule_.OverstressAt(rate);
   }
 
   // For a stress that exceeds the static flow stress by `excess`. Each guess lies on the side from which
   // Newton's method cannot overshoot.
   FlowGuess Guess(double excess, double modulus) const {
     const double most = 2 * excess / modulus;
-    if (power_law_.present()) return {std::min(excess, power_law_.OverstressAt(most / step_)), 0, most};
-    constexpr double kLeastLogarithm = -300;
+    if (flow_rule_.present()) return {std::min(excess, flow_rule_.OverstressAt(most / step_, 2)), 0, most};
     return {0, steep_ ? kLeastLogarithm : 0, most};
+  }
+
+  // The unknown lies between these, under a guess whose flow is 1.
+  std::array<T, 2> Bracket(const T& excess, const T& modulus) const {
+    using std::log;
+    constexpr double kMargin = 20, kLeastFraction = 1e-15;
+    if (flow_rule_.present()) return {kLeastFraction * excess, 2.0 * excess};
+    const T most = kMargin * excess / modulus;
+    return steep_ ? std::array{T(kLeastLogarithm), log(most)} : std::array{T(0), most};
   }
 
   // `p` and `heat` are those at the start of the stage.
@@ -192,19 +225,22 @@ class FlowStress {
                                                       const T& heat) const {
     using std::exp;
     StageFlow<T> end{unknown};
-    if (power_law_.present()) {
-      end.flow = power_law_.Flow(unknown);
+    if (flow_rule_.present()) {
+      end.flow = flow_rule_.Flow(unknown);
     } else if (steep_) {
       end.flow = guess.flow * exp(unknown);
     }
-    end.strength = hardening_(p + end.flow);
-    if (rate_.present()) end.strength = end.strength * rate_((1 / step_) * end.flow);
+    const T rate = reads_rate_ ? (1 / step_) * end.flow : T(0);
+    end.strength = hardening_(p + end.flow, rate);
+    if (rate_.present()) end.strength = end.strength * rate_(rate);
     end.strength = Softened(end.strength, end.flow, heat);
-    if (power_law_.present()) end.strength += unknown;
+    if (flow_rule_.present()) end.strength += unknown;
     return end;
   }
 
  private:
+  static constexpr double kLeastLogarithm = -300;
+
   // The heat at the end of the stage is predicted from the strength at its start, which is off in the second
   // order of the flow.
   T Softened(const T& strength, const T& flow, const T& heat) const {
@@ -214,11 +250,11 @@ class FlowStress {
   }
 
   Hardening<T> hardening_;
-  PowerLaw<T> power_law_;
+  FlowRule<T> flow_rule_;
   RateFactor<T> rate_;
   ThermalFactor<T> thermal_;
   double step_;
-  bool steep_;
+  bool steep_, reads_rate_;
 };
 
 }  // namespace matident

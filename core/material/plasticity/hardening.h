@@ -12,12 +12,17 @@ namespace matident {
 //     flow stress = Swift + Voce + h p + B p^nl,   or blended,   w Swift + (1 - w) (sigma_v + Voce) + h p + B
 //     p^nl
 //
-// `yield` is sigma_y, or the piecewise linear curve that starts there.
+// `yield` is sigma_y, or the piecewise linear curve that starts there. The job's own formula takes the place
+// of all that, and may depend on the rate of p too.
 template <typename T>
 class Hardening {
  public:
   static void Describe(const LawOptions& options, std::vector<ParameterInfo>& table) {
     using enum StartGuess::Of;
+    if (const LawFormula* formula = options.Own(&OwnLaw::hardening)) {
+      table.insert(table.end(), formula->parameters.begin(), formula->parameters.end());
+      return;
+    }
     const auto add = [&](unsigned part, ParameterInfo info, StartGuess::Of of, double factor) {
       if ((options.parts & part) != 0) table.push_back(Guessed(std::move(info), of, factor));
     };
@@ -43,7 +48,14 @@ class Hardening {
   }
 
   template <typename Next>
-  Hardening(const LawOptions& options, Next& next) : parts_(options.parts), initial_(next()) {
+  Hardening(const LawOptions& options, const T& modulus, Next& next)
+      : formula_(options.Own(&OwnLaw::hardening)), parts_(formula_ == nullptr ? options.parts : 0) {
+    if (formula_ != nullptr) {
+      modulus_ = modulus;
+      for (size_t i = 0; i < formula_->parameters.size(); ++i) of_formula_.push_back(next());
+      return;
+    }
+    initial_ = next();
     if (Has(kLinearHardening)) slope_ = next();
     if (Has(kVoce)) voce_ = {next(), next()};
     if (Has(kSwift)) swift_ = {next(), next()};
@@ -59,14 +71,32 @@ class Hardening {
   }
 
   // Whether its slope may be infinite where it begins.
-  bool steep() const { return Has(kLudwik | kHockettSherby); }
+  bool steep() const {
+    return formula_ != nullptr ? formula_->function.steep() : Has(kLudwik | kHockettSherby);
+  }
+  bool reads_rate() const { return formula_ != nullptr && formula_->function.Reads(kPlasticRate); }
+
+  T operator()(const T& p, const T& rate) const {
+    return formula_ != nullptr ? OfFormula(p, rate) : OfParts(p);
+  }
+
+ private:
+  struct Knot {
+    T strain, stress;
+  };
+
+  bool Has(unsigned parts) const { return (parts_ & parts) != 0; }
+
+  [[gnu::noinline]] T OfFormula(const T& p, const T& rate) const {
+    return formula_->function.Value<T>(std::array{p, rate, modulus_}, of_formula_);
+  }
 
   // Compiled once for each number type, whatever the criterion.
-  [[gnu::noinline, gnu::flatten]] T operator()(T p) const {
+  [[gnu::noinline, gnu::flatten]] T OfParts(T p) const {
     using std::exp, std::log;
     T on_plateau{};
     if (Has(kPlateau)) {
-      on_plateau = ValueOf(p) > ValueOf(plateau_) ? plateau_ : p;
+      on_plateau = Smaller(p, plateau_);
       p -= on_plateau;
     }
     T stress = Has(kPiecewiseLinear) ? Tabulated(p) : initial_;
@@ -80,26 +110,25 @@ class Hardening {
     return Has(kPlateau) ? stress * (1.0 + plateau_slope_ * on_plateau) : stress;
   }
 
- private:
-  struct Knot {
-    T strain, stress;
-  };
-
-  bool Has(unsigned parts) const { return (parts_ & parts) != 0; }
-
-  // Beyond the last knot, its last piece goes on, unless that falls.
-  T Tabulated(const T& p) const {
-    size_t next = 0;
-    while (next + 1 < knots_.size() && ValueOf(knots_[next].strain) < ValueOf(p)) ++next;
+  // On the piece that ends at the knot `next`, or on a later one. Beyond the last knot, its last piece goes
+  // on, unless that falls.
+  [[gnu::noinline]] T Tabulated(const T& p, size_t next = 0) const {
     const Knot from = next > 0 ? knots_[next - 1] : Knot{T(0), initial_};
     const Knot& to = knots_[next];
-    if (ValueOf(p) > ValueOf(to.strain) && ValueOf(to.stress) < ValueOf(from.stress)) return to.stress;
-    return from.stress + (to.stress - from.stress) * (p - from.strain) / (to.strain - from.strain);
+    const auto on_piece = [&] {
+      return from.stress + (to.stress - from.stress) * (p - from.strain) / (to.strain - from.strain);
+    };
+    const auto beyond = [&] {
+      return next + 1 < knots_.size() ? Tabulated(p, next + 1) : Larger(on_piece(), to.stress);
+    };
+    return If(ValueOf(p) > ValueOf(to.strain), beyond, on_piece);
   }
 
+  const LawFormula* formula_;
+  std::vector<T> of_formula_;
   unsigned parts_;
-  double plateau_slope_;
-  T initial_, slope_{}, voce_power_{}, plateau_{};
+  double plateau_slope_ = 0;
+  T modulus_{}, initial_{}, slope_{}, voce_power_{}, plateau_{};
   std::array<T, 2> voce_{}, swift_{}, ludwik_{}, blend_{};
   std::vector<Knot> knots_;
 };

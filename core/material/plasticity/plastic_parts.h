@@ -3,8 +3,8 @@
 #include <optional>
 #include <string>
 
+#include "core/base/number.h"
 #include "core/material/law.h"
-#include "core/material/math/number.h"
 
 namespace matident {
 
@@ -41,9 +41,12 @@ struct BackStress {
   std::array<T, 2> Fading(const T& flow, bool rates) const {
     using std::exp;
     const T x = recall * flow, kept = rates ? 1.0 / (1.0 + x) : exp(-x);
-    return {kept, rates               ? kept
-                  : ValueOf(x) < 1e-3 ? 1.0 - x * (0.5 - x * (1.0 / 6 - x * (1.0 / 24)))
-                                      : (1.0 - kept) / x};
+    if (rates) return {kept, kept};
+    // Below this, the series has more digits than the difference.
+    constexpr double kSmall = 1e-3;
+    return {kept, If(
+                      ValueOf(x) < kSmall, [&] { return 1.0 - x * (0.5 - x * (1.0 / 6 - x * (1.0 / 24))); },
+                      [&] { return (1.0 - kept) / x; })};
   }
 
   static void Describe(const LawOptions& options, std::vector<ParameterInfo>& table) {

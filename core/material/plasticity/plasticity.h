@@ -16,6 +16,8 @@ namespace matident {
 template <typename Criterion, typename T>
 class Plasticity {
  public:
+  static constexpr bool kQuadratic = std::is_same_v<typename Criterion::template Shape<T>, YieldForm<T>>;
+
   static LawInfo Describe(const LawOptions& named) {
     const LawOptions options = WithOwnParts(named);
     const int components = Map::ComponentCount(options.kinematics);
@@ -27,6 +29,9 @@ class Plasticity {
                  .serves_bars = Criterion::kIsotropic,
                  .flow_stress = UniaxialFlowStress};
     FlowStress<T>::Describe(options, info.parameters);
+    const LawFormula* hardening = options.Own(&OwnLaw::hardening);
+    info.reads_rate = options.Own(&OwnLaw::flow) != nullptr ||
+                      (hardening != nullptr && hardening->function.Reads(kPlasticRate));
     info.summary = Criterion::Describe(options, info.parameters);
     BackStress<T>::Describe(options, info.parameters);
     for (int i = 1; i <= options.branches; ++i)
@@ -40,7 +45,7 @@ class Plasticity {
   Plasticity(std::span<const T> p, const LawOptions& options, const PointContext& context)
       : map_(WithOwnParts(options), context.step, [next = p.begin()]() mutable { return *next++; }),
         search_(WithOwnParts(options), context.step,
-                [next = p.begin()]() mutable { return Slope(ValueOf(*next++)); }),
+                [next = p.begin()]() mutable { return Searched(ValueOf(*next++)); }),
         hooke_(map_.poisson),
         thin_(options.kinematics == Kinematics::kPlaneStress || options.kinematics == Kinematics::kBar),
         frozen_(map_.flow_stress.viscous() && context.step == 0) {
@@ -54,7 +59,10 @@ class Plasticity {
     stress = Elastic(strain, start + 1);
     const Deviator<T> trial = {stress[kXX] - stress[kZZ], stress[kYY] - stress[kZZ], stress[kXY], stress[kYZ],
                                stress[kXZ]};
-    if (const double excess = frozen_ ? 0 : Excess(trial, start); excess > 0) {
+    if constexpr (kIsTraced<T>) {
+      TraceFlow(trial, start, internal);
+      stress = Elastic(strain, internal + 1);
+    } else if (const double excess = frozen_ ? 0 : Excess(trial, start); excess > 0) {
       if (!Flow(trial, excess, start, internal)) return false;
       stress = Elastic(strain, internal + 1);
     }
@@ -66,7 +74,7 @@ class Plasticity {
   using Map = ReturnMap<Criterion, T>;
 
   using End = typename Map::End;
-  static constexpr bool kQuadratic = std::is_same_v<typename Criterion::template Shape<T>, YieldForm<T>>;
+  using Searched = std::conditional_t<kIsTraced<T>, T, Slope>;
 
   // A body beyond its limit load flows without end, which this cuts short.
   static constexpr double kMostPlasticStrain = 5;
@@ -110,14 +118,33 @@ class Plasticity {
 
   // Of the equivalent stress over the flow stress. A point that a stage left on the yield surface has none,
   // so that it can unload.
-  double Excess(Deviator<T> x, const T* start) const {
+  PlainOf<T> Excess(Deviator<T> x, const T* start) const {
+    using std::sqrt;
+    using Plain = PlainOf<T>;
     for (const T* back = start + 1 + map_.count; const BackStress<T>& part : map_.backs) {
       for (int k = 0; k < map_.count; ++k) x[k] -= part.modulus * *back++;
     }
-    const double equivalent = std::sqrt(ValueOf(map_.form.Square(x, map_.count)));
-    const double excess =
-        equivalent - search_.flow_stress.At(ValueOf(start[0]), 0, ValueOf(map_.HeatOf(start))).a;
-    return excess > 1e-10 * equivalent ? excess : 0;
+    const Plain equivalent = sqrt(ValueOf(map_.form.Square(x, map_.count)));
+    const Plain excess =
+        equivalent - ValueOf(search_.flow_stress.AtRest(ValueOf(start[0]), ValueOf(map_.HeatOf(start))));
+    return If(
+        excess > 1e-10 * equivalent, [&] { return excess; }, [] { return Plain(0); });
+  }
+
+  // A traced law leaves the search for its one unknown to the program that it writes.
+  void TraceFlow(const Deviator<T>& trial, const T* start, T* internal) const {
+    const T excess = Excess(trial, start);
+    const std::vector<T> before(start, start + map_.size());
+    const auto after_flow = [&] {
+      const auto end_at = [&](const T& unknown) { return map_.EndAt(unknown, {.flow = 1}, trial, start); };
+      const auto [low, high] = map_.flow_stress.Bracket(excess, map_.modulus);
+      const T root =
+          RootBetween([&](const T& unknown) { return map_.Gap(end_at(unknown)); }, low, high, excess);
+      std::vector<T> after = before;
+      Advance(end_at(root), after.data());
+      return after;
+    };
+    std::ranges::copy(If(excess > 0.0, after_flow, [&] { return std::vector<T>(before); }), internal);
   }
 
   std::optional<End> QuadraticEnd(const FlowGuess& guess, const Deviator<T>& trial, const T* start,
@@ -181,9 +208,14 @@ class Plasticity {
       end = GeneralEnd(guess, trial, start, plain_trial, plain_start);
     }
     if (!end) return false;
+    Advance(*end, internal);
+    return ValueOf(start[0] + end->flow) < kMostPlasticStrain;
+  }
 
-    const T &flow = end->flow, &strength = end->strength;
-    const Deviator<T>& stress = end->stress;
+  // Takes the internal variables from the start of the stage to its end.
+  void Advance(const End& end, T* internal) const {
+    const T &flow = end.flow, &strength = end.strength;
+    const Deviator<T>& stress = end.stress;
     const T fraction = flow / strength;
     const Deviator<T> direction = map_.form.Direction(stress, map_.count);
     *internal++ += flow;
@@ -195,11 +227,10 @@ class Plasticity {
     }
     if (const ThermalFactor<T>& thermal = map_.flow_stress.thermal(); thermal.heats())
       *internal += thermal.heat_per_work() * strength * flow;
-    return ValueOf(start[0] + flow) < kMostPlasticStrain;
   }
 
   Map map_;
-  ReturnMap<Criterion, Slope> search_;
+  ReturnMap<Criterion, Searched> search_;
   UnitHooke<T> hooke_;
   bool thin_, frozen_;
   mutable std::vector<double> plain_start_;

@@ -23,7 +23,7 @@ class ReturnMap {
       : count(ComponentCount(options.kinematics)),
         modulus(next()),
         poisson(next()),
-        flow_stress(options, step, next),
+        flow_stress(options, step, modulus, next),
         form(Criterion::template Form<T>(options, next)) {
     for (int i = 0; i < options.branches; ++i) backs.push_back({next(), next()});
     twice_mu = modulus / (1.0 + poisson);

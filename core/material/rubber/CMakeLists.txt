@@ -1,1 +1,1 @@
-matident_sources(numerics network.cc overstress.cc rubber_stress.cc)
+matident_sources(numerics instances.cc)

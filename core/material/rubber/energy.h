@@ -3,6 +3,7 @@
 #pragma once
 
 #include <numbers>
+#include <utility>
 
 #include "core/material/math/isochoric.h"
 #include "core/material/math/partials.h"
@@ -33,33 +34,27 @@ class EnergySum {
   // W = the sum of w(ln l) over the principal stretches l of `c`.
   template <typename Term>
   void AddStretches(const Symmetric<T>& c, const Term& w) {
-    const auto at = [&](const T& square) {
+    AddPrincipal(c, [&](const std::array<T, 3>& squares, T& energy) {
       using std::log;
-      return w(Partials<T, 1>{0.5 * log(square), {0.5 / square}});
-    };
-    const Symmetric<T> added = MapEigenvalues(c, [&](const T& square) {
-      const Partials<T, 1> term = at(square);
-      value += term.value;
-      Mapped<T> mapped{2.0 * term.slopes[0], 0};
-      if constexpr (!kIsPlain<T>) {
-        // The second derivative is what one more unit in a lane of the argument adds to that lane.
-        T moved = square;
-        moved.v[0] += 1;
-        if (IsRepeated(c, square.a)) mapped.slope = 2 * (at(moved).slopes[0].v[0] - term.slopes[0].v[0]);
+      std::array<T, 3> stresses;
+      for (int i = 0; i < 3; ++i) {
+        const Partials<T, 1> term = w(Partials<T, 1>{0.5 * log(squares[i]), {0.5 / squares[i]}});
+        energy += term.value;
+        stresses[i] = 2.0 * term.slopes[0];
       }
-      return mapped;
+      return stresses;
     });
-    for (int k = 0; k < 6; ++k) stress[k] += added[k];
   }
 
- private:
-  // Whether another eigenvalue may be so near that MapEigenvalues needs the slope. The characteristic
-  // polynomial's derivative is the product of the gaps to the other two.
-  static bool IsRepeated(const Symmetric<T>& c, double eigenvalue) {
-    Symmetric<double> plain;
-    for (int k = 0; k < 6; ++k) plain[k] = ValueOf(c[k]);
-    const double gaps = eigenvalue * (3 * eigenvalue - 2 * Trace(plain)) + Trace(Cofactors(plain));
-    return std::abs(gaps) < 10 * kEqualEigenvalues * eigenvalue * Trace(plain);
+  // `w` takes the eigenvalues of `c`. It adds W to its second argument, and returns 2 dW / d eigenvalue.
+  template <typename Term>
+  void AddPrincipal(const Symmetric<T>& c, const Term& w) {
+    // Any later call is only for a derivative.
+    T unused{};
+    T* energy = &value;
+    const Symmetric<T> added = MapEigenvalues(
+        c, [&](const std::array<T, 3>& squares) { return w(squares, *std::exchange(energy, &unused)); });
+    for (int k = 0; k < 6; ++k) stress[k] += added[k];
   }
 };
 
@@ -155,7 +150,8 @@ class WholeEnergy : public EnergySum<T> {
 // k1 / (2 k2) (exp(k2 e^2) - 1), for a fibre of the strain e that bears only tension.
 template <typename T, typename Number>
 Number TautFibre(const T& k1, const T& k2, const Number& e) {
-  return ValueOf(e) < 0 ? Number{} : (0.5 * k1) * ExpGrowth(k2, e * e);
+  return If(
+      ValueOf(e) < 0.0, [] { return Number{}; }, [&] { return (0.5 * k1) * ExpGrowth(k2, e * e); });
 }
 
 // 2 G / alpha^2 (l^alpha - 1 - alpha ln l), which is a term of Ogden's in one stretch l.

@@ -32,7 +32,7 @@ class Foam {
       const T factor = Mullins::Factor(softening_, energy.value, *start, *internal);
       for (T& entry : stress) entry *= factor;
     }
-    return std::isfinite(ValueOf(energy.value));
+    return IsFinite(ValueOf(energy.value));
   }
 
  private:

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "core/base/number.h"
 #include "core/material/law.h"
-#include "core/material/math/number.h"
 
 namespace matident {
 
@@ -29,9 +29,10 @@ struct Mullins {
   template <typename T>
   static T Factor(std::span<const T> p, const T& energy, const T& largest, T& next) {
     using std::erf;
-    next = energy > largest ? energy : largest;
-    if (!(energy < largest && largest > 0.0)) return T(1);
-    return 1.0 - erf((largest - energy) / (p[1] + p[2] * largest)) / p[0];
+    next = Larger(energy, largest);
+    return If(
+        energy < largest && largest > 0.0,
+        [&] { return 1.0 - erf((largest - energy) / (p[1] + p[2] * largest)) / p[0]; }, [] { return T(1); });
   }
 };
 

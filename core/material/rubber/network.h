@@ -5,9 +5,23 @@
 
 namespace matident {
 
-// Returns the energy W(Cb), and sets `stress` to 2 dW/dCb.
 template <typename T>
-using EnergyFunction = T (*)(std::span<const T> parameters, const Isochoric<T>& c, Symmetric<T>& stress);
+struct EnergyValue {
+  T energy;
+  T volume_stress;  // J dW/dJ at a fixed shape.
+};
+
+// Returns the energy W, and sets `stress` to 2 dW/dCb.
+template <typename T>
+struct EnergyFunction {
+  EnergyValue<T> (*function)(const EnergyFormula*, std::span<const T>, const Isochoric<T>&, Symmetric<T>&);
+  const EnergyFormula* formula = nullptr;  // Of a user's law.
+
+  EnergyValue<T> operator()(std::span<const T> parameters, const Isochoric<T>& c,
+                            Symmetric<T>& stress) const {
+    return function(formula, parameters, c, stress);
+  }
+};
 
 // 2 dW/dI, of an energy of the first invariant alone. At rest it is the shear modulus.
 template <typename T>
@@ -45,7 +59,7 @@ template <typename T>
 class Network {
  public:
   // Both spans must outlive it.
-  Network(EnergyFunction<T> energy, EnergyFunction<double> plain_energy, std::span<const T> of_energy,
+  Network(EnergyFunction<T> energy, EnergyFunction<PlainOf<T>> plain_energy, std::span<const T> of_energy,
           std::span<const T> own, double step);
 
   // Adds 2 dW/dCb to `stress`.
@@ -65,7 +79,7 @@ class Network {
   T fraction_;
   bool flows_;
   Constants<T> constants_;
-  Constants<double> plain_;
+  Constants<PlainOf<T>> plain_;
 };
 
 }  // namespace matident

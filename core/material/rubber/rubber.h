@@ -20,21 +20,21 @@ class Rubber : public RubberStress<T> {
  public:
   static LawInfo Describe(const LawOptions& options) {
     LawInfo info = Energy::Describe(options);
-    info.parameters.push_back({.name = "K", .dimension = kStress, .range = kPositive, .incompressible = 0.0});
-    Mullins::Describe(options, info);
-    for (int i = 0; i < options.branches; ++i) DescribeOverstress(i, info);
-    for (int i = 1; i <= NetworksOf(options); ++i) DescribeNetwork(i, info);
+    DescribeRubberParts(options, Energy::kVolumetric, NetworksOf(options), info);
     if constexpr (Energy::kOfFirstInvariant) {
       info.shear_modulus = [](std::span<const double> p) {
-        return TwiceSlopeOf<double>(Sum<double>, p, 3.0);
+        return TwiceSlopeOf<double>({Sum<double>}, p, 3.0);
       };
     }
-    info.finite = true;
     return info;
   }
 
   Rubber(std::span<const T> p, const LawOptions& options, const PointContext& context)
-      : RubberStress<T>({Sum<T>, Sum<double>, Energy::kVolumetric, Mullins::IsIn(options), options.branches,
+      : RubberStress<T>({{Sum<T>},
+                         {Sum<PlainOf<T>>},
+                         Energy::kVolumetric,
+                         Mullins::IsIn(options),
+                         options.branches,
                          NetworksOf(options)},
                         p, context.step) {}
 
@@ -44,12 +44,12 @@ class Rubber : public RubberStress<T> {
   }
 
   template <typename Number>
-  [[gnu::flatten]] static Number Sum(std::span<const Number> p, const Isochoric<Number>& c,
-                                     Symmetric<Number>& stress) {
+  [[gnu::flatten]] static EnergyValue<Number> Sum(const EnergyFormula* /*none*/, std::span<const Number> p,
+                                                  const Isochoric<Number>& c, Symmetric<Number>& stress) {
     ShapeEnergy<Number> energy(c);
     Energy::Add(p, energy);
     stress = energy.stress;
-    return energy.value;
+    return {energy.value, Number(0)};
   }
 };
 

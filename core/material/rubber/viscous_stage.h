@@ -60,7 +60,7 @@ bool EndViscousStage(const Isochoric<T>& c, Symmetric<T> a, const T& x, T* inter
   for (int k = 0; k < 6; ++k) a[k] += fraction * (c.tensor[k] - a[k]);
   inverse = Cofactors(a);
   const T determinant = Determinant(a, inverse);
-  if (!(a[kXX] > 0.0 && inverse[kZZ] > 0.0 && determinant > 0.0)) return false;
+  if (!Holds(a[kXX] > 0.0 && inverse[kZZ] > 0.0 && determinant > 0.0)) return false;
   const T root = InverseCubeRoot(determinant);
   const T half = 0.5 * root, square = root * root;
   for (int k = 0; k < 6; ++k) {

@@ -10,6 +10,6 @@ std::vector<MeasureRule> SolidMeasures();
 std::vector<MeasureRule> MixtureMeasures();
 // The body, and what holds and loads it.
 void SetUpContinuum(const ExperimentContext& context, ExperimentSetup& setup);
-Permeability PermeabilityOf(const v1::JobSpec& spec);
+PermeabilityLaw PermeabilityOf(const v1::JobSpec& spec);
 
 }  // namespace matident

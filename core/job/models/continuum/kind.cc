@@ -5,6 +5,7 @@
 #include "core/base/error.h"
 #include "core/job/models/continuum/continuum.h"
 #include "core/job/models/specimen_checks.h"
+#include "core/job/own/stated_law.h"
 #include "core/job/spec/material_choice.h"
 #include "core/job/spec/validate.h"
 
@@ -115,11 +116,14 @@ void CheckContinuum(const ResolvedJob& job, const ResolvedExperiment& experiment
 
 }  // namespace
 
-Permeability PermeabilityOf(const v1::JobSpec& spec) {
-  if (spec.model().permeability() == v1::PERMEABILITY_HUYGHE) return Permeability::kHuyghe;
-  if (spec.model().permeability() == v1::PERMEABILITY_HOLMES_MOW) return Permeability::kHolmesMow;
-  if (spec.model().permeability() == v1::PERMEABILITY_CONSTANT_SPATIAL) return Permeability::kConstantSpatial;
-  return Permeability::kConstant;
+PermeabilityLaw PermeabilityOf(const v1::JobSpec& spec) {
+  if (!spec.model().permeability_formula().empty())
+    return {Permeability::kFormula, PermeabilityFormulaOf(spec)};
+  if (spec.model().permeability() == v1::PERMEABILITY_HUYGHE) return {Permeability::kHuyghe};
+  if (spec.model().permeability() == v1::PERMEABILITY_HOLMES_MOW) return {Permeability::kHolmesMow};
+  if (spec.model().permeability() == v1::PERMEABILITY_CONSTANT_SPATIAL)
+    return {Permeability::kConstantSpatial};
+  return {Permeability::kConstant};
 }
 
 const ModelKind& SolidKind() {

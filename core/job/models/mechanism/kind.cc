@@ -4,11 +4,10 @@
 #include "core/base/error.h"
 #include "core/job/models/mechanism/reader.h"
 #include "core/job/models/setup.h"
+#include "core/job/models/specimen_checks.h"
 
 namespace matident {
 namespace {
-
-v1::Specimen NoSpecimen(const v1::Model& /*model*/) { return {}; }
 
 MaterialDescription MechanismTable(const v1::JobSpec& spec, const v1::Specimen& /*specimen*/) {
   return {.law = "mechanism", .info = {.parameters = ResolvedMechanism(spec).parameters}};
@@ -25,22 +24,37 @@ void CheckMechanism(const ResolvedJob& job, const ResolvedExperiment& experiment
   if (job.spec().solver().integrator() == v1::INTEGRATOR_BACKWARD_EULER)
     RefuseKey("solver.integrator",
               "backward_euler damps a swing, which a fit would take for the dampers' work. Choose sdirk.");
-  if (experiment.given.has_specimen())
-    RefuseKey(experiment.key + ".specimen", "a mechanism has no specimen. Remove the key.");
-  if (!experiment.given.boundary().empty())
-    RefuseKey(experiment.key + ".boundary",
-              "a mechanism has no boundary. Give a load, as in load: {{force: data.force, at: cart}}.");
-  for (int i = 0; i < experiment.given.load_size(); ++i) {
-    if (experiment.given.load(i).component() != v1::AXIS_UNSPECIFIED)
-      RefuseKey(fmt::format("{}.load[{}]", experiment.key, i),
-                "a mechanism takes a 'force', and the mass that it acts 'at'.");
-  }
+  CheckWithoutSpecimen(experiment, "{force: data.force, at: cart}");
 }
 
 // Whether it may start from anywhere but rest.
 bool IsReleased(const MechanismSetup::Mass& mass) {
   return std::max(mass.displacement.parameter, mass.velocity.parameter) >= 0 ||
          mass.displacement.constant != 0 || mass.velocity.constant != 0;
+}
+
+// A further link may join a mass to the ground, or to one that it is linked with already.
+std::vector<TermPlace> TermPlacesOf(const MechanismSetup& mechanism) {
+  std::set<std::pair<int, int>> ends;
+  for (int mass = 0; mass < std::ssize(mechanism.masses); ++mass)
+    ends.insert({mass, MechanismSetup::kGround});
+  for (const MechanismSetup::Link& link : mechanism.links) {
+    if (link.second != MechanismSetup::kGround)
+      ends.insert({{link.first, link.second}, {link.second, link.first}});
+  }
+  std::vector<TermPlace> places;
+  for (const auto& [first, second] : ends) {
+    const std::string& own = mechanism.masses[first].name;
+    const bool grounded = second == MechanismSetup::kGround;
+    const std::string other = grounded ? "ground" : mechanism.masses[second].name;
+    const auto variable = [&](const char* symbol, const char* state) {
+      return TermPlace::Variable{symbol, own + state, grounded ? "" : other + state};
+    };
+    places.push_back({own,
+                      fmt::format("a force between {} and {}", own, other),
+                      {variable("x", "_displacement"), variable("v", "_velocity")}});
+  }
+  return places;
 }
 
 void SetUpMechanism(const ExperimentContext& context, ExperimentSetup& setup) {
@@ -53,6 +67,7 @@ void SetUpMechanism(const ExperimentContext& context, ExperimentSetup& setup) {
     setup.load_labels.push_back({load.force().column(), dimension, NoiseOf(load)});
     setup.loaded_equations.push_back(mechanism.masses[mass].name);
   }
+  setup.term_places = TermPlacesOf(mechanism);
   setup.moves_unloaded = std::ranges::any_of(mechanism.masses, IsReleased);
   setup.model = std::move(mechanism);
 }

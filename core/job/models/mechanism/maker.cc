@@ -1,43 +1,15 @@
 #include <algorithm>
 
-#include "core/base/robust.h"
-#include "core/job/models/model_maker.h"
+#include "core/job/models/explicit_steps.h"
 #include "core/model/mechanism.h"
 
 namespace matident {
 namespace {
 
-// The shortest usual interval between the samples of the measures so far.
-double SampleInterval(const ExperimentSetup& setup) {
-  double interval = HUGE_VAL;
-  for (const MeasureSetup& measure : setup.measures)
-    interval = std::min(interval, UsualGap(TimesOf(measure)));
-  return interval;
-}
-
-bool StepsExplicitly(const ModelRequest& request) {
-  // Of the fastest rate times the sampling interval. An explicit step is stable up to a product of 2.8, and
-  // costs a fifth of an implicit one.
-  constexpr double kStiff = 30;
-  const v1::Integrator integrator = request.solver().integrator();
-  if (integrator != v1::INTEGRATOR_UNSPECIFIED) return integrator == v1::INTEGRATOR_RUNGE_KUTTA;
-  // How a live job steps must not depend on how much data has come.
-  if (request.job.live()) return true;
-  const double rate =
-      FastestRate(std::get<MechanismSetup>(request.setup.model), ValuesOf(request.parameters));
-  return !(rate * SampleInterval(request.setup) > kStiff);
-}
-
 std::unique_ptr<Model> MakeMechanismModel(const ModelRequest& request, const Communicator& /*communicator*/) {
   auto mechanism = request.WithLayout<MechanismSetup>();
-  mechanism.runge_kutta = StepsExplicitly(request);
+  mechanism.runge_kutta = StepsExplicitly<MechanismSetup>(request);
   return MakeMechanism(std::move(mechanism));
-}
-
-// The error of an undamped swing adds up from cycle to cycle.
-double ToleranceOfSwings(const ModelRequest& request) {
-  constexpr double kOfFourthOrder = 1e-6, kOfSecondOrder = 1e-4;
-  return StepsExplicitly(request) ? kOfFourthOrder : kOfSecondOrder;
 }
 
 // The power of the motion in a parameter's dimension. The length in a torque is no motion.
@@ -72,7 +44,7 @@ void SizeByData(const ResolvedJob& job, const ExperimentSetup& first, std::vecto
 
 const ModelMaker& MechanismMaker() {
   static const ModelMaker maker{.make = MakeMechanismModel,
-                                .time_tolerance = ToleranceOfSwings,
+                                .time_tolerance = ToleranceOfSwings<MechanismSetup>,
                                 .size_parameters = SizeByData,
                                 .refinements = FinerStepsAndMesh,
                                 .largest_strain = NoStrain,

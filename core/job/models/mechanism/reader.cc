@@ -4,6 +4,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/job/own/stated_parameters.h"
 #include "core/job/spec/parameters.h"
 #include "core/job/spec/validate.h"
 
@@ -49,6 +50,13 @@ class MechanismReader {
     const MechanismSetup::Mass& mass = resolved_.setup.masses[ends[0]];
     if (ends[1] != MechanismSetup::kGround && resolved_.setup.masses[ends[1]].turns != mass.turns)
       RefuseKey(key + ".between", "one of these turns and the other slides. Refer both to the same motion.");
+    if (!given.force().empty()) {
+      if (given.has_value() || given.has_width())
+        RefuseKey(key + ".force", "takes the place of 'value' and 'width'. Remove those.");
+      formulas_.push_back({resolved_.setup.links.size(), given.force(), key + ".force"});
+      resolved_.setup.links.push_back({Kind::kSpring, ends[0], ends[1]});
+      return;
+    }
     if (kind == Kind::kFriction && !given.has_width())
       RefuseKey(key,
                 "friction needs a 'width': the speed at which it has reached its full force. Take about 1 % "
@@ -67,10 +75,29 @@ class MechanismReader {
     resolved_.setup.links.push_back(link);
   }
 
+  // After all links, which tell the dimensions of their own parameters.
+  void ReadFormulas() {
+    using Form = StatedParameters::Form;
+    StatedParameters stated(spec_, UnitSystem(spec_.units()).name() != "none", resolved_.parameters);
+    for (const auto& [index, text, key] : formulas_) {
+      MechanismSetup::Link& link = resolved_.setup.links[index];
+      const MechanismSetup::Mass& mass = resolved_.setup.masses[link.first];
+      const std::vector<StatedParameters::Argument> motion = {{"x", 0, Form(mass.Motion(0))},
+                                                              {"v", 1, Form(mass.Motion(1))}};
+      link.force = stated.Read(text, key, motion, Form(mass.Force()), mass.turns ? "a torque" : "a force");
+    }
+    resolved_.parameters = stated.Table("model.mechanism");
+  }
+
  private:
+  struct LinkFormula {
+    size_t link;
+    std::string text, key;
+  };
+
   // A `magnitude` that starts above 0 stays there. Any other has its size from the data.
-  MechanismSetup::Coefficient Read(const v1::Coefficient& given, Dimension dimension, const Range& range,
-                                   const std::string& key, bool magnitude = false) {
+  Coefficient Read(const v1::Coefficient& given, Dimension dimension, const Range& range,
+                   const std::string& key, bool magnitude = false) {
     if (given.source_case() == v1::Coefficient::SOURCE_NOT_SET)
       RefuseKey(key, "give a number, or the name of a parameter.");
     if (given.has_constant()) {
@@ -99,6 +126,7 @@ class MechanismReader {
 
   const v1::JobSpec& spec_;
   ResolvedMechanism& resolved_;
+  std::vector<LinkFormula> formulas_;
 };
 
 }  // namespace
@@ -121,6 +149,7 @@ ResolvedMechanism::ResolvedMechanism(const v1::JobSpec& spec) {
   add(mechanism.dampers(), Kind::kDamper, "dampers");
   add(mechanism.friction(), Kind::kFriction, "friction");
   add(mechanism.offsets(), Kind::kOffset, "offsets");
+  reader.ReadFormulas();
   for (int m = 0; m < mechanism.masses_size() && mechanism.masses_size() > 1; ++m) {
     const auto joins = [&](const MechanismSetup::Link& link) {
       return link.kind != Kind::kOffset && (link.first == m || link.second == m);

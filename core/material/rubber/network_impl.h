@@ -1,13 +1,13 @@
-#include "core/material/rubber/network.h"
+// The members of Network, for the few files that instantiate it.
+#pragma once
 
 #include <optional>
 
-#include "core/material/math/dual.h"
 #include "core/material/math/scalar_root.h"
+#include "core/material/rubber/network.h"
 #include "core/material/rubber/viscous_stage.h"
 
 namespace matident {
-namespace {
 
 template <typename Number>
 struct CreepState {
@@ -25,7 +25,7 @@ template <typename Number, typename Constants>
   using std::exp, std::log, std::sqrt;
   // Keeps the logarithm finite at rest. No test resolves such a strain.
   constexpr double kLeastSquare = 1e-24;
-  if (z > kLargestLogFlow) return z;
+  if (Surely(z > kLargestLogFlow)) return z;
   const Number x = exp(z), y = state.lag.mean + x;
   const Number root = state.lag.Root(y), square = root * root;
   const Number first = square * (3.0 * y * y - state.lag.j2);
@@ -35,9 +35,16 @@ template <typename Number, typename Constants>
   return z - k.log_flow - log_slope - k.c * log(chain - 1.0 + k.xi) - (k.m - 1.0) * log_stress;
 }
 
+inline constexpr double kLeastLogFlow = -700;  // Below it, exp underflows.
+
+template <typename T, typename Constants>
+requires kIsTraced<T> std::optional<T> SolveCreep(const CreepState<T>& state, const Constants& constants) {
+  return RootBetween([&](const T& z) { return CreepResidual(z, state, constants); }, T(kLeastLogFlow),
+                     T(kLargestLogFlow), state.trace);
+}
+
 template <typename Constants>
 std::optional<double> SolveCreep(const CreepState<double>& state, const Constants& constants) {
-  constexpr double kLeastLogFlow = -700;  // Below it, exp underflows.
   const auto residual = [&](double z) { return CreepResidual(z, state, constants); };
   // The flow at the start's state is the first guess.
   double below = std::min(kLeastLogFlow - residual(kLeastLogFlow), kLargestLogFlow);
@@ -49,10 +56,8 @@ std::optional<double> SolveCreep(const CreepState<double>& state, const Constant
   return rise ? std::optional(below + *rise) : std::nullopt;
 }
 
-}  // namespace
-
 template <typename T>
-Network<T>::Network(EnergyFunction<T> energy, EnergyFunction<double> plain_energy,
+Network<T>::Network(EnergyFunction<T> energy, EnergyFunction<PlainOf<T>> plain_energy,
                     std::span<const T> of_energy, std::span<const T> own, double step)
     : fraction_(own[0]), flows_(step > 0) {
   using std::log;
@@ -71,11 +76,11 @@ template <typename T>
   T x(0);
   if (flows_) {
     const CreepState<T> state{ViscousLag<T>::Of(c, before), Trace(before), c.First()};
-    const std::optional<double> root =
-        SolveCreep({{ValueOf(state.lag.mean), ValueOf(state.lag.j2), ValueOf(state.lag.j3)},
-                    ValueOf(state.start_trace),
-                    ValueOf(state.trace)},
-                   plain_);
+    const std::optional<PlainOf<T>> root = SolveCreep(
+        CreepState<PlainOf<T>>{{ValueOf(state.lag.mean), ValueOf(state.lag.j2), ValueOf(state.lag.j3)},
+                               ValueOf(state.start_trace),
+                               ValueOf(state.trace)},
+        plain_);
     if (!root) return false;
     T z(*root);
     if constexpr (!kIsPlain<T>) {
@@ -93,9 +98,5 @@ template <typename T>
   for (int k = 0; k < 6; ++k) stress[k] += stiffness * inverse[k];
   return true;
 }
-
-template class Network<double>;
-template class Network<Dual>;
-template class Network<WideDual>;
 
 }  // namespace matident

@@ -1,4 +1,4 @@
-#include "server/scheduler/subprocess.h"
+#include "core/process/subprocess.h"
 
 #include <fcntl.h>
 #include <spawn.h>
@@ -12,7 +12,6 @@
 #include <thread>
 
 #include "core/base/text.h"
-#include "server/store/state_folder.h"
 
 namespace matident {
 namespace {
@@ -35,18 +34,32 @@ std::vector<char*> Pointers(std::vector<std::string>& words) {
   return pointers;
 }
 
+// Returns the first number that stays free. They go by way of spare numbers, since they may hold each
+// other's.
+int PassDescriptors(const std::vector<int>& descriptors, posix_spawn_file_actions_t& actions) {
+  const int first = STDERR_FILENO + 1, count = static_cast<int>(descriptors.size());
+  int spare = first + count;
+  for (const int descriptor : descriptors) spare = std::max(spare, descriptor + 1);
+  for (int k = 0; k < count; ++k) posix_spawn_file_actions_adddup2(&actions, descriptors[k], spare + k);
+  for (int k = 0; k < count; ++k) posix_spawn_file_actions_adddup2(&actions, spare + k, first + k);
+  return first + count;
+}
+
 }  // namespace
 
 pid_t Spawn(Command command, const std::filesystem::path& log) {
   std::vector<std::string> arguments = std::move(command.arguments),
                            environment = std::move(command.variables);
-  Inherit(environment);
+  if (command.inherits_variables) Inherit(environment);
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, log.c_str(), O_WRONLY | O_CREAT | O_TRUNC, 0600);
+  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, log.c_str(),
+                                   O_WRONLY | O_CREAT | O_TRUNC | O_APPEND, 0600);
   posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
-  posix_spawn_file_actions_addclosefrom_np(&actions, STDERR_FILENO + 1);
+  const int end = PassDescriptors(command.descriptors, actions);
+  posix_spawn_file_actions_addclosefrom_np(&actions, end);
+  if (!command.folder.empty()) posix_spawn_file_actions_addchdir_np(&actions, command.folder.c_str());
   posix_spawnattr_t attributes;
   posix_spawnattr_init(&attributes);
   sigset_t none;
@@ -64,7 +77,7 @@ pid_t Spawn(Command command, const std::filesystem::path& log) {
 
 Finished RunToEnd(Command command, const std::filesystem::path& log) {
   const pid_t pid = Spawn(std::move(command), log);
-  // A cluster's commands hang when its controller does.
+  // A cluster's commands hang when its controller does, and a compiler can be made to.
   const auto deadline = std::chrono::steady_clock::now() + std::chrono::minutes(2);
   int status = 0;
   while (waitpid(pid, &status, WNOHANG) == 0) {
@@ -72,7 +85,10 @@ Finished RunToEnd(Command command, const std::filesystem::path& log) {
     std::this_thread::sleep_for(std::chrono::milliseconds(10));
   }
   if (WIFSIGNALED(status)) return {false, "the command timed out, or was killed."};
-  return {WIFEXITED(status) && WEXITSTATUS(status) == 0, ReadWholeFile(log)};
+  constexpr size_t kMostOutput = 10000000;
+  std::string output(std::min<size_t>(std::filesystem::file_size(log), kMostOutput), 0);
+  std::ifstream(log, std::ios::binary).read(output.data(), std::ssize(output));
+  return {WIFEXITED(status) && WEXITSTATUS(status) == 0, output};
 }
 
 std::string LastLines(const std::filesystem::path& log) {

@@ -1,0 +1,1 @@
+matident_sources(light bound_formula.cc dimensions.cc formula.cc)

@@ -1,0 +1,1 @@
+matident_sources(process subprocess.cc)
