@@ -52,13 +52,15 @@ class FileLock {
 class PrivateDaemon {
  public:
   // Returns at once, so that the daemon starts while the caller reads its files.
-  PrivateDaemon();
+  explicit PrivateDaemon(std::vector<std::string> flags = {});
   PrivateDaemon(const PrivateDaemon&) = delete;
   PrivateDaemon& operator=(const PrivateDaemon&) = delete;
   ~PrivateDaemon();
 
   // Waits until the daemon listens. Call it once.
   std::string AwaitAddress() const;
+  // After that: whether it ends within a moment.
+  bool Ends() const;
 
  private:
   int pid_ = 0;

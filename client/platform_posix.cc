@@ -1,5 +1,6 @@
 #include <dlfcn.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <spawn.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
@@ -104,7 +105,7 @@ void CatchInterrupts() {
 int InterruptCount() { return interrupts; }
 bool IsTerminated() { return terminated; }
 
-PrivateDaemon::PrivateDaemon() {
+PrivateDaemon::PrivateDaemon(std::vector<std::string> flags) {
   std::array<int, 2> ends{};
   if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0)
     throw std::system_error(errno, std::generic_category(), "cannot start a daemon");
@@ -117,8 +118,10 @@ PrivateDaemon::PrivateDaemon() {
   posix_spawnattr_init(&attributes);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSID);
   std::string program = ProgramBeside("matidentd");
-  std::string flag = "--private";
-  const std::array<char*, 3> arguments = {program.data(), flag.data(), nullptr};
+  flags.emplace_back("--private");
+  std::vector<char*> arguments = {program.data()};
+  for (std::string& flag : flags) arguments.push_back(flag.data());
+  arguments.push_back(nullptr);
   if (posix_spawnp(&pid_, program.c_str(), &actions, &attributes, arguments.data(), environ) != 0) pid_ = 0;
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&actions);
@@ -129,6 +132,12 @@ PrivateDaemon::PrivateDaemon() {
 PrivateDaemon::~PrivateDaemon() {
   close(lifeline_);
   if (pid_ != 0) waitpid(pid_, nullptr, 0);
+}
+
+bool PrivateDaemon::Ends() const {
+  constexpr int kMilliseconds = 200;
+  pollfd end{lifeline_, POLLIN, 0};
+  return poll(&end, 1, kMilliseconds) > 0;
 }
 
 std::string PrivateDaemon::AwaitAddress() const {

@@ -47,7 +47,13 @@ Json MessageJson(const google::protobuf::Message& message) {
   Json object = Json::object();
   for (int f = 0; f < type.field_count(); ++f) {
     const FieldDescriptor* field = type.field(f);
-    if (field->is_repeated()) {
+    if (field->is_map()) {
+      Json& entries = object[field->name()] = Json::object();
+      for (int i = 0; i < reflection.FieldSize(message, field); ++i) {
+        const Json entry = ValueJson(message, field, i);
+        entries[entry["key"].get<std::string>()] = entry.value("value", Json::object());
+      }
+    } else if (field->is_repeated()) {
       Json& list = object[field->name()] = Json::array();
       for (int i = 0; i < reflection.FieldSize(message, field); ++i)
         list.push_back(ValueJson(message, field, i));

@@ -5,7 +5,7 @@ set -euo pipefail
 declare -A sets=(
   [client]="g++ cmake ninja-build ccache pkg-config libgrpc++-dev libprotobuf-dev protobuf-compiler
             protobuf-compiler-grpc libfmt-dev libfast-float-dev libcli11-dev libyaml-cpp-dev nlohmann-json3-dev
-            libjs-chart.js libeigen3-dev libuchardet-dev libzip-dev libpugixml-dev libhdf5-dev libmatio-dev
+            libjs-chart.js node-mithril libeigen3-dev libuchardet-dev libzip-dev libpugixml-dev libhdf5-dev libmatio-dev
             libfreexl-dev libqhull-dev"
   [server]="libpetsc-real-dev libsuitesparse-dev libopenblas-dev libopenmpi-dev openmpi-bin libceres-dev libspdlog-dev
             libsqlite3-dev libdeflate-dev libssl-dev libcpp-httplib-dev dpkg-dev file"

@@ -66,6 +66,18 @@ void RequireSafety(const std::string& listen, bool guarded, bool insecure) {
   spdlog::warn("{} is open to anyone on the network, without encryption or authentication", listen);
 }
 
+// Others on this machine can reach its port too. The token of the last start is void.
+std::string RenewOwnLogin(Users& users) {
+  v1::Credential own;
+  own.set_user("local");
+  own.set_admin(true);
+  const v1::ListCredentialsResponse earlier = users.List();
+  for (const v1::Credential& credential : earlier.credentials()) {
+    if (credential.user() == own.user() && !credential.revoked()) users.Revoke(credential.id());
+  }
+  return users.Create(own).token();
+}
+
 }  // namespace
 
 // Destroyed from the last to the first.
@@ -73,6 +85,7 @@ struct Daemon::Parts {
   StateFolder folder;
   Users users{folder};
   Jobs jobs;
+  std::optional<JobCalls> calls;
   std::vector<std::unique_ptr<grpc::Service>> services;
   std::unique_ptr<grpc::Server> server;
   std::optional<WebServer> web;
@@ -93,6 +106,9 @@ Daemon::Daemon(DaemonOptions options) {
   RequireSafety(options.listen, guarded, options.insecure);
   RequireSafety(options.http, guarded, options.insecure);
 
+  const std::string token = options.own_login ? RenewOwnLogin(parts_->users) : "";
+  JobCalls& calls = parts_->calls.emplace(parts_->jobs, parts_->users, options.limits.streams);
+
   KeepChunkBuffers();
   PrepareGrpc();
   grpc::EnableDefaultHealthCheckService(options.health);
@@ -109,7 +125,7 @@ Daemon::Daemon(DaemonOptions options) {
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS,
                              kKeepaliveMilliseconds / 2);
   auto& services = parts_->services;
-  services.push_back(MakeJobService(parts_->jobs, parts_->users, options.limits.streams));
+  services.push_back(MakeJobService(calls));
   services.push_back(MakeAdminService(parts_->jobs, parts_->users, parts_->folder));
   services.push_back(MakeWorkerService(parts_->jobs));
   for (const auto& service : services) builder.RegisterService(service.get());
@@ -120,9 +136,11 @@ Daemon::Daemon(DaemonOptions options) {
   }
   if (options.health)
     parts_->server->GetHealthCheckService()->SetServingStatus("matident.v1.JobService", true);
-  if (!options.http.empty())
-    spdlog::info("the web page and the metrics are on port {}",
-                 parts_->web.emplace(options.http, certificate, key, parts_->jobs, parts_->users).port());
+  if (!options.http.empty()) {
+    const int http_port = parts_->web.emplace(options.http, certificate, key, calls).port();
+    spdlog::info("the web page and the metrics are on port {}", http_port);
+    page_ = fmt::format("http{}://127.0.0.1:{}/#token={}", has_authority ? "s" : "", http_port, token);
+  }
 
   const auto reached_as = [&](const std::string& any) {
     return listen.is_socket() ? options.listen

@@ -63,9 +63,17 @@ void Serve(DaemonOptions options, bool is_private, double drain_seconds) {
 
   std::optional<TemporaryFolder> temporary;
   if (is_private) {
-    options.state_folder = temporary.emplace().path();
-    options.listen = "unix:" + (options.state_folder / "socket").string();
+    options.listen = "unix:" + (temporary.emplace(true).path() / "socket").string();
     options.health = false;
+  }
+  options.own_login = is_private && !options.http.empty();
+  if (options.own_login) {
+    if (options.state_folder.empty()) options.state_folder = DefaultStateFolder().concat("-serve");
+    if (fs::exists(options.state_folder / "tls"))
+      throw InputError("this state folder is set up for a lab. Start 'matidentd --http' on it.");
+    options.limits.umat_users = {"local"};
+  } else if (temporary) {
+    options.state_folder = temporary->path();
     // Nothing outlasts it, and a crash would only come again.
     options.limits = {.slots = options.limits.slots,
                       .ranks = options.limits.ranks,
@@ -86,7 +94,8 @@ void Serve(DaemonOptions options, bool is_private, double drain_seconds) {
   Daemon daemon(options);
   spdlog::info("matidentd {} listens on {}, keeps its jobs in {}, and has {} worker slot(s)", kVersion,
                daemon.address(), options.state_folder.string(), options.limits.slots);
-  if (is_private) dprintf(STDOUT_FILENO, "%s\n", daemon.address().c_str());
+  if (is_private)
+    dprintf(STDOUT_FILENO, "%s\n", (options.own_login ? daemon.page() : daemon.address()).c_str());
   while (poll(reasons.data(), reasons.size(), -1) < 0 && errno == EINTR) {
   }
   signalfd_siginfo first{};
@@ -130,7 +139,7 @@ class DaemonCommandLine {
     AddLimits();
     AddWorkers();
     // For `matident run`: a temporary folder and socket. Prints the address, and ends when standard input
-    // does.
+    // does. With --http it is for `matident serve`: it keeps its jobs, and prints the page's address.
     app_.add_flag("--private", private_)->group("");
 
     CLI::App& setup = *app_.add_subcommand(

@@ -25,9 +25,17 @@ void AddRounded(const google::protobuf::RepeatedPtrField<v1::Estimate>& estimate
 }  // namespace
 
 void ReportData::Take(const v1::OutputPart& part) {
-  if (part.path() != kPlotsFile) return;
-  if (part.first()) plots.clear();
-  plots += part.content();
+  for (const auto& [name, content] :
+       {std::pair{kPlotsFile, &plots}, {kSearchFile, &search}, {kSurveyFile, &survey}}) {
+    if (part.path() != name) continue;
+    if (part.first()) content->clear();
+    *content += part.content();
+  }
+}
+
+std::string JobFileText(v1::JobSpec spec) {
+  spec.clear_raw();
+  return JobYaml(spec);
 }
 
 v1::Plots ReportData::Plots() const {
@@ -48,7 +56,8 @@ std::string ReportJson(const ReportData& data) {
   Json json = {{"version", kVersion},
                {"job", MessageJson(data.job)},
                {"method_title", MethodTitle(data.job.method())},
-               {"job_file", JobYaml(data.spec)},
+               {"job_file", JobFileText(data.spec)},
+               {"spec", MessageJson(data.spec)},
                {"units",
                 {{"system", units.name()},
                  {"time", units.Label(kTime)},
@@ -63,7 +72,11 @@ std::string ReportJson(const ReportData& data) {
   for (const StreamInfo& stream : StreamsOf(data.spec)) json["sources"][stream.name] = stream.path;
   AddRounded(data.job.parameters(), json["job"]["parameters"]);
   if (!data.search.empty()) json["search"] = Json::parse(data.search);
-  if (data.checksums) json["checksums"] = MessageJson(*data.checksums)["streams"];
+  if (!data.survey.empty()) json["survey"] = Json::parse(data.survey);
+  if (data.checksums) {
+    json["checksums"] = MessageJson(*data.checksums)[data.spec.raw() ? "files" : "streams"];
+    for (const v1::Checksum& file : data.checksums->files()) json["sources"][file.stream()] = file.stream();
+  }
   if (data.result) {
     json["result"] = MessageJson(*data.result);
     AddRounded(data.result->parameters(), json["result"]["parameters"]);

@@ -1,5 +1,5 @@
-target_sources(matident_client PRIVATE
-  ansys_card.cc card_material.cc dyna_card.cc febio_card.cc keyword_card.cc law_cards.cc)
+target_sources(matident_documents PRIVATE
+  ansys_card.cc card_material.cc dyna_card.cc febio_card.cc formats.cc keyword_card.cc law_cards.cc)
 
 add_subdirectory(laws)
 add_subdirectory(umat)

@@ -47,6 +47,10 @@ struct Arguments {
   std::string user, access;  // For `share` and `user`.
   bool admin = false, certificate = false;
 
+  unsigned port = 0;  // For `serve`, as are the next two.
+  std::string state_dir;
+  bool no_browser = false;
+
   bool simulates = false, plans = false;
   std::string noise, seed, samples, until;
 };
@@ -76,6 +80,7 @@ int PlanCommand(const Arguments& arguments);
 int CompareCommand(const Arguments& arguments);
 int InitCommand(const Arguments& arguments);
 int IdentifyCommand(const Arguments& arguments);
+int ServeCommand(const Arguments& arguments);
 int CheckCommand(const Arguments& arguments);
 int SchemaCommand(const Arguments& arguments);
 int InspectCommand(const Arguments& arguments);

@@ -5,7 +5,7 @@
 #include <fstream>
 #include <set>
 
-#include "client/cards/cards.h"
+#include "client/cards/formats.h"
 #include "client/cli/flag_pair.h"
 #include "client/cli/output_folder.h"
 #include "client/cli/session.h"
@@ -14,7 +14,7 @@
 #include "client/report/tables.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
-#include "core/job/models/model_kind.h"
+#include "core/job/data/raw_files.h"
 #include "core/job/spec/names.h"
 #include "core/job/spec/series.h"
 #include "core/job/spec/validate.h"
@@ -22,28 +22,6 @@
 
 namespace matident {
 namespace {
-
-struct ExportFormat {
-  const char* name;
-  const char* solver;  // Null for the formats that fill a folder.
-  std::string (*card)(CardMaterial&);
-  uint32_t most_terms = 0;  // Of a Prony series, if it has a limit.
-};
-
-const ExportFormat& FindFormat(const std::string& name) {
-  static constexpr std::array<ExportFormat, 8> kFormats = {{{"abaqus", "Abaqus", AbaqusCard},
-                                                            {"calculix", "CalculiX", CalculixCard},
-                                                            {"febio", "FEBio", FebioCard, kMostTermsOfFebio},
-                                                            {"ansys", "Ansys", AnsysCard, kMostTermsOfAnsys},
-                                                            {"lsdyna", "LS-DYNA", DynaCard, kMostTermsOfDyna},
-                                                            {"umat", "Abaqus", UmatCard},
-                                                            {"csv"},
-                                                            {"paraview"}}};
-  std::vector<std::string> names;
-  for (const ExportFormat& format : kFormats) names.emplace_back(format.name);
-  if (const std::optional<size_t> index = FindName(names, name)) return kFormats.at(*index);
-  throw InputError(fmt::format("{} is not a format. {}", Quoted(name), Suggest(name, names)));
-}
 
 std::pair<std::string, std::string> SplitExport(const std::string& text) {
   return SplitAtEquals(text, "--export", "FORMAT=PATH, as in abaqus=steel.inp");
@@ -163,18 +141,10 @@ void RequireInputsKept(const v1::JobSpec& spec, const Arguments& arguments) {
   const std::set<fs::path> outputs = DistinctOutputs(arguments);
   if (outputs.empty()) return;
   std::vector<fs::path> inputs = {arguments.subject};
-  const auto add = [&](const std::string& name) {
-    for (const fs::path& path :
-         name.empty() ? std::vector<fs::path>() : MatchFiles(ResolvePath(DataFolder(arguments), name)))
+  v1::JobSpec copy = spec;
+  for (const NamedPath& named : PathsIn(copy)) {
+    for (const fs::path& path : MatchFiles(ResolvePath(DataFolder(arguments), *named.path)))
       inputs.push_back(path);
-  };
-  for (int e = 0; e < spec.experiments_size(); ++e) {
-    add(SpecimenOf(spec, e).mesh());
-    for (const auto& [key, source] : spec.experiments(e).data()) {
-      for (const std::string& name : {source.table(), source.frames(), source.times(), source.reference()})
-        add(name);
-      std::ranges::for_each(source.append(), add);
-    }
   }
   for (const fs::path& input : inputs) {
     if (outputs.contains(fs::weakly_canonical(fs::absolute(input))))

@@ -5,8 +5,8 @@
 #include "client/cli/render_search.h"
 #include "client/cli/session.h"
 #include "client/cli/statements.h"
+#include "client/identify/premises.h"
 #include "client/platform.h"
-#include "client/readers/roles.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/job/spec/validate.h"
@@ -17,31 +17,6 @@ namespace matident {
 namespace {
 
 namespace fs = std::filesystem;
-
-Survey SurveyWithoutMesh(const Arguments& arguments) {
-  std::vector<std::string> paths;
-  for (const std::string& path : arguments.files)
-    paths.push_back((fs::path(arguments.data_dir) / path).string());
-  Survey survey = SurveyFiles(paths);
-  if (!survey.mesh) return survey;
-  survey.mesh.reset();
-  survey.unused.push_back(Printable(survey.mesh_path.string()) +
-                          ": nothing tells how this mesh is held. 'matident init' drafts a job for it.");
-  return survey;
-}
-
-void RequireWhatNoFlagTells(const Survey& survey, const TestSet& tests) {
-  if (!tests.curves.empty() && !tests.curves[0].unusable.empty())
-    RefuseFile(Printable(tests.curves[0].file->path.string()), 0,
-               "{}. Name the columns, as in --column force=NAME --column travel=NAME. It has {}.",
-               tests.curves[0].unusable, Printable(Join(tests.curves[0].file->table.Names()), 300));
-  if (!tests.field) return;
-  const bool frames_are_timed = survey.times || survey.first_frame.dialect.frame_time;
-  if (!frames_are_timed || !RecognizedRoles(tests.field->file->table).contains("time"))
-    throw InputError(
-        "nothing tells which force belongs to which frame. Add a table with each frame's file and time, and "
-        "a time to the force, or let 'matident init' draft a job and give their rates there.");
-}
 
 class IdentifyRun {
  public:
@@ -70,7 +45,10 @@ class IdentifyRun {
 
  private:
   void Understand() {
-    survey_ = SurveyWithoutMesh(arguments_);
+    std::vector<std::string> paths;
+    for (const std::string& path : arguments_.files)
+      paths.push_back((fs::path(arguments_.data_dir) / path).string());
+    survey_ = SurveyWithoutMesh(paths);
     while (true) {
       given_ = StatementsOf(arguments_);
       tests_ = UnderstandFiles(survey_, given_);
@@ -81,13 +59,7 @@ class IdentifyRun {
   }
 
   void Guess(const Drafter& drafter, const LawForm& first) {
-    guesses_ = tests_.Guesses(given_);
-    if (const std::optional<double> ratio = drafter.AssumedPoissonRatio(first)) {
-      guesses_.push_back(
-          fmt::format("No lateral strain is read, so Poisson's ratio is taken as {}.", *ratio));
-    } else if (!tests_.field) {
-      guesses_.emplace_back("No lateral strain is read, so the specimen is taken as incompressible.");
-    }
+    guesses_ = GuessesOf(drafter, first);
     if (arguments_.json) return;
     for (const std::string& guess : guesses_) Print(Wrap(Printable(guess)));
   }
@@ -97,9 +69,7 @@ class IdentifyRun {
     flags.settings.insert(flags.settings.begin(), settings.begin(), settings.end());
     JobFile file(draft, "the job");
     ApplyFlags(flags, file);
-    v1::JobSpec spec = file.spec();
-    for (const std::string& guess : tests_.assumed_units)
-      spec.add_unchecked(guess.substr(0, guess.size() - 1));
+    v1::JobSpec spec = WithAssumedUnits(file.spec(), tests_);
     ValidateJob(spec);
     CheckDocuments(spec, arguments_);
     return SuitedToCards(std::move(spec), arguments_);
@@ -108,7 +78,7 @@ class IdentifyRun {
   Identification Search(Connection& connection, const Endpoint& server, const Drafter& drafter,
                         const Candidates& candidates) const {
     ProgressLine line;
-    Trials trials(connection, drafter.folder, [&](const std::string& text) { line.Show(text); });
+    DaemonTrials trials(connection, drafter.folder, [&](const std::string& text) { line.Show(text); });
     const JobMaker make_job = [this](const std::string& draft, std::span<const std::string> settings) {
       return MakeJob(draft, settings);
     };

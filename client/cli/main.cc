@@ -21,6 +21,15 @@ class CommandLine {
     app_.require_subcommand(1);
     app_.footer("Exit status: 0 converged, 2 bad input, 3 ended without converging, 1 any other failure.");
     AddIdentify();
+    CLI::App& serve = Add("serve", "Open a page to work in, with a daemon of your own.", ServeCommand);
+    serve.add_option("--port", arguments_.port, "On this machine [a free one]")
+        ->type_name("N")
+        ->check(CLI::Range(65535).description(""));
+    serve
+        .add_option("--state-dir", arguments_.state_dir,
+                    "Where its jobs are kept [~/.local/state/matident-serve]")
+        ->type_name("DIR");
+    serve.add_flag("--no-browser", arguments_.no_browser, "Only print the page's address");
     AddFileCommands();
     AddResultOptions(AddLiveJobOptions(AddRemote(
         "run", "Submit a job, wait, and print its result. Without --server, on this machine.", RunCommand)));

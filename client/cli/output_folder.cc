@@ -32,7 +32,7 @@ void OutputFolder::Fetch(Connection& connection, const std::string& id) {
 }
 
 void OutputFolder::Take(const v1::OutputPart& part) {
-  if (part.path() == kPlotsFile) return;
+  if (part.path() == kPlotsFile || part.path() == kFramesFile) return;
   const fs::path path = Below(folder_, part.path());
   // Experiments may share a file, of which the last one's stands.
   if (part.first()) fs::remove(path);

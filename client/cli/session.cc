@@ -12,12 +12,10 @@
 namespace matident {
 
 void ApplyFlags(const Arguments& arguments, JobFile& file) {
-  for (const std::string& setting : arguments.settings) {
-    const size_t equals = setting.find('=');
-    if (equals == std::string::npos)
-      throw InputError("--set " + Printable(setting) + ": write PATH=VALUE, as in parameters.E.start=2000.");
-    file.Set(Printable(setting.substr(0, equals)), setting.substr(equals + 1), "--set");
-  }
+  for (const std::string& setting : arguments.settings) file.Apply(setting, "--set");
+  if (file.spec().raw() || file.spec().has_identify())
+    throw InputError(file.Explain(file.spec().raw() ? "raw" : "identify",
+                                  "this key is for clients that cannot read files. Remove it."));
   if (arguments.simulates && !file.spec().has_simulation()) file.Set("simulation", "{}", "simulate");
   if (!arguments.simulates && file.spec().has_simulation())
     throw InputError(file.Explain("simulation", "this key is for 'matident simulate'."));

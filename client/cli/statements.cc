@@ -3,6 +3,7 @@
 #include <iostream>
 
 #include "client/cli/flag_pair.h"
+#include "client/identify/premises.h"
 #include "client/job/job_file.h"
 #include "client/platform.h"
 #include "core/base/error.h"
@@ -43,11 +44,7 @@ Statements StatementsOf(const Arguments& arguments) {
       .units = PairsOf(arguments.column_units, "--unit", "COLUMN=UNIT, as in load=kN", FreeSide::kName),
       .columns =
           PairsOf(arguments.column_roles, "--column", "ROLE=COLUMN, as in force=Load", FreeSide::kValue)};
-  const std::vector<std::string> roles = {"force", "stress", "travel", "strain"};
-  for (const auto& [role, name] : given.columns) {
-    if (std::ranges::count(roles, role) == 0)
-      throw InputError(fmt::format("--column: {} is not a role. {}", Quoted(role), Suggest(role, roles)));
-  }
+  RequireKnownRoles(given.columns, "--column");
   if (!arguments.test.empty())
     given.test =
         JobFile("model: {point: {test: " + arguments.test + "}}", "--test").spec().model().point().test();

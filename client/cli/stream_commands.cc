@@ -6,6 +6,7 @@
 #include "client/remote/download.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/process/temporary_folder.h"
 
 namespace matident {
 namespace {
@@ -102,7 +103,7 @@ int RefitCommand(const Arguments& arguments) {
         "refit takes the stored data, so --data-dir and --follow have no place. Use 'matident download', and "
         "'run'.");
   CheckOutputs(arguments);
-  const PrivateFolder folder;
+  const TemporaryFolder folder;
   Connection connection(ServerOf(arguments));
   DownloadJob(connection, arguments.subject, folder.path(), TellUser);
   Arguments stored = arguments;

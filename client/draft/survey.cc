@@ -18,6 +18,10 @@ namespace fs = std::filesystem;
 std::vector<fs::path> ExpandFolders(const std::vector<std::string>& paths) {
   std::vector<fs::path> files;
   for (const std::string& path : paths) {
+    if (fs::is_regular_file(path)) {
+      files.emplace_back(path);
+      continue;
+    }
     if (!fs::is_directory(path)) {
       // Windows leaves patterns to the program.
       const std::vector<fs::path> matches = MatchFiles(path);
@@ -29,9 +33,7 @@ std::vector<fs::path> ExpandFolders(const std::vector<std::string>& paths) {
          ++entry) {
       const bool hidden = entry->path().filename().string().starts_with('.');
       if (hidden || entry.depth() > 0) entry.disable_recursion_pending();
-      if (!hidden && entry->is_regular_file() &&
-          !FindName({".yaml", ".yml", ".md", ".json"}, entry->path().extension().string()))
-        files.push_back(entry->path());
+      if (entry->is_regular_file() && MayHoldData(entry->path().filename())) files.push_back(entry->path());
     }
   }
   SortNaturally(files);
@@ -77,6 +79,12 @@ void JoinRecords(std::vector<Survey::File>& files) {
 }
 
 }  // namespace
+
+bool MayHoldData(const fs::path& path) {
+  const auto is_hidden = [](const fs::path& part) { return part.string().starts_with('.'); };
+  return std::ranges::none_of(path, is_hidden) &&
+         !FindName({".yaml", ".yml", ".md", ".json"}, path.extension().string());
+}
 
 Survey SurveyFiles(const std::vector<std::string>& paths) {
   Survey survey;

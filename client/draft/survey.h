@@ -27,6 +27,9 @@ struct Survey {
   std::vector<std::string> unused;  // Each with its reason.
 };
 
+// False for a hidden file, a note and a job file.
+bool MayHoldData(const std::filesystem::path& path);
+
 // A folder stands for the files in it and in its folders. Throws InputError if nothing is of use.
 Survey SurveyFiles(const std::vector<std::string>& paths);
 

@@ -14,12 +14,17 @@ bool Trial::Warns(const std::string& code) const {
   return result && std::ranges::count(result->warnings(), code, &v1::Warning::code) > 0;
 }
 
-void Trials::Submit(Trial& trial) {
+bool HasStreamsOf(const v1::JobSpec& read, const v1::JobSpec& wanted) {
+  const std::vector<StreamInfo> streams = StreamsOf(read);
+  return std::ranges::all_of(StreamsOf(wanted), [&](const StreamInfo& stream) {
+    return std::ranges::count(streams, stream.name, &StreamInfo::name) > 0;
+  });
+}
+
+void DaemonTrials::Submit(Trial& trial) {
   ValidateJob(trial.spec);
-  std::set<std::string> streams;
-  for (const StreamInfo& stream : StreamsOf(trial.spec)) streams.insert(stream.name);
   const auto source = std::ranges::find_if(
-      uploads_, [&](const Upload& upload) { return std::ranges::includes(upload.streams, streams); });
+      uploads_, [&](const Upload& upload) { return HasStreamsOf(upload.inputs.spec(), trial.spec); });
   if (source != uploads_.end()) {
     trial.job = connection_.CreateJob(source->inputs.Completed(trial.spec), false, source->job_id);
     if (std::ranges::all_of(trial.job.streams(), &v1::Stream::sealed)) return;
@@ -29,10 +34,10 @@ void Trials::Submit(Trial& trial) {
   JobInputs inputs(trial.spec, folder_);
   trial.job = connection_.CreateJob(inputs.Completed(trial.spec));
   UploadInputs(connection_, trial.job.id(), inputs, [](size_t) {});
-  uploads_.push_back({trial.job.id(), std::move(streams), std::move(inputs)});
+  uploads_.push_back({trial.job.id(), std::move(inputs)});
 }
 
-void Trials::Collect(Trial& trial) {
+void DaemonTrials::Collect(Trial& trial) {
   trial.job = connection_.Watch(trial.job.id(), [](const v1::Job&) {});
   if (HasResult(trial.job)) {
     trial.result = connection_.GetResult(trial.job.id());
@@ -41,7 +46,7 @@ void Trials::Collect(Trial& trial) {
   }
 }
 
-void Trials::Run(std::span<Trial> trials) {
+void DaemonTrials::Run(std::span<Trial> trials) {
   for (Trial& trial : trials) {
     if (!trial.refusal.empty()) continue;
     tell_("fitting " + trial.form.Label());

@@ -128,6 +128,14 @@ void JobFile::Set(const std::string& path, const std::string& value, const std::
   }
 }
 
+void JobFile::Apply(const std::string& setting, const std::string& origin) {
+  const size_t equals = setting.find('=');
+  if (equals == std::string::npos)
+    throw InputError(origin + " " + Printable(setting) +
+                     ": write PATH=VALUE, as in parameters.E.start=2000.");
+  Set(Printable(setting.substr(0, equals)), setting.substr(equals + 1), origin);
+}
+
 void JobFile::NoteGuesses() {
   for (const auto& [number, line] : guesses_) spec_.add_unchecked(fmt::format("{}: {}", number, line));
 }

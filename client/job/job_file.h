@@ -13,12 +13,15 @@ class JobFile {
  public:
   static JobFile Read(const std::filesystem::path& path);
   JobFile(std::string bytes, std::string source);
+  explicit JobFile(v1::JobSpec spec) : source_("the job"), spec_(std::move(spec)) {}
 
   const v1::JobSpec& spec() const { return spec_; }
 
   // Replaces the value at a path such as "parameters.E.start" or "experiments[0].data.machine" by `value`,
   // which is YAML. `origin` names the change in messages.
   void Set(const std::string& path, const std::string& value, const std::string& origin);
+  // The same for "PATH=VALUE".
+  void Apply(const std::string& setting, const std::string& origin);
 
   // Puts the lines that `matident init` has marked as guesses into the job, but for those that Set has
   // replaced.

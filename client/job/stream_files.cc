@@ -7,6 +7,7 @@
 
 #include "core/base/csv_cell.h"
 #include "core/base/text.h"
+#include "core/job/data/raw_files.h"
 
 namespace matident {
 namespace {
@@ -57,6 +58,15 @@ void WriteWholeFile(const std::filesystem::path& path, const std::string& bytes)
   std::ofstream file = Create(path);
   file << bytes;
   RequireWritten(file, path);
+}
+
+void WritePiece(const v1::FilePiece& piece, const std::filesystem::path& folder) {
+  RequireRawPath(piece.path());
+  const std::filesystem::path path = folder / piece.path();
+  std::filesystem::create_directories(path.parent_path());
+  if (piece.restart()) std::filesystem::remove(path);
+  if (!(std::ofstream(path, std::ios::binary | std::ios::app) << piece.content() << std::flush))
+    throw std::system_error(errno, std::generic_category(), "cannot write " + path.string());
 }
 
 }  // namespace matident

@@ -26,4 +26,7 @@ class TableWriter {
 // Makes its folder too.
 void WriteWholeFile(const std::filesystem::path& path, const std::string& bytes);
 
+// Adds it to its file below `folder`. One that begins anew is a new file, as a follower would see it.
+void WritePiece(const v1::FilePiece& piece, const std::filesystem::path& folder);
+
 }  // namespace matident

@@ -9,6 +9,7 @@
 #include "client/readers/mesh_file.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/process/temporary_folder.h"
 
 namespace matident {
 namespace {
@@ -40,7 +41,7 @@ PointMesh MeshFromPoints(std::span<const PointField> frames, const v1::Specimen&
   if (outline.width() * (outline.end - outline.begin) > kMostElements * size * size)
     RefuseKey(key, "an 'element_size' of {:g} would give over {:g} elements. Give a larger one.", size,
               kMostElements);
-  const PrivateFolder folder;
+  const TemporaryFolder folder;
   const std::filesystem::path script = folder.path() / "outline.geo";
   if (!(std::ofstream(script) << GeometryText(outline, MostStrained(frames), size) << std::flush))
     throw std::runtime_error("cannot write " + script.string());

@@ -25,6 +25,11 @@ bool MatchesPattern(std::string_view pattern, std::string_view name) {
   return false;
 }
 
+fs::path& ConfiningFolder() {
+  static fs::path folder;
+  return folder;
+}
+
 }  // namespace
 
 // Each run of digits is padded to one width.
@@ -53,18 +58,14 @@ bool LiesWithin(const fs::path& path, const fs::path& folder) {
   return !way.empty() && *way.begin() != "..";
 }
 
-PrivateFolder::PrivateFolder() : path_(fs::temp_directory_path() / ("matident-" + RandomName(12))) {
-  fs::create_directory(path_);
-  fs::permissions(path_, fs::perms::owner_all);
-}
+void ConfineReading(const fs::path& folder) { ConfiningFolder() = folder; }
 
-PrivateFolder::~PrivateFolder() {
-  std::error_code ignored;
-  fs::remove_all(path_, ignored);
-}
+bool ReadingIsConfined() { return !ConfiningFolder().empty(); }
 
 std::ifstream OpenFile(const fs::path& path) {
   const std::string name = Printable(path.string());
+  if (ReadingIsConfined() && !LiesWithin(path, ConfiningFolder()))
+    RefuseFile(name, 0, "this is none of the files that were sent.");
   std::error_code error;
   if (fs::is_directory(path, error)) RefuseFile(name, 0, "this is a folder. Name a file in it.");
   std::ifstream file(path, std::ios::binary);

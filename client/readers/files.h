@@ -11,6 +11,10 @@ namespace matident {
 std::ifstream OpenFile(const std::filesystem::path& path);
 std::string ReadFileBytes(const std::filesystem::path& path);
 
+// For a worker that reads another's files: from now on, this process opens none outside `folder`.
+void ConfineReading(const std::filesystem::path& folder);
+bool ReadingIsConfined();
+
 // A path from a job file, resolved in `folder`. Backslashes separate folders on every system.
 std::filesystem::path ResolvePath(const std::filesystem::path& folder, std::string path);
 
@@ -27,19 +31,5 @@ std::string NaturalKey(const std::string& name);
 
 // Whether `path` is `folder` or below it, once all links are followed.
 bool LiesWithin(const std::filesystem::path& path, const std::filesystem::path& folder);
-
-// A temporary folder that only this user can enter, and that goes with the object.
-class PrivateFolder {
- public:
-  PrivateFolder();
-  PrivateFolder(const PrivateFolder&) = delete;
-  PrivateFolder& operator=(const PrivateFolder&) = delete;
-  ~PrivateFolder();
-
-  const std::filesystem::path& path() const { return path_; }
-
- private:
-  std::filesystem::path path_;
-};
 
 }  // namespace matident

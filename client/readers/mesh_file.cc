@@ -10,6 +10,7 @@
 #include "core/mesh/formats/gmsh_reader.h"
 #include "core/mesh/formats/inp_lines.h"
 #include "core/mesh/formats/mesh_reader.h"
+#include "core/process/temporary_folder.h"
 
 namespace matident {
 namespace {
@@ -77,7 +78,7 @@ std::string MeshedByGmsh(const fs::path& geometry, const std::string& script, In
   if (Lowercase(geometry.extension().string()) != ".geo")
     RefuseFile(name, 0,
                "this is a script for Gmsh, and no mesh. Only a file that ends in .geo is run as one.");
-  const PrivateFolder folder;
+  const TemporaryFolder folder;
   // A geometry without a volume gets its 2D mesh from -3 too.
   return RunGmsh(CopyGeometry(geometry, script, folder.path(), includes), name,
                  {MeshesItself(script) ? "-save" : "-3", "-format", "msh41", "-bin"});
@@ -86,7 +87,7 @@ std::string MeshedByGmsh(const fs::path& geometry, const std::string& script, In
 }  // namespace
 
 std::string RunGmsh(const fs::path& script, const std::string& name, std::vector<std::string> flags) {
-  const PrivateFolder folder;
+  const TemporaryFolder folder;
   const fs::path mesh = folder.path() / "mesh.msh", log = folder.path() / "log";
   flags.insert(flags.begin(), {"gmsh", fs::absolute(script).string(), "-o", mesh.string()});
   const std::optional<int> status = RunProgram(std::move(flags), log.string());
@@ -120,6 +121,9 @@ std::string ReadMeshFile(const fs::path& path, const std::optional<fs::path>& fo
   if (IsBinaryGmsh(bytes)) return bytes;
   std::string text = DecodeText(std::move(bytes), Printable(path.string()));
   const MeshFormat format = FormatOfMesh(text);
+  if (format == MeshFormat::kGeometry && ReadingIsConfined())
+    RefuseFile(Printable(path.string()), 0,
+               "a geometry is a script, which no daemon runs. Send its mesh from Gmsh.");
   if (format == MeshFormat::kGeometry) return MeshedByGmsh(path, text, includes);
   if (format != MeshFormat::kInp) return text;
   std::vector<fs::path> open = {path};

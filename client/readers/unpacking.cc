@@ -3,6 +3,7 @@
 #include "client/platform.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/process/temporary_folder.h"
 
 namespace matident {
 
@@ -18,7 +19,7 @@ SeekableFile::SeekableFile(const TableInput& input, const std::string& head) : p
 }
 
 Contents Unpack(FileKind kind, const fs::path& path, const std::string& source) {
-  const PrivateFolder folder;
+  const TemporaryFolder folder;
   const fs::path output = folder.path() / "contents", log = folder.path() / "log";
   const std::optional<int> status = RunProgram(
       {ProgramBeside("matident-unpack"), fs::absolute(path).string(), output.string()}, log.string());

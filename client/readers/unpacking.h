@@ -6,6 +6,7 @@
 #include "client/readers/file_kind.h"
 #include "client/readers/files.h"
 #include "client/readers/table_scan.h"
+#include "core/process/temporary_folder.h"
 
 namespace matident {
 
@@ -17,7 +18,7 @@ class SeekableFile {
   const std::filesystem::path& path() const { return path_; }
 
  private:
-  std::optional<PrivateFolder> folder_;
+  std::optional<TemporaryFolder> folder_;
   std::filesystem::path path_;
 };
 

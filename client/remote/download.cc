@@ -8,10 +8,12 @@
 #include "client/job/stream_files.h"
 #include "core/base/text.h"
 #include "core/job/data/chunk.h"
+#include "core/job/data/raw_files.h"
 #include "core/job/spec/names.h"
 #include "core/job/spec/resolved_job.h"
 #include "core/mesh/formats/mesh_reader.h"
 #include "web/job_yaml.h"
+#include "web/report_data.h"
 
 namespace matident {
 namespace {
@@ -184,10 +186,23 @@ class Download {
   std::set<std::string> stems_;
 };
 
+// They get a folder of their own, since one of them may be called job.yaml.
+void DownloadOriginals(Connection& connection, const std::string& id, v1::JobSpec spec,
+                       const fs::path& folder) {
+  const std::string below = "files/";
+  connection.ReadStream(id, kRawStream,
+                        [&](const v1::Chunk& chunk) { WritePiece(chunk.file_piece(), folder / below); });
+  if (spec.has_identify()) return;
+  for (const NamedPath& named : PathsIn(spec)) named.path->insert(0, below);
+  WriteWholeFile(folder / "job.yaml", JobFileText(spec));
+}
+
 }  // namespace
 
 void DownloadJob(Connection& connection, const std::string& id, const fs::path& folder,
                  const Notify& notify) {
+  v1::JobSpec spec = connection.GetJobSpec(id);
+  if (spec.raw()) return DownloadOriginals(connection, id, std::move(spec), folder);
   Download(connection, id, folder, notify).Run();
 }
 

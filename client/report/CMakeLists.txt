@@ -1,1 +1,1 @@
-target_sources(matident_client PRIVATE html.cc tables.cc)
+target_sources(matident_documents PRIVATE html.cc tables.cc)

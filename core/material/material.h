@@ -32,6 +32,7 @@ struct MaterialTraits {
   bool rate_independent = false;
   bool meets_plane_stress = false;
   bool needs_start_gradient = false;
+  bool differenced = false;  // Its derivatives are differences, which have about seven digits.
 };
 
 // One implicit stage at many points, whose entries follow each other in each array.
@@ -61,6 +62,8 @@ class Material {
   virtual bool Update(const PointBatch<double>& batch) const = 0;
   virtual bool Update(const PointBatch<Dual>& batch) const = 0;
   virtual bool Update(const PointBatch<WideDual>& batch) const = 0;
+  // Where the search for plane stress at one point should begin: its small strain across the thickness.
+  virtual double GuessStrainAcross(const Dual* /*gradient*/, const Dual* /*start*/) const { return 0; }
 };
 
 // For a material whose member template Apply serves all number types.

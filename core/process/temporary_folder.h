@@ -9,11 +9,12 @@ namespace matident {
 // Only this user can enter it, and it goes with the object.
 class TemporaryFolder {
  public:
-  TemporaryFolder() {
+  explicit TemporaryFolder(bool for_socket = false) {
     std::error_code error;
     const std::filesystem::path parent = std::filesystem::temp_directory_path(error);
     // A socket inside it must fit into about a hundred bytes.
-    std::string pattern = (error || parent.native().size() > 70 ? "/tmp" : parent) / "matident-XXXXXX";
+    const bool is_too_deep = for_socket && parent.native().size() > 70;
+    std::string pattern = (error || is_too_deep ? "/tmp" : parent) / "matident-XXXXXX";
     if (mkdtemp(pattern.data()) == nullptr)
       throw std::system_error(errno, std::generic_category(), "cannot create " + pattern);
     path_ = std::filesystem::absolute(pattern);

@@ -3,11 +3,11 @@
 #pragma once
 
 #include <poll.h>
-#include <sched.h>
 #include <sys/socket.h>
 
 #include <array>
 #include <atomic>
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 
@@ -32,7 +32,7 @@ struct RoutineCall {
 inline int ComponentOf(int entry, int tensor_size) { return tensor_size == 3 && entry == 2 ? 3 : entry; }
 
 // One direction of the exchange. A wait first spins for about as long as a batch takes, and then sleeps on a
-// socket.
+// socket. Where spinning does not pay, as when both processes share a core, it is tried only now and then.
 class Doorbell {
  public:
   enum class Wait { kRung, kSilent, kClosed };
@@ -43,9 +43,7 @@ class Doorbell {
   }
 
   Wait Await(uint32_t count, int socket, int milliseconds) {
-    constexpr int kSpins = 400;
-    for (int spin = 0; spin < kSpins && count_ != count; ++spin) sched_yield();
-    if (count_ == count) return Wait::kRung;
+    if (SpinsTo(count)) return Wait::kRung;
     sleeps_ = 1;
     pollfd bell{socket, POLLIN, 0};
     std::array<char, 64> rings{};
@@ -57,6 +55,19 @@ class Doorbell {
   }
 
  private:
+  bool SpinsTo(uint32_t count) {
+    constexpr auto kLongestSpin = std::chrono::microseconds(300);
+    constexpr uint32_t kMostMisses = 4, kWaitsPerTry = 128;
+    if (misses_ < kMostMisses || count % kWaitsPerTry == 0) {
+      const auto end = std::chrono::steady_clock::now() + kLongestSpin;
+      while (count_ != count && std::chrono::steady_clock::now() < end) {
+      }
+      misses_ = count_ == count ? 0 : misses_ + 1;
+    }
+    return count_ == count;
+  }
+
+  alignas(64) uint32_t misses_;  // In a row. Only the side that waits uses it.
   alignas(64) std::atomic<uint32_t> count_;
   std::atomic<uint32_t> sleeps_;
 };

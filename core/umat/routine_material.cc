@@ -34,12 +34,20 @@ class RoutineMaterial final : public GenericMaterial<RoutineMaterial> {
             .yields = form_.yields(),
             .rate_independent = !form_.viscous(),
             .meets_plane_stress = plane_,
-            .needs_start_gradient = form_.finite};
+            .needs_start_gradient = form_.finite,
+            .differenced = true};
+  }
+
+  // An elastic increment keeps the stress across at 0 if  d e_zz = -lambda / (lambda + 2 mu) (d e_xx + d
+  // e_yy)
+  double GuessStrainAcross(const Dual* gradient, const Dual* start) const override {
+    const Dual* strain = start + kStrain;
+    return strain[2].a - lateral_ratio_ * (gradient[0].a - strain[0].a + gradient[4].a - strain[1].a);
   }
 
   template <typename T>
   bool Apply(const PointBatch<T>& batch) const {
-    FindShearModulus(batch.parameters);
+    FindModuli(batch.parameters);
     for (std::ptrdiff_t next = 0; next < batch.count;) {
       moves_.clear();
       for (; next < batch.count && moves_.size() + 1 + WideDual::DIMENSION <= routine_.capacity(); ++next) {
@@ -83,18 +91,19 @@ class RoutineMaterial final : public GenericMaterial<RoutineMaterial> {
   };
 
   template <typename T>
-  void FindShearModulus(std::span<const T> parameters) const {
+  void FindModuli(std::span<const T> parameters) const {
     constexpr double kShear = 1e-7;
     if (twice_shear_modulus_ && std::ranges::equal(parameters, shear_parameters_, {}, ValueOf<T>)) return;
     shear_parameters_.clear();
     for (const T& parameter : parameters) shear_parameters_.push_back(ValueOf(parameter));
     RoutineCall& call = routine_.call(0) = FirstCall(kInstant);
-    SetIncrement(Tensor3::Zero(), FromAbaqus({0, 0, 0, kShear, 0, 0}, 1), call);
+    SetIncrement(Tensor3::Zero(), FromAbaqus({kShear, 0, 0, kShear, 0, 0}, 1), call);
     for (size_t k = 0; k < form_.props.size(); ++k)
       routine_.props(0)[k] = form_.props[k].Of<double>(shear_parameters_);
     std::ranges::copy(routine_.habits.initial_state, routine_.state(0).begin());
     routine_.Run(1, form_.finite);
     twice_shear_modulus_ = call.stress[3] > 0 ? call.stress[3] / kShear : HUGE_VAL;
+    lateral_ratio_ = call.stress[0] > 0 ? call.stress[2] / call.stress[0] : 0;
   }
 
   void SetIncrement(const Tensor3& before, const Tensor3& after, RoutineCall& call) const {
@@ -233,6 +242,7 @@ class RoutineMaterial final : public GenericMaterial<RoutineMaterial> {
   mutable std::vector<double> base_, moved_;  // A call's nominal stress, then its internal variables.
   mutable std::vector<double> shear_parameters_;
   mutable std::optional<double> twice_shear_modulus_;  // At rest, under those.
+  mutable double lateral_ratio_ = 0;                   // lambda / (lambda + 2 mu), likewise.
 };
 
 }  // namespace

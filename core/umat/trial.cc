@@ -32,12 +32,12 @@ class RoutineTrials {
     for (const double amplitude : {5e-2, 5e-3, 5e-4}) {
       try {
         if (const auto behaviour = BehaviourUpTo(amplitude))
-          return {reads_gradient, *behaviour, tangent_error_};
+          return {reads_gradient, *behaviour, tangent_error_, IsOfFirstOrder(amplitude)};
       } catch (const RoutineFailure& failure) {
         if (failure.hung()) throw;
       }
     }
-    return {reads_gradient, RoutineForm::Behaviour::kViscoplastic, tangent_error_};
+    return {reads_gradient, RoutineForm::Behaviour::kViscoplastic, tangent_error_, true};
   }
 
  private:
@@ -167,6 +167,26 @@ class RoutineTrials {
     if (differ((*fast)[kEarly], (*slow)[kEarly])) return kViscoelastic;
     if (differ((*fast)[kSteps], (*slow)[kSteps])) return kViscoplastic;
     return differ((*usual)[kSteps - 2], (*usual)[kSteps + 2]) ? kPlastic : kElastic;
+  }
+
+  // A ramp is taken in 1, 2 and 4 increments. Under the shortest duration at which that matters, the changes
+  // halve if the routine is of first order, and fall to a quarter if it is of second.
+  bool IsOfFirstOrder(double amplitude) {
+    constexpr double kLeastChange = 1e-5, kLargestRatio = 3;
+    const auto stress_after = [&](double duration, int increments) {
+      std::optional<TrialPoint> point = AtRest();
+      for (int k = 1; k <= increments && point; ++k)
+        point =
+            Step(*point, std::min(amplitude, 1e-3) * k / increments * UnitStrain(3), duration / increments);
+      return point ? point->call.stress[3] : NAN;
+    };
+    for (int decade = -8; decade <= 6; ++decade) {
+      const double duration = std::pow(10, decade), middle = stress_after(duration, 2);
+      const double coarse = stress_after(duration, 1) - middle, fine = middle - stress_after(duration, 4);
+      if (std::abs(coarse) > kLeastChange * std::abs(middle))
+        return std::abs(coarse) < kLargestRatio * std::abs(fine);
+    }
+    return false;
   }
 
   Routine& routine_;

@@ -14,6 +14,7 @@ struct RoutineTrial {
   RoutineForm::Behaviour behaviour;
   // The largest error of DDSDDE along the path, over the size of the true tangent.
   double tangent_error;
+  bool first_order;  // Its own error in time falls only as the step does, as that of backward Euler.
 };
 
 // Also sets the routine's habits. It is tried at finite strain if `finite` says so, or else if it reads

@@ -11,6 +11,39 @@
 #include "core/job/state.h"
 
 namespace matident {
+namespace {
+
+bool Matches(const v1::Job& job, const std::string& query) {
+  const std::string grade = job.grade() == v1::GRADE_UNSPECIFIED ? "" : EnumWord(job.grade());
+  const std::string text =
+      Lowercase(Join({job.id(), job.name(), job.owner(), job.law(), EnumWord(job.state()), grade}, " "));
+  const std::string words = Lowercase(query);
+  return std::ranges::all_of(Split(words, ' '),
+                             [&](std::string_view word) { return text.find(word) != std::string::npos; });
+}
+
+// What a job's record takes from its spec. Throws InputError.
+v1::Job RecordOf(const v1::JobSpec& spec, bool previews) {
+  v1::Job job;
+  job.set_name(spec.name());
+  job.set_method(v1::METHOD_LEAST_SQUARES);
+  job.set_law(spec.model().material().law());
+  job.set_look_only(spec.identify().look_only());
+  if (!spec.has_identify()) {
+    const ResolvedJob valid = ValidateJob(spec);
+    job.set_method(valid.method().id);
+    job.set_previews(previews && !valid.live() && !spec.has_simulation());
+  }
+  if (spec.raw() || spec.has_identify()) ValidateRawJob(spec);
+  for (const StreamInfo& info : SentStreamsOf(spec)) {
+    v1::Stream& stream = *job.add_streams();
+    stream.set_name(info.name);
+    stream.set_kind(info.kind);
+  }
+  return job;
+}
+
+}  // namespace
 
 Jobs::Jobs(StateFolder& folder, const Limits& limits) : folder_(folder), limits_(limits), store_(folder) {
   for (const std::string& id : store_.InState(v1::JOB_STATE_RUNNING)) {
@@ -108,12 +141,13 @@ v1::Job Jobs::Create(const std::string& owner, const v1::JobSpec& spec, const st
   if (request_id.size() > kLongestRequestId) throw InputError("a request id may have 200 bytes at most.");
   if (const std::string refusal = RefusalOfCode(owner, spec); !refusal.empty())
     throw ServiceError(ServiceError::Kind::kDenied, refusal);
-  const ResolvedJob valid = ValidateJob(spec);
+  v1::Job job = RecordOf(spec, previews);
   if (spec.ranks() > limits_.ranks)
     RefuseKey("ranks", "this daemon allows {} at most. Use fewer, or raise its --max-ranks.", limits_.ranks);
   const std::lock_guard lock(mutex_);
   if (const std::optional<v1::Job> earlier = store_.FindByRequest(owner, request_id)) {
-    if (google::protobuf::util::MessageDifferencer::Equals(spec, store_.Spec(earlier->id())))
+    const bool was_replaced = spec.has_identify() && HasResult(*earlier) && earlier->name() == spec.name();
+    if (was_replaced || google::protobuf::util::MessageDifferencer::Equals(spec, store_.Spec(earlier->id())))
       return Current(*earlier);
     throw InputError("this request id already belongs to another job. Use a new one for each job.");
   }
@@ -125,19 +159,10 @@ v1::Job Jobs::Create(const std::string& owner, const v1::JobSpec& spec, const st
         fmt::format(
             "{} has {} jobs that have not ended, which is the daemon's --max-queue. Wait, or cancel some.",
             owner, limits_.queue));
-  v1::Job job;
   job.set_id(RandomName(10));
-  job.set_name(spec.name());
   job.set_owner(owner);
   job.set_state(v1::JOB_STATE_WAITING);
-  job.set_method(valid.method().id);
-  job.set_previews(previews && !valid.live() && !spec.has_simulation());
   *job.mutable_create_time() = *job.mutable_data_time() = google::protobuf::util::TimeUtil::GetCurrentTime();
-  for (const StreamInfo& info : StreamsOf(spec)) {
-    v1::Stream& stream = *job.add_streams();
-    stream.set_name(info.name);
-    stream.set_kind(info.kind);
-  }
   // The check of a formula has no data to wait for.
   if (job.streams().empty()) job.set_state(v1::JOB_STATE_QUEUED);
   store_.Insert(job, spec, request_id);
@@ -148,18 +173,34 @@ v1::Job Jobs::Create(const std::string& owner, const v1::JobSpec& spec, const st
 
 v1::Job Jobs::Get(const std::string& id) { return Current(store_.Get(id)); }
 
-v1::ListJobsResponse Jobs::List(const User& user, unsigned page_size, const std::string& page_token) {
+v1::ListJobsResponse Jobs::List(const User& user, const v1::ListJobsRequest& request) {
+  const std::string& page_token = request.page_token();
   const std::optional<double> before = page_token.empty() ? 1e18 : ParseNumber(page_token);
   if (!before || !(*before >= 0 && *before <= 1e18))
     throw InputError("the page token is not one that this daemon gave out.");
-  const size_t count = page_size == 0 ? 50 : std::min(page_size, 500U);
-  const auto jobs = store_.List(user.admin ? "" : user.name, static_cast<int64_t>(*before),
-                                static_cast<int64_t>(count) + 1);
+  const int count = static_cast<int>(request.page_size() == 0 ? 50 : std::min(request.page_size(), 500U));
   v1::ListJobsResponse page;
-  for (size_t i = 0; i < std::min(count, jobs.size()); ++i)
-    (*page.add_jobs() = Current(jobs[i].second)).clear_streams();
-  if (jobs.size() > count) page.set_next_page_token(std::to_string(jobs[count - 1].first));
-  return page;
+  for (auto position = static_cast<int64_t>(*before);;) {
+    const auto jobs = store_.List(user.admin ? "" : user.name, position, count + 1);
+    for (const auto& [own_position, stored] : jobs) {
+      v1::Job job = Current(stored);
+      job.clear_streams();
+      const bool matches = Matches(job, request.query());
+      if (matches && page.jobs_size() == count) {
+        page.set_next_page_token(std::to_string(position));
+        return page;
+      }
+      if (matches) *page.add_jobs() = std::move(job);
+      position = own_position;
+    }
+    if (std::ssize(jobs) <= count) return page;
+  }
+}
+
+std::string Jobs::SearchSoFar(const std::string& id) {
+  const std::shared_ptr<Running> running = RunningOf(id);
+  const std::lock_guard view(view_mutex_);
+  return running ? running->search : "";
 }
 
 v1::Job Jobs::Share(const std::string& id, const v1::Grant& grant) {

@@ -10,6 +10,7 @@
 #include <optional>
 #include <string>
 
+#include "core/job/data/raw_files.h"
 #include "matident/internal/worker.pb.h"
 #include "server/access/users.h"
 #include "server/jobs/change_signal.h"
@@ -42,6 +43,12 @@ uint64_t ExtentOf(const Streams& streams) {
 // calls. A refusal is a ServiceError or an InputError.
 class Jobs {
  public:
+  // The files of a raw stream, after so many of its chunks.
+  struct RawIndex {
+    RawFiles files;
+    uint64_t chunks = 0;
+  };
+
   // The writing end of a stream, which all calls that upload to it share. So the call of a client that has
   // vanished cannot keep its successor out.
   struct OpenStream {
@@ -57,6 +64,8 @@ class Jobs {
     std::optional<ChunkWriter> writer;
     std::optional<double> last_time;
     Room room;
+    std::filesystem::path path;
+    std::shared_ptr<RawIndex> index;  // Of a raw stream.
   };
 
   struct Attempt {
@@ -83,7 +92,7 @@ class Jobs {
                  bool previews = false);
   v1::Job Get(const std::string& id);
   v1::JobSpec GetSpec(const std::string& id) { return store_.Spec(id); }
-  v1::ListJobsResponse List(const User& user, unsigned page_size, const std::string& page_token);
+  v1::ListJobsResponse List(const User& user, const v1::ListJobsRequest& request);
   v1::Job Share(const std::string& id, const v1::Grant& grant);
   v1::Job Cancel(const std::string& id);
   void Delete(const std::string& id);
@@ -91,6 +100,8 @@ class Jobs {
   // Of OutputParts. Null if the job wrote none.
   std::unique_ptr<ChunkReader> ReadOutput(const std::string& id);
   v1::Checksums Checksums(const std::string& id);
+  // The candidates of a running search for the law, as JSON. May be empty.
+  std::string SearchSoFar(const std::string& id);
   // As ChangeSignal::Await.
   uint64_t AwaitChange(const std::string& id, uint64_t seen);
   // As StateFolder::Freeze.
@@ -99,9 +110,12 @@ class Jobs {
   std::string Metrics();
 
   std::shared_ptr<OpenStream> Open(const std::string& id, const std::string& stream);
-  void Append(OpenStream& stream, uint64_t number, const v1::Chunk& chunk);
+  // Without a number, it is the next.
+  void Append(OpenStream& stream, std::optional<uint64_t> number, const v1::Chunk& chunk);
   v1::Stream Sync(OpenStream& stream);
   v1::Stream GetStream(const std::string& id, const std::string& stream);
+  // Of a job with raw files: what is synced of each.
+  RawFiles FilesOf(const std::string& id);
   // Null if it has no chunk.
   std::unique_ptr<ChunkReader> ReadStream(const std::string& id, const std::string& stream);
   // Fills and seals each open stream of `job` for which `source` has a sealed one of that name and kind.
@@ -145,7 +159,7 @@ class Jobs {
     // Guarded by Jobs::view_mutex_. Progress is not worth a write to disk.
     internal::ReportRequest latest;
     std::vector<double> unheard;  // For how many seconds, of each rank.
-    std::string waits_for;
+    std::string waits_for, search;
     bool needs_slot = true;
 
     std::mutex files_mutex;  // Guards those below. Taken before Jobs::mutex_.
@@ -193,11 +207,13 @@ class Jobs {
   std::atomic<bool> draining_ = false, stopping_ = false;
   std::atomic<uint64_t> received_bytes_ = 0, attempts_ = 0, crashes_ = 0;
 
-  std::mutex mutex_;  // Makes each change of a record one step, and guards the five below.
+  std::mutex mutex_;  // Makes each change of a record one step, and guards those below.
   std::condition_variable claimable_;
   std::map<std::filesystem::path, std::weak_ptr<OpenStream>> open_streams_;
+  // They outlast the calls, each of which would else read the whole stream.
+  std::map<std::filesystem::path, std::shared_ptr<RawIndex>> raw_indices_;
   std::map<std::string, uint64_t> last_turns_;  // For each user, the count of attempts when one was theirs.
-  double seconds_up_ = 0, next_expiry_ = 0;
+  double seconds_up_ = 0, next_expiry_ = 0, next_sweep_ = 0;
 
   std::mutex view_mutex_;                                    // Taken last, and never held for long.
   std::map<std::string, std::shared_ptr<Running>> running_;  // By job, while its state is running.

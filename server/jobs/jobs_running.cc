@@ -62,15 +62,17 @@ internal::Assignment Jobs::Assignment(const std::string& token) {
   // The daemon may have been started anew since it took the job.
   if (const std::string refusal = RefusalOfCode(running->owner, assignment.spec()); !refusal.empty()) {
     const std::lock_guard lock(mutex_);
-    if (v1::Job job = store_.Get(running->job_id); !HasEnded(job)) Fail(job, refusal);
+    if (v1::Job refused = store_.Get(running->job_id); !HasEnded(refused)) Fail(refused, refusal);
     throw ServiceError(ServiceError::Kind::kDenied, refusal);
   }
   assignment.set_trusts_code(limits_.trusts_code);
   assignment.set_previews(running->previews);
-  assignment.set_checkpoints(limits_.checkpoints && !running->previews);
+  const v1::Job job = store_.Get(running->job_id);
+  // How far growing raw files have been read differs from one attempt to the next.
+  const bool follows_files = assignment.spec().raw() && !HasAllData(job);
+  assignment.set_checkpoints(limits_.checkpoints && !running->previews && !follows_files);
   assignment.set_memory_bytes(limits_.memory * kGigabyte);
-  if (const v1::Job job = store_.Get(running->job_id); job.has_checkpoint())
-    *assignment.mutable_checkpoint() = job.checkpoint();
+  if (job.has_checkpoint()) *assignment.mutable_checkpoint() = job.checkpoint();
   return assignment;
 }
 
@@ -191,6 +193,8 @@ void Jobs::Report(const internal::ReportRequest& report) {
   {
     const std::lock_guard view(view_mutex_);
     running->latest = report;
+    running->latest.clear_search();
+    if (!report.search().empty()) running->search = report.search();
   }
   signal_.Notify(running->job_id);
   if (report.progress().waiting_for().empty() || was_silent) return;
@@ -240,6 +244,10 @@ void Jobs::Finish(const internal::FinishRequest& request) {
   WarnOfConflicts(job, result);
   result.set_job_id(job.id());
   *job.mutable_parameters() = result.parameters();
+  job.set_grade(result.verdict().grade());
+  job.set_law(result.law());
+  // Should the daemon die between these two, the next attempt fits the job that was found.
+  if (request.has_spec()) store_.ReplaceSpec(job, request.spec());
   Leave(job, result.converged() ? v1::JOB_STATE_CONVERGED : v1::JOB_STATE_NOT_CONVERGED, &result);
 }
 

@@ -33,6 +33,29 @@ void RequireOpen(const v1::Job& job, const v1::Stream& stream) {
                        fmt::format("the stream {} is sealed and takes no more data.", Quoted(stream.name())));
 }
 
+Jobs::RawIndex IndexOf(const std::filesystem::path& path, const LogPosition& end) {
+  Jobs::RawIndex index{.chunks = end.chunks};
+  if (end.chunks == 0) return index;
+  ChunkReader reader(path, end);
+  for (v1::Chunk chunk; reader.Next(chunk);) index.files.Add(chunk.file_piece());
+  return index;
+}
+
+// It needs the stream's mutex. The index is stale after a restart, and where chunks were dropped.
+RawFiles& CurrentFiles(Jobs::OpenStream& stream) {
+  const LogPosition& written = stream.writer->written();
+  if (stream.index->chunks != written.chunks) *stream.index = IndexOf(stream.path, written);
+  return stream.index->files;
+}
+
+void RequireNextOfFile(const RawFiles& files, const v1::FilePiece& piece) {
+  files.RequirePlaceFor(piece.path());
+  if (const uint64_t next = files.OffsetFor(piece); piece.offset() != next)
+    throw ServiceError(
+        ServiceError::Kind::kOutOfOrder,
+        fmt::format("{} goes on at byte {}, not {}.", Quoted(piece.path()), next, piece.offset()));
+}
+
 }  // namespace
 
 void Jobs::QueueIfReady(v1::Job& job) {
@@ -87,19 +110,26 @@ std::shared_ptr<Jobs::OpenStream> Jobs::Open(const std::string& id, const std::s
     open->kind = record.kind();
     open->writer.emplace(path, PositionOf(record));
     open->room = RoomFor(job, record.synced_bytes());
+    open->path = path;
+    if (open->kind == v1::STREAM_KIND_RAW) {
+      constexpr size_t kMostIndices = 32;
+      if (raw_indices_.size() > kMostIndices)
+        std::erase_if(raw_indices_, [](const auto& entry) { return entry.second.use_count() == 1; });
+      open->index = raw_indices_.try_emplace(path, std::make_shared<RawIndex>()).first->second;
+    }
     open_streams_[path] = open;
   }
   return open;
 }
 
-void Jobs::Append(OpenStream& stream, uint64_t number, const v1::Chunk& chunk) {
+void Jobs::Append(OpenStream& stream, std::optional<uint64_t> given_number, const v1::Chunk& chunk) {
   // The limits of a job and a user see only what is on record.
   constexpr uint64_t kMostUnsyncedBytes = uint64_t{64} << 20U;
   CheckChunk(chunk, stream.kind, stream.name);
   const std::string record = chunk.SerializeAsString();
   std::unique_lock lock(stream.mutex);
   ChunkWriter& writer = *stream.writer;
-  const uint64_t next = writer.written().chunks;
+  const uint64_t next = writer.written().chunks, number = given_number.value_or(next);
   if (number > next)
     throw ServiceError(ServiceError::Kind::kOutOfOrder,
                        fmt::format("{} expects chunk {}, not {}.", Quoted(stream.name), next, number));
@@ -117,6 +147,7 @@ void Jobs::Append(OpenStream& stream, uint64_t number, const v1::Chunk& chunk) {
             "a time.",
             Quoted(stream.name), number));
   }
+  if (stream.index) RequireNextOfFile(CurrentFiles(stream), chunk.file_piece());
   try {
     if (stream.kind == v1::STREAM_KIND_FILE &&
         static_cast<double>(writer.written().bytes + record.size()) > limits_.mesh * kGigabyte)
@@ -130,6 +161,10 @@ void Jobs::Append(OpenStream& stream, uint64_t number, const v1::Chunk& chunk) {
     throw;
   }
   received_bytes_ += record.size();
+  if (stream.index) {
+    stream.index->files.Add(chunk.file_piece());
+    ++stream.index->chunks;
+  }
   if (const std::optional<double> time = LastTimeOf(chunk)) stream.last_time = time;
   if (writer.written().bytes - writer.synced().bytes < kMostUnsyncedBytes) return;
   lock.unlock();
@@ -158,6 +193,19 @@ v1::Stream Jobs::Sync(OpenStream& stream) {
 v1::Stream Jobs::GetStream(const std::string& id, const std::string& stream) {
   const v1::Job job = Get(id);
   return job.streams(StreamIndex(job, stream));
+}
+
+RawFiles Jobs::FilesOf(const std::string& id) {
+  const v1::Job job = store_.Get(id);
+  const int index = StreamIndex(job, kRawStream);
+  if (HasEnded(job) || HasAllData(job))
+    return IndexOf(store_.StreamPath(id, index), PositionOf(job.streams(index))).files;
+  const std::shared_ptr<OpenStream> stream = Open(id, kRawStream);
+  std::unique_lock lock(stream->mutex);
+  RawFiles files = CurrentFiles(*stream);
+  lock.unlock();
+  Sync(*stream);
+  return files;
 }
 
 std::unique_ptr<ChunkReader> Jobs::ReadStream(const std::string& id, const std::string& stream) {
@@ -191,7 +239,8 @@ v1::Checksums Jobs::Checksums(const std::string& id) {
     v1::Checksum& checksum = *checksums.add_streams();
     try {
       ChunkReader chunks(store_.StreamPath(id, s), PositionOf(job.streams(s)));
-      checksum = ChecksumOf(chunks);
+      const bool is_raw = job.streams(s).kind() == v1::STREAM_KIND_RAW;
+      checksum = is_raw ? ChecksumOfRaw(chunks, *checksums.mutable_files()) : ChecksumOf(chunks);
     } catch (const ServiceError& error) {
       // A job that has failed for that reason still gets its report.
       if (error.kind() != ServiceError::Kind::kDataLoss) throw;

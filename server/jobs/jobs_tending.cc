@@ -25,6 +25,12 @@ void Jobs::Tend(double seconds) {
   }
   ParkSilentJobs();
   ExpireWaitingJobs(seconds);
+  if (seconds_up_ >= next_sweep_) {
+    next_sweep_ = seconds_up_ + kSecondsPerDay / 24;
+    for (const std::string& id :
+         store_.LooksEndedBefore(std::time(nullptr) - static_cast<int64_t>(kSecondsPerDay)))
+      store_.Remove(id);
+  }
   if (limits_.keep_days == 0) return;
   for (const std::string& id :
        store_.EndedBefore(std::time(nullptr) - static_cast<int64_t>(kSecondsPerDay * limits_.keep_days))) {

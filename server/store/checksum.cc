@@ -71,4 +71,27 @@ v1::Checksum ChecksumOf(ChunkReader& chunks) {
   return checksum;
 }
 
+v1::Checksum ChecksumOfRaw(ChunkReader& chunks, google::protobuf::RepeatedPtrField<v1::Checksum>& files) {
+  std::map<std::string, std::pair<Sha256, uint64_t>> so_far;
+  for (v1::Chunk chunk; chunks.Next(chunk);) {
+    const v1::FilePiece& piece = chunk.file_piece();
+    if (piece.restart()) so_far.erase(piece.path());
+    auto& [hash, size] = so_far[piece.path()];
+    hash.Add(piece.content());
+    size += piece.content().size();
+  }
+  Sha256 whole;
+  v1::Checksum checksum;
+  for (auto& [path, state] : so_far) {
+    v1::Checksum& file = *files.Add();
+    file.set_stream(path);
+    file.set_sha256(state.first.Finish());
+    file.set_count(state.second);
+    whole.Add(path + " " + file.sha256() + "\n");
+    checksum.set_count(checksum.count() + file.count());
+  }
+  checksum.set_sha256(whole.Finish());
+  return checksum;
+}
+
 }  // namespace matident

@@ -49,6 +49,7 @@ void JobStore::Insert(const v1::Job& job, const v1::JobSpec& spec, const std::st
 }
 
 int64_t JobStore::PriorityOf(const v1::Job& job) {
+  if (job.look_only()) return kLook;
   if (std::ranges::all_of(job.streams(), &v1::Stream::sealed)) return kComplete;
   return job.previews() ? kPreviews : kLive;
 }
@@ -68,6 +69,11 @@ void JobStore::Update(const v1::Job& job, const v1::Result* result) {
       "?",
       {readers, job.state(), PriorityOf(job), static_cast<int64_t>(BytesOf(job)),
        HasEnded(job) ? job.end_time().seconds() : 0, Database::Blob{job.SerializeAsString()}, job.id()});
+}
+
+void JobStore::ReplaceSpec(const v1::Job& job, const v1::JobSpec& spec) {
+  database_.Run("UPDATE specs SET spec = ? WHERE id = ?",
+                {Database::Blob{spec.SerializeAsString()}, job.id()});
 }
 
 void JobStore::Remove(const std::string& id) {
@@ -106,6 +112,10 @@ std::vector<std::string> JobStore::EndedBefore(int64_t seconds) {
   return FirstCells(database_.Run("SELECT id FROM jobs WHERE ended < ? LIMIT 100", {seconds}));
 }
 
+std::vector<std::string> JobStore::LooksEndedBefore(int64_t seconds) {
+  return FirstCells(database_.Run("SELECT id FROM jobs WHERE ended < ? AND live = ?", {seconds, kLook}));
+}
+
 std::vector<JobStore::Candidate> JobStore::Candidates() {
   std::vector<Candidate> candidates;
   for (const Database::Row& row :
@@ -119,9 +129,10 @@ std::vector<JobStore::Candidate> JobStore::Candidates() {
 std::vector<std::pair<int64_t, v1::Job>> JobStore::List(const std::string& reader, int64_t before,
                                                         int64_t count) {
   std::vector<std::pair<int64_t, v1::Job>> jobs;
-  for (const Database::Row& row : database_.Run("SELECT position, job FROM jobs WHERE position < ? AND "
-                                                "instr(readers, ?) ORDER BY position DESC LIMIT ?",
-                                                {before, reader.empty() ? "/" : "/" + reader + "/", count})) {
+  for (const Database::Row& row :
+       database_.Run("SELECT position, job FROM jobs WHERE position < ? AND "
+                     "live != ? AND instr(readers, ?) ORDER BY position DESC LIMIT ?",
+                     {before, kLook, reader.empty() ? "/" : "/" + reader + "/", count})) {
     jobs.emplace_back(std::stoll(row[0]), ParseStored<v1::Job>(row[1]));
   }
   return jobs;

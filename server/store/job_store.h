@@ -18,8 +18,8 @@ uint64_t BytesOf(const v1::Job& job);
 // Calls that name an unknown job throw ServiceError.
 class JobStore {
  public:
-  // Of a queued job, which the column "live" holds.
-  static constexpr int64_t kPreviews = -1, kComplete = 0, kLive = 1;
+  // Of a queued job, which the column "live" holds. A user waits for a look at raw files.
+  static constexpr int64_t kPreviews = -1, kComplete = 0, kLive = 1, kLook = 2;
 
   // The oldest queued job of one user, among those of one priority.
   struct Candidate {
@@ -32,6 +32,7 @@ class JobStore {
 
   void Insert(const v1::Job& job, const v1::JobSpec& spec, const std::string& request_id);
   void Update(const v1::Job& job, const v1::Result* result = nullptr);
+  void ReplaceSpec(const v1::Job& job, const v1::JobSpec& spec);
   void Remove(const std::string& id);
 
   v1::Job Get(const std::string& id);
@@ -40,10 +41,11 @@ class JobStore {
   std::optional<v1::Job> FindByRequest(const std::string& owner, const std::string& request_id);
   std::vector<std::string> InState(v1::JobState state);
   std::vector<std::string> EndedBefore(int64_t seconds);
+  std::vector<std::string> LooksEndedBefore(int64_t seconds);
   // Oldest first.
   std::vector<Candidate> Candidates();
   // Up to `count` jobs, newest first, that are older than the position `before`; each with its position. Only
-  // those that `reader` may read, unless that is empty.
+  // those that `reader` may read, unless that is empty, and no looks.
   std::vector<std::pair<int64_t, v1::Job>> List(const std::string& reader, int64_t before, int64_t count);
   double BytesOfUser(const std::string& owner);
   double UnendedOfUser(const std::string& owner);

@@ -1,1 +1,1 @@
-target_sources(matident_daemon PRIVATE routes.cc web_server.cc)
+target_sources(matident_daemon PRIVATE job_routes.cc request.cc routes.cc web_server.cc)

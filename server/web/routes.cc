@@ -1,14 +1,14 @@
 #include "server/web/routes.h"
 
 #include <httplib.h>
+#include <spdlog/spdlog.h>
 
 #include "core/base/error.h"
-#include "core/job/state.h"
 #include "proto/json.h"
-#include "proto/transport.h"
 #include "server/rpc/caller.h"
+#include "server/web/job_routes.h"
+#include "server/web/request.h"
 #include "web/assets.h"
-#include "web/report_data.h"
 
 namespace matident {
 namespace {
@@ -21,35 +21,73 @@ int HttpStatusOf(ServiceError::Kind kind) {
       return 403;
     case ServiceError::Kind::kNotFound:
       return 404;
+    case ServiceError::Kind::kWrongState:
+    case ServiceError::Kind::kOutOfOrder:
+    case ServiceError::Kind::kConflict:
+      return 409;
+    case ServiceError::Kind::kExhausted:
+      return 429;
+    case ServiceError::Kind::kStopping:
+      return 503;
     default:
       return 500;
   }
 }
 
-// Another site can give its own name this machine's address, and would then read an open daemon through the
-// user's browser.
-void RequireLocalName(const httplib::Request& request) {
-  const std::string host = request.get_header_value("Host");
-  const bool has_port = host.find(':') != std::string::npos && !host.ends_with(']');
-  if (!Address(has_port ? host : host + ":80").is_local())
-    throw ServiceError(ServiceError::Kind::kDenied, "a daemon without logins answers only to localhost.");
+void Refuse(httplib::Response& response, int status, const std::string& message) {
+  response.status = status;
+  if (status == 401) response.set_header("WWW-Authenticate", "Bearer");
+  response.set_content(message, "text/plain; charset=utf-8");
 }
 
-// A job that has not ended is asked for again and again, so its data is not read.
-ReportData ReportOf(Jobs& jobs, v1::Job job) {
-  const std::string id = job.id();
-  ReportData data{std::move(job), jobs.GetSpec(id)};
-  if (HasEnded(data.job)) data.checksums = jobs.Checksums(id);
-  if (!HasResult(data.job)) return data;
-  data.result = jobs.GetResult(id);
-  const std::unique_ptr<ChunkReader> output = jobs.ReadOutput(id);
-  for (v1::OutputPart part; output && output->Next(part);) data.Take(part);
-  return data;
+void Answer(const Route& route, WebCall call, bool local) {
+  try {
+    RequireOwnSite(call.request);
+    if (!call.calls.users().required()) RequireOwnName(call.request, local);
+    call.login = Users::KeyOf(BearerToken(call.request.get_header_value("Authorization")), "");
+    call.user();
+    route.answer(call);
+  } catch (const ServiceError& error) {
+    Refuse(call.response, HttpStatusOf(error.kind()), error.what());
+  } catch (const InputError& error) {
+    Refuse(call.response, 400, (error.key().empty() ? "" : error.key() + ": ") + error.what());
+  } catch (const std::exception& error) {
+    spdlog::error("a request failed: {}", error.what());
+    Refuse(call.response, 500, error.what());
+  }
+}
+
+// The library would read the body of any other request into memory, whatever its size.
+httplib::Server::HandlerResponse RefuseUnknownChange(const httplib::Request& request,
+                                                     httplib::Response& response) {
+  const auto is_meant = [&](const Route& route) {
+    return route.method == request.method && std::regex_match(request.path, std::regex(route.pattern));
+  };
+  if (request.method == "GET" || request.method == "HEAD" || std::ranges::any_of(JobRoutes(), is_meant))
+    return httplib::Server::HandlerResponse::Unhandled;
+  Refuse(response, 404, "there is no such route.");
+  return httplib::Server::HandlerResponse::Handled;
+}
+
+void AddRoute(httplib::Server& http, const Route& route, JobCalls& calls, bool local) {
+  const auto with_body = [&route, &calls, local](const httplib::Request& request, httplib::Response& response,
+                                                 const httplib::ContentReader& body) {
+    Answer(route, {calls, request, &body, response}, local);
+  };
+  if (route.method == "POST") http.Post(route.pattern, with_body);
+  if (route.method == "PUT") http.Put(route.pattern, with_body);
+  if (route.method == "DELETE") http.Delete(route.pattern, with_body);
+  if (route.method != "GET") return;
+  http.Get(route.pattern,
+           [&route, &calls, local](const httplib::Request& request, httplib::Response& response) {
+             Answer(route, {calls, request, nullptr, response}, local);
+           });
 }
 
 }  // namespace
 
-void AddRoutes(httplib::Server& http, Jobs& jobs, const Users& users, bool local) {
+void AddRoutes(httplib::Server& http, JobCalls& calls, bool local) {
+  http.set_pre_routing_handler(RefuseUnknownChange);
   http.set_default_headers({{"Content-Security-Policy",
                              "default-src 'self'; img-src data:; form-action 'none'; frame-ancestors 'none'"},
                             {"X-Content-Type-Options", "nosniff"},
@@ -63,43 +101,10 @@ void AddRoutes(httplib::Server& http, Jobs& jobs, const Users& users, bool local
   open("/style\\.css", kStyleSheet, "text/css; charset=utf-8");
   open("/plots\\.js", kPlotScript, "text/javascript; charset=utf-8");
   open("/page\\.js", kPageScript, "text/javascript; charset=utf-8");
-  // With a charset, the library does not spend seconds on compressing it.
-  constexpr const char* kJson = "application/json; charset=utf-8";
-  http.Get("/api/login", [&users](const httplib::Request& /*request*/, httplib::Response& response) {
-    response.set_content(Json{{"required", users.required()}}.dump(), kJson);
+  http.Get("/api/login", [&calls](const httplib::Request& /*request*/, httplib::Response& response) {
+    response.set_content(Json{{"required", calls.users().required()}}.dump(), kJsonType);
   });
-
-  using Answer = std::function<std::string(const httplib::Request&, const User&)>;
-  const auto guarded = [&](const char* path, const char* type, const Answer& answer) {
-    http.Get(path,
-             [&users, local, type, answer](const httplib::Request& request, httplib::Response& response) {
-               const auto refuse = [&](int status, const std::exception& error) {
-                 response.status = status;
-                 if (status == 401) response.set_header("WWW-Authenticate", "Bearer");
-                 response.set_content(error.what(), "text/plain; charset=utf-8");
-               };
-               try {
-                 if (local && !users.required()) RequireLocalName(request);
-                 const User user =
-                     users.Known(Users::KeyOf(BearerToken(request.get_header_value("Authorization")), ""));
-                 response.set_content(answer(request, user), type);
-               } catch (const ServiceError& error) {
-                 refuse(HttpStatusOf(error.kind()), error);
-               } catch (const InputError& error) {
-                 refuse(400, error);
-               }
-             });
-  };
-  guarded("/metrics", "text/plain; version=0.0.4",
-          [&jobs](const httplib::Request& /*request*/, const User& /*user*/) { return jobs.Metrics(); });
-  guarded("/api/jobs", kJson, [&jobs](const httplib::Request& request, const User& user) {
-    return ListJson(jobs.List(user, 0, request.get_param_value("page_token")));
-  });
-  guarded("/api/jobs/(\\w{1,64})", kJson, [&jobs](const httplib::Request& request, const User& user) {
-    v1::Job job = jobs.Get(request.matches[1]);
-    RequireRight(user, job, Right::kRead);
-    return ReportJson(ReportOf(jobs, std::move(job)));
-  });
+  for (const Route& route : JobRoutes()) AddRoute(http, route, calls, local);
 }
 
 }  // namespace matident

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/jobs/jobs.h"
+#include "server/service/job_calls.h"
 
 namespace httplib {
 class Server;
@@ -10,6 +10,6 @@ namespace matident {
 
 // Adds the web page, the data behind it and /metrics, under the access rules of the RPCs. `local` says that
 // the server is meant for its own machine alone.
-void AddRoutes(httplib::Server& http, Jobs& jobs, const Users& users, bool local);
+void AddRoutes(httplib::Server& http, JobCalls& calls, bool local);
 
 }  // namespace matident

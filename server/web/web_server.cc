@@ -39,14 +39,13 @@ struct WebServer::Server {
 };
 
 WebServer::WebServer(const std::string& listen, const std::filesystem::path& certificate,
-                     const std::filesystem::path& key, Jobs& jobs, const Users& users)
+                     const std::filesystem::path& key, JobCalls& calls)
     : server_(std::make_unique<Server>(Server{
           certificate.empty() ? std::make_unique<httplib::Server>()
                               : std::make_unique<httplib::SSLServer>(certificate.c_str(), key.c_str())})) {
   const Address address(listen);
   if (address.is_socket()) throw InputError("--http needs host:port.");
   httplib::Server& http = *server_->http;
-  http.set_payload_max_length(0);
   int listener = -1;
   // The library's own choice would let a second daemon share the port.
   http.set_socket_options([&listener](socket_t socket) {
@@ -57,7 +56,7 @@ WebServer::WebServer(const std::string& listen, const std::filesystem::path& cer
   http.new_task_queue = [] { return new ThreadForEach; };
   http.set_keep_alive_max_count(1);
   http.set_keep_alive_timeout(1);
-  AddRoutes(http, jobs, users, address.is_local());
+  AddRoutes(http, calls, address.is_local());
   const std::string host = address.bare_host();
   port_ = std::stoi(listen.substr(listen.rfind(':') + 1));
   if (port_ == 0 ? (port_ = http.bind_to_any_port(host)) < 0 : !http.bind_to_port(host, port_))

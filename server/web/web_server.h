@@ -5,7 +5,7 @@
 #include <string>
 #include <thread>
 
-#include "server/jobs/jobs.h"
+#include "server/service/job_calls.h"
 
 namespace matident {
 
@@ -14,7 +14,7 @@ class WebServer {
  public:
   // With TLS unless `certificate` is empty. Throws if it cannot listen.
   WebServer(const std::string& listen, const std::filesystem::path& certificate,
-            const std::filesystem::path& key, Jobs& jobs, const Users& users);
+            const std::filesystem::path& key, JobCalls& calls);
   ~WebServer();
 
   int port() const { return port_; }

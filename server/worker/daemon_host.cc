@@ -8,6 +8,8 @@
 #include <fstream>
 #include <sstream>
 
+#include "core/base/error.h"
+
 namespace matident {
 namespace {
 
@@ -87,7 +89,10 @@ DaemonHost::DaemonHost(const Endpoint& daemon, std::string token, const Communic
       token_(std::move(token)),
       stub_(communicator.rank() == 0 ? std::make_unique<Stub>(OpenChannel(daemon)) : nullptr),
       assignment_(Share(Call(&Stub::GetAssignment, internal::AttemptRequest()))),
-      data_(assignment_.spec()) {
+      data_(assignment_.spec()),
+      raw_(stub_ && assignment_.spec().raw() ? std::make_unique<RawReader>(assignment_.spec()) : nullptr),
+      awaits_files_(assignment_.spec().raw()),
+      next_checkpoint_(Clock::now() + kCheckpointInterval) {
   clockid_t main_thread{};
   pthread_getcpuclockid(pthread_self(), &main_thread);
   lifeline_ = std::jthread(
@@ -121,11 +126,12 @@ void DaemonHost::Beat(const Endpoint& daemon, clockid_t main_thread, const std::
 
 void DaemonHost::SendReport() {
   Call(&Stub::Report, report_);
+  report_.clear_search();
   report_is_new_ = false;
   last_sent_ = Clock::now();
 }
 
-void DaemonHost::AwaitData(const std::vector<std::string>& streams) {
+void DaemonHost::ReportSilence(const std::vector<std::string>& streams) {
   std::vector<std::string> silent;
   for (const std::string& stream : streams) {
     if (Clock::now() - awaited_since_.try_emplace(stream, Clock::now()).first->second > kSilence)
@@ -136,18 +142,43 @@ void DaemonHost::AwaitData(const std::vector<std::string>& streams) {
     report_is_new_ = true;
   }
   if (report_is_new_) SendReport();
+}
+
+void DaemonHost::AwaitData(const std::vector<std::string>& streams) {
+  ReportSilence(streams);
   // Previews would else fit a backlog piece by piece.
   while (Fetch() && assignment_.previews()) {
   }
 }
 
 void DaemonHost::CatchUp() {
+  while (awaits_files_) {
+    if (!Fetch() && awaits_files_) ReportSilence({kRawStream});
+  }
+  ReportSilence({});
   while (assignment_.has_checkpoint() && Fetch()) {
   }
 }
 
+void DaemonHost::ShowSearch(std::string json) {
+  report_.set_search(std::move(json));
+  SendReport();
+}
+
+internal::Delivery DaemonHost::NextDelivery() {
+  if (raw_ && !raw_->wants_pieces()) return raw_->Next();
+  internal::Delivery delivery = Call(&Stub::Fetch, fetched_);
+  *fetched_.mutable_positions() = delivery.positions();
+  if (!raw_) return delivery;
+  raw_->Take(delivery);
+  return raw_->Next();
+}
+
 bool DaemonHost::Fetch() {
-  const internal::Delivery delivery = Share(Call(&Stub::Fetch, fetched_));
+  const internal::Delivery delivery = Share(NextDelivery());
+  if (delivery.has_failure()) throw InputError(delivery.failure().message(), delivery.failure().key());
+  if (delivery.has_spec()) *assignment_.mutable_spec() = delivery.spec();
+  awaits_files_ = awaits_files_ && !delivery.has_spec();
   for (const internal::Delivery::Item& item : delivery.items()) {
     data_.Append(item.stream(), item.chunk());
     awaited_since_.erase(item.stream());
@@ -155,7 +186,6 @@ bool DaemonHost::Fetch() {
   for (const v1::Stream& position : delivery.positions()) {
     if (position.sealed()) data_.Seal(position.name());
   }
-  *fetched_.mutable_positions() = delivery.positions();
   return delivery.more();
 }
 
@@ -182,12 +212,11 @@ std::vector<double> DaemonHost::LoadCheckpoint() {
   return numbers;
 }
 
-bool DaemonHost::CheckpointDue() {
-  return communicator_.All(!stub_ || Clock::now() - last_saved_ > kCheckpointInterval);
-}
+bool DaemonHost::CheckpointDue() { return communicator_.All(!stub_ || Clock::now() > next_checkpoint_); }
 
 bool DaemonHost::SaveCheckpoint(std::span<const double> numbers, bool replace) {
   const std::string_view bytes(reinterpret_cast<const char*>(numbers.data()), numbers.size_bytes());
+  const Clock::time_point begin = Clock::now();
   bool saved = true;
   try {
     if (report_is_new_) SendReport();
@@ -205,7 +234,9 @@ bool DaemonHost::SaveCheckpoint(std::span<const double> numbers, bool replace) {
     if (error.code() != grpc::RESOURCE_EXHAUSTED) throw;
     saved = false;
   }
-  last_saved_ = Clock::now();
+  // Large ones take a fifth of the time at most.
+  next_checkpoint_ =
+      Clock::now() + std::max<Clock::duration>(kCheckpointInterval, 4 * (Clock::now() - begin));
   return communicator_.All(saved);
 }
 
@@ -239,6 +270,7 @@ void DaemonHost::Finish(const v1::Result& result) {
     Call(&Stub::Finish, request);
   }
   request.set_result(bytes.substr(first));
+  if (found_) *request.mutable_spec() = *found_;
   // Once the daemon has the result, it knows the token no more. The other ranks beat on, in case that takes
   // long.
   if (stub_) lifeline_ = {};

@@ -11,6 +11,7 @@
 #include "core/job/run/run_job.h"
 #include "matident/internal/worker.grpc.pb.h"
 #include "proto/transport.h"
+#include "server/worker/raw_reader.h"
 
 namespace matident {
 
@@ -31,8 +32,12 @@ class DaemonHost final : public JobHost, CheckpointStore {
   bool trusts_code() const override { return assignment_.trusts_code(); }
   void Finish(const v1::Result& result);
   void Finish(const v1::Failure& failure);
-  // A live job that resumes needs all the data that it has seen before.
+  // A live job that resumes needs all the data that it has seen before, and one with raw files must be able
+  // to read them. Throws InputError.
   void CatchUp();
+  // For a search for the law: its candidates so far, and the job that it has found.
+  void ShowSearch(std::string json);
+  void ReplaceJob(v1::JobSpec found) { found_ = std::move(found); }
 
  private:
   using Stub = internal::WorkerService::Stub;
@@ -49,6 +54,8 @@ class DaemonHost final : public JobHost, CheckpointStore {
               const Request& request);
   // Whether the daemon had more than one call can carry.
   bool Fetch();
+  internal::Delivery NextDelivery();
+  void ReportSilence(const std::vector<std::string>& streams);
   std::vector<double> LoadCheckpoint() override;
   bool CheckpointDue() override;
   bool SaveCheckpoint(std::span<const double> numbers, bool replace) override;
@@ -63,10 +70,13 @@ class DaemonHost final : public JobHost, CheckpointStore {
   std::unique_ptr<Stub> stub_;
   internal::Assignment assignment_;
   JobData data_;
+  std::unique_ptr<RawReader> raw_;  // On rank 0.
+  bool awaits_files_;
+  std::optional<v1::JobSpec> found_;
   internal::FetchRequest fetched_;
   internal::ReportRequest report_;
   bool report_is_new_ = false;
-  Clock::time_point last_sent_, last_saved_ = Clock::now();
+  Clock::time_point last_sent_, next_checkpoint_;
   bool continues_ = false;  // The daemon's checkpoint is one that this attempt can add to.
   std::map<std::string, Clock::time_point> awaited_since_;
   std::jthread lifeline_;

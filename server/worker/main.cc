@@ -15,6 +15,8 @@
 #include "core/job/run/run_job.h"
 #include "core/petsc/runtime.h"
 #include "server/worker/daemon_host.h"
+#include "server/worker/failure.h"
+#include "server/worker/raw_search.h"
 #include "version.h"
 
 namespace matident {
@@ -55,13 +57,11 @@ void Work(const Endpoint& daemon, const std::string& token) {
     host.CatchUp();
     if (host.assignment().previews())
       RunPreviews(host.assignment().spec(), host.data(), Communicator::World(), host);
-    result = RunJob(host.assignment().spec(), host.data(), Communicator::World(), host);
+    result = host.assignment().spec().has_identify()
+                 ? SearchRawFiles(host)
+                 : RunJob(host.assignment().spec(), host.data(), Communicator::World(), host);
   } catch (const InputError& error) {
-    v1::Failure failure;
-    failure.set_bad_input(true);
-    failure.set_message(Printable(error.what()));
-    failure.set_key(Printable(error.key()));
-    return host.Finish(failure);
+    return host.Finish(FailureOf(error));
   } catch (const std::bad_alloc&) {
     Abort(host, fmt::format("the job needs more memory than the machine has, or than the {:g} GB of the "
                             "daemon's --max-memory. Use a coarser mesh or fewer points.",

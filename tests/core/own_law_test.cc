@@ -41,7 +41,8 @@ class FormulaLaw : public JobText {
         "  data: {{t: t.csv, dic: {{frames: f_*.csv, times: times.csv}}}}\n"
         "  boundary: [{{at: left, fix: [x, y]}}, {{at: right, displacement: {{x: {{column: t.u, factor: "
         "{}}}}}}}]\n"
-        "  measure: [{{displacement: dic}}, {{reaction: t.f, at: right, component: x}}]\n",
+        "  measure: [{{displacement: dic, noise: 0.01}}, {{reaction: t.f, at: right, component: x, noise: "
+        "1}}]\n",
         material, parameters, reach);
   }
 
@@ -175,8 +176,8 @@ TEST_F(FormulaLaw, APermeabilityGivesTheBuiltInFit) {
   const std::string path = ProjectFile("examples/confined-compression/job.yaml");
   std::filesystem::copy(ProjectFile("examples/confined-compression"), folder_.path());
   folder_.Edit("job.yaml", "permeability: huyghe", "permeability_formula: K0 * J * ((J - 1) / n0 + 1)^2");
-  const std::vector<std::string> settings = {"method=least_squares", "solver.tolerance=1e-5",
-                                             "solver.time_tolerance=1e-5"};
+  const std::vector<std::string> settings = {"method=least_squares", "parameters.K0.min=0",
+                                             "parameters.n0.min=0"};
   const v1::Result theirs = LocalJob(path, settings).Fit(),
                    ours = LocalJob(folder_.path() / "job.yaml", settings).Fit();
   for (const v1::Estimate& estimate : theirs.parameters())
@@ -296,7 +297,7 @@ TEST_F(OwnEquations, AreRefusedWithTheirFault) {
   ExpectRefusal(duffing_, {"experiments[0].measure[0].at=u"}, "there is no state or output 'u'");
   ExpectRefusal(duffing_, {"model.equations.states[0].name=k"}, "'k' is taken");
   ExpectRefusal(duffing_, {"method=mcre"}, "least_squares");
-  ExpectRefusal(Mechanism("k * x + d * v + x", ""), {}, "springs[0].force: at character 15");
+  ExpectRefusal(Mechanism("k * x + d * v + m * w", ""), {}, "springs[0].force: at character 21");
 }
 
 }  // namespace

@@ -157,6 +157,7 @@ TEST_P(ExportedRoutine, GivesItsLawsStressesAndTheJaumannTangent) {
   const bool finite = fixed.law.info.finite;
   TriedRoutine tried("law.f", text, fixed.values, std::stoul(text.substr(text.find("state: ") + 7)), finite);
   EXPECT_LT(tried.trial.tangent_error, 1e-4);
+  EXPECT_EQ(tried.trial.first_order, fixed.law.info.viscous() && !fixed.law.info.yields);
   const double reach = fixed.law.info.yields ? 0.2 : 0.5;
   const double error =
       finite ? LargestDifference(StressesOnPath(*MakeMaterial(fixed.law), fixed.values, reach, 0),

@@ -1,1 +1,1 @@
-target_sources(matident_client PRIVATE elastic.cc parts.cc plastic.cc rubber.cc tissue.cc)
+target_sources(matident_documents PRIVATE elastic.cc parts.cc plastic.cc rubber.cc tissue.cc)

@@ -2,7 +2,7 @@
 add_library(matident_umat_writer OBJECT fortran_body.cc traced.cc traced_law.cc umat_card.cc)
 target_link_libraries(matident_umat_writer PRIVATE matident_job)
 target_compile_options(matident_umat_writer PRIVATE -O0)
-target_sources(matident_client PRIVATE $<TARGET_OBJECTS:matident_umat_writer>)
+target_sources(matident_documents PRIVATE $<TARGET_OBJECTS:matident_umat_writer>)
 
 set(routine_text ${CMAKE_CURRENT_SOURCE_DIR}/driver.f)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${routine_text})

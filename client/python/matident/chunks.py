@@ -76,6 +76,14 @@ class Block:
 
 
 @dataclass
+class PieceBlock:
+    piece: data_pb2.FilePiece
+
+    def chunks(self) -> Iterator[data_pb2.Chunk]:
+        yield data_pb2.Chunk(file_piece=self.piece)
+
+
+@dataclass
 class FileBlock:
     content: bytes
 

@@ -2,20 +2,23 @@
 
 import atexit
 import contextlib
+import json
 import os
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from matident.chunks import FileBlock
 from matident.connection import Connection
 from matident.errors import Error, InputError
+from matident.folder import Paths, Sources
 from matident.job import Job, Status
 from matident.profile import choose_endpoint
 from matident.sender import Sender
-from matident.spec import make_spec
+from matident.spec import make_settings, make_spec
 from matident.streams import mesh_paths
+from matident.text import read_text
 from matident.v1 import job_pb2, service_pb2
 
 
@@ -84,6 +87,33 @@ class Client:
                 created.delete()
             raise
         return created
+
+    def submit_raw(self, job: Mapping[str, Any] | str | os.PathLike[str], *,
+                   settings: Mapping[str, Any] | Iterable[str] = (), previews: bool = False) -> Job:
+        """Creates a job from a dict or a job file. Its files are left to Job.send."""
+        request = service_pb2.CreateJobRequest(request_id=uuid.uuid4().hex, previews=previews,
+                                               settings=make_settings(settings))
+        if isinstance(job, Mapping):
+            request.spec.CopyFrom(make_spec({**job, "raw": True}))
+        else:
+            request.job_file = read_text(Path(job), "the job file") or " "
+        return self.job(self._connection.call("CreateJob", request, Status).id)
+
+    def identify(self, paths: Paths, **statements: Any) -> Job:
+        """Sends a folder or files, and waits until the law is found. The keys are those of `identify`."""
+        sources = Sources(paths)
+        sources.require_files()
+        job = self.submit_raw({"name": sources.paths[0].resolve().stem, "identify": statements})
+        job.send(sources)
+        job.result()
+        return job
+
+    def inspect(self, paths: Paths, **statements: Any) -> dict[str, Any]:
+        """What the files hold, what `identify` takes them for, and what it would ask."""
+        job = self.identify(paths, look_only=True, **statements)
+        survey: dict[str, Any] = json.loads(job.export("survey"))
+        job.delete()
+        return survey
 
     def job(self, job_id: str) -> Job:
         """One that exists, as from `matident submit --push`."""

@@ -1,23 +1,28 @@
 """One job on a daemon."""
 
+import json
 import os
 import threading
-from collections.abc import Callable, Iterator, Mapping
-from functools import cached_property
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path, PureWindowsPath
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from matident.connection import Connection
+from matident.display import result_html, table_html
 from matident.errors import Error, InputError, JobFailed, Refused, Unreachable
 from matident.feeds import Feed, Frames, Table
+from matident.folder import Paths, Sources
 from matident.sender import Sender
-from matident.spec import enum_words
+from matident.spec import enum_words, make_settings
 from matident.streams import find_data
+from matident.upload import Upload
 from matident.v1 import data_pb2, job_pb2, result_pb2, service_pb2
 
 Status: TypeAlias = service_pb2.Job
 AnyFeed = TypeVar("AnyFeed", Table, Frames)
 
+_FRAMES_FOR_THE_PAGE = "frames.pb"
 _STATES = {number: word for word, number in
            enum_words(service_pb2.DESCRIPTOR.enum_types_by_name["JobState"]).items()}
 
@@ -42,8 +47,16 @@ class Job:
         self._feeds: dict[str, Feed] = {}
         self._watchers: list[threading.Thread] = []
 
-    @cached_property
+    def _repr_html_(self) -> str:
+        status = self.status()
+        if status.state in (service_pb2.JOB_STATE_CONVERGED, service_pb2.JOB_STATE_NOT_CONVERGED):
+            return result_html(self.result())
+        lead = f"Job {self.id}: {_STATES[status.state].replace('_', ' ')}. {status.failure.message}"
+        return table_html(lead, status.parameters)
+
+    @property
     def spec(self) -> job_pb2.JobSpec:
+        """After a search for the law, this is the job that was found."""
         return self._connection.call("GetJobSpec", service_pb2.GetJobRequest(job_id=self.id), job_pb2.JobSpec)
 
     def table(self, name: str, units: Mapping[str, str] | None = None) -> Table:
@@ -53,6 +66,45 @@ class Job:
     def frames(self, name: str, units: Mapping[str, str] | None = None) -> Frames:
         """As `table`, for DIC frames."""
         return self._open(Frames, name, units or {})
+
+    def send(self, paths: Paths | Sources, *, follow: bool = False, idle: float | None = None,
+             stop: threading.Event | None = None) -> None:
+        """Sends the files of a job from Client.submit_raw, and seals them. It takes up a broken upload.
+
+        With `follow` it goes on as they grow, until `stop` is set or `idle` seconds bring nothing new.
+        """
+        sources = paths if isinstance(paths, Sources) else Sources(paths)
+        try:
+            Upload(self._connection, self.id, sources).run(follow, idle, stop or threading.Event())
+        except Refused:
+            self._require_no_failure(self.status())
+            raise
+
+    def refit(self, settings: Mapping[str, Any] | Iterable[str] = ()) -> "Job":
+        """A new job on the same upload, with changes such as {"parameters.nu": 0.35}."""
+        request = service_pb2.CreateJobRequest(data_of=self.id, settings=make_settings(settings),
+                                               request_id=uuid.uuid4().hex)
+        return Job(self._connection, self._connection.call("CreateJob", request, Status).id)
+
+    def export(self, kind: str, path: str | os.PathLike[str] | None = None, **assume: float) -> str:
+        """Waits for the result. `kind` is a card's format, "report", "job", "csv" or "json".
+
+        `assume` gives what a card needs and the fit lacks, as in K=2000.
+        """
+        self.result()
+        request = service_pb2.ExportRequest(job_id=self.id, format=kind, assume=assume)
+        content: bytes = self._connection.call("Export", request, service_pb2.Document).content
+        if path is not None:
+            Path(path).write_bytes(content)
+        return content.decode(errors="replace")
+
+    def ranking(self) -> list[dict[str, Any]]:
+        """The laws that were tried, best first."""
+        return list(self._search().get("ranking", []))
+
+    def guesses(self) -> list[str]:
+        """What a search for the law has taken for what."""
+        return list(self._search().get("guesses", []))
 
     def flush(self) -> None:
         """Waits until all that was pushed is on the daemon's disk."""
@@ -114,6 +166,8 @@ class Job:
         request = service_pb2.GetResultRequest(job_id=self.id)
         # After a lost connection each file begins anew.
         for part in self._connection.read("ReadOutput", request, data_pb2.OutputPart):
+            if part.path == _FRAMES_FOR_THE_PAGE:
+                continue
             given = PureWindowsPath(part.path)
             steps = [step for step in given.parts if step not in ("..", given.anchor) and ":" not in step]
             paths.add(path := Path(folder, *steps))
@@ -132,6 +186,14 @@ class Job:
         self._connection.call("DeleteJob", service_pb2.DeleteJobRequest(job_id=self.id),
                               service_pb2.DeleteJobResponse)
         self._feeds.clear()
+
+    def _search(self) -> Any:
+        try:
+            return json.loads(self.export("search"))
+        except Refused as error:
+            if error.code != "FAILED_PRECONDITION":
+                raise
+            return {}
 
     def _open(self, kind: type[AnyFeed], name: str, units: Mapping[str, str]) -> AnyFeed:
         data = find_data(self.spec, name)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 
 from matident.errors import InputError
+from matident.text import read_text
 
 
 @dataclass(frozen=True)
@@ -21,11 +22,7 @@ class Endpoint:
 
 def read_profile(path: Path) -> Endpoint:
     """Reads the YAML that `matident user add` writes: plain values, and blocks after "|"."""
-    try:
-        raw = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read the profile {path}: {error.strerror}.") from None
-    text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace")
+    text = read_text(path, "the profile")
     values = {}
     for key, value, block in re.findall(r"^(\w+):(.*)((?:\n[ \t].*)*)", "\n".join(text.splitlines()), re.M):
         value = re.sub(r"\s#.*", "", value).strip()

@@ -1,9 +1,10 @@
 """Turns a dict in the shape of a job file into the job message. The message's descriptor is the schema."""
 
+import json
 import math
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NoReturn
 
 from google.protobuf.descriptor import EnumDescriptor, FieldDescriptor
@@ -19,6 +20,14 @@ def make_spec(job: Mapping[str, Any]) -> job_pb2.JobSpec:
     spec = job_pb2.JobSpec()
     _fill(spec, job, "")
     return spec
+
+
+def make_settings(settings: Mapping[str, Any] | Iterable[str]) -> list[str]:
+    """Each as PATH=VALUE. JSON is YAML too."""
+    if not isinstance(settings, Mapping):
+        return [settings] if isinstance(settings, str) else list(settings)
+    return [f"{path}={json.dumps(value, default=_plain, ensure_ascii=False)}"
+            for path, value in settings.items()]
 
 
 def enum_words(enum: EnumDescriptor) -> dict[str, int]:

@@ -8,6 +8,21 @@
 namespace matident {
 namespace {
 
+// Over many swings, the end of a stage would be far from linear in the parameters. So a gap in the samples,
+// as where rows are left out, gets stages of about the `usual` length too, but not many more than there are.
+std::vector<double> WithGapsFilled(std::span<const double> times, double usual) {
+  constexpr double kLeastGap = 10, kMostAdded = 2;
+  const double spacing =
+      std::max(usual, (times.back() - times.front()) / (kMostAdded * static_cast<double>(times.size())));
+  std::vector<double> filled = {times.front()};
+  for (const double time : times.subspan(1)) {
+    const double begin = filled.back(), parts = std::floor((time - begin) / spacing);
+    for (int k = 1; parts >= kLeastGap && k < parts; ++k) filled.push_back(std::lerp(begin, time, k / parts));
+    filled.push_back(time);
+  }
+  return filled;
+}
+
 // A stage goes from one sample to the next. Its state is the model's history, then the offset of each
 // parameter that drifts, then the mean of that offset so far. A shooting interval is a run of stages through
 // which the state is integrated, and it ends at a node, where the state is an unknown of its own.
@@ -27,6 +42,7 @@ class Shooting final : public Smoother {
       times_.insert(times_.end(), measure->times().begin(), measure->times().end());
     std::ranges::sort(times_);
     times_.erase(std::unique(times_.begin(), times_.end()), times_.end());
+    if (experiment.model().traits().inertia) times_ = WithGapsFilled(times_, sample_gap_);
     plan_ = experiment.Plan(times_, control_);
     problem_ = {.controls = std::ssize(entries_) + drifting(),
                 .states = history_ + 2 * drifting(),

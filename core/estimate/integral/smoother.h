@@ -117,6 +117,7 @@ class Smoother {
   std::vector<int> entries_;  // Where each entry but the parameters' lies in the model's slack.
   Index slack_size_ = 0;
   std::vector<double> times_;  // Of the start, and of each stage's end.
+  double sample_gap_ = HUGE_VAL;
   Vector z_;
   int runs_ = 0, jacobians_ = 0;
 
@@ -133,7 +134,6 @@ class Smoother {
   void DifferentiateResiduals(Trajectory& trajectory);
 
   std::vector<LoadLabel> labels_;
-  double sample_gap_ = HUGE_VAL;
   std::vector<size_t> first_channels_;  // Of each measure.
   std::vector<std::vector<Index>>
       first_rows_;                           // Of each sample of each measure, in the order of the first run.

@@ -13,7 +13,7 @@ namespace matident {
 // As many values of one channel in one frame as a picture needs.
 struct FrameSketch {
   static constexpr Index kMostValues = 5000;
-  static constexpr size_t kMostFrames = 16;
+  static constexpr size_t kMostFrames = 256;
 
   double time = 0;
   Index used = 0;

@@ -7,6 +7,7 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/job/data/job_data.h"
+#include "core/job/data/raw_files.h"
 #include "core/job/spec/names.h"
 
 namespace matident {
@@ -57,8 +58,10 @@ std::optional<double> LastTimeOf(const v1::Chunk& chunk) {
 
 void CheckChunk(const v1::Chunk& chunk, v1::StreamKind kind, const std::string& stream) {
   const bool notes_alone = chunk.content_case() == v1::Chunk::CONTENT_NOT_SET && !chunk.notes().empty();
-  if (notes_alone && kind != v1::STREAM_KIND_FILE) return;
-  if (kind == v1::STREAM_KIND_TABLE && chunk.has_rows()) {
+  if (notes_alone && (kind == v1::STREAM_KIND_TABLE || kind == v1::STREAM_KIND_FRAMES)) return;
+  if (kind == v1::STREAM_KIND_RAW && chunk.has_file_piece()) {
+    RequireRawPath(chunk.file_piece().path());
+  } else if (kind == v1::STREAM_KIND_TABLE && chunk.has_rows()) {
     CheckRows(chunk.rows(), {"time"}, stream);
   } else if (kind == v1::STREAM_KIND_FRAMES && chunk.has_frame_part()) {
     CheckRows(chunk.frame_part().points(), {"x", "y", "ux", "uy"}, stream);

@@ -39,7 +39,12 @@ Scheme SchemeOf(const ModelRequest& request) {
   return by_default || given == v1::INTEGRATOR_BACKWARD_EULER ? Scheme::kBackwardEuler : Scheme::kSdirk;
 }
 
-double UsualTimeTolerance(const ModelRequest& /*request*/) { return TimeOptions().tolerance; }
+double UsualTimeTolerance(const ModelRequest& request) {
+  // The usual tolerance counts on a scheme of second order, whose error lies far below its estimate.
+  constexpr double kForViscousRoutine = 0.2;
+  const LawInfo& law = request.experiment().material.info;
+  return (law.opaque && law.viscous() ? kForViscousRoutine : 1) * TimeOptions().tolerance;
+}
 
 void KeepParameterSizes(const ResolvedJob& /*job*/, const ExperimentSetup& /*first*/,
                         std::vector<Parameter>& /*parameters*/) {}

@@ -29,24 +29,41 @@ void AddMapFrame(const FrameSketch& sketch, const Measure& measure, v1::FrameMap
   frame.mutable_residual()->Add(sketch.residuals.begin(), sketch.residuals.end());
 }
 
-void AddMaps(std::span<const ChannelOutcome* const> channels, const UnitSystem& units, v1::Plots& plots) {
-  // A report takes about 40 bytes for each. Beyond that a channel keeps every n-th frame, and its last.
-  constexpr size_t kMostPoints = 300000;
-  size_t points = 0;
+v1::Plots AllMaps(std::span<const ChannelOutcome* const> channels, const UnitSystem& units) {
+  v1::Plots all;
   for (const ChannelOutcome* channel : channels) {
-    for (const FrameSketch& sketch : channel->residuals.sketches) points += sketch.rows.size();
-  }
-  const size_t stride = 1 + points / kMostPoints;
-  for (const ChannelOutcome* channel : channels) {
-    const std::vector<FrameSketch>& sketches = channel->residuals.sketches;
-    if (sketches.empty()) continue;
-    v1::FrameMaps& maps = *plots.add_maps();
+    if (channel->residuals.sketches.empty()) continue;
+    v1::FrameMaps& maps = *all.add_maps();
     maps.set_experiment(channel->experiment);
     maps.set_name(channel->channel->name);
     maps.set_unit(units.Label(channel->channel->dimension));
-    for (size_t f = (sketches.size() - 1) % stride; f < sketches.size(); f += stride)
-      AddMapFrame(sketches[f], *channel->measure, maps);
+    maps.set_frame_count(channel->measure->times().size());
+    for (const FrameSketch& sketch : channel->residuals.sketches)
+      AddMapFrame(sketch, *channel->measure, maps);
+    for (const v1::FrameMaps::Frame& frame : maps.frames()) maps.add_times(frame.time());
   }
+  return all;
+}
+
+// A report takes about 40 bytes for a point. So a channel keeps every n-th frame, and its last. False if that
+// is not all.
+bool AddFewFrames(const v1::Plots& all, v1::Plots& plots) {
+  constexpr int kMostPoints = 300000, kMostFrames = 16;
+  const auto stride_of = [](const v1::FrameMaps& maps) { return 1 + (maps.frames_size() - 1) / kMostFrames; };
+  int points = 0;
+  for (const v1::FrameMaps& maps : all.maps()) {
+    for (const v1::FrameMaps::Frame& frame : maps.frames()) points += frame.x_size() / stride_of(maps);
+  }
+  bool has_all = true;
+  for (const v1::FrameMaps& maps : all.maps()) {
+    const int stride = stride_of(maps) * (1 + points / kMostPoints);
+    v1::FrameMaps& few = *plots.add_maps() = maps;
+    few.clear_frames();
+    for (int f = (maps.frames_size() - 1) % stride; f >= 0 && f < maps.frames_size(); f += stride)
+      *few.add_frames() = maps.frames(f);
+    has_all = has_all && stride == 1;
+  }
+  return has_all;
 }
 
 void AddMeshSketch(const ExperimentSetup& setup, v1::Plots& plots) {
@@ -92,7 +109,8 @@ void PlotRecorder::Write(const ResolvedJob& job, std::span<const ExperimentSetup
   for (const auto* list : {&outcome.channels, &outcome.validation}) {
     for (const ChannelOutcome& channel : *list) channels.push_back(&channel);
   }
-  AddMaps(channels, units, plots);
+  if (const v1::Plots all = AllMaps(channels, units); !AddFewFrames(all, plots))
+    host_.WriteFile(kFramesFile, all.SerializeAsString());
   for (int e = 0; e < std::ssize(setups); ++e) {
     if (job.experiment(e).specimen.mesh() == kMeshFromPoints && setups[e].mesh)
       AddMeshSketch(setups[e], plots);

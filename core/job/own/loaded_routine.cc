@@ -71,6 +71,10 @@ void LoadedRoutine::AddFindings(v1::Result& result) const {
   const v1::Material& taken = spec_.model().material();
   result.mutable_verdict()->add_findings(fmt::format("The UMAT ran with 'strain: {}' and 'behaviour: {}'.",
                                                      EnumWord(taken.strain()), EnumWord(taken.behaviour())));
+  if (trial_.first_order && taken.behaviour() >= v1::BEHAVIOUR_VISCOELASTIC && !spec_.solver().refine())
+    Warn(result, "umat_time_steps",
+         "The routine is of first order in time, so the error of its increments may exceed the error bars. "
+         "'solver.refine: true' counts it, and a smaller 'solver.time_tolerance' lessens it.");
   if (!(trial_.tangent_error <= kLargestTangentError)) Warn(result, "umat_tangent", DescribeTangent());
 }
 

@@ -14,6 +14,13 @@ namespace matident {
 // The output file that holds the message of plots.proto.
 inline constexpr const char* kPlotsFile = "plots.pb";
 
+// The same with more frames, and the JSON of what a search for the law has seen and tried.
+inline constexpr const char *kFramesFile = "frames.pb", *kSurveyFile = "survey.json",
+                            *kSearchFile = "search.json";
+
+// The one stream of a job with raw files.
+inline constexpr const char* kRawStream = "files";
+
 // In place of a mesh's file.
 inline constexpr const char* kMeshFromPoints = "auto";
 

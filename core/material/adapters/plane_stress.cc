@@ -34,7 +34,7 @@ class PlaneStressMaterial final : public GenericMaterial<PlaneStressMaterial> {
   static constexpr int kThickness = 8;  // The component du_z/dZ.
   static constexpr int kMostIterations = 30;
   // Of Newton's last step, relative to the strain. That step is still taken, and leaves its square.
-  static constexpr double kTolerance = 1e-10;
+  static constexpr double kTolerance = 1e-10, kToleranceOfDifferences = 1e-7;
   static constexpr double kRoundingOfStrain = 1e-16;
 
   // Where Newton's method has come to at one point.
@@ -80,7 +80,7 @@ class PlaneStressMaterial final : public GenericMaterial<PlaneStressMaterial> {
 
   // Runs the material at the open points, with the derivative in e in the first lane.
   template <typename T>
-  bool Probe(const PointBatch<T>& batch) const {
+  bool Probe(const PointBatch<T>& batch, bool first) const {
     const std::ptrdiff_t count = std::ssize(open_);
     inputs_.resize(count * outputs_);
     results_.resize(count * outputs_);
@@ -89,9 +89,11 @@ class PlaneStressMaterial final : public GenericMaterial<PlaneStressMaterial> {
       Dual* input = &inputs_[k * outputs_];
       for (int component = 0; component < kThickness; ++component)
         input[component] = Dual(ValueOf(batch.gradient[point * batch.components + component]));
-      input[kThickness] = GradientOf(Dual(iterates_[point].strain, 0));
       for (int i = 0; i < traits_.internal_count; ++i)
         input[kSolidComponents + i] = Dual(ValueOf(batch.start[point * batch.internal_stride + i]));
+      if (first && !traits_.finite)
+        iterates_[point].strain = solid_->GuessStrainAcross(input, input + kSolidComponents);
+      input[kThickness] = GradientOf(Dual(iterates_[point].strain, 0));
     }
     return solid_->Update(PointBatch<Dual>{static_cast<int>(count), parameters_, batch.context,
                                            inputs_.data(), inputs_.data() + kSolidComponents,
@@ -111,7 +113,7 @@ class PlaneStressMaterial final : public GenericMaterial<PlaneStressMaterial> {
     open_.resize(batch.count);
     std::iota(open_.begin(), open_.end(), 0);
     for (int iteration = 0; iteration < kMostIterations && !open_.empty(); ++iteration) {
-      if (!Probe(batch) || !TakeNewtonSteps()) return false;
+      if (!Probe(batch, iteration == 0) || !TakeNewtonSteps()) return false;
     }
     return open_.empty();
   }
@@ -119,6 +121,7 @@ class PlaneStressMaterial final : public GenericMaterial<PlaneStressMaterial> {
   // Closes the points that have converged. False where the material is unstable across its thickness.
   bool TakeNewtonSteps() const {
     const bool linear = traits_.linear || traits_.linear_in_green_strain;
+    const double relative_tolerance = traits_.differenced ? kToleranceOfDifferences : kTolerance;
     size_t still_open = 0;
     for (size_t k = 0; k < open_.size(); ++k) {
       const std::ptrdiff_t point = open_[k];
@@ -132,7 +135,7 @@ class PlaneStressMaterial final : public GenericMaterial<PlaneStressMaterial> {
       if (traits_.finite && !linear) change = std::min(change, (iterate.strain + 0.5) / 2);
       iterate.strain -= change;
       const double tolerance =
-          kTolerance * std::max(iterate.size, std::abs(iterate.strain)) + kRoundingOfStrain;
+          relative_tolerance * std::max(iterate.size, std::abs(iterate.strain)) + kRoundingOfStrain;
       if (!linear && !(std::abs(change) <= tolerance)) {
         open_[still_open++] = point;
         continue;

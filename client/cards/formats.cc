@@ -1,0 +1,29 @@
+#include "client/cards/formats.h"
+
+#include "client/cards/cards.h"
+#include "core/base/error.h"
+#include "core/base/text.h"
+
+namespace matident {
+
+std::span<const ExportFormat> ExportFormats() {
+  static constexpr std::array<ExportFormat, 8> kFormats = {
+      {{"abaqus", "Abaqus", AbaqusCard, "inp"},
+       {"calculix", "CalculiX", CalculixCard, "inp"},
+       {"febio", "FEBio", FebioCard, "xml", kMostTermsOfFebio},
+       {"ansys", "Ansys", AnsysCard, "mac", kMostTermsOfAnsys},
+       {"lsdyna", "LS-DYNA", DynaCard, "k", kMostTermsOfDyna},
+       {"umat", "Abaqus", UmatCard, "f"},
+       {"csv"},
+       {"paraview"}}};
+  return kFormats;
+}
+
+const ExportFormat& FindFormat(const std::string& name) {
+  std::vector<std::string> names;
+  for (const ExportFormat& format : ExportFormats()) names.emplace_back(format.name);
+  if (const std::optional<size_t> index = FindName(names, name)) return ExportFormats()[*index];
+  throw InputError(fmt::format("{} is not a format. {}", Quoted(name), Suggest(name, names)));
+}
+
+}  // namespace matident

@@ -1,0 +1,145 @@
+#include "server/worker/raw_search.h"
+
+#include "client/cli/render_search.h"
+#include "client/identify/premises.h"
+#include "client/job/job_file.h"
+#include "core/base/error.h"
+#include "core/base/text.h"
+#include "core/job/spec/validate.h"
+#include "server/worker/own_trials.h"
+#include "server/worker/survey_json.h"
+
+namespace matident {
+namespace {
+
+Statements StatementsIn(const v1::Identify& wanted) {
+  const auto size = [](const char* key, bool given, double value) {
+    const bool is_valid = value > 0 || (value == 0 && key == std::string_view("margin"));
+    if (given && !(is_valid && std::isfinite(value)))
+      RefuseKey(std::string("identify.") + key, "give a number above 0.");
+    return given ? std::optional(value) : std::nullopt;
+  };
+  Statements given{.thickness = size("thickness", wanted.has_thickness(), wanted.thickness()),
+                   .area = size("area", wanted.has_area(), wanted.area()),
+                   .gauge_length = size("gauge_length", wanted.has_gauge_length(), wanted.gauge_length()),
+                   .margin = size("margin", wanted.has_margin(), wanted.margin()),
+                   .pixel_size = size("pixel_size", wanted.has_pixel_size(), wanted.pixel_size()),
+                   .units = {wanted.units().begin(), wanted.units().end()},
+                   .columns = {wanted.columns().begin(), wanted.columns().end()}};
+  RequireKnownRoles(given.columns, "identify.columns");
+  if (wanted.test() != v1::TEST_UNSPECIFIED) given.test = wanted.test();
+  if (wanted.family().empty()) return given;
+  const std::vector<std::string> families(kFamilyNames.begin(), kFamilyNames.end());
+  const std::optional<size_t> family = FindName(families, wanted.family());
+  if (!family)
+    RefuseKey("identify.family", "{} is not a family. {}", Quoted(wanted.family()),
+              Suggest(wanted.family(), families));
+  given.family = static_cast<Family>(*family);
+  return given;
+}
+
+// A law with a memory still runs through what lies before the range.
+void LeaveOutBeyond(const v1::Interval& range, bool has_clock, v1::Experiment& experiment) {
+  if (has_clock) experiment.mutable_data()->begin()->second.set_zero(v1::ZERO_FIRST_ROW);
+  if (range.has_min())
+    experiment.add_leave_out()->mutable_time()->set_max(std::nextafter(range.min(), -HUGE_VAL));
+  if (range.has_max())
+    experiment.add_leave_out()->mutable_time()->set_min(std::nextafter(range.max(), HUGE_VAL));
+}
+
+class RawSearch {
+ public:
+  explicit RawSearch(DaemonHost& host)
+      : host_(host), request_(host.assignment().spec()), wanted_(request_.identify()) {}
+
+  v1::Result Run() {
+    std::vector<std::string> paths;
+    for (const auto& entry : std::filesystem::recursive_directory_iterator(".")) {
+      if (entry.is_regular_file()) paths.push_back(entry.path().lexically_normal().string());
+    }
+    SurveyJson seen(wanted_);
+    try {
+      Understand(paths, seen);
+    } catch (const InputError& error) {
+      if (!wanted_.look_only()) throw;
+      seen.SetError(error.what());
+    }
+    host_.WriteFile(kSurveyFile, seen.Text(paths));
+    if (!wanted_.look_only()) return Search();
+    v1::Result nothing;
+    nothing.set_converged(true);
+    return nothing;
+  }
+
+ private:
+  void Understand(const std::vector<std::string>& paths, SurveyJson& seen) {
+    std::vector<std::string> records;
+    std::ranges::copy_if(paths, std::back_inserter(records), MayHoldData);
+    survey_ = SurveyWithoutMesh(records);
+    seen.AddFiles(survey_);
+    given_ = StatementsIn(wanted_);
+    tests_ = UnderstandFiles(survey_, given_);
+    seen.AddTests(tests_);
+    RequireWhatNoFlagTells(survey_, tests_);
+    RequireRangesOfCurves();
+    if (tests_.questions.empty()) {
+      const Candidates candidates(tests_, {wanted_.materials().begin(), wanted_.materials().end()});
+      seen.SetGuesses(guesses_ = GuessesOf(drafter_, candidates.First()[0]));
+    } else if (!wanted_.look_only()) {
+      const Question& first = tests_.questions[0];
+      RefuseKey("identify." + KeyOf(first), "the files leave this open. {}", first.text);
+    }
+  }
+
+  void RequireRangesOfCurves() const {
+    for (const auto& entry : wanted_.ranges()) {
+      const auto is_named = [&](const TestCurve& curve) { return curve.file->path == entry.first; };
+      if (std::ranges::none_of(tests_.curves, is_named))
+        RefuseKey("identify.ranges", "{} is none of the curves.", Quoted(entry.first));
+      const v1::Interval& range = entry.second;
+      if (!range.ends().empty() || (range.has_min() && range.has_max() && !(range.min() < range.max())))
+        RefuseKey("identify.ranges", "give {} a 'min' below its 'max'.", Quoted(entry.first));
+    }
+  }
+
+  v1::JobSpec MakeJob(const std::string& draft, std::span<const std::string> settings) const {
+    JobFile file(draft, "the job");
+    for (const std::string& setting : settings) file.Apply(setting, "a correction");
+    v1::JobSpec spec = WithAssumedUnits(file.spec(), tests_);
+    if (!request_.name().empty()) spec.set_name(request_.name());
+    for (int e = 0; const TestCurve& curve : tests_.curves) {
+      if (const auto range = wanted_.ranges().find(curve.file->path.string());
+          range != wanted_.ranges().end())
+        LeaveOutBeyond(range->second, curve.time != nullptr, *spec.mutable_experiments(e));
+      ++e;
+    }
+    ValidateJob(spec);
+    return spec;
+  }
+
+  v1::Result Search() {
+    const Candidates candidates(tests_, {wanted_.materials().begin(), wanted_.materials().end()});
+    OwnTrials trials(host_, guesses_, tests_.strain);
+    Identification found = Identify(drafter_, candidates, std::bind_front(&RawSearch::MakeJob, this), trials);
+    for (const auto& [path, content] : *found.chosen.files) host_.WriteFile(path, content);
+    host_.WriteFile(kSearchFile, SearchJson(found, guesses_, tests_.strain, true));
+    found.chosen.spec.set_raw(true);
+    host_.ReplaceJob(found.chosen.spec);
+    return found.chosen.result.value_or(v1::Result());
+  }
+
+  DaemonHost& host_;
+  const v1::JobSpec& request_;
+  const v1::Identify& wanted_;
+  Survey survey_;
+  Statements given_;
+  TestSet tests_;
+  Drafter drafter_{survey_, tests_, given_, ""};
+  std::vector<std::string> guesses_;
+};
+
+}  // namespace
+
+v1::Result SearchRawFiles(DaemonHost& host) { return RawSearch(host).Run(); }
+
+}  // namespace matident
