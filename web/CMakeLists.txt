@@ -1,4 +1,5 @@
 find_file(CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED DOC "Chart.js 3")
+find_file(MITHRIL_JS mithril.js PATHS /usr/lib/nodejs/mithril /usr/share/nodejs/mithril REQUIRED DOC "Mithril 1.1")
 
 # Defines the std::string_view `name` of assets.h as these files, one after another.
 function(matident_embed name)
@@ -13,10 +14,12 @@ endfunction()
 
 add_library(matident_assets STATIC)
 target_link_libraries(matident_assets PUBLIC matident_options)
-matident_embed(kStyleSheet style.css)
-matident_embed(kPlotScript ${CHART_JS} elements.js charts.js maps.js summary.js data_plots.js
-  polymer_plots.js search_plots.js method_plots.js report.js)
-matident_embed(kPageScript page.js)
+matident_embed(kStyleSheet style.css page.css)
+matident_embed(kPlotScript ${CHART_JS} ${MITHRIL_JS} elements.js figures.js charts.js maps.js summary.js
+  data_plots.js polymer_plots.js overlays.js search_plots.js method_plots.js report.js)
+matident_embed(kPageScript api.js controls.js local_files.js sender.js upload.js follow.js choices.js setup.js
+  survey_plots.js survey_tables.js setup_screen.js job_list.js job_actions.js refit.js job_screen.js compare.js
+  page.js)
 matident_embed(kPageHtml page.html)
 matident_embed(kReportHtml report.html)
 

@@ -1,5 +1,5 @@
 // The model against the data: curves of sensors, and maps of DIC frames.
-/* global element, section, caption, digits, labelled, extent, channelTable */
+/* global element, island, section, caption, digits, labelled, brief, extent, channelTable */
 /* global COLORS, plots, dots, line, level, curves, band, padded, table */
 /* global SEQUENTIAL, DIVERGING, scatterSheet, colorMap, frameSlider, modulusPlots */
 /* exported fitSection, flowSection, experimentHeading */
@@ -48,24 +48,44 @@ function frameMaps(size, maps, frame, unit) {
     colorMap(sheet, title("residual of"), frame.residual, DIVERGING, [-reach, reach])];
 }
 
+// The times of the frames that can be shown.
+function offeredTimes({fetchFrame}, {frames, times}) {
+  return fetchFrame && times.length > 0 ? times : frames.map(({time}) => time);
+}
+
+function missingFrames({fetchFrame}, maps, offered) {
+  if (offered >= maps.frame_count) return null;
+  const hasMore = !fetchFrame && maps.times.length > offered;
+  return caption(`The slider offers ${offered} of the ${maps.frame_count} frames that were fitted.` +
+    (hasMore ? ` The daemon's page offers ${maps.times.length}.` : ""));
+}
+
 // The channels of one camera share a slider, which starts at the frame that moves most.
-function cameraMaps({units}, channels) {
-  const {frames} = channels[0];
-  const frameOf = (maps, f) => maps.frames.find(({time}) => time === frames[f].time);
+function cameraMaps(data, channels) {
+  const {units} = data, {frames} = channels[0], times = offeredTimes(data, channels[0]);
   const sizes = frames.map(({measured}) => extent(measured, 0.05)).map(([low, high]) => high - low);
-  const describe = (f) => {
-    const {time, x, used} = frames[f];
-    return `Frame at ${digits(time, 6)} ${units.time}`.trim() +
-      `, ${x.length < used ? `${x.length} of its ` : ""}${used} points`;
-  };
+  const first = times.indexOf(frames[sizes.lastIndexOf(extent(sizes)[1])].time);
   // A long specimen gets wider maps, with a column for each channel.
   const span = (values) => extent(values)[1] - extent(values)[0];
   const long = channels.length === 2 && span(frames[0].y) < 0.4 * span(frames[0].x);
-  return frameSlider(frames.length, sizes.lastIndexOf(extent(sizes)[1]), describe, (f) => {
-    const rows = channels.filter((maps) => frameOf(maps, f))
-      .map((maps) => frameMaps(long ? "half" : "third", maps, frameOf(maps, f), units.length));
-    return long ? rows[0].map((_, k) => rows.map((row) => row[k])) : rows;
-  });
+  const picture = (ofChannels) => {
+    const {time, x, used} = ofChannels[0];
+    const figures = () => {
+      const rows = channels.map((maps, c) =>
+        ofChannels[c] && frameMaps(long ? "half" : "third", maps, ofChannels[c], units.length));
+      return long ? rows[0].map((_, k) => rows.map((row) => row && row[k])) : rows;
+    };
+    return {figures, name: `Frame at ${digits(time, 6)} ${units.time}`.trim() +
+      `, ${x.length < used ? `${x.length} of its ` : ""}${used} points`};
+  };
+  const fetched = (maps, time) => maps.times.includes(time) &&
+    data.fetchFrame(data.plots.maps.indexOf(maps), maps.times.indexOf(time));
+  const load = (f) => {
+    const atHand = channels.map((maps) => maps.frames.find(({time}) => time === times[f]));
+    if (atHand[0]) return picture(atHand);
+    return Promise.all(channels.map((maps) => fetched(maps, times[f]))).then(picture);
+  };
+  return [missingFrames(data, channels[0], times.length), frameSlider(times.length, first, load)];
 }
 
 function experimentPlots(data, channels, name) {
@@ -84,11 +104,11 @@ function fitSection(data, title, channels, note) {
   if (channels.length === 0) return null;
   const names = [...new Set(channels.map(({experiment}) => experiment))];
   const draw = (some) => some.map((name) => experimentPlots(data, channels, name));
-  const more = element("button", `Draw the other ${names.length - FIRST_EXPERIMENTS} experiments`);
-  more.addEventListener("click",
-    () => more.replaceWith(element("div", draw(names.slice(FIRST_EXPERIMENTS)))));
+  const rest = names.slice(FIRST_EXPERIMENTS);
+  const more = island({wanted: false}, ({wanted}, change) => wanted ? draw(rest) :
+    element("button", {onclick: () => change({wanted: true})}, `Draw the other ${rest.length} experiments`));
   return section(title, note && caption(note), draw(names.slice(0, FIRST_EXPERIMENTS)),
-    names.length > FIRST_EXPERIMENTS && more, channelTable(data, channels));
+    rest.length > 0 && more, channelTable(data, channels));
 }
 
 function flowPlot({units}, curve) {
@@ -96,14 +116,14 @@ function flowPlot({units}, curve) {
   const [min, max] = padded(extent(stress), 0.15);
   const title = labelled("true stress", units.stress);
   const border = end > 0 && line("measured up to here", [end, end], [min, max], "#3c4856",
-    {borderWidth: 1, borderDash: [4, 3], pointStyle: "line"});
+    {borderWidth: 1, borderDash: [4, 3], pointStyle: "line", isGuide: true});
   return curves("most", "logarithmic plastic strain", title,
     [band(strain, stress, curve.std_dev, [min, max]), border], {y: {min, max}, height: 260});
 }
 
 function flowSection(data) {
   const {flow_curve: curve, properties = [], landmarks = []} = data.result;
-  const named = ({experiment}) => data.experiments.length > 1 && experiment;
+  const named = ({experiment}) => data.experiments.length > 1 && brief(experiment);
   const heads = [...new Set(properties.map(({name, unit}) => labelled(name, unit)))];
   const valueOf = (experiment, head) => digits((properties.find((one) =>
     one.experiment === experiment && labelled(one.name, one.unit) === head) || {}).value, 4);

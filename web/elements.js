@@ -1,17 +1,68 @@
-// Builds the page. Strings become text nodes, so nothing that a user wrote is ever read as HTML.
-/* exported element, section, caption, table, digits, labelled, words, extent, localTime */
+// Describes the page to Mithril, which changes only what differs from before. Strings become text nodes, so
+// nothing that a user wrote is ever read as HTML.
+/* global m */
+/* exported element, unlessChanged, island, section, caption, bullets, table */
+/* exported digits, labelled, words, counted, shortened, brief, extent, localTime */
 "use strict";
 
-// `name` may carry classes, as in "div.verdict.good". Children may be nested lists, and empty ones are left
-// out.
+const LONGEST_NAME = 44;
+
+function isFilled(child) {
+  return Boolean(child) || child === 0;
+}
+
+// An empty child keeps its place, so that those after it are not taken for others.
+function withGaps(child) {
+  if (Array.isArray(child)) return child.map(withGaps);
+  return isFilled(child) ? child : null;
+}
+
+// `name` may carry classes, as in "div.verdict.good". Attributes may come before the children, which may be
+// nested lists.
 function element(name, ...children) {
-  const [tag, ...classes] = name.split(".");
-  const node = document.createElement(tag);
-  node.classList.add(...classes);
-  for (const child of children.flat(Infinity)) {
-    if (child || child === 0) node.append(child);
-  }
-  return node;
+  const [first] = children;
+  const hasAttributes = Boolean(first) && first.constructor === Object && !first.tag;
+  const attributes = hasAttributes ? children.shift() : {};
+  // Without a hook, Mithril would reuse a removed node elsewhere, with what was typed into it.
+  return m(name, {onremove() {}, ...attributes}, withGaps(children));
+}
+
+const Memo = {
+  onbeforeupdate: ({attrs}, old) => attrs.inputs.some((input, k) => input !== old.attrs.inputs[k]),
+  view: ({attrs}) => element("div", attrs.draw()),
+};
+
+// Calls `draw` again only when one of `inputs` is another, since plots are costly.
+function unlessChanged(inputs, draw) {
+  return m(Memo, {inputs, draw});
+}
+
+function Island({attrs: {start}}) {
+  const state = {...start};
+  let latest = null;
+  const change = (changes) => {
+    Object.assign(state, changes);
+    if (latest) m.render(latest.dom, element("div", latest.attrs.draw(state, change)));
+  };
+  const show = (vnode) => {
+    latest = vnode;
+    change({});
+  };
+  return {
+    view: () => element("div"),
+    oncreate: show,
+    onupdate: show,
+    onremove() {
+      m.render(latest.dom, []);
+      latest = null;
+    },
+  };
+}
+
+// A part with a state of its own, which redraws without the rest. `draw` gets that state, and a function that
+// takes changes to it.
+function island(start, draw) {
+  return m(Island, {start, draw});
 }
 
 // Nothing, if it has no content.
@@ -23,14 +74,25 @@ function caption(text) {
   return element("p.caption", text);
 }
 
-// `alignments` has "l" or "r" for each column. Columns without content are left out.
-function table(heads, alignments, rows) {
+function bullets(items) {
+  return items.length > 0 && element("ul", items.map((item) => element("li", item)));
+}
+
+// Only a cell with a very long word may break within words.
+function cellClass(content, alignment) {
+  if (alignment === "r") return "right";
+  return typeof content === "string" && /\S{25}/.test(content) ? "long" : "";
+}
+
+// `alignments` has "l" or "r" for each column. Columns without content are left out. With `keys`, each row
+// keeps its nodes when others come or go.
+function table(heads, alignments, rows, keys = []) {
   if (rows.length === 0) return null;
-  const filled = heads.map((_, c) => rows.some((row) => row[c] || row[c] === 0));
-  const line = (tag, cells) => element("tr", heads.map((_, c) =>
-    filled[c] && element(alignments[c] === "r" ? `${tag}.right` : tag, cells[c])));
+  const filled = heads.map((_, c) => rows.some((row) => isFilled(row[c])));
+  const line = (tag, cells, key) => element("tr", {key}, heads.map((_, c) =>
+    filled[c] && element(tag, {className: cellClass(cells[c], alignments[c])}, cells[c])));
   return element("div.table", element("table", heads.some(Boolean) && element("thead", line("th", heads)),
-    element("tbody", rows.map((row) => line("td", row)))));
+    element("tbody", rows.map((row, r) => line("td", row, keys[r])))));
 }
 
 // A number that is not finite comes as null.
@@ -46,6 +108,22 @@ function labelled(name, unit) {
 
 function words(name) {
   return name === "mcre" ? "mCRE" : name.replace(/_/g, " ");
+}
+
+function counted(count, noun) {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+// Names and paths differ most at their ends.
+function shortened(text, longest = LONGEST_NAME) {
+  const letters = [...text], half = Math.floor(longest / 2);
+  if (letters.length <= longest) return text;
+  return `${letters.slice(0, half - 1).join("")}…${letters.slice(-half).join("")}`;
+}
+
+// A name for a table's cell. The pointer shows all of it.
+function brief(name) {
+  return name && element("span.name", {title: name}, shortened(name));
 }
 
 // The least and the largest finite value, or those at this share from either end.

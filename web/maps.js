@@ -1,5 +1,5 @@
 // Values over a surface, as a picture between the axes of Chart.js.
-/* global element, extent, labelled, axis, figure, plots, releasePlots, WIDTHS */
+/* global element, island, extent, labelled, shortened, axis, reading, figure, plots, WIDTHS */
 /* exported SEQUENTIAL, DIVERGING, colorAt, scatterSheet, gridSheet, colorMap, frameSlider */
 "use strict";
 
@@ -62,8 +62,8 @@ function openHoles(owners, covered, width, largest) {
   }
 }
 
-// A sheet says which value each pixel shows, or -1. This one gives each pixel to the nearest of `places`,
-// and looks along their thinnest axis.
+// A sheet says which value each pixel shows, or -1, and where each value lies. This one gives each pixel to
+// the nearest of `places`, and looks along their thinnest axis.
 function scatterSheet(size, places, unit) {
   const axes = ["x", "y", "z"].filter((name) => places[name].length > 0)
     .map((name) => ({name, values: places[name], range: extent(places[name])}));
@@ -97,7 +97,7 @@ function scatterSheet(size, places, unit) {
     }
   });
   openHoles(owners, covered, width, 8 * (right - left) * (bottom - top) / u.length);
-  return {size, width, height, x, y, owners};
+  return {size, width, height, x, y, owners, placeOf: (i) => axes.map(({values}) => values[i])};
 }
 
 // For values in rows along `down`, with columns along `across`. Each of these has a title and values.
@@ -116,7 +116,9 @@ function gridSheet(size, across, down) {
     const first = across.values.length * nearest(down.values, y.max - (row + 0.5) / height * (y.max - y.min));
     owners.set(columns.map((column) => first + column), row * width);
   }
-  return {size, width, height, x, y, owners};
+  const count = across.values.length;
+  const placeOf = (i) => [across.values[i % count], down.values[Math.floor(i / count)]];
+  return {size, width, height, x, y, owners, placeOf};
 }
 
 function paint(sheet, values, palette, min, max) {
@@ -126,9 +128,20 @@ function paint(sheet, values, palette, min, max) {
   sheet.owners.forEach((owner, pixel) => {
     if (owner >= 0) image.data.set(colors[owner], 4 * pixel);
   });
-  const canvas = Object.assign(element("canvas"), {width: sheet.width, height: sheet.height});
+  const canvas = Object.assign(document.createElement("canvas"), {width: sheet.width, height: sheet.height});
   canvas.getContext("2d").putImageData(image, 0, 0);
   return canvas;
+}
+
+function readMap(sheet, title, values, {chartArea: area, scales}, place) {
+  const column = Math.floor((place.x - area.left) / area.width * sheet.width);
+  const row = Math.floor((place.y - area.top) / area.height * sheet.height);
+  if (column < 0 || column >= sheet.width) return null;
+  const owner = sheet.owners[row * sheet.width + column];
+  if (!Number.isFinite(values[owner])) return null;
+  const [x, y] = sheet.placeOf(owner);
+  return {x: scales.x.getPixelForValue(x), y: scales.y.getPixelForValue(y),
+    lines: [reading(title, values[owner]), reading(sheet.x.title, x), reading(sheet.y.title, y)]};
 }
 
 function colorMap(sheet, title, values, palette, [min, top]) {
@@ -156,7 +169,6 @@ function colorMap(sheet, title, values, palette, [min, top]) {
     data: {datasets: []},
     plugins: [painter],
     options: {
-      events: [],
       layout: {padding: {right: MARGINS.right}},
       scales: {
         x: scale(sheet.x, "height", MARGINS.bottom),
@@ -164,25 +176,36 @@ function colorMap(sheet, title, values, palette, [min, top]) {
         color: scale({min, max}, "height", MARGINS.top, {
           axis: "x", position: "top", grid: {display: false, drawBorder: false, tickLength: 0},
           ticks: {padding: 15, maxTicksLimit: 7},
-          title: {display: true, text: title, padding: 2, font: {weight: "bold"}},
+          title: {display: true, text: shortened(title), padding: 2, font: {weight: "bold"}},
         }),
       },
       plugins: {legend: {display: false}},
     },
-  });
+  }, {read: (chart, place) => readMap(sheet, title, values, chart, place)});
 }
 
-// `draw` gives the figures of a frame, and `describe` its name. Paper gets the one that is chosen.
-function frameSlider(count, first, describe, draw) {
-  const slider = Object.assign(element("input"), {type: "range", min: 0, max: count - 1, value: first});
-  slider.setAttribute("aria-label", "Frame");
-  const [name, holder] = [element("span"), element("div")];
-  const show = () => {
-    releasePlots(holder);
-    name.textContent = describe(slider.valueAsNumber);
-    holder.replaceChildren(plots(draw(slider.valueAsNumber)));
-  };
-  slider.addEventListener("input", show);
-  show();
-  return element("div.keep", element("div.frames", count > 1 && slider, name), holder);
+// `load` gives a frame by its number, perhaps as a promise. It has a `name`, and its `figures` as a function.
+// The first must be at hand. Paper gets the one that is chosen.
+function frameSlider(count, first, load) {
+  return island({chosen: first, frame: load(first), failure: "", loading: false}, (state, change) => {
+    // One at a time, so that a dragged slider does not ask for each frame on its way.
+    const choose = async ({target}) => {
+      state.chosen = target.valueAsNumber;
+      if (state.loading) return;
+      state.loading = true;
+      for (let loaded = null; loaded !== state.chosen;) {
+        loaded = state.chosen;
+        try {
+          change({frame: await load(loaded), failure: ""});
+        } catch (error) {
+          change({failure: `The chosen frame did not come: ${error.message}`});
+        }
+      }
+      state.loading = false;
+    };
+    const slider = element("input",
+      {type: "range", min: 0, max: count - 1, value: state.chosen, "aria-label": "Frame", oninput: choose});
+    return element("div.keep", element("div.frames", count > 1 && slider, element("span", state.frame.name),
+      element("span.flag", state.failure)), plots(state.frame.figures()));
+  });
 }

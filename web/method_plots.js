@@ -1,5 +1,5 @@
 // Each method's own pictures, and the way that a fit took.
-/* global element, section, caption, digits, labelled, extent, words, experimentHeading */
+/* global element, section, caption, table, digits, labelled, extent, words, experimentHeading */
 /* global COLORS, plots, dots, line, band, level, curves, padded */
 /* global SEQUENTIAL, DIVERGING, scatterSheet, gridSheet, colorMap, frameSlider */
 /* exported estimatePlot, historySection, fieldSections, mcreSections, equationSection, convergenceSection */
@@ -39,6 +39,14 @@ function historySection({result, units}) {
     plots(tracks, curves("half", title, "innovation [std. dev.]", surprises, {y: {min, max}, height: 190})));
 }
 
+function fieldTable(fields) {
+  return table(["field", "least", "median", "largest", "unit"], "lrrrl", fields.map(({name, unit, value}) => {
+    const sorted = Float64Array.from(value.filter(Number.isFinite)).sort(), last = sorted.length - 1;
+    const median = (sorted[Math.floor(last / 2)] + sorted[Math.ceil(last / 2)]) / 2;
+    return [name, ...[sorted[0], median, sorted[last]].map((one) => digits(one, 4)), unit];
+  }));
+}
+
 function fieldSections({result, units}) {
   const pictures = (field) => {
     const title = labelled(field.name, field.unit), along = labelled("x", units.length);
@@ -51,7 +59,7 @@ function fieldSections({result, units}) {
     `${field.name} has ${field.value.length} nodes, of which ${field.determined.filter(Boolean).length} ` +
     `are determined. The data fixes about ${Math.round(field.resolved)} numbers of it, and a penalty on ` +
     `${words(field.penalty)} the rest.${field.y.length > 0 ? "" : " The band is ± 2 std. dev."}`)),
-  plots(result.fields.map(pictures)));
+  fieldTable(result.fields), plots(result.fields.map(pictures)));
 }
 
 function stressMaps(sheet, units, {stresses}, frame) {
@@ -78,9 +86,9 @@ function edgePlot(units, time, edge) {
 }
 
 function latinPlot({latin_indicator: indicators}) {
-  const counted = indicators.map((_, i) => i + 1), shown = indicators.map((value) => value > 0 ? value : NaN);
+  const numbers = indicators.map((_, i) => i + 1), shown = indicators.map((value) => value > 0 ? value : NaN);
   return shown.some(Number.isFinite) && curves("third", "LATIN iteration", "distance between the stages",
-    [line("", counted, shown, COLORS.red, {borderWidth: 1})], {y: {type: "logarithmic"}});
+    [line("", numbers, shown, COLORS.red, {borderWidth: 1})], {y: {type: "logarithmic"}});
 }
 
 function errorPictures({units}, found) {
@@ -89,20 +97,23 @@ function errorPictures({units}, found) {
   const all = percent(found.error.flat()), range = [0, extent(all, 0.002)[1]];
   if (found.y.length > 0) {
     const sheet = scatterSheet("half", found, units.length);
-    return frameSlider(found.time.length, mostStressedFrame(found),
-      (f) => `Frame at ${digits(found.time[f], 6)} ${units.time}`,
-      (f) => [colorMap(sheet, title, percent(found.error[f]), SEQUENTIAL, range),
-        stressMaps(sheet, units, found, f)]);
+    return frameSlider(found.time.length, mostStressedFrame(found), (f) => ({
+      name: `Frame at ${digits(found.time[f], 6)} ${units.time}`,
+      figures: () => [colorMap(sheet, title, percent(found.error[f]), SEQUENTIAL, range),
+        stressMaps(sheet, units, found, f)],
+    }));
   }
   const alongTime = found.x.flatMap((_, i) => found.error.map((row) => 100 * row[i]));
   const error = found.x.length === 1 ? curves("half", time, title, [line("", found.time, all)]) :
     colorMap(gridSheet("half", {title: time, values: found.time},
       {title: labelled("x", units.length), values: found.x}), title, alongTime, SEQUENTIAL, range);
-  return plots(error, found.signals.map((signal) => curves("half", time, labelled(signal.name, signal.unit), [
+  const signals = found.signals.map((signal) => curves("half", time, labelled(signal.name, signal.unit), [
     dots("measured", found.time, signal.measured, COLORS.grey),
     found.cutoff > 0 && line("filtered", found.time, signal.filtered, COLORS.blue,
       {borderWidth: 1, order: 2}),
-    line("reconstructed", found.time, signal.cleaned)])));
+    line("reconstructed", found.time, signal.cleaned)]));
+  return [signals.length > 0 && caption("Each measured dot is the mean of the record over one time step."),
+    plots(error, signals)];
 }
 
 function mcreSections(data) {
@@ -151,10 +162,10 @@ function equationSection(data) {
 function convergenceSection({result, plots: {iterates}}) {
   if (iterates.length < 2) return null;
   const byStart = iterates.some(({start}) => start > 0);
-  const counted = iterates.map((iterate) => byStart ? iterate.start : iterate.iteration);
+  const numbers = iterates.map((iterate) => byStart ? iterate.start : iterate.iteration);
   // Each stage counts anew.
-  const rising = counted.every((count, i) => i === 0 || count >= counted[i - 1]);
-  const x = rising ? counted : counted.map((_, i) => i);
+  const rising = numbers.every((count, i) => i === 0 || count >= numbers[i - 1]);
+  const x = rising ? numbers : numbers.map((_, i) => i);
   const title = byStart ? "start" : "iteration", marks = {pointRadius: x.length <= 40 ? 2 : 0};
   const options = {x: {ticks: {precision: 0}}, height: 160};
   const steps = iterates.map(({step}) => step > 0 ? step : NaN);

@@ -1,23 +1,21 @@
 // Draws what web/report_data.h gives.
-/* global element, releasePlots, heading, verdictBox, parameterSection, correlationSection, otherFits */
+/* global m, element, heading, verdictBox, parameterSection, correlationSection, otherFits */
 /* global record, fitSection, historySection, fieldSections, mcreSections, equationSection */
 /* global convergenceSection, flowSection, moduliSection, standardTestSection */
 /* global searchSections, meshSection */
-/* exported showReport, replaceContent */
+/* exported showReport, resultSections, setTitle */
 "use strict";
 
-function replaceContent(root, title, ...children) {
+function setTitle(title) {
   document.title = `${title} · matident`;
-  releasePlots(root);
-  root.replaceChildren(element("div", children));
 }
 
+// `data.fetchFrame`, if there is a daemon to ask, gives the frames that `data` lacks.
 function resultSections(data) {
   const {result} = data;
   const note = "A residual is the model less the measurement." +
     (result.history ? " Each is that of the estimate at its own time." : "");
-  return [searchSections(data), meshSection(data), flowSection(data),
-    fieldSections(data), historySection(data),
+  return [meshSection(data), flowSection(data), fieldSections(data), historySection(data),
     fitSection(data, "Measured and fitted", result.channels, note),
     fitSection(data, "Predicted", result.validation, "These experiments were kept out of the fit."),
     moduliSection(data), standardTestSection(data), mcreSections(data),
@@ -26,6 +24,7 @@ function resultSections(data) {
 }
 
 function showReport(root, data) {
-  replaceContent(root, data.job.name || data.job.id, heading(data), verdictBox(data), parameterSection(data),
-    data.result && resultSections(data), record(data));
+  setTitle(data.job.name || data.job.id);
+  m.render(root, element("div", heading(data), verdictBox(data), parameterSection(data),
+    searchSections(data), data.result && resultSections(data), record(data)));
 }

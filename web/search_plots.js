@@ -1,58 +1,45 @@
 // What `matident identify` has guessed and tried, and a mesh that was made from the points.
-/* global element, section, caption, table, digits, labelled, extent, WIDTHS */
-/* global COLORS, plots, dots, line, curves, experimentHeading */
+/* global element, island, section, caption, bullets, table, digits, labelled, brief, extent, WIDTHS */
+/* global plots, dots, line, curves, swatch, overlays */
 /* exported searchSections, meshSection */
 "use strict";
 
-const FIRST_CANDIDATE_EXPERIMENTS = 6;
+// More curves than these hide the data, until the reader asks for them.
+const FIRST_CANDIDATES = 3;
 
-function rankingTable(ranking) {
-  return table(["law", "unknowns", "excess", "R²", "grade", ""], "lrrrll", ranking.map((row) => row.grade ?
-    [row.form, `${row.unknowns}`, row.excess.toFixed(1), digits(row.r_squared, 6), row.grade, row.remarks] :
-    [row.form, "", "", "", "", row.remarks]));
+// While the search runs, the candidates stand in the order of their fits and have no excess.
+function candidateRow(row, ranked, choice) {
+  if (!row.grade) return ["", row.form, "", "", "", "", row.remarks];
+  return [choice, row.form, `${row.unknowns}`, ranked && row.excess.toFixed(1), digits(row.r_squared, 6),
+    row.grade, row.remarks];
 }
 
-// The colours repeat, in ever shorter dashes.
-function candidateLine(label, rank, x, y) {
-  const colors = Object.values(COLORS).filter((color) => color !== COLORS.grey);
-  const borderDash = [[], [6, 3], [2, 2]][Math.floor(rank / colors.length) % 3];
-  return line(label, x, y, colors[rank % colors.length],
-    {borderDash, borderWidth: rank === 0 ? 2 : 1.1, pointStyle: "line"});
-}
-
-function candidatePlots(data, fits, c) {
-  const {experiment, name, unit, curve: {time, measured}} = fits[0].channels[c];
-  const path = data.plots.load_paths.find((one) => one.experiment === experiment && one.channel === name &&
-    one.value.length === time.length);
-  const [x, title] = path ? [path.value, labelled(path.quantity, path.unit)] :
-    [time, labelled("time", data.units.time)];
-  const options = {x: path && path.moduli ? {type: "logarithmic"} : {}, height: 240};
-  const alike = fits.filter(({channels}) => channels[c].curve.time.length === time.length);
-  const each = (valuesOf) => alike.map(({channels}, rank) =>
-    candidateLine(`${rank + 1}`, rank, x, valuesOf(channels[c].curve)));
-  const isField = data.plots.maps.some((one) => one.name === name);
-  const residuals = curves("half", title, labelled(`${isField ? "rms " : ""}residual of ${name}`, unit),
-    each(({residual}) => residual), options);
-  if (isField) return residuals;
-  return [curves("half", title, labelled(name, unit), [dots("measured", x, measured, COLORS.grey),
-    each((curve) => curve.measured.map((value, i) => value + curve.residual[i]))], options), residuals];
-}
-
-function candidateSection(data) {
-  const {ranking} = data.search, fits = ranking.filter(({channels}) => channels);
-  const names = [...new Set(fits[0].channels.map(({experiment}) => experiment))];
-  const plotsOf = (name) => plots(fits[0].channels.map(({experiment}, c) =>
-    experiment === name && candidatePlots(data, fits, c)));
-  return section("Candidates",
-    caption("The excess is that of a law's criterion over the best one's. Under 6, the data hardly decides."),
-    rankingTable(ranking.map((row) =>
-      ({...row, form: row.channels ? `${fits.indexOf(row) + 1}. ${row.form}` : row.form}))),
-    names.slice(0, FIRST_CANDIDATE_EXPERIMENTS)
-      .map((name) => [experimentHeading(data, name), plotsOf(name)]));
+function candidateSection({search: {ranking}, result, plots: {load_paths: paths, maps}, units}) {
+  if (ranking.length === 0) return null;
+  const ranked = Boolean(result);
+  const fits = ranking.filter(({channels}) => channels)
+    .map(({form, channels}, place) => ({name: form, place, channels, paths, maps}));
+  const draw = ({choices}, change) => {
+    const isShown = ({name, place}) =>
+      choices.has(name) ? choices.get(name) : !ranked || place < FIRST_CANDIDATES;
+    const choice = (fit) => fit && element("label.choice",
+      element("input", {type: "checkbox", checked: isShown(fit), "aria-label": `Draw ${fit.name}`,
+        onchange: ({target}) => change({choices: choices.set(fit.name, target.checked)})}),
+      swatch(fit.place));
+    const rows = ranking.map((row) =>
+      candidateRow(row, ranked, choice(fits.find(({name}) => name === row.form))));
+    return [table(["draw", "law", "unknowns", "excess", "R²", "grade", ""], "llrrrll", rows),
+      overlays(fits, fits.filter(isShown), units)];
+  };
+  return section("Candidates", caption(ranked ?
+    "The excess is that of a law's criterion over the best one's. Under 6, the data hardly decides." :
+    "These have been fitted so far. They are ranked when the search ends."),
+  island({choices: new Map()}, draw));
 }
 
 function batchSection({parameters, units, specimens, mean, scatter}) {
-  const row = (name, values, remark) => [name, ...parameters.map((_, i) => digits(values[i], 5)), remark];
+  const row = (name, values, remark) =>
+    [brief(name), ...parameters.map((_, i) => digits(values[i], 5)), remark];
   return section("Specimens",
     table(["specimen", ...parameters.map((name, i) => labelled(name, units[i])), ""],
       `l${"r".repeat(parameters.length)}l`,
@@ -63,7 +50,7 @@ function batchSection({parameters, units, specimens, mean, scatter}) {
 function searchSections(data) {
   const {search} = data;
   return search && [
-    section("What was taken for what", element("ul", search.guesses.map((guess) => element("li", guess)))),
+    section("What was taken for what", bullets(search.guesses)),
     candidateSection(data), search.batch && batchSection(search.batch)];
 }
 

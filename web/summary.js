@@ -1,6 +1,6 @@
 // The parts of a report that are words and tables.
-/* global element, section, caption, table, digits, words, localTime, labelled */
-/* global COLORS, axis, figure, plots, colorAt, DIVERGING */
+/* global element, section, caption, bullets, table, digits, words, counted, brief, localTime */
+/* global labelled, reading, COLORS, axis, figure, plots, colorAt, DIVERGING */
 /* exported heading, verdictBox, parameterSection, correlationSection, channelTable, otherFits, record */
 "use strict";
 
@@ -10,20 +10,23 @@ function heading({job, result, units, method_title: method}) {
     localTime(job.end_time || job.create_time)));
 }
 
-function bullets(items) {
-  return items.length > 0 && element("ul", items.map((item) => element("li", item)));
+// `staleSince` is when the daemon last answered, if it has stopped doing so.
+function stateSentence({state}, staleSince) {
+  if (staleSince) return `The job was ${state} at ${localTime(staleSince)}. Its state now is not known.`;
+  const endings = {failed: "The job has failed.", cancelled: "The job was cancelled."};
+  return endings[state] || `The job is ${state}.`;
 }
 
-function unfinishedBox({job, units}) {
+function unfinishedBox({job, units}, staleSince) {
   const {failure, progress = {waiting_for: []}} = job;
   const open = job.streams.filter((stream) => !stream.sealed).map((stream) => stream.name);
   const awaited = progress.waiting_for.length > 0 || job.progress ? progress.waiting_for : open;
-  const state = {failed: "The job has failed.", cancelled: "The job was cancelled."}[job.state];
-  return element(state ? "div.verdict.bad" : "div.verdict",
-    element("p", state || `The job is ${job.state}.`),
+  const ended = "end_time" in job;
+  return element("div.verdict", {className: ended ? "bad" : ""},
+    element("p", stateSentence(job, !ended && staleSince)),
     failure && element("p", failure.key && `${failure.key}: `, failure.message),
-    !state && job.state === "waiting" && element("p", `It waits for data from ${awaited.join(", ")}.`),
-        !state && job.waits_for && element("p", `It waits for ${job.waits_for}.`),
+    job.state === "waiting" && element("p", `It waits for data from ${awaited.join(", ")}.`),
+    !ended && job.waits_for && element("p", `It waits for ${job.waits_for}.`),
     job.parameters.length > 0 && element("p", "The values below are not final. They are those of ",
       "time" in progress ? `the data up to the time ${digits(progress.time, 6)} ${units.time}`.trim() :
         `iteration ${progress.iteration}`, "."),
@@ -42,14 +45,13 @@ function moodOf(result, verdict) {
   return result.warnings.length > 0 || verdict.grade === "close" ? "doubtful" : "good";
 }
 
-function verdictBox(data) {
+function verdictBox(data, staleSince) {
   const {result} = data;
-  if (!result) return unfinishedBox(data);
+  if (!result) return unfinishedBox(data, staleSince);
   const verdict = result.verdict || {findings: [], advice: [],
     describes_data: !result.warnings.some(({code}) => code === "model_misfit")};
-  const count = `${result.iterations} ${result.history ? "update" : "iteration"}`;
-  const stop = `${result.converged ? "Converged" : "Not converged"} after ${count}` +
-    `${result.iterations === 1 ? "" : "s"}: ${result.stop_message}.`;
+  const count = counted(result.iterations, result.history ? "update" : "iteration");
+  const stop = `${result.converged ? "Converged" : "Not converged"} after ${count}: ${result.stop_message}.`;
   const {grade, suspects = []} = verdict;
   const told = [verdict.summary, ...verdict.findings, ...verdict.advice,
     ...suspects.map(({message}) => message)];
@@ -77,6 +79,14 @@ function estimateRow(estimate) {
     digits(estimate.discretization_shift, 2), flag && element("span.flag", flag)];
 }
 
+function readBar(chart, place) {
+  for (const [s, {label, data}] of chart.data.datasets.entries()) {
+    const bars = chart.getDatasetMeta(s).data, i = bars.findIndex((bar) => bar.inRange(place.x, place.y));
+    if (i >= 0) return {...place, lines: [chart.data.labels[i], reading(`${label} [%]`, data[i])]};
+  }
+  return null;
+}
+
 function budgetPlot(estimates) {
   const variance = ({budget}) => budget.reduce((sum, part) => sum + part.std_dev ** 2, 0);
   const told = estimates.filter((estimate) => variance(estimate) > 0);
@@ -98,7 +108,7 @@ function budgetPlot(estimates) {
         y: {stacked: true, grid: {display: false}, ticks: {autoSkip: false}}},
       plugins: {legend: {align: "end", labels: {boxWidth: 10, boxHeight: 10, padding: 8}}},
     },
-  }));
+  }, {read: readBar}));
 }
 
 // The terms of a long series trade against each other, so their error bars would only alarm.
@@ -128,12 +138,10 @@ function parameterSection({job, result}) {
 
 function correlationSection({parameters, correlation}) {
   if (correlation.length < 2 || correlation.length > 40) return null;
-  const cell = (value) => {
-    const node = element("td", value === null ? "?" : (Math.round(100 * value) / 100).toFixed(2));
-    node.style.background = `rgb(${colorAt(DIVERGING, (value + 1) / 2)})`;
-    if (Math.abs(value) > 0.8) node.style.color = "#fff";
-    return node;
-  };
+  const cell = (value) => element("td",
+    {style: {background: `rgb(${colorAt(DIVERGING, (value + 1) / 2)})`},
+      className: Math.abs(value) > 0.8 ? "dark" : ""},
+    value === null ? "?" : (Math.round(100 * value) / 100).toFixed(2));
   return section("Correlations", caption("Near 1 or -1, two parameters trade against each other."),
     element("div.table.keep", element("table.matrix",
       correlation.slice(1).map((row, i) =>
@@ -146,7 +154,7 @@ function channelTable({experiments}, channels) {
   return table(["experiment", "channel", "residual rms", "noise", "unit", "misfit", "R²", "used",
     "down-weighted", "set aside", "left out", "empty", "off mesh", "outside load"], "llrrlrrrrrrrrr",
   channels.map((fit) => [
-    experiments.length > 1 && fit.experiment, fit.name, digits(fit.residual_rms),
+    experiments.length > 1 && brief(fit.experiment), brief(fit.name), digits(fit.residual_rms),
     digits(fit.model_error > 0 ? fit.own_noise : fit.noise), fit.unit,
     fit.model_error > 0 && `${digits(fit.misfit_percent, 2)} %`,
     fit.r_squared !== null && fit.r_squared.toFixed(4),
@@ -175,7 +183,7 @@ function alignmentTable({result = {}, units}) {
   return table(["aligned frames", "turn [°]", labelled("shift", units.length),
     labelled("pixel", units.length), labelled("misfit", units.length), ""], "lrrrrl",
   (result.alignments || []).map((found) => [
-    `${found.experiment}/${found.data}`, digits(found.angle, 5),
+    brief(`${found.experiment}/${found.data}`), digits(found.angle, 5),
     found.shift.map((part) => digits(part, 5)).join(", "),
     Boolean(found.pixel_size) && digits(found.pixel_size, 5),
     digits(found.misfit), [found.mirrored && "mirrored ",
@@ -185,23 +193,41 @@ function alignmentTable({result = {}, units}) {
 function noteTable({result = {}}) {
   return table(["data", "", "how it was read"], "lll",
     (result.data_notes || []).map(({stream, kind, message}) =>
-      [stream, kind === "lost" ? element("span.flag", kind) : words(kind), message]));
+      [brief(stream), kind === "lost" ? element("span.flag", kind) : words(kind), message]));
+}
+
+function checksumCell(sha256) {
+  return sha256 === "" ? element("span.flag", "damaged") : sha256 && element("code.checksum", sha256);
+}
+
+function streamTable({job, sources, checksums = []}) {
+  return table(["data", "source", "size", "SHA-256 of what the daemon received"], "llrl",
+    job.streams.map(({name, kind, sealed}) => {
+      const {count, sha256} = checksums.find(({stream}) => stream === name) || {count: 0};
+      const size = counted(count, {file: "byte", table: "row", frames: "frame"}[kind]);
+      return [brief(name), brief(sources[name]), sealed ? size : `${size}, open`, checksumCell(sha256)];
+    }));
+}
+
+// A camera's frames would fill pages.
+const FIRST_FILES = 12;
+
+function rawFileTables({checksums = []}) {
+  const list = (files) => table(["file", "size", "SHA-256"], "lrl",
+    files.map(({stream, count, sha256}) => [brief(stream), counted(count, "byte"), checksumCell(sha256)]));
+  const rest = checksums.slice(FIRST_FILES);
+  return [list(checksums.slice(0, FIRST_FILES)),
+    rest.length > 0 && element("details", element("summary", counted(rest.length, "more file")), list(rest))];
 }
 
 function record(data) {
-  const {job, checksums = []} = data;
+  const {job} = data;
   const versions = data.plots.version && data.plots.version !== data.version ?
     `${data.plots.version} (the fit), ${data.version} (this report)` : data.version;
   const facts = [["matident", versions], ["job", job.id], ["owner", job.owner], ["state", words(job.state)],
     ["created", localTime(job.create_time)], ["ended", localTime(job.end_time)],
     ["attempts", job.attempts > 1 && job.attempts]].filter(([, value]) => value);
-  const streams = job.streams.map(({name, kind, sealed}) => {
-    const {count, sha256} = checksums.find(({stream}) => stream === name) || {count: 0};
-    const what = {file: "byte", table: "row", frames: "frame"}[kind] + (count === 1 ? "" : "s");
-    return [name, data.sources[name], `${count.toLocaleString("en")} ${what}${sealed ? "" : ", open"}`,
-      sha256 === "" ? element("span.flag", "damaged") : element("code", sha256)];
-  });
   return section("Record", table(["", ""], "ll", facts),
-    table(["data", "source", "size", "SHA-256 of what the daemon received"], "llrl", streams),
-        noteTable(data), alignmentTable(data), element("h3", "The job"), element("pre", data.job_file));
+    data.spec.raw ? rawFileTables(data) : streamTable(data),
+    noteTable(data), alignmentTable(data), element("h3", "The job"), element("pre", data.job_file));
 }
