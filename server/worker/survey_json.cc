@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "client/draft/curve_columns.h"
 #include "client/job/json.h"
 #include "client/readers/files.h"
 #include "client/readers/mesh_file.h"
@@ -127,6 +128,11 @@ void SurveyJson::AddFiles(const Survey& survey) {
 void SurveyJson::AddTests(const TestSet& tests) {
   unused_.insert(unused_.end(), tests.unused.begin(), tests.unused.end());
   for (const TestCurve& curve : tests.curves) json_["curves"].push_back(CurveJson(curve));
+  if (tests.field && tests.field->force && json_.contains("frame")) {
+    const Table& table = tests.field->file->table;
+    json_["frame"]["load"] = CurveJson(
+        {.file = tests.field->file, .time = UsualColumn(table, "time"), .force = tests.field->force});
+  }
   for (const Question& question : tests.questions) {
     Json json = {{"text", question.text}, {"key", KeyOf(question)}};
     if (!question.prefix.empty()) json["name"] = question.prefix.substr(0, question.prefix.size() - 1);

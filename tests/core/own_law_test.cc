@@ -100,7 +100,8 @@ TEST_F(FormulaLaw, YeohsFormulaGivesTheBuiltInFits) {
   const std::vector<std::string> truth = {"parameters.c10=0.5", "parameters.c20=-0.03",
                                           "parameters.c30=0.01"};
   ExpectSameFit(Curve("yeoh", table), Curve(Energy(kYeohFormula), table), truth);
-  ExpectSameFit(Strip("yeoh", table, 15), Strip(Energy(kYeohFormula), table, 15), truth);
+  // Only a large stretch determines the higher terms.
+  ExpectSameFit(Strip("yeoh", table, 100), Strip(Energy(kYeohFormula), table, 100), truth);
 }
 
 TEST_F(FormulaLaw, OgdensFormulaGivesTheBuiltInFits) {

@@ -121,7 +121,7 @@ TEST_F(JobsInProcess, OnlyJobsThatEndedLongAgoAreDeleted) {
   JobStore(rig.folder).Update(aged);
   rig.jobs.Tend(1);
   EXPECT_THAT([&] { rig.jobs.Get(old); }, RefusedWith("there is no job"));
-  EXPECT_EQ(rig.jobs.List({"ann"}, 0, "").jobs_size(), 2);
+  EXPECT_EQ(rig.jobs.List({"ann"}, {}).jobs_size(), 2);
   EXPECT_FALSE(std::filesystem::exists(rig.folder.streams() / (old + ".0")));
 }
 

@@ -26,11 +26,23 @@ SearchSummary RestartEachParameter(Fit& fit, std::vector<Variable> variables, Se
   return stalled;
 }
 
+// Most parameters of a user's law are moduli or times, whose valleys are straight in their logarithms. The
+// last search lets them change their sign.
+void TakeForMagnitude(Variable& variable) {
+  if (variable.start <= 0) return;
+  variable.logarithmic = true;
+  variable.lower = std::max(variable.lower, 0.0);
+  variable.typical = 0;
+}
+
 std::optional<Outcome> Search(Fit& fit, std::span<const Parameter> parameters, const FitStart& start,
                               const FitOptions& options) {
   const Fit::Search search = [&](const Vector& x, bool preliminary) {
     std::vector<Variable> variables;
-    for (const int i : start.free) variables.push_back(VariableOf(parameters[i], x[std::ssize(variables)]));
+    for (const int i : start.free) {
+      Variable& variable = variables.emplace_back(VariableOf(parameters[i], x[std::ssize(variables)]));
+      if (preliminary && parameters[i].info.stated) TakeForMagnitude(variable);
+    }
     // A field counts by its root mean square change.
     for (const Penalties::Term& term : fit.penalties().terms()) {
       for (Index node = 0; node < term.count; ++node)

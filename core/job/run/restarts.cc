@@ -27,6 +27,16 @@ double Moved(const Parameter& p, double value, double decades) {
   return (value + (moved <= p.lower ? p.lower : p.upper)) / 2;
 }
 
+// Within one standard deviation, of parameters that act linearly there, a search only comes back.
+bool LiesInMinimum(std::span<const double> start, std::span<const Parameter> parameters,
+                   const Outcome& best) {
+  return std::ranges::all_of(best.estimates, [&](const Estimate& estimate) {
+    const double way = std::abs(start[estimate.parameter - parameters.data()] - estimate.value);
+    const bool acts_linearly = estimate.textbook < estimate.parameter->info.typical;
+    return way == 0 || (acts_linearly && way < estimate.textbook);
+  });
+}
+
 }  // namespace
 
 std::vector<double> ScaledStart(std::span<const Parameter> parameters, std::vector<double> start,
@@ -83,7 +93,7 @@ std::optional<std::vector<double>> Restarts::Next(JobFit& fit, const Outcome& be
     }
     // A mechanism whose springs and masses move apart swings so fast that a run takes millions of steps.
     const bool too_stiff = job_.kind().explicit_steps && std::abs(decades) > 1;
-    if (start == found || too_stiff) starts.pop_back();
+    if (start == found || too_stiff || (!failed && LiesInMinimum(start, parameters, best))) starts.pop_back();
     if (decades != 0 && failed) starts.push_back(ScaledStart(parameters, original_, decades));
   }
   const auto fresh =
