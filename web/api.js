@@ -102,7 +102,7 @@ async function textOrSilence(path) {
 
 // Asks again and again, until `isFinal` holds of the answer or `stop` is called. The poller has the latest
 // `data`, which is the same object for as long as the answer is, or the `refusal`. `ended` is a promise.
-function poll(path, isFinal = () => false) {
+function poll(path, isFinal) {
   let stopped = false, latest = null;
   const poller = {data: null, refusal: null, stop: () => stopped = true};
   const refresh = async () => {
@@ -111,11 +111,12 @@ function poll(path, isFinal = () => false) {
     poller.refusal = null;
     if (text !== latest) poller.data = JSON.parse(text);
     latest = text;
-    stopped = isFinal(poller.data);
+    if (isFinal) stopped = isFinal(poller.data);
   };
   const run = async () => {
-    // What is quickly done is shown at once.
-    for (let wait = 50; !stopped; wait = Math.min(1.3 * wait, POLL_MILLISECONDS)) {
+    // An end that comes soon is shown at once.
+    let wait = isFinal ? 40 : POLL_MILLISECONDS;
+    for (; !stopped; wait = Math.min(1.08 * wait, POLL_MILLISECONDS)) {
       try {
         if (!document.hidden) await refresh();
       } catch (error) {

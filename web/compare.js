@@ -16,7 +16,8 @@ function comparisonTable(reports) {
   const titles = new Set(reports.filter(({result}) => result)
     .flatMap(({result}) => [...result.parameters, ...result.fixed_parameters])
     .map(({name, unit}) => labelled(name, unit)));
-  const head = ({job}, place) => [swatch(place), link(job.id, brief(job.name || job.id))];
+  const head = ({job}, place) =>
+    element("span.choice", swatch(place), link(job.id, brief(job.name || job.id)));
   return table(["", ...reports.map(head)], "l".repeat(reports.length + 1), [
     ["job", ...reports.map(({job}) => element("code.id", job.id))],
     ["result", ...reports.map(({job}) => gradeBadge(job))],

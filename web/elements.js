@@ -78,10 +78,19 @@ function bullets(items) {
   return items.length > 0 && element("ul", items.map((item) => element("li", item)));
 }
 
-// Only a cell with a very long word may break within words.
+// A few words stay on one line, and only a very long word may be broken.
 function cellClass(content, alignment) {
   if (alignment === "r") return "right";
-  return typeof content === "string" && /\S{25}/.test(content) ? "long" : "";
+  if (typeof content !== "string") return "";
+  if (/\S{25}/.test(content)) return "long";
+  return content.length <= 32 ? "short" : "wordy";
+}
+
+// A long path within a sentence is shortened as a name is.
+function tableCell(tag, content, alignment) {
+  const className = cellClass(content, alignment);
+  if (className !== "long") return element(tag, {className}, content);
+  return element(tag, {className, title: content}, content.replace(/\S+/g, (word) => shortened(word)));
 }
 
 // `alignments` has "l" or "r" for each column. Columns without content are left out. With `keys`, each row
@@ -89,8 +98,8 @@ function cellClass(content, alignment) {
 function table(heads, alignments, rows, keys = []) {
   if (rows.length === 0) return null;
   const filled = heads.map((_, c) => rows.some((row) => isFilled(row[c])));
-  const line = (tag, cells, key) => element("tr", {key}, heads.map((_, c) =>
-    filled[c] && element(tag, {className: cellClass(cells[c], alignments[c])}, cells[c])));
+  const line = (tag, cells, key) =>
+    element("tr", {key}, heads.map((_, c) => filled[c] && tableCell(tag, cells[c], alignments[c])));
   return element("div.table", element("table", heads.some(Boolean) && element("thead", line("th", heads)),
     element("tbody", rows.map((row, r) => line("td", row, keys[r])))));
 }

@@ -1,7 +1,7 @@
 // Sends a folder's files as they grow, until the user ends the test.
 /* global m, element, counted, shortened, pause, createJob, Task, button, form, field, select, problem */
 /* global link, go, sizeInBytes, setTitle, Sender, piecesOf, filesInFolder, jobFilesAmong, readBytes */
-/* global LOOK_ONLY */
+/* global LOOK_ONLY, refusedFiles */
 /* exported canFollow, chooseFolder, followAgain, isFollowing, followBar, FollowScreen */
 "use strict";
 
@@ -48,6 +48,7 @@ class Follower {
     this.sent = new Map();
     this.locked = [];
     this.ending = false;
+    this.skipsLocked = false;
     this.task = new Task();
   }
 
@@ -90,7 +91,8 @@ class Follower {
       for (;;) {
         const isLast = this.ending;
         await this.scan(isLast);
-        if (isLast && this.locked.length === 0) break;
+        const isComplete = this.locked.length === 0 || this.skipsLocked;
+        if (isLast && isComplete) break;
         await pause(SCAN_MILLISECONDS);
       }
       await this.sender.seal();
@@ -139,17 +141,21 @@ function placeOfFollowed({id, look_only: looksOnly}) {
   return looksOnly ? {files: id} : id;
 }
 
+function followButtons({task, ending, locked}) {
+  if (task.error) return [button("Try again", () => follower.run()), button("Stop", () => follower = null)];
+  if (ending && locked.length > 0) return button("End without it", () => follower.skipsLocked = true);
+  return button(ending ? "Ending…" : "End the test", () => follower.ending = true, {className: "primary"});
+}
+
 function followBar() {
   if (!follower) return null;
   const {folder, job, sender, locked, ending, task} = follower;
-  return element("div.following", element("div.row",
-    element("span.grow", "Following ", link(placeOfFollowed(job), shortened(folder.name)),
-      `: ${counted(sender.sizes.size, "file")} and ${sizeInBytes(sender.bytes)} are sent.`,
-      sender.interrupted && " The connection is lost, and the rest follows when it is back.",
-      ending && locked.length > 0 && ` It waits until ${shortened(locked[0])} can be read.`),
-    task.error ? [button("Try again", () => follower.run()), button("Stop", () => follower = null)] :
-      button(ending ? "Ending…" : "End the test", () => follower.ending = true, {className: "primary"})),
-  problem(task.error), [...sender.refusals].map(([path, message]) => problem(`${path}: ${message}`)));
+  const state = element("span.grow", "Following ", link(placeOfFollowed(job), shortened(folder.name)),
+    `: ${counted(sender.sizes.size, "file")} with ${sizeInBytes(sender.bytes)} so far.`,
+    sender.interrupted && " The connection is lost, and the rest follows when it is back.",
+    ending && locked.length > 0 && ` The end waits until ${shortened(locked[0])} can be read.`);
+  return element("div.following", element("div.row", state, followButtons(follower)), problem(task.error),
+    refusedFiles(sender));
 }
 
 function FollowScreen() {

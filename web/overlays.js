@@ -48,7 +48,7 @@ function channelOverlays(fits, shown, units, channel) {
   if (isOfFrames(fits, channel)) return residuals("rms residual");
   const fullest = traces.reduce((a, b) => b.time.length > a.time.length ? b : a);
   return [curves("half", title, labelled(channel.name, channel.unit),
-    [dots("measured", along(fullest), fullest.measured, COLORS.grey),
+    [{...dots("measured", along(fullest), fullest.measured, COLORS.grey), pointRadius: 2.4},
       lines(({measured, residual}) => measured.map((value, i) => value + residual[i]))], options),
   residuals("residual")];
 }

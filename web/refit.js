@@ -36,7 +36,7 @@ function parameterRow(row) {
 function RefitForm({attrs: {data}}) {
   const {job, spec} = data, task = new Task(), rows = editableParameters(data);
   // What the files were taken for, if the law was not given in a job file.
-  const identify = data.survey ? data.survey.identify : notesOf(job.id).identify;
+  const identify = data.survey ? data.survey.identify : spec.identify || notesOf(job.id).identify;
   let law = "", lines = "";
   const request = () => {
     if (law) return {spec: {name: job.name, raw: true, identify: {...identify, materials: [law]}}};

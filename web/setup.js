@@ -29,7 +29,7 @@ class Setup {
   begin() {
     const {data} = this.source;
     if (!data || (data.job.look_only && !hasEnded(data))) return;
-    const asked = data.survey ? data.survey.identify : {};
+    const asked = data.survey ? data.survey.identify : data.spec.identify || {};
     this.choices = new Choices(notesOf(this.id).identify || asked);
     this.name = data.job.name;
     if (data.survey) {

@@ -1,7 +1,7 @@
 // The screen between the upload and the fit.
 /* global m, element, unlessChanged, section, caption, bullets, words, setTitle */
 /* global button, form, field, textInput, numberInput, select, problem, lawChoices, sizeInBytes */
-/* global uploads, dropZone, isFollowing, openStreamControls, missingJob, SIZES, Setup, Task */
+/* global uploads, refusedFiles, dropZone, isFollowing, openStreamControls, missingJob, SIZES, Setup, Task */
 /* global CurvePicker, framePicture, columnsIn, columnTable, fileTables */
 /* exported SetupScreen */
 "use strict";
@@ -14,7 +14,7 @@ function uploadProgress(upload) {
   return [element("progress", {max: total || 1, value: sender.bytes, "aria-label": "Upload"}),
     element("p", `${sizeInBytes(sender.bytes)} of ${sizeInBytes(total)} are sent.`,
       sender.interrupted && " The connection is lost. The upload goes on when it is back."),
-    problem(task.error), [...sender.refusals].map(([path, message]) => problem(`${path}: ${message}`)),
+    problem(task.error), refusedFiles(sender),
     task.error && button("Try again", () => upload.run())];
 }
 

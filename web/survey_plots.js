@@ -11,10 +11,12 @@ function channelTitle({role, column, unit}) {
   return labelled(column || role, unit);
 }
 
-// The times of the first and the last row whose `values` lie within the span. An end beyond which the curve
-// has no rows stays open.
+// The times of the first and the last row whose `values` lie within the span. What follows the largest value
+// does not count, since a gauge springs back when its specimen breaks. An end of the curve stays open.
 function rangeWithin(times, values, [low, high]) {
-  const inside = times.filter((_, i) => Number.isFinite(values[i]) && values[i] >= low && values[i] <= high);
+  const sizes = values.map(Math.abs), peak = sizes.lastIndexOf(extent(sizes)[1]);
+  const isInside = (value) => Number.isFinite(value) && value >= low && value <= high;
+  const inside = times.filter((_, i) => i <= peak && isInside(values[i]));
   if (inside.length < 2) return {};
   const [min, max] = extent(inside), [first, last] = extent(times);
   const typed = (time) => `${Number(time.toPrecision(12))}`;
@@ -31,11 +33,12 @@ function rangePlot(curve, along, others, choices) {
     ({...(isSweep ? dots : line)("", x.values, values, color), name, order});
   const behind = others.map((other) => line("", other[along].values, other.force.values, PALE,
     {name: shortened(other.path), borderWidth: 0.8, order: 3}));
+  // Sweeps repeat their frequencies, so a span of those is no range of rows.
+  const ondrag = (span) => choices.setRange(curve.path, rangeWithin(time.values, x.values, span));
   return curves("half", channelTitle(x), channelTitle(force),
     [mark(shortened(curve.path), chosen, COLORS.blue, 1), mark("left out", force.values, COLORS.yellow, 2),
       behind],
-    {height: 280, x: isSweep ? {type: "logarithmic"} : {},
-      ondrag: (span) => choices.setRange(curve.path, rangeWithin(time.values, x.values, span))});
+    {height: 280, ...(isSweep ? {x: {type: "logarithmic"}} : {ondrag})});
 }
 
 function curvePlots(curve, all, choices) {
@@ -62,13 +65,19 @@ function CurvePicker() {
       const curve = all.find((one) => one.path === path) || all[0];
       const names = all.map((one) => [one.path, shortened(one.path)]);
       return element("div",
-        caption(`${curve.path}: ${curve.description}. Drag across a plot to fit only that part.`),
+        caption(`${curve.path}: ${curve.description}.`),
+        caption("Drag across a plot to fit only that part. The rest turns yellow."),
         unlessChanged([curve, choices.ranges.get(curve.path)], () => curvePlots(curve, all, choices)),
         element("div.row",
           all.length > 1 && field(`Curve, of ${all.length}`, select(curve.path, names, (one) => path = one)),
           rangeFields(curve, choices)));
     },
   };
+}
+
+function loadPlot({path, time, force}) {
+  return curves("half", channelTitle(time), channelTitle(force),
+    [line("", time.values, force.values, COLORS.blue, {name: shortened(path)})], {height: 170});
 }
 
 function framePicture(frame) {
@@ -79,5 +88,5 @@ function framePicture(frame) {
   const map = (name) => frame[name].length > 0 &&
     colorMap(sheet, labelled(name, frame.unit), picked(frame[name]), SEQUENTIAL, extent(frame[name], 0.005));
   return [caption(`${frame.path}, the last of ${counted(frame.count, "frame")}.`),
-    plots(map("ux"), map("uy"))];
+    plots(map("ux"), map("uy"), frame.load && loadPlot(frame.load))];
 }

@@ -6,19 +6,25 @@
 const ROLES = ["force", "stress", "travel", "strain"];
 const FIRST_LISTED_FILES = 12;
 
-// Of the tables but for frames. A name counts once, since a choice holds for all files that have it.
+// Those with numbers, in the tables but for frames. A name counts once, since a choice holds for all files
+// that have it.
 function columnsIn({files}) {
   const isFrame = ({columns}) => columns.some(({role}) => role === "x");
-  const tables = files.map((file) => file.table).filter((one) => one && !isFrame(one)), byName = new Map();
-  for (const column of tables.flatMap(({columns}) => columns)) {
-    if (!byName.has(column.name)) byName.set(column.name, column);
+  const tables = files.filter((file) => file.table && !isFrame(file.table)), byName = new Map();
+  for (const file of [...tables.filter(({unused}) => !unused), ...tables.filter(({unused}) => unused)]) {
+    for (const column of file.table.columns.filter(({min}) => Number.isFinite(min))) {
+      const known = byName.get(column.name) || {...column, paths: []};
+      byName.set(column.name, {...known, paths: [...known.paths, file.path],
+        min: Math.min(known.min, column.min), max: Math.max(known.max, column.max)});
+    }
   }
   return [...byName.values()];
 }
 
-function foundRole({curves}, column) {
-  if (curves.length === 0) return column.role;
-  const channel = curves.flatMap(({time, motion, force}) => [time, motion, force])
+function foundRole({curves, frame}, column) {
+  const records = frame && frame.load ? [frame.load] : curves;
+  if (records.length === 0) return column.role;
+  const channel = records.flatMap(({time, motion, force, further = []}) => [time, motion, force, ...further])
     .find((one) => one && one.column === column.name);
   return channel ? channel.role : "";
 }
@@ -26,7 +32,7 @@ function foundRole({curves}, column) {
 function columnTable(survey, choices, look) {
   const row = (column) => {
     const {name} = column, role = choices.roleOf(name), found = words(foundRole(survey, column));
-    const guess = found ? `${found} (guessed)` : "not used";
+    const guess = found ? `${found} (guessed)` : "–";
     const setRole = (chosen) => {
       choices.setRole(name, chosen);
       look();
@@ -36,13 +42,16 @@ function columnTable(survey, choices, look) {
         {"aria-label": `Role of ${name}`}),
       textInput(choices.units.get(name) || "", (unit) => choices.units.set(name, unit),
         {placeholder: column.unit, onchange: look, className: "short", "aria-label": `Unit of ${name}`}),
-      digits(column.min, 4), digits(column.max, 4)];
+      digits(column.min, 4), digits(column.max, 4),
+      column.paths.length > 1 ? counted(column.paths.length, "file") : brief(column.paths[0])];
   };
-  return table(["column", "taken for", "unit", "least", "largest"], "lllrr", columnsIn(survey).map(row));
+  return table(["column", "taken for", "unit", "least", "largest", "in"], "lllrrl",
+    columnsIn(survey).map(row));
 }
 
 function fileRow({path, table: found, error, unused}) {
-  const size = found && `${counted(found.rows, "row")} of ${found.columns.map(({name}) => name).join(", ")}`;
+  const named = ({name, role}) => /^u?[xyz]$/.test(role) ? `${name} (as ${role})` : name;
+  const size = found && `${counted(found.rows, "row")} of ${found.columns.map(named).join(", ")}`;
   const faults = found ? found.faults : [];
   return [brief(path), element("div.remark", error ? element("span.flag", error) : unused || size,
     faults.map((fault) => element("div.flag", fault)))];

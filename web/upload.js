@@ -1,7 +1,7 @@
 // Takes dropped or chosen files to a job that only looks at them.
 /* global element, Refusal, ask, jobPath, createJob, Task, button, problem, go, Sender */
 /* global droppedBatch, chosenBatch, jobFilesAmong, canFollow, chooseFolder */
-/* exported uploads, LOOK_ONLY, dropZone, takeDrops, isUploading */
+/* exported uploads, LOOK_ONLY, dropZone, takeDrops, isUploading, refusedFiles */
 "use strict";
 
 const LOOK_ONLY = {raw: true, identify: {look_only: true}};
@@ -37,6 +37,10 @@ class Upload {
       localStorage.removeItem("upload");
     });
   }
+}
+
+function refusedFiles({refusals}) {
+  return [...refusals].map(([path, message]) => problem(`${path}: ${message}`));
 }
 
 function isUploading() {

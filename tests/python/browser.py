@@ -17,6 +17,14 @@ PLOTS = """return [...document.querySelectorAll("figure")].map(({chart}) => {
   return [chart.canvas.getAttribute("aria-label"), 4 * inked / data.length];
 });"""
 
+# Scrolls to a plot, and gives the place in the window of a pair of values.
+PLACE = """const [description, x, y] = arguments;
+const canvas = [...document.querySelectorAll("canvas")].findLast((one) => one.ariaLabel === description);
+canvas.scrollIntoView({block: "center"});
+const {scales, width} = canvas.parentNode.chart, box = canvas.getBoundingClientRect();
+const scale = box.width / width;
+return [box.left + scale * scales.x.getPixelForValue(x), box.top + scale * scales.y.getPixelForValue(y)];"""
+
 
 def start_browser() -> Any:
     options: Any = webdriver.ChromeOptions()
@@ -43,6 +51,7 @@ class BrowserTest(LabTest):
     def tearDown(self) -> None:
         # Before the daemon goes, which the page would report.
         self.browser.get("about:blank")
+        self.browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
         self.assertEqual(self.console(), [])
 
     def console(self) -> list[str]:
@@ -53,6 +62,26 @@ class BrowserTest(LabTest):
         return str(self.browser.execute_script(
             "return [...document.querySelectorAll(arguments[0])].map((node) => node.innerText).join('\\n')",
             selector))
+
+    def set_width(self, pixels: int) -> None:
+        self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
+            "width": pixels, "height": 800, "deviceScaleFactor": 1, "mobile": False})
+
+    def assert_fits_the_window(self) -> None:
+        self.assertEqual(self.browser.execute_script(
+            "return document.documentElement.scrollWidth - document.documentElement.clientWidth"), 0)
+
+    def row_heights(self) -> list[float]:
+        return list(self.browser.execute_script(
+            "return [...document.querySelectorAll('tr')].map((row) => row.offsetHeight)"))
+
+    def mouse(self, step: str, x: float, y: float) -> None:
+        """`step` is "Moved", "Pressed" or "Released"."""
+        self.browser.execute_cdp_cmd("Input.dispatchMouseEvent", {
+            "type": f"mouse{step}", "x": x, "y": y, "button": "left", "clickCount": 1})
+
+    def point_at(self, plot: str, x: float, y: float, step: str = "Moved") -> None:
+        self.mouse(step, *self.browser.execute_script(PLACE, plot, x, y))
 
     def assert_drawn(self, *descriptions: str) -> None:
         """No plot is empty, and these are among them."""

@@ -1,7 +1,7 @@
 """The daemon's page, as a user works it."""
 
-import json
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -69,17 +69,22 @@ class PageTest(BrowserTest):
 
     def fit(self, button: str = "Fit") -> Any:
         """Starts a fit, waits for its report, and returns its result."""
+        start = self.control(button)
         before = self.shown_job()
-        self.click(button)
+        start.click()
         eventually(lambda: self.shown_job() != before, "the fit's own screen")
         self.wait_for(f"job\t{self.shown_job()}\n")
         return self.ask_json("result", self.shown_job())
 
-    def download(self, button: str, pattern: str) -> str:
+    def download(self, start: str | Callable[[], None], pattern: str) -> str:
+        """`start` is a button's name, or what the user does."""
         folder = self.folder / "downloads"
         self.browser.execute_cdp_cmd("Browser.setDownloadBehavior",
                                      {"behavior": "allow", "downloadPath": str(folder)})
-        self.click(button)
+        if isinstance(start, str):
+            self.click(start)
+        else:
+            start()
         eventually(lambda: any(path.stat().st_size for path in folder.glob(pattern)), pattern)
         [path] = folder.glob(pattern)
         text = path.read_text()
@@ -89,7 +94,3 @@ class PageTest(BrowserTest):
     def refusals(self) -> list[str]:
         """The statuses that the browser has logged since the last call."""
         return [re.sub(r".*status of (\d+).*", r"\1", line) for line in self.console()]
-
-    def api(self, path: str) -> Any:
-        return json.loads(self.browser.execute_script(
-            "return fetch('api/' + arguments[0]).then((response) => response.text())", path))
