@@ -1,7 +1,7 @@
 // Sends a folder's files as they grow, until the user ends the test.
 /* global m, element, counted, shortened, pause, createJob, Task, button, form, field, select, problem */
 /* global link, go, sizeInBytes, setTitle, Sender, piecesOf, filesInFolder, jobFilesAmong, readBytes */
-/* global LOOK_ONLY, refusedFiles */
+/* global readText, LOOK_ONLY, refusedFiles */
 /* exported canFollow, chooseFolder, followAgain, isFollowing, followBar, FollowScreen */
 "use strict";
 
@@ -163,7 +163,7 @@ function FollowScreen() {
   let path = jobFiles.length > 0 ? jobFiles[0].path : "";
   const start = () => task.run(async () => {
     const jobFile = jobFiles.find((file) => file.path === path);
-    const job = await createJob(jobFile ? {job_file: await (await jobFile.open()).text(), previews: true} :
+    const job = await createJob(jobFile ? {job_file: await readText(jobFile), previews: true} :
       {spec: {...LOOK_ONLY, name: folder.name}});
     chosenFolder = null;
     follow(folder, job);

@@ -1,7 +1,7 @@
 // The user's files, however the browser hands them over. A batch has a `name` and `files`. Each file has its
 // `path` below the test's folder, its `size` and the time that it was `modified` when it was found, and
 // `open`, which gives a File.
-/* exported droppedBatch, chosenBatch, filesInFolder, jobFilesAmong, readBytes */
+/* exported droppedBatch, chosenBatch, filesInFolder, jobFilesAmong, readBytes, readText */
 "use strict";
 
 function isHidden(name) {
@@ -73,4 +73,15 @@ function jobFilesAmong(files) {
 
 async function readBytes(file, start, end) {
   return new Uint8Array(await (await file.open()).slice(start, end).arrayBuffer());
+}
+
+// Editors on Windows also save as UTF-16, or in their code page.
+async function readText(file) {
+  const bytes = new Uint8Array(await (await file.open()).arrayBuffer());
+  const marked = {"255,254": "utf-16le", "254,255": "utf-16be"}[bytes.subarray(0, 2).join()];
+  try {
+    return new TextDecoder(marked || "utf-8", {fatal: true}).decode(bytes);
+  } catch (error) {
+    return new TextDecoder("windows-1252").decode(bytes);
+  }
 }

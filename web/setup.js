@@ -1,5 +1,6 @@
 // The way from raw files to a fit: each change of the user's choices has a worker look at the files again.
 /* global m, ask, jobPath, createJob, poll, Task, hasEnded, go, Choices, notesOf, keepNotes, noteFit */
+/* global readText */
 /* exported Setup */
 "use strict";
 
@@ -22,6 +23,7 @@ class Setup {
     this.surveyed = null;
     this.looking = new Task();
     this.lookEnded = null;
+    this.latestLook = null;
     this.fitting = new Task();
     this.source.ended.then(() => this.begin());
   }
@@ -45,7 +47,7 @@ class Setup {
 
   async lookOnce(identify) {
     const {id} = await createJob(this.request({...identify, look_only: true}));
-    const poller = poll(jobPath(id), hasEnded);
+    const poller = this.latestLook = poll(jobPath(id), hasEnded);
     await poller.ended;
     // It holds a copy of the files. If this fails, the daemon deletes it later.
     ask("DELETE", jobPath(id)).catch(() => {});
@@ -95,6 +97,6 @@ class Setup {
   }
 
   async runJobFile(file) {
-    await this.start({job_file: await (await file.open()).text(), data_of: this.id});
+    await this.start({job_file: await readText(file), data_of: this.id});
   }
 }

@@ -18,10 +18,19 @@ function uploadProgress(upload) {
     task.error && button("Try again", () => upload.run())];
 }
 
-function awaitedFiles(job, task) {
-  if (job.state !== "waiting") {
-    return element("p", job.waits_for ? `The files wait for ${job.waits_for}.` : "The files are being read.");
-  }
+// `data` is of the job that looks at them, once it has answered.
+function readingState(data) {
+  const cause = data && data.job.state === "queued" && data.job.waits_for;
+  return cause ? `Reading the files waits for ${cause}.` : "The files are being read.";
+}
+
+function lookState({looking, latestLook}) {
+  return looking.busy && readingState(latestLook && latestLook.data);
+}
+
+function awaitedFiles(data, task) {
+  const {job} = data;
+  if (job.state !== "waiting") return element("p", readingState(data));
   if (uploads.has(job.id)) return uploadProgress(uploads.get(job.id));
   if (isFollowing(job.id)) return element("p", "The curves are shown once you end the test.");
   return [element("p", "The upload has broken off. Drop the same files again, and it goes on where it was."),
@@ -77,7 +86,7 @@ function fitForm(setup) {
     element("div.row", asked.map((question) => columnQuestion(survey, choices, look, question))),
     element("div.row", field("Name of the fit", textInput(setup.name, (name) => setup.name = name)),
       element("button.primary", "Fit"),
-      element("span.caption", {role: "status"}, looking.busy && "The files are being read again.")),
+      element("span.caption", {role: "status"}, lookState(setup))),
     bullets(survey.questions.filter(({key}) => SIZES.has(key)).map(({text}) => text)),
     problem(looking.error || survey.error), problem(fitting.error)));
 }
@@ -108,10 +117,9 @@ function SetupScreen({attrs: {id}}) {
       if (refusal) return missingJob(id, refusal);
       if (!data) return caption("Loading…");
       setTitle(data.job.name || "Files");
-      const reading = [problem(setup.looking.error),
-        setup.looking.busy && caption("The files are being read.")];
+      const reading = [problem(setup.looking.error), element("p", lookState(setup))];
       return element("div", element("h1", data.job.name || "Files"),
-        !setup.choices && awaitedFiles(data.job, task),
+        !setup.choices && awaitedFiles(data, task),
         setup.survey ? surveySections(setup, task) : reading);
     },
     onremove() {

@@ -57,8 +57,11 @@ class PageTest(BrowserTest):
         ActionChains(self.browser).send_keys(*keys).perform()
 
     def drop(self, *paths: Path) -> None:
-        """As from a file manager."""
         self.wait_for("Drop a test's files")
+        self.drag_in(*paths)
+
+    def drag_in(self, *paths: Path) -> None:
+        """As from a file manager."""
         data = {"items": [], "files": [str(path) for path in paths], "dragOperationsMask": 1}
         for step in ("dragEnter", "dragOver", "drop"):
             self.browser.execute_cdp_cmd("Input.dispatchDragEvent",

@@ -119,7 +119,7 @@ class Fits(PageTest):
         self.open_page()
         self.drop(folder)
         self.wait_for("of 5 frames")
-        self.assert_drawn("Map of ux [mm]", "Map of uy [mm]")
+        self.assert_drawn("Map of ux [mm]", "Map of uy [mm]", "force [N] against time [s]")
         self.fill("Thickness [mm]", "3")
         self.choose("Law", "isotropic_elastic")
         result = self.fit()
@@ -236,9 +236,16 @@ class Files(PageTest):
         self.assertEqual(self.browser.find_elements("css selector", "main img"), [])
 
     def test_a_dropped_job_file_is_run(self) -> None:
+        wanted = values(self.ask_json("run", CART / "job.yaml"))
+        job = (CART / "job.yaml").read_text().replace("name: mass-spring-damper", "name: Dämpfer")
         self.open_page()
-        self.drop(CART)
-        self.assertEqual(values(self.fit("Run job.yaml")), values(self.ask_json("run", CART / "job.yaml")))
+        for encoding in ("utf-8", "utf-16", "cp1252"):
+            with self.subTest(encoding):
+                (self.folder / "job.yaml").write_text(job, encoding)
+                self.visit("")
+                self.drop(self.folder / "job.yaml", CART / "data.csv")
+                self.assertEqual(values(self.fit("Run job.yaml")), wanted)
+                self.assertEqual(self.text("h1"), "Dämpfer")
 
     def test_a_broken_upload_goes_on_where_it_was(self) -> None:
         folder = self.folder / "test"
@@ -273,32 +280,70 @@ class Files(PageTest):
 
 
 class Following(PageTest):
-    """The folder is one of the browser's own file system, since no test can work the system's dialogue."""
+    def setUp(self) -> None:
+        super().setUp()
+        self.watched = self.folder / "run 7"
+        self.watched.mkdir()
+
+    def pick_folder(self, button: str) -> None:
+        """No test can work the system's dialogue. It is replaced by the handle of a dropped folder."""
+        self.control(button)
+        self.browser.execute_script("""addEventListener("drop", (event) => {
+          const folder = event.dataTransfer.items[0].getAsFileSystemHandle();
+          window.showDirectoryPicker = () => folder;
+          window.isPicked = true;
+          event.preventDefault();
+          event.stopImmediatePropagation();
+        }, {capture: true, once: true})""")
+        self.drag_in(self.watched)
+        eventually(lambda: self.browser.execute_script("return window.isPicked"), "the folder's handle")
+        self.click(button)
 
     def write(self, path: str, text: str) -> None:
-        self.browser.execute_script("""return (async ([path, text]) => {
-          const root = await navigator.storage.getDirectory();
-          const folder = await root.getDirectoryHandle("run 7", {create: true});
-          window.showDirectoryPicker = async () => folder;
-          const writer = await (await folder.getFileHandle(path, {create: true})).createWritable();
-          await writer.write(text);
-          await writer.close();
-        })(arguments)""", path, text)
+        (self.watched / path).write_text(text)
+
+    def append(self, path: str, text: str) -> None:
+        with open(self.watched / path, "a") as file:
+            file.write(text)
+
+    def test_frames_that_appear_give_the_result_of_run(self) -> None:
+        plate = EXAMPLES / "creep-plate"
+        (self.watched / "dic").mkdir()
+        for name in ("mesh.msh", "machine.csv"):
+            shutil.copy(plate / name, self.watched)
+        self.write("job.yaml",
+                   (plate / "job.yaml").read_text() + "method: recursive\nsolver: {time_tolerance: 0.05}\n")
+        head, *rows = (plate / "dic/times.csv").read_text().splitlines(keepends=True)
+        self.write("dic/times.csv", head)
+        self.open_page()
+        self.pick_folder("Follow a folder")
+        self.click("Start")
+        for first in (0, 4):
+            for row in rows[first:first + 4]:
+                name, time = row.strip().split(",")
+                shutil.copy(plate / "dic" / name, self.watched / "dic")
+                self.append("dic/times.csv", row)
+            self.wait_for(f"up to the time {float(time):g} s")
+        self.click("End the test")
+        self.wait_for("Estimates as the data came")
+        self.assertEqual(values(self.ask_json("result", self.shown_job())),
+                         values(self.ask_json("run", self.watched / "job.yaml")))
 
     def test_estimates_follow_a_growing_file(self) -> None:
         job = (CART / "job.yaml").read_text().replace("method: integral", "method: recursive")
         data = (CART / "data.csv").read_text()
         self.open_page()
         self.write("job.yaml", job)
-        self.click("Follow a folder")
+        self.pick_folder("Follow a folder")
         self.click("Start")
         # Each cut falls within a row.
-        for second in (3, 6):
-            self.write("data.csv", data[:data.index(f"\n{second}.5") + 3])
+        cuts = [0, data.index("\n3.5") + 3, data.index("\n6.5") + 3]
+        for k, second in enumerate((3, 6)):
+            self.append("data.csv", data[cuts[k]:cuts[k + 1]])
             self.wait_for(rf"up to the time {second}\.")
         self.browser.refresh()
-        self.write("data.csv", data)
-        self.click("Follow its folder")
+        self.append("data.csv", data[cuts[-1]:])
+        self.pick_folder("Follow its folder")
         self.wait_for("Following run 7")
         self.click("End the test")
         self.wait_for(hashlib.sha256(data.encode()).hexdigest())
@@ -310,7 +355,7 @@ class Following(PageTest):
         data = (EXAMPLES / "filled-rubber/uniaxial.csv").read_text()
         self.open_page()
         self.write("a.csv", "an earlier test\n")
-        self.click("Follow a folder")
+        self.pick_folder("Follow a folder")
         self.click("Start")
         self.wait_for("1 file with 16 bytes")
         self.write("a.csv", data.replace("force", "fxxxe"))
