@@ -149,11 +149,11 @@ function followButtons({task, ending, locked}) {
 
 function followBar() {
   if (!follower) return null;
-  const {folder, job, sender, locked, ending, task} = follower;
+  const {folder, job, sender, locked, task} = follower;
   const state = element("span.grow", "Following ", link(placeOfFollowed(job), shortened(folder.name)),
     `: ${counted(sender.sizes.size, "file")} with ${sizeInBytes(sender.bytes)} so far.`,
     sender.interrupted && " The connection is lost, and the rest follows when it is back.",
-    ending && locked.length > 0 && ` The end waits until ${shortened(locked[0])} can be read.`);
+    locked.length > 0 && ` ${shortened(locked[0])} cannot be read just now.`);
   return element("div.following", element("div.row", state, followButtons(follower)), problem(task.error),
     refusedFiles(sender));
 }

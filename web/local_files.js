@@ -4,6 +4,8 @@
 /* exported droppedBatch, chosenBatch, filesInFolder, jobFilesAmong, readBytes, readText */
 "use strict";
 
+const MOST_READ_ATTEMPTS = 50;
+
 function isHidden(name) {
   return name.startsWith(".");
 }
@@ -71,8 +73,15 @@ function jobFilesAmong(files) {
     .sort((a, b) => rank(a) - rank(b) || a.path.localeCompare(b.path));
 }
 
+// The browser refuses to read a file that has changed since it was opened, as a growing log often has.
 async function readBytes(file, start, end) {
-  return new Uint8Array(await (await file.open()).slice(start, end).arrayBuffer());
+  for (let attempt = 1; ; ++attempt) {
+    try {
+      return new Uint8Array(await (await file.open()).slice(start, end).arrayBuffer());
+    } catch (error) {
+      if (error.name !== "NotReadableError" || attempt === MOST_READ_ATTEMPTS) throw error;
+    }
+  }
 }
 
 // Editors on Windows also save as UTF-16, or in their code page.

@@ -5,6 +5,7 @@ import math
 import random
 import re
 import shutil
+import threading
 import unittest
 from pathlib import Path
 from typing import Any
@@ -350,6 +351,27 @@ class Following(PageTest):
         self.assertNotIn("Following", self.text())
         self.assertEqual(values(self.ask_json("result", self.shown_job())),
                          values(self.ask_json("run", CART / "job.yaml", "--method", "recursive")))
+
+    def test_a_log_is_sent_while_it_is_written_to(self) -> None:
+        self.open_page()
+        self.pick_folder("Follow a folder")
+        self.click("Start")
+        enough = threading.Event()
+
+        def log() -> None:
+            while not enough.wait(0.02):
+                self.append("a.csv", "1.0,2.0\n" * 4)
+
+        writer = threading.Thread(target=log)
+        writer.start()
+        self.addCleanup(writer.join)
+        self.addCleanup(enough.set)
+        self.wait_for("1 file with .* kB")
+        enough.set()
+        writer.join()
+        self.click("End the test")
+        rows = len((self.watched / "a.csv").read_text().splitlines())
+        self.wait_for(f"a.csv\t\\s*{rows:,} rows")
 
     def test_a_file_that_is_written_anew_is_sent_anew(self) -> None:
         data = (EXAMPLES / "filled-rubber/uniaxial.csv").read_text()
