@@ -24,7 +24,7 @@ function columnsIn({files}) {
 function foundRole({curves, frame}, column) {
   const records = frame && frame.load ? [frame.load] : curves;
   if (records.length === 0) return column.role;
-  const channel = records.flatMap(({time, motion, force, further = []}) => [time, motion, force, ...further])
+  const channel = records.flatMap(({time, motion, force}) => [time, motion, force])
     .find((one) => one && one.column === column.name);
   return channel ? channel.role : "";
 }
