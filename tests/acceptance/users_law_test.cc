@@ -36,7 +36,9 @@ class UsersLaw : public testing::Test {
 };
 
 TEST_F(UsersLaw, PlasticityWithAnElasticTangentOnAPlate) {
-  ExpectBuiltInValues({"run", ProjectFile("examples/plastic-plate/job.yaml")},
+  // The default time steps move sigma_y by a standard deviation, so both laws step from frame to frame.
+  ExpectBuiltInValues({"run", ProjectFile("examples/plastic-plate/job.yaml"), "--set",
+                       "solver={time_tolerance: 1, suspects: false}"},
                       {Routine("plastic.f", "props: [E, nu, sigma_y, Q, b], state: 1")});
 }
 
@@ -48,8 +50,11 @@ TEST_F(UsersLaw, PlasticityWithAnElasticTangentInCycles) {
 }
 
 TEST_F(UsersLaw, ViscoelasticityFor3dAloneInPlaneStress) {
-  ExpectBuiltInValues({"run", ProjectFile("examples/creep-plate/job.yaml")},
-                      {Routine("creep.f90", "props: [E_inf, E1, tau1, nu], state: 6")});
+  // The built-in law's default time steps move tau1 by a fifth of a standard deviation. The routine keeps its
+  // own.
+  ExpectBuiltInValues(
+      {"run", ProjectFile("examples/creep-plate/job.yaml"), "--set", "solver.time_tolerance=1e-4"},
+      {Routine("creep.f90", "props: [E_inf, E1, tau1, nu], state: 6"), "solver={suspects: false}"});
 }
 
 TEST_F(UsersLaw, AnExportedRoutineFitsAsItsLawDoes) {

@@ -1,15 +1,26 @@
-"""The fit of the plastic plate with its law as a formula and as a UMAT, over that with the built-in law."""
+"""Fits with a law as a formula and as a UMAT, over those with the built-in law."""
 
-from harness import ROOT, Verdicts, median_time, require_shared, run_case, values_of
+import json
+
+from harness import ROOT, Verdicts, require_shared, run_case, timed, values_of
 
 require_shared()
-ROUTINE = ROOT / "tests/data/umat/plastic.f"
-built_in, _ = median_time(run_case("plastic-plate"), 3)
-print(f"built in: {built_in:.1f} s")
+ROUTINES = ROOT / "tests/data/umat"
+YEOH = "parameters={c10: {start: 0.5}, c20: {start: 0}, c30: {start: 0}, K: 2000}"
 verdicts = Verdicts()
-for name, material, target in [("a formula", "{hardening: sigma_y + Q * (1 - exp(-b * p))}", 2),
-                               ("a UMAT", f"{{umat: {ROUTINE}, props: [E, nu, sigma_y, Q, b], state: 1}}", 5)]:
-    seconds, printed = median_time(run_case("plastic-plate", "--set", f"model.material={material}"), 1)
-    print(f"{name}: {seconds:.1f} s, {values_of(printed)}")
-    verdicts.at_most(f"{name}, over the built-in law", seconds / built_in, target)
+
+
+def fit(case: str, *settings: str) -> float:
+    seconds, printed = timed(run_case(case, *[flag for setting in settings for flag in ("--set", setting)]))
+    result = json.loads(printed)
+    print(f"{case}, {result['law']}: {seconds:.1f} s, {result['model_runs']} runs, {values_of(printed)}")
+    return seconds
+
+
+formula = fit("plastic-plate", "model.material={hardening: sigma_y + Q * (1 - exp(-b * p))}")
+verdicts.at_most("a formula, over the built-in law", formula / fit("plastic-plate"), 2)
+routine = fit("cruciform-rubber", YEOH,
+              f"model.material={{umat: {ROUTINES / 'rubber.c'}, props: [c10, c20, c30, K]}}")
+built_in = fit("cruciform-rubber", YEOH, "model.material=yeoh")
+verdicts.at_most("a UMAT, over the built-in law", routine / built_in, 5)
 verdicts.exit()

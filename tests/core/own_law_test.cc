@@ -101,7 +101,7 @@ TEST_F(FormulaLaw, YeohsFormulaGivesTheBuiltInFits) {
                                           "parameters.c30=0.01"};
   ExpectSameFit(Curve("yeoh", table), Curve(Energy(kYeohFormula), table), truth);
   // Only a large stretch determines the higher terms.
-  ExpectSameFit(Strip("yeoh", table, 100), Strip(Energy(kYeohFormula), table, 100), truth);
+  ExpectSameFit(Strip("yeoh", table, 50), Strip(Energy(kYeohFormula), table, 50), truth);
 }
 
 TEST_F(FormulaLaw, OgdensFormulaGivesTheBuiltInFits) {

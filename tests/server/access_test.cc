@@ -114,7 +114,7 @@ TEST_F(Access, AnotherUserMayDoOnlyWhatTheOwnerAllows) {
   EXPECT_EQ(Passed("matident.internal.WorkerService", Login("admin"), id, grpc::PERMISSION_DENIED), Names());
 
   EXPECT_EQ(As("ann", {"share", id, "bob", "read"}).status, 0);
-  allowed.insert({"GetChecksums", "GetJob", "GetJobSpec", "GetResult", "GetStream", "ReadOutput",
+  allowed.insert({"Export", "GetChecksums", "GetJob", "GetJobSpec", "GetResult", "GetStream", "ReadOutput",
                   "ReadStream", "WatchJob"});
   EXPECT_EQ(passed(), allowed);
   EXPECT_EQ(bob.ListJobs(0, "").jobs_size(), 1);

@@ -18,7 +18,7 @@ Fit::Fit(std::span<Experiment> experiments, std::span<const Parameter> parameter
       levels_(channels_),
       penalties_(parameters, free_, options.penalty),
       basis_(penalties_.Complete()),
-      accuracy_(options.accuracy) {
+      accuracy_(options.accuracy.ForTolerance(options.tolerance)) {
   if (!options.noise.empty()) levels_.Fix(options.noise);
   for (const int i : free_) prior_means_.push_back(parameters_[i].value);
   accepted_x_ = Vector::NullaryExpr(std::ssize(free_), [&](Index k) { return values_[free_[k]]; });

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "core/time/stepper.h"
 
 namespace matident {
@@ -25,6 +27,14 @@ struct SolveAccuracyOptions {
   double final_sensitivity = 5e-3;
   // After that, no solve is looser than the failed one over this factor, so that it does not happen again.
   double tightening = 100;
+
+  // The values above suit a search that ends at 0.01 deviations. One that goes on needs finer solves.
+  SolveAccuracyOptions ForTolerance(double tolerance) const {
+    constexpr double kUsualTolerance = 0.01;
+    SolveAccuracyOptions finer = *this;
+    finer.harmless_deviations *= std::min(tolerance / kUsualTolerance, 1.0);
+    return finer;
+  }
 };
 
 // Chooses the tolerances of a nonlinear model's solves during a search, as an inexact Newton method does.

@@ -8,10 +8,13 @@
 namespace matident {
 namespace {
 
+// In usual intervals between samples.
+constexpr double kLeastGap = 10;
+
 // Over many swings, the end of a stage would be far from linear in the parameters. So a gap in the samples,
 // as where rows are left out, gets stages of about the `usual` length too, but not many more than there are.
 std::vector<double> WithGapsFilled(std::span<const double> times, double usual) {
-  constexpr double kLeastGap = 10, kMostAdded = 2;
+  constexpr double kMostAdded = 2;
   const double spacing =
       std::max(usual, (times.back() - times.front()) / (kMostAdded * static_cast<double>(times.size())));
   std::vector<double> filled = {times.front()};
@@ -200,6 +203,24 @@ class Shooting final : public Smoother {
 
   Index stages() const { return std::ssize(times_); }
 
+  bool BeginsUnseen() const {
+    const auto is_late = [&](const auto& measure) {
+      return measure->times().front() > times_[0] + kLeastGap * sample_gap_;
+    };
+    return std::ranges::all_of(experiment_.measures(), is_late);
+  }
+
+  // Damping hides an initial state from later samples, so that any size of it would seem likely. It is taken
+  // to be no larger than what the record shows.
+  void LimitInitialLevel(const Slack& slack, Level& level) const {
+    level.most = slack.size;
+    for (const Channel* channel : channels_) {
+      if (channel->dimension == slack.dimension) level.most = std::min(level.most, channel->peak);
+    }
+    level.value = std::min(level.value, level.most);
+    level.least = std::min(level.least, level.most);
+  }
+
   // The equations start loose, so that the first states follow the data whatever the parameters are.
   void StartLevels() {
     bool known = true;  // The noise of each measure.
@@ -224,6 +245,8 @@ class Shooting final : public Smoother {
       level.value =
           (ambiguous ? shooting_.first_ambiguous_residual : shooting_.first_residual) * control.slack.size;
       level.least = kLeastNoise * control.slack.size;
+      if (control.slack.kind == Slack::Kind::kInitial && BeginsUnseen())
+        LimitInitialLevel(control.slack, level);
     }
     LowerFloors();
   }
