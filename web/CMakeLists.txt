@@ -16,7 +16,7 @@ add_library(matident_assets STATIC)
 target_link_libraries(matident_assets PUBLIC matident_options)
 matident_embed(kStyleSheet style.css page.css)
 matident_embed(kPlotScript ${CHART_JS} ${MITHRIL_JS} elements.js figures.js charts.js maps.js summary.js
-  data_plots.js polymer_plots.js overlays.js search_plots.js method_plots.js report.js)
+  data_plots.js polymer_plots.js overlays.js search_plots.js section_plots.js method_plots.js report.js)
 matident_embed(kPageScript api.js controls.js local_files.js sender.js upload.js follow.js choices.js setup.js
   survey_plots.js survey_tables.js setup_screen.js job_list.js job_actions.js refit.js job_screen.js compare.js
   page.js)

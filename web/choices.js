@@ -4,7 +4,7 @@
 
 const SIZES = new Map([["area", "Cross-section [mm²]"], ["gauge_length", "Gauge length [mm]"],
   ["thickness", "Thickness [mm]"], ["margin", "Margin to the free edges [mm]"],
-  ["pixel_size", "Length of a pixel [mm]"]]);
+  ["pixel_size", "Length of a pixel [mm]"], ["spring_constant", "Spring constant [N/m]"]]);
 // A curve has only one of each pair.
 const RIVAL_ROLES = {force: "stress", stress: "force", travel: "strain", strain: "travel"};
 
@@ -25,6 +25,7 @@ class Choices {
       .map(([path, {min, max}]) => [path, {min: typed(min), max: typed(max)}]));
     this.law = materials[0] || "";
     this.family = family;
+    this.tool = identify.tool || "";
     this.test = test === "unspecified" ? "" : test;
   }
 
@@ -53,7 +54,8 @@ class Choices {
     const units = [...this.units].map(([column, unit]) => [column, unit.trim()]).filter(([, unit]) => unit);
     return {...numbersIn([...this.sizes]), units: Object.fromEntries(units),
       columns: Object.fromEntries(this.columns), ranges: Object.fromEntries(ranges),
-      materials: this.law ? [this.law] : [], family: this.family, ...(this.test && {test: this.test})};
+      materials: this.law ? [this.law] : [], family: this.family, tool: this.tool.trim(),
+      ...(this.test && {test: this.test})};
   }
 }
 

@@ -2,7 +2,7 @@
 /* global m, element, heading, verdictBox, parameterSection, correlationSection, otherFits */
 /* global record, fitSection, historySection, fieldSections, mcreSections, equationSection */
 /* global convergenceSection, flowSection, moduliSection, standardTestSection */
-/* global searchSections, meshSection */
+/* global searchSections, meshSection, deformedSections */
 /* exported showReport, resultSections, setTitle */
 "use strict";
 
@@ -18,7 +18,7 @@ function resultSections(data) {
   return [meshSection(data), flowSection(data), fieldSections(data), historySection(data),
     fitSection(data, "Measured and fitted", result.channels, note),
     fitSection(data, "Predicted", result.validation, "These experiments were kept out of the fit."),
-    moduliSection(data), standardTestSection(data), mcreSections(data),
+    deformedSections(data), moduliSection(data), standardTestSection(data), mcreSections(data),
     equationSection(data), correlationSection(result),
     convergenceSection(data), otherFits(data)];
 }

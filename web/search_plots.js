@@ -1,7 +1,7 @@
 // What `matident identify` has guessed and tried, and a mesh that was made from the points.
 /* global element, island, section, caption, bullets, table, digits, labelled, brief, extent, WIDTHS */
 /* global plots, dots, line, curves, swatch, overlays */
-/* exported searchSections, meshSection */
+/* exported searchSections, meshSection, trueToScale */
 "use strict";
 
 // More curves than these hide the data, until the reader asks for them.
@@ -54,18 +54,23 @@ function searchSections(data) {
     candidateSection(data), search.batch && batchSection(search.batch)];
 }
 
+// With one scale along both axes, so that it holds the points `x` and `y`.
+function trueToScale(units, x, y, sets) {
+  const [[left, right], [bottom, top]] = [extent(x), extent(y)];
+  const across = WIDTHS.most - 70, pitch = 1.05 * Math.max((right - left) / across, (top - bottom) / 400);
+  const up = Math.max(1.1 * (top - bottom) / pitch, 80);
+  const range = (middle, pixels) => ({min: middle - pixels * pitch / 2, max: middle + pixels * pitch / 2});
+  return curves("most", labelled("x", units.length), labelled("y", units.length), sets,
+    {x: range((left + right) / 2, across), y: range((bottom + top) / 2, up), height: up + 50});
+}
+
 function meshPlot({plots: {maps}, units}, {experiment, x, y}) {
   // A gap ends each triangle.
   const around = (values) =>
     values.flatMap((value, i) => i % 6 === 5 ? [value, values[i - 5], NaN] : [value]);
   const [frame] = (maps.find((one) => one.experiment === experiment) || {frames: []}).frames;
-  const [[left, right], [bottom, top]] = [extent(x), extent(y)];
-  const across = WIDTHS.most - 70, pitch = 1.05 * Math.max((right - left) / across, (top - bottom) / 400);
-  const up = Math.max(1.1 * (top - bottom) / pitch, 80);
-  const range = (middle, pixels) => ({min: middle - pixels * pitch / 2, max: middle + pixels * pitch / 2});
-  return curves("most", labelled("x", units.length), labelled("y", units.length),
-    [frame && dots("", frame.x, frame.y), line("", around(x), around(y), "#3c4856", {borderWidth: 0.6})],
-    {x: range((left + right) / 2, across), y: range((bottom + top) / 2, up), height: up + 50});
+  return trueToScale(units, x, y,
+    [frame && dots("", frame.x, frame.y), line("", around(x), around(y), "#3c4856", {borderWidth: 0.6})]);
 }
 
 function meshSection(data) {

@@ -39,8 +39,9 @@ function awaitedFiles(data, task) {
 
 function neededSizes({curves, frame, questions}, choices) {
   const hasRole = (key, role) => curves.some((curve) => curve[key] && curve[key].role === role);
-  const needs = frame ? {thickness: true, margin: true} :
+  const ofCurves = curves.some(({indents}) => indents) ? {thickness: true} :
     {area: hasRole("force", "force"), gauge_length: hasRole("motion", "travel")};
+  const needs = frame ? {thickness: true, margin: true} : ofCurves;
   const isAsked = (key) => questions.some((question) => question.key === key);
   return (key) => needs[key] || isAsked(key) || choices.sizes.get(key) !== "";
 }
@@ -77,17 +78,21 @@ function fitForm(setup) {
       look();
     }));
   const named = (names) => names.map((name) => [name, words(name)]);
-  const asked = survey.questions.filter(({key}) => !SIZES.has(key));
+  const hasField = ({key}) => SIZES.has(key) || key === "tool";
+  const asked = survey.questions.filter((question) => !hasField(question));
+  const mayIndent = survey.curves.some(({force, motion}) => force && force.role === "force" && motion);
   return form(() => setup.fit(), element("div.panel",
     element("div.row", sizeFields(survey, choices, look),
       !survey.frame && choice("Test", "test", "as the files say", named(TESTS)),
+      mayIndent && field("Tool, if it is an indentation",
+        textInput(choices.tool, (text) => choices.tool = text, {placeholder: "ball:0.5", onchange: look})),
       choice("Material", "family", "by its stiffness", named(FAMILIES)),
       choice("Law", "law", "find the best", lawChoices())),
     element("div.row", asked.map((question) => columnQuestion(survey, choices, look, question))),
     element("div.row", field("Name of the fit", textInput(setup.name, (name) => setup.name = name)),
       element("button.primary", "Fit"),
       element("span.caption", {role: "status"}, lookState(setup))),
-    bullets(survey.questions.filter(({key}) => SIZES.has(key)).map(({text}) => text)),
+    bullets(survey.questions.filter(hasField).map(({text}) => text)),
     problem(looking.error || survey.error), problem(fitting.error)));
 }
 

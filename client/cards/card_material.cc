@@ -105,10 +105,17 @@ void CardMaterial::CheckAssumptions() const {
 
 // A solver reads a card's stresses and strains as true ones.
 void CardMaterial::CheckStrain(const v1::Result& result) {
+  const auto stands = [&](const char* code) {
+    asked_.insert(code);
+    return std::ranges::count(result.warnings(), code, &v1::Warning::code) > 0 && !assumed_.contains(code);
+  };
+  if (stands("beyond_formula"))
+    throw InputError(
+        "there is no card: the indentation is beyond the range of its formula, so the moduli are apparent "
+        "ones. "
+        "Fit the job that the result names. --assume beyond_formula=1 writes the card all the same.");
   constexpr const char* kWaiver = "large_strain";
-  asked_.insert(kWaiver);
-  if (std::ranges::count(result.warnings(), kWaiver, &v1::Warning::code) == 0 || assumed_.contains(kWaiver))
-    return;
+  if (!stands(kWaiver)) return;
   throw InputError(fmt::format(
       "there is no card: {} is a law for small strain, and the fit went beyond 5 %. Fit a law for finite "
       "strain, or give a metal 'strain: finite' or its record as 'tensile', or cut the record with 'window', "

@@ -148,11 +148,13 @@ class CommandLine {
 
   void AddStatements(CLI::App& command, const char* of_material) {
     for (const auto& [flag, unit, help] :
-         {std::tuple{"--thickness", "MM", "Of a flat specimen with DIC frames"},
+         {std::tuple{"--thickness", "MM", "Of a flat specimen with DIC frames, or of an indented layer"},
           {"--area", "MM2", "The cross-section that bears the force"},
           {"--gauge-length", "MM", "The length over which the travel is measured"},
           {"--margin", "MM", "From the outermost DIC points to the free edges [their spacing]"},
-          {"--pixel-size", "MM", "For frames in pixels"}})
+          {"--pixel-size", "MM", "For frames in pixels"},
+          {"--tool", "SHAPE:SIZE", "Of an indentation: ball:RADIUS, cone:HALF_ANGLE or flat_punch:RADIUS"},
+          {"--spring-constant", "N/M", "Of an atomic force microscope's cantilever"}})
       command.add_option(flag, arguments_.sizes[flag], help)->type_name(unit);
     const auto add_list = [&](const char* flag, std::vector<std::string>& list, const char* help,
                               const char* shape) {

@@ -3,6 +3,7 @@
 #include <iostream>
 
 #include "client/cli/flag_pair.h"
+#include "client/draft/indentation.h"
 #include "client/identify/premises.h"
 #include "client/job/job_file.h"
 #include "client/platform.h"
@@ -27,7 +28,7 @@ std::optional<double> SizeOf(const Arguments& arguments, const std::string& flag
   if (given == arguments.sizes.end() || given->second.empty()) return std::nullopt;
   std::optional<double> size = ParseNumber(given->second);
   if (!size) size = ParseNumber(given->second, ',');
-  if (!size || *size < 0 || (*size == 0 && flag != "--margin"))
+  if (!size || *size < 0 || (*size == 0 && flag != "--margin" && flag != "--spring-constant"))
     throw InputError(fmt::format("{} {}: give a number above 0.", flag, Printable(given->second)));
   return size;
 }
@@ -45,6 +46,9 @@ Statements StatementsOf(const Arguments& arguments) {
       .columns =
           PairsOf(arguments.column_roles, "--column", "ROLE=COLUMN, as in force=Load", FreeSide::kValue)};
   RequireKnownRoles(given.columns, "--column");
+  given.spring_constant = SizeOf(arguments, "--spring-constant");
+  if (const auto tool = arguments.sizes.find("--tool"); tool != arguments.sizes.end())
+    given.tool = ParseTool(tool->second, "--tool");
   if (!arguments.test.empty())
     given.test =
         JobFile("model: {point: {test: " + arguments.test + "}}", "--test").spec().model().point().test();

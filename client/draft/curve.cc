@@ -4,6 +4,7 @@
 
 #include "client/draft/curve_columns.h"
 #include "client/draft/curve_shape.h"
+#include "client/draft/indentation.h"
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
@@ -17,16 +18,19 @@ class CurveReader {
   CurveReader(const Survey::File& file, const NamedColumns& named)
       : table_(file.table), named_(named), curve_{.file = &file} {}
 
-  TestCurve Run(std::optional<v1::Test> test) {
+  TestCurve Run(std::optional<v1::Test> test, bool has_tool) {
     curve_.time = UsualColumn(table_, "time");
     curve_.temperature = TemperatureColumnOf(table_);
     const bool moduli = named_.empty() && ReadModuli();
     if (!moduli) ReadChannels();
     ReadTest(test);
     if (moduli) return curve_;
-    ReadSigns();
+    const bool has_force_and_travel = curve_.force.key == "force" && curve_.motion.key == "displacement";
+    curve_.indents = has_tool || (!test && has_force_and_travel && LooksIndented(curve_));
+    if (has_tool && !has_force_and_travel) curve_.unusable = "an indentation needs a force and a travel";
+    curve_.indents ? TurnIntoSpecimen() : ReadSigns();
     ReadShape(curve_);
-    ReadFirstRow();
+    if (!curve_.indents) ReadFirstRow();
     if (curve_.unusable.empty() && curve_.stiffness == 0)
       curve_.unusable = "its force or its motion stays at zero";
     if (!curve_.unusable.empty()) DoubtBoth(curve_.unusable);
@@ -173,6 +177,13 @@ class CurveReader {
       DoubtBoth("the force and the motion have opposite signs, so the test is taken for compression");
   }
 
+  void TurnIntoSpecimen() {
+    curve_.test = v1::TEST_UNIAXIAL;
+    curve_.test_is_named = true;
+    for (CurveChannel* channel : {&curve_.motion, &curve_.force})
+      channel->factor = SignedChange(channel->column->values) < 0 ? -1 : 1;
+  }
+
   void DoubtBoth(const std::string& doubt) {
     for (CurveChannel* channel : {&curve_.motion, &curve_.force}) {
       if (channel->doubt.empty()) channel->doubt = doubt;
@@ -228,12 +239,14 @@ std::string TestCurve::Describe() const {
   if (test != v1::TEST_SIMPLE_SHEAR) mode += compresses ? " compression" : " tension";
   if (reverses && course == Course::kRamp && test == v1::TEST_UNIAXIAL)
     mode = "uniaxial tension and compression";
+  if (indents) mode = "indentation";
   return fmt::format("{} in {}, with {}", kCourses.at(static_cast<size_t>(course)), mode,
                      Enumerate(columns, "and"));
 }
 
-TestCurve ReadCurve(const Survey::File& file, const NamedColumns& named, std::optional<v1::Test> test) {
-  return CurveReader(file, named).Run(test);
+TestCurve ReadCurve(const Survey::File& file, const NamedColumns& named, std::optional<v1::Test> test,
+                    bool has_tool) {
+  return CurveReader(file, named).Run(test, has_tool);
 }
 
 }  // namespace matident

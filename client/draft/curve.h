@@ -32,6 +32,8 @@ struct TestCurve {
   std::string unusable;  // Why it is no test. Its channels are then mere guesses.
   v1::Test test = v1::TEST_UNIAXIAL;
   bool test_is_named = false, compresses = false;
+  bool indents =
+      false;  // Then its travel and its force are positive into the specimen, and it has no `test`.
   Course course = Course::kRamp;
   const TableColumn *time = nullptr, *temperature = nullptr, *crosshead = nullptr;
   CurveChannel motion, force;      // A strain or a travel, and a stress or a force.
@@ -52,6 +54,7 @@ struct TestCurve {
 };
 
 // Throws InputError.
-TestCurve ReadCurve(const Survey::File& file, const NamedColumns& named, std::optional<v1::Test> test);
+TestCurve ReadCurve(const Survey::File& file, const NamedColumns& named, std::optional<v1::Test> test,
+                    bool has_tool);
 
 }  // namespace matident

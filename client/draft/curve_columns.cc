@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <climits>
 
+#include "client/draft/curve_shape.h"
 #include "client/readers/roles.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
@@ -118,6 +119,9 @@ std::vector<const TableColumn*> BestColumns(const Table& table, const std::strin
     least = *rank;
     best.push_back(&column);
   }
+  // An axis that stands still is no rival.
+  const auto is_still = [](const TableColumn* column) { return SignedChange(column->values) == 0; };
+  if (!std::ranges::all_of(best, is_still)) std::erase_if(best, is_still);
   return best;
 }
 

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "client/draft/curve_columns.h"
+#include "client/draft/indentation.h"
 #include "core/base/text.h"
 #include "core/job/spec/names.h"
 
@@ -77,6 +78,7 @@ void DraftLoadAndMeasure(const TestCurve& curve, DraftText& job) {
 }  // namespace
 
 void DraftPoint(const TestSet& tests, const Statements& given, bool incompressible, DraftText& job) {
+  if (tests.indents()) return DraftIndenter(given, incompressible, job);
   job.Line("  point:");
   job.Guess("    test: " + EnumWord(tests.curves[0].test), DoubtOfTest(tests.curves[0]));
   if (incompressible)
@@ -100,8 +102,10 @@ void DraftCurves(const TestSet& tests, const Statements& given, const LawForm& f
     if (curve.test != tests.curves[0].test)
       job.Guess("    specimen: {test: " + EnumWord(curve.test) + "}", DoubtOfTest(curve));
     job.Line("    data:");
-    job.Machine(*curve.file, given, false);
-    if (curve.course == TestCurve::Course::kModuli) {
+    job.Machine(*curve.file, given, curve.indents);
+    if (curve.indents) {
+      DraftDepthAndForce(curve, given, job);
+    } else if (curve.course == TestCurve::Course::kModuli) {
       DraftModuli(curve, form, job);
     } else if (yields && IsTensileRecord(curve)) {
       DraftTensile(curve, given, job);

@@ -53,9 +53,10 @@ std::string DraftText::Text(const std::string& text) {
   return nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
 }
 
-std::string DraftText::Signal(const CurveChannel& channel, bool zeroed) {
+std::string DraftText::Signal(const CurveChannel& channel, bool zeroed, const std::string& corrections) {
   std::string more = zeroed ? ", zero: first_row" : "";
   if (channel.factor != 1) more += fmt::format(", factor: {:.5g}", channel.factor);
+  more += corrections;
   return more.empty() ? Reference(*channel.column) : "{column: " + Reference(*channel.column) + more + "}";
 }
 

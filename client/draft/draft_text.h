@@ -23,8 +23,9 @@ class DraftText {
   std::string Path(const std::filesystem::path& path) const;
   static std::string Text(const std::string& text);
   static std::string Reference(const TableColumn& column) { return Text("machine." + column.name); }
-  // With its factor, and from its first row if `zeroed`.
-  static std::string Signal(const CurveChannel& channel, bool zeroed = false);
+  // With its factor, from its first row if `zeroed`, and with any `corrections`, which begin with a comma.
+  static std::string Signal(const CurveChannel& channel, bool zeroed = false,
+                            const std::string& corrections = {});
   // What to check of it.
   static std::string DoubtOf(const CurveChannel& channel);
 

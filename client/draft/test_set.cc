@@ -4,6 +4,7 @@
 
 #include "client/draft/curve_columns.h"
 #include "client/draft/field_test.h"
+#include "client/draft/indentation.h"
 #include "client/meshing/point_mesh.h"
 #include "core/base/error.h"
 #include "core/base/robust.h"
@@ -53,11 +54,15 @@ void RequireNamedColumns(Survey& survey, const Statements& given) {
 void ReadCurves(const Survey& survey, const Statements& given, TestSet& tests) {
   std::vector<TestCurve> unusable;
   for (const Survey::File& file : survey.tables) {
-    TestCurve curve = ReadCurve(file, given.columns, given.test);
+    TestCurve curve = ReadCurve(file, given.columns, given.test, given.tool.has_value());
     (curve.unusable.empty() ? tests.curves : unusable).push_back(std::move(curve));
   }
   // With nothing better, a draft shows the guesses.
   if (tests.curves.empty()) return tests.curves.swap(unusable);
+  if (std::ranges::count(tests.curves, !tests.indents(), &TestCurve::indents) > 0)
+    throw InputError(
+        "some of the curves look like indentations, and others do not. Give each kind by itself, or "
+        "say what all are with --test or --tool.");
   for (const TestCurve& curve : unusable)
     tests.unused.push_back(fmt::format("{}: {}.", Printable(curve.file->path.string()), curve.unusable));
 }
@@ -192,6 +197,7 @@ std::vector<std::string> TestSet::Guesses(const Statements& given) const {
   }
   if (std::ranges::count(curves, false, &TestCurve::test_is_named) > 0)
     guesses.emplace_back("Where no name tells the test, it is taken for uniaxial. --test says otherwise.");
+  if (indents()) std::ranges::copy(GuessesOfIndentations(*this, given), std::back_inserter(guesses));
   if (field) {
     guesses.push_back(fmt::format("The force on the frames' specimen is the column {} of {}.",
                                   Quoted(field->force.column->name),
@@ -219,12 +225,18 @@ v1::DataSource FramesOf(const Survey& survey, const Statements& given) {
 
 TestSet UnderstandFiles(Survey& survey, const Statements& given) {
   RequireNamedColumns(survey, given);
+  if (given.tool && (given.test || survey.mesh || !survey.frames.empty()))
+    throw InputError("--tool is for curves of force over depth, and goes with no --test, mesh or frames.");
   TestSet tests{.unused = survey.unused};
   if (survey.mesh) return tests;
   if (survey.frames.empty()) {
     ReadCurves(survey, given, tests);
-    AskForSizes(given, tests);
-    ReadMaterial(given, tests);
+    if (tests.indents()) {
+      ReadIndentations(given, tests);
+    } else {
+      AskForSizes(given, tests);
+      ReadMaterial(given, tests);
+    }
   } else {
     ReadFieldTest(survey, given, tests);
   }

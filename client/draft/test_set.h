@@ -16,6 +16,8 @@ struct Statements {
   NamedColumns columns;
   std::optional<v1::Test> test;
   std::optional<Family> family;
+  std::optional<v1::Tool> tool;
+  std::optional<double> spring_constant;  // In N/m.
 };
 
 // What no file tells. Its answer follows the `prefix` in the value of the flag.
@@ -46,6 +48,7 @@ struct TestSet {
   double strain = 0;   // The largest.
   bool softens = false;
 
+  bool indents() const { return !curves.empty() && curves[0].indents; }
   bool Has(TestCurve::Course course) const;
   // The curves repeat one test on several specimens.
   bool is_batch() const;

@@ -14,6 +14,15 @@ constexpr int kMostBranches = 5, kMostOgdenTerms = 3;
 
 // The first energy can follow most curves, and serves to find the parts.
 std::vector<std::string> LawsOf(const TestSet& tests) {
+  // A closed form sees only the modulus at small strain, and a ramp hardly tells a relaxation from its
+  // misfit.
+  if (tests.indents()) {
+    const auto shows_time = [](const TestCurve& curve) {
+      return curve.time != nullptr && curve.course != TestCurve::Course::kRamp;
+    };
+    if (std::ranges::none_of(tests.curves, shows_time)) return {"isotropic_elastic"};
+    return {"linear_viscoelastic", "isotropic_elastic"};
+  }
   const bool is_solid = tests.field.has_value();
   std::vector<std::string> rubbers =
       is_solid ? std::vector<std::string>{"yeoh", "neo_hooke", "ogden"}

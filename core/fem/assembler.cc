@@ -43,7 +43,8 @@ double Symmetrize(const CellBatch& batch, std::vector<double>& moduli) {
 }  // namespace
 
 Assembler::Assembler(std::vector<CellBatch> batches, const Mesh& mesh, const DofMap& dofs,
-                     const Material& material, const ParameterLayout& layout)
+                     const Material& material, const ParameterLayout& layout,
+                     std::optional<Index> first_internal)
     : batches_(std::move(batches)),
       condensation_(dofs.layout().size()),
       material_(material),
@@ -65,6 +66,7 @@ Assembler::Assembler(std::vector<CellBatch> batches, const Mesh& mesh, const Dof
     most_points = std::max(most_points, batch.volumes.size());
     most_rows = std::max(most_rows, batch.rows.size());
   }
+  first_internal_ = first_internal.value_or(rows_);
   parameters_ = LocalParameters(layout, sites);
   const auto allocate = [&](auto& scratch) {
     scratch.unknowns.resize(most_rows);
@@ -120,6 +122,10 @@ void Assembler::LoadRows(const CellBatch& batch, const Vector& state) {
   Scratch<double>& plain = scratch_.Of<double>();
   for (size_t i = 0; i < batch.rows.size(); ++i) plain.unknowns[i] = state[batch.rows[i]];
   Interpolate(batch, components_, plain.unknowns.data(), plain.gradient.data());
+  const size_t constants = batch.constants.size() / batch.volumes.size();
+  for (size_t point = 0; constants > 0 && point < batch.volumes.size(); ++point)
+    std::copy_n(&batch.constants[point * constants], constants,
+                &plain.gradient[(point + 1) * components_ - constants]);
 }
 
 template <typename T>
@@ -145,7 +151,7 @@ bool Assembler::ForEachPass(const CellBatch& batch, const Stage& stage, Index fi
 std::optional<double> Assembler::AddForces(const Stage& stage, Vector& state, Vector& forces) {
   Scratch<double>& plain = scratch_.Of<double>();
   double strain_square = 0;
-  Index first = rows_;
+  Index first = first_internal_;
   for (const CellBatch& batch : batches_) {
     const Index count = std::ssize(batch.volumes) * internal_count_;
     LoadRows(batch, state);
@@ -162,7 +168,7 @@ std::optional<double> Assembler::AddForces(const Stage& stage, Vector& state, Ve
 
 [[gnu::flatten]] bool Assembler::AddForceDerivatives(const Stage& stage, State& state, RowMatrix* forces,
                                                      bool only_reactions, bool complete) {
-  Index first = rows_;
+  Index first = first_internal_;
   for (const CellBatch& batch : batches_) {
     const Index count = std::ssize(batch.volumes) * internal_count_;
     const auto pass = [&]<typename T>(Scratch<T>& dual, Index lane) {
@@ -191,7 +197,7 @@ std::optional<double> Assembler::AddForces(const Stage& stage, Vector& state, Ve
 
 bool Assembler::AddForceChange(const Stage& stage, const Vector& state, const Vector& change,
                                Vector& forces) {
-  Index next = rows_;
+  Index next = first_internal_;
   for (const CellBatch& batch : batches_) {
     const Index first = std::exchange(next, next + std::ssize(batch.volumes) * internal_count_);
     if (!batch.supported || std::ranges::all_of(batch.rows, [&](int row) { return change[row] == 0; }))
@@ -234,7 +240,7 @@ std::optional<double> Assembler::AddTangent(const Stage& stage, const Vector& st
   const bool symmetric = material_.traits().definite;
   double asymmetry = 0;
   condensation_.Clear();
-  Index first = rows_;
+  Index first = first_internal_;
   for (const CellBatch& batch : batches_) {
     LoadRows(batch, state);
     if (!FindModuli(batch, stage, first)) return std::nullopt;
@@ -256,7 +262,8 @@ std::optional<double> Assembler::AddTangent(const Stage& stage, const Vector& st
 
 void Assembler::BeginGradient(std::span<const int> free) {
   parameters_.BeginGradient(free);
-  jacobians_.Resize(batches_, rows_, components_, internal_count_, std::ssize(parameters_.wanted()));
+  jacobians_.Resize(batches_, first_internal_, components_, internal_count_,
+                    std::ssize(parameters_.wanted()));
   linearized_step_.reset();
 }
 
@@ -296,15 +303,28 @@ bool Assembler::Linearize(const Stage& stage, const Vector& state) {
       return true;
     };
     LoadRows(batch, state);
-    if (!ForEachPass(batch, stage, rows_ + first_point * internal_count_, inputs, pass)) return false;
+    if (!ForEachPass(batch, stage, first_internal_ + first_point * internal_count_, inputs, pass))
+      return false;
     first_point += points;
   }
   return true;
 }
 
+double Assembler::GradientSquare(const Vector& rows) {
+  double sum = 0;
+  for (const CellBatch& batch : batches_) {
+    LoadRows(batch, rows);
+    for (const double* h = scratch_.Of<double>().gradient.data(); const double volume : batch.volumes) {
+      sum += volume * std::inner_product(h, h + kSolidComponents, h, 0.0);
+      h += components_;
+    }
+  }
+  return sum;
+}
+
 double Assembler::InternalSquare(const Vector& change, const Vector* along) const {
   double sum = 0;
-  Index first = rows_;
+  Index first = first_internal_;
   for (const CellBatch& batch : batches_) {
     for (const double volume : batch.volumes) {
       sum += volume * internal_norm_.Square(change, along, first);

@@ -15,13 +15,13 @@
 
 namespace matident {
 
-// The element loops over one rank's cells. A state holds the rows, then the internal variables of each Gauss
-// point. No call communicates, and each fails where the material does.
+// The element loops over one rank's cells, or over its faces of one surface. A state holds the rows, then the
+// internal variables of each Gauss point. No call communicates, and each fails where the material does.
 class Assembler {
  public:
-  // `material` must outlive this.
+  // `material` must outlive this. The internal variables begin at `first_internal`, or else after the rows.
   Assembler(std::vector<CellBatch> batches, const Mesh& mesh, const DofMap& dofs, const Material& material,
-            const ParameterLayout& layout);
+            const ParameterLayout& layout, std::optional<Index> first_internal = std::nullopt);
 
   // Of the whole body. It must outlive this too.
   void SetTemperature(const Signal& temperature) { temperature_ = &temperature; }
@@ -31,7 +31,7 @@ class Assembler {
   const std::vector<CellBatch>& batches() const { return batches_; }
 
   // The entries of a state that the element loops use.
-  Index state_size() const { return rows_ + points_ * internal_count_; }
+  Index state_size() const { return first_internal_ + points_ * internal_count_; }
   double volume() const;
   void SetParameters(std::span<const double> values, const RowMatrix& directions);
 
@@ -50,6 +50,8 @@ class Assembler {
   std::optional<double> AddTangent(const Stage& stage, const Vector& state, bool transposed,
                                    std::span<double> values);
   const Condensation& condensation() const { return condensation_; }
+  // The integral of the squared displacement gradient that these rows give.
+  double GradientSquare(const Vector& rows);
   // The integral of the squared internal variables of `change`. `along` is as in System::HistoryNorm.
   double InternalSquare(const Vector& change, const Vector* along) const;
 
@@ -88,6 +90,7 @@ class Assembler {
   const Material& material_;
   const Signal* temperature_ = nullptr;
   Index rows_;
+  Index first_internal_ = 0;
   Index points_ = 0;
   int components_;
   Index internal_count_;

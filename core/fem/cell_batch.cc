@@ -128,7 +128,9 @@ std::vector<CellBatch> MakeCellBatches(const Body& body, const DofMap& dofs) {
   return batches;
 }
 
-SparsePattern MakePattern(std::vector<CellBatch>& batches, int free_rows) {
+SparsePattern MakePattern(std::span<std::vector<CellBatch>> lists, int free_rows) {
+  std::vector<std::reference_wrapper<CellBatch>> batches;
+  for (std::vector<CellBatch>& list : lists) batches.insert(batches.end(), list.begin(), list.end());
   // Each row of each cell's tangent, by the row of the matrix that it adds to.
   struct CellRow {
     std::span<const int> columns;

@@ -25,17 +25,18 @@ struct CellBatch {
   int basis_size = 0;      // For each point.
   bool supported = false;  // Some of its rows are prescribed.
   std::vector<Term> terms;
-  std::vector<int> members;     // The mesh's number of each cell.
-  std::vector<int> rows;        // Of each unknown.
-  std::vector<double> basis;    // Spatial gradients of the shape functions, and what else the terms use.
-  std::vector<double> volumes;  // Of each point.
-  std::vector<int> positions;   // Of each entry of a cell's tangent in the sparse pattern, or -1.
+  std::vector<int> members;       // The mesh's number of each cell.
+  std::vector<int> rows;          // Of each unknown.
+  std::vector<double> basis;      // Spatial gradients of the shape functions, and what else the terms use.
+  std::vector<double> volumes;    // Of each point.
+  std::vector<double> constants;  // Of each point: the last inputs of its material, which no term gives.
+  std::vector<int> positions;     // Of each entry of a cell's tangent in the sparse pattern, or -1.
 };
 
 // The cells' own unknowns get the rows after those of `dofs`.
 std::vector<CellBatch> MakeCellBatches(const Body& body, const DofMap& dofs);
 
 // The pattern of the first `free_rows` rows. Fills each batch's positions.
-SparsePattern MakePattern(std::vector<CellBatch>& batches, int free_rows);
+SparsePattern MakePattern(std::span<std::vector<CellBatch>> lists, int free_rows);
 
 }  // namespace matident

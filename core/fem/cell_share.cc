@@ -9,7 +9,7 @@ CellShare::CellShare(const Body& body, const Communicator& ranks)
   const DofMap map = DofMap::Build(body, std::vector<bool>(body.dof_count()), {}, Communicator::Self());
   std::vector<CellBatch> all = MakeCellBatches(body, map);
   for (const CellBatch& batch : all) rows += Index{batch.cells} * batch.own;
-  pattern = MakePattern(all, static_cast<int>(rows));
+  pattern = MakePattern({&all, 1}, static_cast<int>(rows));
   terms = std::ssize(all.front().terms);
   // Dealt out in turn, so that each rank has its part of a zone that yields.
   for (size_t b = ranks.rank(); b < all.size(); b += ranks.size()) {

@@ -24,12 +24,13 @@ DofMap DofMap::Build(const Body& body, const std::vector<bool>& prescribed,
   const Mesh& mesh = *body.mesh;
   // A node has up to three displacements and a pressure.
   AsIndex(4 * mesh.nodes.size(), "unknowns");
+  const auto count = static_cast<int>(prescribed.size());
   const int me = communicator.rank();
   const std::vector<int> rank_of_cell = communicator.size() == 1
                                             ? std::vector<int>(mesh.cells.size())
                                             : PartitionGraph(CellNeighbors(mesh), communicator);
 
-  std::vector<int> leader(body.dof_count());
+  std::vector<int> leader(count);
   std::iota(leader.begin(), leader.end(), 0);
   for (const std::vector<int>& tie : ties) {
     for (const int dof : tie) leader[dof] = tie.front();
@@ -37,8 +38,8 @@ DofMap DofMap::Build(const Body& body, const std::vector<bool>& prescribed,
 
   const int nobody = communicator.size();
   std::vector<int> cells;
-  std::vector<int> owner(body.dof_count(), nobody);
-  std::vector<bool> touched(body.dof_count());
+  std::vector<int> owner(count, nobody);
+  std::vector<bool> touched(count);
   for (int cell = 0; cell < mesh.cells.size(); ++cell) {
     if (rank_of_cell[cell] == me) cells.push_back(cell);
     for (const int dof : CellDofs(body, mesh.cells[cell])) {
@@ -47,17 +48,22 @@ DofMap DofMap::Build(const Body& body, const std::vector<bool>& prescribed,
     }
   }
 
+  for (int dof = body.dof_count(); dof < count; ++dof) {
+    owner[dof] = 0;
+    touched[dof] = true;
+  }
+
   std::vector<int> next_number(communicator.size() + 1);
-  for (int dof = 0; dof < body.dof_count(); ++dof) {
+  for (int dof = 0; dof < count; ++dof) {
     if (!prescribed[dof] && owner[dof] != nobody) ++next_number[owner[dof] + 1];
   }
   const int owned = next_number[me + 1];
   std::partial_sum(next_number.begin(), next_number.end(), next_number.begin());
 
-  std::vector<int> row_of_dof(body.dof_count(), -1);
+  std::vector<int> row_of_dof(count, -1);
   std::vector<int> global(owned);
   int next_owned = 0;
-  for (int dof = 0; dof < body.dof_count(); ++dof) {
+  for (int dof = 0; dof < count; ++dof) {
     if (prescribed[dof] || owner[dof] == nobody) continue;
     const int number = next_number[owner[dof]]++;
     if (!touched[dof]) continue;
@@ -68,10 +74,10 @@ DofMap DofMap::Build(const Body& body, const std::vector<bool>& prescribed,
 
   DofMap map(RowLayout(communicator, owned, std::move(global)));
   map.rows_ = map.layout_.size();
-  for (int dof = 0; dof < body.dof_count(); ++dof) {
+  for (int dof = 0; dof < count; ++dof) {
     if (prescribed[dof] && touched[dof]) row_of_dof[dof] = map.rows_++;
   }
-  for (int dof = 0; dof < body.dof_count(); ++dof) {
+  for (int dof = 0; dof < count; ++dof) {
     row_of_dof[dof] = row_of_dof[leader[dof]];
     owner[dof] = owner[leader[dof]];
   }

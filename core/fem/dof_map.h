@@ -14,7 +14,8 @@ std::vector<int> CellDofs(const Body& body, const Element& cell);
 // orders them, then the prescribed ones.
 class DofMap {
  public:
-  // The dofs of each of `ties` move as one, and share a row. Collective.
+  // The dofs of each of `ties` move as one, and share a row. Any of `prescribed` beyond the body's own are
+  // known to all ranks. Collective.
   static DofMap Build(const Body& body, const std::vector<bool>& prescribed,
                       const std::vector<std::vector<int>>& ties, const Communicator& communicator);
 

@@ -32,6 +32,28 @@ std::function<double(double)> FineAtNeck(double length_over_width) {
   return [growth](double fraction) { return std::sinh(growth * fraction) / std::sinh(growth); };
 }
 
+// The last element is about `fineness` times the mean one.
+std::function<double(double)> GradedToFarEnd(double fineness) {
+  const double growth = std::max(1.5 * std::log(1 / fineness), 0.1);
+  return [growth](double fraction) { return 1 - std::expm1(growth * (1 - fraction)) / std::expm1(growth); };
+}
+
+// An axis whose elements have the size h(x) = size + growth * (distance of x from `fine`).
+BlockAxis GradedAxis(double length, const std::array<double, 2>& fine, double size, double growth,
+                     std::array<const char*, 2> names) {
+  const auto count_over = [=](double distance) { return std::log1p(growth * distance / size) / growth; };
+  const auto distance_of = [=](double count) { return size * std::expm1(growth * count) / growth; };
+  const double before = count_over(fine[0]), within = (fine[1] - fine[0]) / size;
+  const double total = before + within + count_over(length - fine[1]);
+  const auto place = [&](double fraction) {
+    const double count = fraction * total - before;
+    if (count < 0) return (fine[0] - distance_of(-count)) / length;
+    return (count < within ? fine[0] + count * size : fine[1] + distance_of(count - within)) / length;
+  };
+  constexpr int kLeastElements = 3;
+  return {length, std::max(static_cast<int>(std::ceil(total)), kLeastElements), place, names};
+}
+
 // How many elements follow each other along an axis, and how far apart their nodes' numbers are.
 struct Stride {
   int elements, nodes;
@@ -99,6 +121,32 @@ Mesh ColumnMesh(double height, int elements) {
 Mesh CylinderMesh(double radius, double height, int radial_elements, int axial_elements) {
   return BlockMesh("the cylinder", {{radius, radial_elements, FineAtFarEnd, {"axis", "side"}},
                                     {height, axial_elements, FineAtBothEnds, {"bottom", "top"}}});
+}
+
+Mesh LayerMesh(double radius, double thickness, const std::array<double, 2>& fine, double size) {
+  constexpr double kGrowth = 0.45;
+  // A mixture drains through a thin skin at first.
+  constexpr double kHeightOverWidth = 0.5;
+  return BlockMesh("the layer", {GradedAxis(radius, {std::min(fine[0], radius), std::min(fine[1], radius)},
+                                            size, kGrowth, {"axis", "side"}),
+                                 GradedAxis(thickness, {thickness, thickness}, kHeightOverWidth * size,
+                                            kGrowth, {"bottom", "top"})});
+}
+
+Mesh DiscMesh(double radius, double thickness, const std::array<int, 2>& elements) {
+  return BlockMesh(
+      "the disc",
+      {{radius, elements[0], GradedToFarEnd(thickness / 2 * elements[0] / radius), {"axis", "side"}},
+       {thickness, elements[1], Even, {"bottom", "top"}}});
+}
+
+Mesh TubeMesh(double inner_radius, double thickness, double length, const std::array<int, 2>& elements) {
+  Mesh mesh = BlockMesh(
+      "the tube",
+      {{thickness, elements[0], Even, {"inner", "outer"}},
+       {length / 2, elements[1], GradedToFarEnd(thickness * elements[1] / length), {"middle", "end"}}});
+  for (Point& node : mesh.nodes) node[0] += inner_radius;
+  return mesh;
 }
 
 Mesh RoundBarMesh(double diameter, double length, double taper, const std::array<int, 2>& elements) {

@@ -1,9 +1,12 @@
 #include "core/model/continuum.h"
 
 #include <algorithm>
+#include <deque>
 #include <utility>
 
 #include "core/fem/assembler.h"
+#include "core/fem/face_batch.h"
+#include "core/fem/surface_laws.h"
 #include "core/material/adapters/tabulated_material.h"
 #include "core/material/adapters/three_field_material.h"
 #include "core/model/body_slack.h"
@@ -35,22 +38,34 @@ RowModes RigidMotions(const Body& body, const DofMap& dofs) {
   return modes;
 }
 
-// A state is what the Assembler uses, then this rank's part of each reaction.
+// Those of the cells, and then those of each surface.
+std::vector<std::vector<CellBatch>> AllBatches(const ContinuumSetup& setup, const DofMap& dofs) {
+  std::vector<std::vector<CellBatch>> lists;
+  lists.push_back(MakeCellBatches(setup.body, dofs));
+  for (size_t s = 0; s < setup.surfaces.size(); ++s)
+    lists.push_back(MakeFaceBatches(setup.body, dofs, setup.surfaces[s], setup.ControlDof(s)));
+  return lists;
+}
+
+// A state is what the cells' Assembler uses, then the internal variables of the surfaces, and then this
+// rank's part of each reaction.
 class Continuum final : public Model, public WeakConstraints {
  public:
   Continuum(ContinuumSetup setup, std::unique_ptr<Material> material, const Communicator& communicator,
             Solving solving)
       : setup_(std::move(setup)),
-        material_(std::move(material)),
+        plain_material_(*material),
+        material_(ForElements(std::move(material), setup_)),
         communicator_(communicator),
         dofs_(DofMap::Build(setup_.body, setup_.prescribed, setup_.ties, communicator)),
-        batches_(MakeCellBatches(setup_.body, dofs_)),
-        solver_(dofs_.layout(), MakePattern(batches_, dofs_.layout().size()), material_->traits().definite,
-                solving, TakesMultigrid(solving) ? RigidMotions(setup_.body, dofs_) : RowModes()),
-        assembler_(std::move(batches_), *setup_.body.mesh, dofs_, *material_, setup_.layout),
+        batches_(AllBatches(setup_, dofs_)),
+        solver_(dofs_.layout(), MakePattern(batches_, dofs_.layout().size()), IsDefinite(), solving,
+                TakesMultigrid(solving) ? RigidMotions(setup_.body, dofs_) : RowModes()),
+        assembler_(std::move(batches_[0]), *setup_.body.mesh, dofs_, *material_, setup_.layout),
         volume_(assembler_.volume()) {
+    for (size_t s = 0; s < setup_.surfaces.size(); ++s) AddSurface(s);
     communicator_.Sum({&volume_, 1});
-    total_size_ = static_cast<double>(assembler_.state_size());
+    total_size_ = static_cast<double>(first_reaction_);
     communicator_.Sum({&total_size_, 1});
     is_volume_.setZero(assembler_.rows());
     is_force_.setZero(assembler_.rows());
@@ -59,24 +74,32 @@ class Continuum final : public Model, public WeakConstraints {
     for (int dof = setup_.body.PressureDof(0); dof < setup_.body.dof_count(); ++dof) {
       if (dofs_.Owns(dof) && !setup_.prescribed[dof]) is_volume_[dofs_.Row(dof)] = 1;
     }
+    for (size_t s = 0; s < setup_.surfaces.size(); ++s) {
+      if (OwnsUnknownPressure(s)) is_volume_[dofs_.Row(setup_.ControlDof(s))] = 1;
+    }
     for (const CellBatch& batch : assembler_.batches()) {
       for (int cell = 1; cell <= batch.cells && batch.own > 0; ++cell)
         is_volume_.segment(batch.rows[cell * batch.unknowns - batch.own], batch.own / 2).setOnes();
     }
     is_force_ -= is_volume_;
-    if (setup_.temperature >= 0) assembler_.SetTemperature(setup_.signals[setup_.temperature]);
-    if (setup_.body.porous) body_slack_.emplace(setup_, dofs_, assembler_.batches());
+    for (Assembler* part : parts_) {
+      if (setup_.temperature >= 0) part->SetTemperature(setup_.signals[setup_.temperature]);
+    }
+    if (setup_.body.porous && setup_.surfaces.empty())
+      body_slack_.emplace(setup_, dofs_, assembler_.batches());
   }
 
   Traits traits() const override {
     const MaterialTraits material = material_->traits();
-    return {.state_size = assembler_.state_size() + std::ssize(setup_.reactions),
+    const bool has_own_history = material.internal_count > 0;
+    return {.state_size = first_reaction_ + std::ssize(setup_.reactions),
             .unknowns = assembler_.rows(),
-            .linear = material.linear,
-            .history = material.internal_count > 0,
-            .symmetric = material.definite,
+            .linear = material.linear && setup_.surfaces.empty(),
+            .history = has_own_history || setup_.has_friction(),
+            .symmetric = IsDefinite(),
             .yields = material.yields,
-            .rate_independent = material.rate_independent};
+            .overshoots = !setup_.surfaces.empty(),
+            .rate_independent = material.rate_independent || (!has_own_history && setup_.has_friction())};
   }
 
   double total_size() const override { return total_size_; }
@@ -89,22 +112,28 @@ class Continuum final : public Model, public WeakConstraints {
   double effort() const override { return setup_.body.dof_count(); }
 
   void SetParameters(std::span<const double> values, const RowMatrix& directions) override {
-    assembler_.SetParameters(values, directions);
+    for (Assembler* part : parts_) part->SetParameters(values, directions);
   }
 
   std::optional<Balance> Residual(const Stage& stage, Vector& state, Vector& residual) override {
     const double lag = Prescribe(stage, state);
     residual.setZero(assembler_.rows());
+    // A surface's law fails only where the body's has no answer at rest.
+    const bool surfaces_hold = std::ranges::all_of(
+        surfaces_, [&](Assembler& faces) { return faces.AddForces(stage, state, residual).has_value(); });
+    double force_square = surfaces_.empty() ? 0 : (residual.array() * is_force_).square().sum();
     std::optional<double> strain_square = assembler_.AddForces(stage, state, residual);
-    if (lag > 0 && strain_square && !assembler_.AddForceChange(stage, state, pending_, residual))
+    const auto add_change = [&](Assembler* part) {
+      return part->AddForceChange(stage, state, pending_, residual);
+    };
+    if (!surfaces_hold || (lag > 0 && strain_square && !std::ranges::all_of(parts_, add_change)))
       strain_square.reset();
-    double force_square = 0;
     for (const ContinuumSetup::Action& action : setup_.forces) {
       const double size = stage.load_factor * setup_.signals[action.signal](stage.time);
       for (const auto& [dof, value] : action.pattern) {
         if (!dofs_.Owns(dof)) continue;
         residual[dofs_.Row(dof)] -= size * value;
-        force_square += size * value * size * value;
+        if (is_volume_[dofs_.Row(dof)] == 0) force_square += size * value * size * value;
       }
     }
     ForEachSlackForce(stage, [&](int row, Index entry, double slope) {
@@ -141,9 +170,10 @@ class Continuum final : public Model, public WeakConstraints {
     ForEachSlackDisplacement(stage, [&](int row, Index entry, double slope) {
       state.sensitivity.row(row) = slope * slack_->sensitivity.row(entry);
     });
-    if (!communicator_.All(
-            assembler_.AddForceDerivatives(stage, state, forces, residual == nullptr, complete)))
-      return false;
+    const auto differentiate = [&](Assembler* part) {
+      return part->AddForceDerivatives(stage, state, forces, residual == nullptr, complete);
+    };
+    if (!communicator_.All(std::ranges::all_of(parts_, differentiate))) return false;
     if (forces != nullptr) SumReactions(*forces, state.sensitivity);
     if (residual == nullptr) return true;
     dofs_.layout().AddGhostsToOwners(residual->data(), static_cast<int>(residual->cols()));
@@ -155,7 +185,8 @@ class Continuum final : public Model, public WeakConstraints {
                                   bool transposed) override {
     const std::span<double> values = solver_.values();
     std::fill(values.begin(), values.end(), 0);
-    double error = assembler_.AddTangent(stage, state, transposed, values).value_or(NAN);
+    double error = 0;
+    for (Assembler* part : parts_) error += part->AddTangent(stage, state, transposed, values).value_or(NAN);
     communicator_.Sum({&error, 1});
     return !std::isnan(error) && solver_.Factorize(careful) ? std::optional(error) : std::nullopt;
   }
@@ -170,25 +201,29 @@ class Continuum final : public Model, public WeakConstraints {
     assembler_.condensation().Recover(rows, width);
   }
 
-  void BeginGradient(std::span<const int> free) override { assembler_.BeginGradient(free); }
+  void BeginGradient(std::span<const int> free) override {
+    for (Assembler* part : parts_) part->BeginGradient(free);
+  }
   bool Linearize(const Stage& stage, const Vector& state) override {
     linearized_ = {stage.step, stage.load_factor};
-    return communicator_.All(assembler_.Linearize(stage, state));
+    return communicator_.All(
+        std::ranges::all_of(parts_, [&](Assembler* part) { return part->Linearize(stage, state); }));
   }
 
   void TransposeUnknowns(const Vector& adjoint, const Vector* multipliers, Vector& residual) override {
     residual = adjoint.head(assembler_.rows());
     const bool tested = multipliers != nullptr || !setup_.reactions.empty();
-    assembler_.jacobians().AddRowSlopes(tested ? &ForceAdjoint(adjoint, multipliers) : nullptr, adjoint,
-                                        residual);
+    const Vector* forces = tested ? &ForceAdjoint(adjoint, multipliers) : nullptr;
+    for (Assembler* part : parts_) part->jacobians().AddRowSlopes(forces, adjoint, residual);
     dofs_.layout().AddGhostsToOwners(residual.data(), 1);
     PrescribedRows(residual).setZero();
   }
 
   void TransposeInputs(const Vector& adjoint, const Vector& multipliers, Vector& start) override {
     start.setZero(adjoint.size());
-    assembler_.jacobians().AddInputSlopes(ForceAdjoint(adjoint, &multipliers), adjoint, start,
-                                          assembler_.parameters());
+    const Vector& forces = ForceAdjoint(adjoint, &multipliers);
+    for (Assembler* part : parts_)
+      part->jacobians().AddInputSlopes(forces, adjoint, start, part->parameters());
     if (slack_ == nullptr) return;
     const Stage stage{0, linearized_[0], *slack_, linearized_[1]};
     if (slack_slopes_.size() == 0) slack_slopes_.setZero(slack_->value.size());
@@ -216,6 +251,7 @@ class Continuum final : public Model, public WeakConstraints {
 
   Vector Gradient() const override {
     Vector gradient = assembler_.parameters().Gradient();
+    for (const Assembler& faces : surfaces_) gradient += faces.parameters().Gradient();
     communicator_.Sum({gradient.data(), static_cast<size_t>(gradient.size())});
     return gradient;
   }
@@ -230,6 +266,14 @@ class Continuum final : public Model, public WeakConstraints {
     }
     communicator_.Sum({squares.data(), static_cast<size_t>(squares.size())});
     return squares;
+  }
+
+  // A flat membrane has only its stiffness in bending, under which it would turn by many radians.
+  double SafeFraction(const Vector& step) override {
+    constexpr double kLargestGradient = 0.2;  // As a root mean square.
+    double square = assembler_.GradientSquare(step);
+    communicator_.Sum({&square, 1});
+    return std::min(kLargestGradient / std::sqrt(square / volume_), 1.0);
   }
 
   double HistoryNorm(const Vector& change, const Vector* along) const override {
@@ -249,8 +293,11 @@ class Continuum final : public Model, public WeakConstraints {
   }
 
   std::array<double, 2> OutputNorms(const Vector& state) const override {
-    Vector sums(1 + setup_.reactions.size());
-    sums << 0, state.tail(std::ssize(setup_.reactions));
+    Vector sums = Vector::Zero(1 + std::ssize(setup_.surfaces) + std::ssize(setup_.reactions));
+    sums.tail(std::ssize(setup_.reactions)) = state.tail(std::ssize(setup_.reactions));
+    for (Index s = 0; s < std::ssize(setup_.surfaces); ++s) {
+      if (OwnsUnknownPressure(s)) sums[1 + s] = state[dofs_.Row(setup_.ControlDof(s))];
+    }
     for (int dof = 0; dof < setup_.body.PressureDof(0); ++dof) {
       if (dofs_.Owns(dof)) sums[0] += state[dofs_.Row(dof)] * state[dofs_.Row(dof)];
     }
@@ -258,10 +305,10 @@ class Continuum final : public Model, public WeakConstraints {
     return {std::sqrt(sums[0]), sums.tail(sums.size() - 1).norm()};
   }
 
-  Index output_count() const override { return setup_.body.dof_count() + std::ssize(setup_.reactions); }
+  Index output_count() const override { return setup_.dof_count() + std::ssize(setup_.reactions); }
 
   void TransposeOutputs(const Vector& outputs, Vector& state) const override {
-    for (int dof = 0; dof < setup_.body.dof_count(); ++dof) {
+    for (int dof = 0; dof < setup_.dof_count(); ++dof) {
       if (dofs_.Owns(dof)) state[dofs_.Row(dof)] += outputs[dof];
     }
     state.tail(std::ssize(setup_.reactions)) += outputs.tail(std::ssize(setup_.reactions));
@@ -274,14 +321,33 @@ class Continuum final : public Model, public WeakConstraints {
       outputs(output, 0) = state.value[row];
       for (Index k = 1; k < outputs.cols(); ++k) outputs(output, k) = state.sensitivity(row, k - 1);
     };
-    for (int dof = 0; dof < setup_.body.dof_count(); ++dof) {
+    for (int dof = 0; dof < setup_.dof_count(); ++dof) {
       if (dofs_.Owns(dof)) copy(dof, dofs_.Row(dof));
     }
-    for (int k = 0; k < reactions; ++k) copy(setup_.ReactionOutput(k), assembler_.state_size() + k);
+    for (int k = 0; k < reactions; ++k) copy(setup_.ReactionOutput(k), first_reaction_ + k);
     communicator_.Sum({outputs.data(), static_cast<size_t>(outputs.size())});
   }
 
  private:
+  // A pressure and friction are not symmetric, and a tool's curvature may outweigh the body during the
+  // iteration.
+  bool IsDefinite() const { return material_->traits().definite && setup_.surfaces.empty(); }
+
+  bool OwnsUnknownPressure(size_t surface) const {
+    const int dof = setup_.ControlDof(surface);
+    return setup_.surfaces[surface].contact() == nullptr && !setup_.prescribed[dof] && dofs_.Owns(dof);
+  }
+
+  void AddSurface(size_t surface) {
+    std::vector<CellBatch>& batches = batches_[1 + surface];
+    if (batches.empty()) return;
+    const Material& law =
+        *surface_laws_.emplace_back(MakeSurfaceLaw(setup_.surfaces[surface], plain_material_));
+    parts_.push_back(&surfaces_.emplace_back(std::move(batches), *setup_.body.mesh, dofs_, law, setup_.layout,
+                                             first_reaction_));
+    first_reaction_ = surfaces_.back().state_size();
+  }
+
   template <typename Visit>
   void ForEachSlackForce(const Stage& stage, const Visit& visit) const {
     if (slack_ != nullptr && body_slack_) body_slack_->ForEachForce(stage, visit);
@@ -313,7 +379,7 @@ class Continuum final : public Model, public WeakConstraints {
     communicator_.Sum({&lag, 1});
     constexpr double kLeastLag =
         1e-9;  // Less is what rounding leaves after Newton's method has moved the rows.
-    if (lag > kLeastLag && !material_->traits().linear) return lag;
+    if (lag > kLeastLag && !traits().linear) return lag;
     state.head(pending_.size()) += pending_;
     pending_.setZero();
     return 0;
@@ -323,7 +389,7 @@ class Continuum final : public Model, public WeakConstraints {
   const Vector& ForceAdjoint(const Vector& adjoint, const Vector* multipliers) {
     force_adjoint_.setZero(assembler_.rows());
     if (multipliers != nullptr) force_adjoint_ = -*multipliers;
-    for (Index row = assembler_.state_size(); const std::vector<int>& dofs : setup_.reactions) {
+    for (Index row = first_reaction_; const std::vector<int>& dofs : setup_.reactions) {
       for (const int dof : dofs) {
         if (dofs_.Row(dof) >= 0) force_adjoint_[dofs_.Row(dof)] += adjoint[row];
       }
@@ -334,7 +400,7 @@ class Continuum final : public Model, public WeakConstraints {
 
   template <typename Rows>
   void SumReactions(const Rows& forces, Rows& state) const {
-    Index row = assembler_.state_size();
+    Index row = first_reaction_;
     for (const std::vector<int>& dofs : setup_.reactions) {
       state.row(row).setZero();
       for (const int dof : dofs) {
@@ -345,12 +411,17 @@ class Continuum final : public Model, public WeakConstraints {
   }
 
   ContinuumSetup setup_;
+  const Material& plain_material_;  // Within the next, without the adapters of the elements.
   std::unique_ptr<Material> material_;
   Communicator communicator_;
   DofMap dofs_;
-  std::vector<CellBatch> batches_;  // Only on the way from the pattern to the assembler.
+  std::vector<std::vector<CellBatch>> batches_;  // Only on the way from the pattern to the assemblers.
   SparseSolver solver_;
-  Assembler assembler_;
+  Assembler assembler_;  // Of the cells.
+  std::vector<std::unique_ptr<Material>> surface_laws_;
+  std::deque<Assembler> surfaces_;  // Those of which this rank has a face.
+  std::vector<Assembler*> parts_ = {&assembler_};
+  Index first_reaction_ = assembler_.state_size();
   double volume_, total_size_ = 0;
   double extent_ = setup_.body.mesh->Bounds().Diagonal();
   Eigen::ArrayXd is_force_, is_volume_;  // 1 for an owned row that balances forces, or volumes.
@@ -371,7 +442,6 @@ std::unique_ptr<Material> ForElements(std::unique_ptr<Material> material, const 
 
 std::unique_ptr<Model> MakeContinuum(ContinuumSetup setup, std::unique_ptr<Material> material,
                                      const Communicator& communicator, Solving solving) {
-  material = ForElements(std::move(material), setup);
   return std::make_unique<Continuum>(std::move(setup), std::move(material), communicator, solving);
 }
 

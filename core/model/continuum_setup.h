@@ -1,10 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
 #include "core/fem/body.h"
 #include "core/fem/parameter_layout.h"
+#include "core/fem/surface.h"
 #include "core/time/signal.h"
 
 namespace matident {
@@ -35,8 +37,25 @@ struct ContinuumSetup {
   std::vector<Edge> unknown_edges;
   std::vector<std::vector<int>> ties;       // Free dofs that move as one. No two share a dof.
   std::vector<std::vector<int>> reactions;  // The prescribed dofs that each one sums.
+  std::vector<Surface> surfaces;            // Their controls follow the body's dofs.
 
-  int ReactionOutput(int reaction) const { return body.dof_count() + reaction; }
+  int ControlDof(size_t surface) const { return body.dof_count() + static_cast<int>(surface); }
+  int dof_count() const { return ControlDof(surfaces.size()); }
+  int ReactionOutput(int reaction) const { return dof_count() + reaction; }
+  bool has_friction() const {
+    return std::ranges::any_of(surfaces, [](const Surface& surface) {
+      return surface.contact() != nullptr && surface.contact()->friction > 0;
+    });
+  }
+  // The signal that moves or loads a surface's control.
+  int DriverOf(size_t surface) const {
+    for (const auto* actions : {&displacements, &forces}) {
+      for (const Action& action : *actions) {
+        if (!action.pattern.empty() && action.pattern[0].index == ControlDof(surface)) return action.signal;
+      }
+    }
+    return -1;
+  }
 };
 
 }  // namespace matident

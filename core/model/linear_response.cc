@@ -121,6 +121,7 @@ std::optional<LinearResponse<T>> LinearResponse<T>::Of(const Material& material,
 
   // E = 9 K G / (3 K + G). A linear law keeps its Poisson ratio, and any other its bulk modulus.
   LinearResponse response;
+  if (!incompressible) response.poisson_ratio_ = (1.5 * *bulk - *at_once) / (3.0 * *bulk + *at_once);
   T factor(shear ? 1 : 3);
   if (!shear && !incompressible) {
     if (material.traits().linear) {

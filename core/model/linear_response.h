@@ -22,6 +22,10 @@ struct ComplexModulus {
 template <typename T>
 class LinearResponse {
  public:
+  struct Term {
+    T modulus, time;
+  };
+
   // In shear, or else in tension. Nothing if the material has no stiffness at rest.
   static std::optional<LinearResponse> Of(const Material& material, std::span<const T> parameters, bool shear,
                                           bool incompressible);
@@ -30,17 +34,19 @@ class LinearResponse {
   T Creep(const T& time) const;
   ComplexModulus<T> Dynamic(const T& angular_frequency) const { return At(0, 1, angular_frequency); }
 
- private:
-  struct Term {
-    T modulus, time;
-  };
+  // The Prony series of a modulus in shear, and the Poisson ratio at once.
+  const T& long_term() const { return long_term_; }
+  const std::vector<Term>& terms() const { return terms_; }
+  const T& poisson_ratio() const { return poisson_ratio_; }
 
+ private:
   // At s = (real + i imaginary) scale.
   ComplexModulus<T> At(double real, double imaginary, const T& scale) const;
   T StepResponse(const T& time, bool compliance) const;
 
   // The modulus is these in series with a spring of the compliance `spring_`.
   T instantaneous_, long_term_, spring_{};
+  T poisson_ratio_{0.5};
   std::vector<Term> terms_;
 };
 

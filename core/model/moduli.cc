@@ -4,6 +4,7 @@
 
 #include "core/model/dense_model.h"
 #include "core/model/linear_response.h"
+#include "core/model/per_parameters.h"
 
 namespace matident {
 namespace {
@@ -32,14 +33,8 @@ class ModuliModel final : public DenseModel {
   std::vector<Slack> Slacks(const Balance& /*peak*/, double /*duration*/) const override { return {}; }
 
  private:
-  // All rows share the response, for each group of derivatives.
   template <typename T>
-  struct Known {
-    std::vector<T> parameters;
-    std::optional<LinearResponse<T>> response;
-  };
-  template <typename T>
-  using Responses = std::vector<Known<T>>;
+  using Responses = PerParameters<T, std::optional<LinearResponse<T>>>;
 
   Balance BalanceOf(const Vector& /*state*/, const Vector& /*residual*/) const override {
     return {.force = 1, .strain = 1};
@@ -49,17 +44,9 @@ class ModuliModel final : public DenseModel {
 
   template <typename T>
   const std::optional<LinearResponse<T>>& ResponseFor(std::span<const T> parameters) const {
-    Responses<T>& known = std::get<Responses<T>>(responses_);
-    const auto same = [](const T& a, const T& b) { return IsZero(a - b); };
-    for (const Known<T>& one : known) {
-      if (std::ranges::equal(parameters, one.parameters, same)) return one.response;
-    }
-    std::erase_if(known, [&](const Known<T>& one) {
-      return !std::ranges::equal(parameters, one.parameters, {}, ValueOf<T>, ValueOf<T>);
+    return std::get<Responses<T>>(responses_).For(parameters, [&] {
+      return LinearResponse<T>::Of(*material_, parameters, setup_.shear, setup_.incompressible);
     });
-    known.push_back({{parameters.begin(), parameters.end()},
-                     LinearResponse<T>::Of(*material_, parameters, setup_.shear, setup_.incompressible)});
-    return known.back().response;
   }
 
   template <typename T>

@@ -5,8 +5,9 @@ namespace {
 
 // Steps are halves of halves of an interval, so that a linear system meets few lengths and keeps its
 // factorisation. This limits the halving of a step without solution.
-
 constexpr int kMaxFailures = 5;
+// A contact begins at one point, and a metal yields there under a thousandth of the load.
+constexpr int kMaxFailuresOfOvershoot = 12;
 
 // The largest of the tried step's errors over what it may be. It grows with the square of the step.
 double ErrorRatio(const Stepper& stepper, const Stepper::Errors& errors, const StepControl& control) {
@@ -68,6 +69,7 @@ bool IsHold(std::span<const Load> loads, double begin, double end) {
 std::optional<MarchReport> March(Stepper& stepper, std::span<const double> times, const StepControl& control,
                                  const std::function<void()>& visit) {
   MarchReport report{.times = {times.front()}};
+  const bool overshoots = stepper.traits().overshoots;
   double& wanted = report.next_step = control.first_step;
   for (size_t i = 1; i < times.size(); ++i) {
     const double length = times[i] - times[i - 1];
@@ -84,7 +86,7 @@ std::optional<MarchReport> March(Stepper& stepper, std::span<const double> times
       const double end = done + fraction == 1 ? times[i] : times[i - 1] + (done + fraction) * length;
       const std::optional<Stepper::Errors> error = TrySmoothly(stepper, end, control);
       if (!error) {
-        if (++failures > kMaxFailures) return std::nullopt;
+        if (++failures > (overshoots ? kMaxFailuresOfOvershoot : kMaxFailures)) return std::nullopt;
         wanted = fraction * length / 2;
         continue;
       }
@@ -99,7 +101,8 @@ std::optional<MarchReport> March(Stepper& stepper, std::span<const double> times
       stepper.Accept();
       done += fraction;
       // Toward a limit load, successes and failures would take turns for long.
-      if (!stepper.traits().yields) failures = std::max(failures - 1, 0);
+      if (failures > 0 && overshoots) wanted = std::min(wanted, 2 * fraction * length);
+      if (overshoots || !stepper.traits().yields) failures = std::max(failures - 1, 0);
       report.times.push_back(end);
       report.worst_error = std::max(report.worst_error, ratio);
       report.needed_steps += std::sqrt(ratio);

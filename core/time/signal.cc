@@ -1,6 +1,7 @@
 #include "core/time/signal.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "core/base/robust.h"
@@ -60,6 +61,7 @@ void Signal::Append(double time, double value) {
   times_.push_back(time);
   values_.push_back(value);
   peaks_.push_back(std::max(std::abs(value), peaks_.empty() ? 0 : peaks_.back()));
+  if (idle_below_) highest_.push_back(highest_.empty() ? value : std::max(value, highest_.back()));
 }
 
 double Signal::LargestPlausibleChange() const {
@@ -247,10 +249,18 @@ double Signal::Curved(double time) const {
   return even && !corner ? straight + curve * (time - times_[next - 1]) * (time - times_[next]) : straight;
 }
 
+void Signal::SetIdleBelow(double level) {
+  idle_below_ = level;
+  highest_.clear();
+  std::inclusive_scan(values_.begin(), values_.end(), std::back_inserter(highest_), std::ranges::max);
+}
+
 double Signal::PeakUntil(double time) const {
   if (values_.empty()) return 0;
   const size_t next = Next(time);
-  return std::max(peaks_[next == 0 ? 0 : next - 1], std::abs((*this)(time)));
+  const size_t last = next == 0 ? 0 : next - 1;
+  if (idle_below_) return std::max({highest_[last], (*this)(time), *idle_below_}) - *idle_below_;
+  return std::max(peaks_[last], std::abs((*this)(time)));
 }
 
 double Signal::NoiseUntil(double time, size_t count) const {

@@ -59,6 +59,8 @@ class Signal {
   // By what fraction of its size the chords between its samples usually cut a smooth load short. 0 for a load
   // that is made of straight pieces and noise, or is band-limited.
   double ChordError() const;
+  // For a tool's depth, which loads nothing below this `level`. The magnitudes then count from there.
+  void SetIdleBelow(double level);
   // The largest magnitude up to `time`.
   double PeakUntil(double time) const;
   // The standard deviation of the noise, from the last `count` samples up to `time`.
@@ -82,6 +84,8 @@ class Signal {
   bool constant_ = false;
   bool band_limited_ = false;
   std::optional<Parabola> smooth_;
+  std::optional<double> idle_below_;
+  std::vector<double> highest_;  // With that, the largest value up to each sample.
   Record record_;
   size_t next_row_ = 0;
   long empty_cells_ = 0;

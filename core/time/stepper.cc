@@ -12,6 +12,8 @@ constexpr int kMaxNewtonIterations = 25;
 // So often the residual may grow under a fresh tangent.
 constexpr int kMostSetbacks = 4;
 
+// A contact or a membrane raises it so many times more on its way, and shorter steps would only delay that.
+constexpr int kUsualOvershoots = 4;
 // After the first of those, a law that yields gets a line search, which halves a step so many times at most.
 constexpr int kMostHalvings = 4;
 
@@ -28,6 +30,13 @@ constexpr double kIncrementGrowth = 1.5, kLeastIncrement = 1e-3;
 constexpr double kLongestLinearPrediction = 5, kLongestQuadraticPrediction = 3;
 // Below these, a strain is rounding error, and so is a reaction over the largest force.
 constexpr double kRoundingStrain = 1e-9, kRoundingReaction = 1e-5;
+
+// A tool's first touch may strain the body by little more than the rounding of its positions.
+double RoundingTolerance(const System::Traits& traits, const Balance& peak) {
+  constexpr double kRoundingOfStrain = 1e-13, kLoosest = 1e-2;
+  if (!traits.overshoots) return kRoundingTolerance;
+  return std::clamp(kRoundingOfStrain / (peak.strain + 1e-100), kRoundingTolerance, kLoosest);
+}
 
 }  // namespace
 
@@ -288,7 +297,8 @@ double Stepper::ErrorAt(const Stage& stage, Vector& state, bool solved, Balance&
 }
 
 bool Stepper::SolveValues(const Stage& stage, Vector& state, bool careful) {
-  const bool searches = traits_.yields;
+  const bool searches = traits_.yields || traits_.overshoots;
+  const int free_setbacks = traits_.overshoots ? kUsualOvershoots : 0;
   double previous = HUGE_VAL;
   bool fresh = false;
   int setbacks = 0;
@@ -298,7 +308,7 @@ bool Stepper::SolveValues(const Stage& stage, Vector& state, bool careful) {
     double error = ErrorAt(stage, state, traits_.linear && iteration > 0, peak);
     // The first overshoot only finds out which points yield.
     const auto overshoots = [&] {
-      return !std::isfinite(error) || (fresh && setbacks > 0 && error > previous);
+      return !std::isfinite(error) || (fresh && setbacks > free_setbacks && error > previous);
     };
     for (int halving = 0; searches && iteration > 0 && halving < kMostHalvings && overshoots(); ++halving) {
       newton_step_ /= 2;
@@ -309,18 +319,19 @@ bool Stepper::SolveValues(const Stage& stage, Vector& state, bool careful) {
     if (iteration > 0) contraction_ = error / previous;
     // Under a fresh tangent, an error that does not even halve has met rounding.
     const bool stagnates = fresh && error > previous / 2;
-    const double tolerance = std::max(stagnates ? kRoundingTolerance : 0, tolerances_.residual);
+    const double tolerance = std::max(stagnates ? RoundingTolerance(traits_, peak) : 0, tolerances_.residual);
     const bool converged = traits_.linear ? iteration > 0 || error == 0 : error <= tolerance;
     if (converged) {
       tried_peak_ = peak;
       return true;
     }
-    if (fresh && error > previous && ++setbacks > kMostSetbacks) break;
+    if (fresh && error > previous && ++setbacks > kMostSetbacks + free_setbacks) break;
     fresh = traits_.linear || careful || !HasFactorFor(stage, kSimilarStep) ||
             error > kSlowestContraction * previous;
     if (fresh && !Factorize(stage, state, careful)) return false;
     previous = error;
     system_.Solve(residual_.data(), 1, 1);
+    if (traits_.overshoots) residual_ *= system_.SafeFraction(residual_);
     state.head(traits_.unknowns) -= residual_.head(traits_.unknowns);
     if (searches) newton_step_ = residual_.head(traits_.unknowns);
   }

@@ -29,6 +29,7 @@ class System {
     bool symmetric = false;   // The factorised tangent is its own transpose.
     bool own_scheme = false;  // A stage is a whole step of a scheme of the system's own.
     bool yields = false;      // As in LawInfo.
+    bool overshoots = false;  // It may stiffen manyfold within a step, as a contact and a membrane do.
     bool rate_independent = false;
     bool inertia = false;  // It may move without any load.
   };
@@ -69,6 +70,8 @@ class System {
   virtual Eigen::ArrayXd SquaredNorms(const Eigen::Ref<const RowMatrix>& unknowns) const {
     return unknowns.colwise().squaredNorm();
   }
+  // For a system that overshoots: how much of this Newton step it can take at once.
+  virtual double SafeFraction(const Vector& /*step*/) { return 1; }
   // The size of a change of the state's history, comparable to Balance::strain. At each point, what lies
   // `along` another change does not count, unless that is null.
   virtual double HistoryNorm(const Vector& change, const Vector* along) const = 0;

@@ -1,6 +1,7 @@
 #include "server/worker/raw_search.h"
 
 #include "client/cli/render_search.h"
+#include "client/draft/indentation.h"
 #include "client/identify/premises.h"
 #include "client/job/job_file.h"
 #include "core/base/error.h"
@@ -14,7 +15,7 @@ namespace {
 
 Statements StatementsIn(const v1::Identify& wanted) {
   const auto size = [](const char* key, bool given, double value) {
-    const bool is_valid = value > 0 || (value == 0 && key == std::string_view("margin"));
+    const bool is_valid = value > 0 || (value == 0 && FindName({"margin", "spring_constant"}, key));
     if (given && !(is_valid && std::isfinite(value)))
       RefuseKey(std::string("identify.") + key, "give a number above 0.");
     return given ? std::optional(value) : std::nullopt;
@@ -27,6 +28,8 @@ Statements StatementsIn(const v1::Identify& wanted) {
                    .units = {wanted.units().begin(), wanted.units().end()},
                    .columns = {wanted.columns().begin(), wanted.columns().end()}};
   RequireKnownRoles(given.columns, "identify.columns");
+  given.spring_constant = size("spring_constant", wanted.has_spring_constant(), wanted.spring_constant());
+  given.tool = ParseTool(wanted.tool(), "identify.tool");
   if (wanted.test() != v1::TEST_UNSPECIFIED) given.test = wanted.test();
   if (wanted.family().empty()) return given;
   const std::vector<std::string> families(kFamilyNames.begin(), kFamilyNames.end());

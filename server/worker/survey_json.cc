@@ -64,6 +64,7 @@ Json CurveJson(const TestCurve& curve) {
       RowsToDraw(force ? force.column->values : std::vector<double>(curve.file->table.lines.size()));
   Json json = {{"path", curve.file->path.string()},
                {"description", curve.unusable.empty() ? curve.Describe() : curve.unusable},
+               {"indents", curve.indents},
                {"time", TimeJson(curve, rows)}};
   for (const auto& [name, channel] : {std::pair{"motion", &motion}, {"force", &force}}) {
     if (!*channel) continue;

@@ -71,6 +71,30 @@ TEST_P(CaseByMethod, VhbTape) { Check("vhb-tape", "job.yaml", "expected.json", {
 INSTANTIATE_TEST_SUITE_P(Each, CaseByMethod, testing::Values("least_squares", "recursive"),
                          [](const auto& test) { return test.param; });
 
+class GelIndentation : public CaseByMethod {};
+
+TEST_P(GelIndentation, GivesItsValues) {
+  Check("gel-indentation", "job.yaml", "expected.json", {"--method", GetParam()});
+}
+
+INSTANTIATE_TEST_SUITE_P(Each, GelIndentation, testing::Values("least_squares", "recursive", "adjoint"),
+                         [](const auto& test) { return test.param; });
+
+// The data is FEBio's, with noise.
+TEST_F(Case, GelIndentationAtItsTrueValuesOnOneAndTwoRanks) {
+  for (const char* ranks : {"1", "2"}) {
+    const Json result = Json::parse(
+        Matident({"run", ProjectFile("examples/gel-indentation/job.yaml"), "--json", "--ranks", ranks,
+                  "--set", "parameters={E: {start: 0.6}, nu: 0.15, K0: 0.02, n0: 0.8, M: 2, alpha: 2}",
+                  "--set", "solver={max_iterations: 0, suspects: false}"})
+            .out);
+    ASSERT_EQ(result["parameters"][0]["value"], 0.6);
+    ASSERT_EQ(result["channels"][0]["curve"]["residual"].size(), 178);
+    for (const double residual : result["channels"][0]["curve"]["residual"])
+      EXPECT_LT(std::abs(residual), 0.015 * 0.3475);
+  }
+}
+
 class NeckingSheet : public CaseByMethod {};
 
 TEST_P(NeckingSheet, GivesItsFlowCurve) {

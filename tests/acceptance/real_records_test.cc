@@ -55,6 +55,27 @@ TEST_F(RealRecord, McreTakesFollowedEdgesAsUnknown) { Check("particleboard", {"-
 
 TEST_F(RealRecord, SkinLeavesItsSymmetryPoint) { Check("skin"); }
 
+TEST_F(RealRecord, AMicroscopesApproachGivesItsModulus) {
+  EXPECT_THAT(WarningsOf(Check("afm-tissue")), Not(Contains("beyond_formula")));
+}
+
+TEST_F(RealRecord, ADeepIndentationGivesApparentModuli) {
+  EXPECT_THAT(WarningsOf(Check("mach1-indentation")), Contains("beyond_formula"));
+}
+
+TEST_F(RealRecord, IdentifyAsksForTheToolAndFitsAnIndentation) {
+  const std::string afm = SharedFolder("cases/afm-tissue/approach.csv"),
+                    mach1 = SharedFolder("cases/mach1-indentation/ramp-1.txt");
+  const Exit asked = Matident({"identify", afm});
+  EXPECT_EQ(asked.status, 2);
+  EXPECT_THAT(asked.err, testing::AllOf(HasSubstr("--tool"), HasSubstr("--spring-constant")));
+  Judge("afm-tissue", JsonOf(Matident({"identify", afm, "--tool", "ball:0.01864", "--spring-constant",
+                                       "0.011561", "--json"})));
+  Judge("mach1-indentation", JsonOf(Matident({"identify", mach1, "--tool", "ball:0.15", "--set",
+                                              "model.indentation.profile=hertz", "--json"})));
+  EXPECT_THAT(Matident({"init", mach1, "--output", "-"}).out, testing::ContainsRegex("tool: .* # CHECK"));
+}
+
 TEST_F(RealRecord, BloodClot) { Check("blood-clot"); }
 
 TEST_F(RealRecord, CyclicSteelIsClose) { EXPECT_EQ(Check("s355-cyclic")["verdict"]["grade"], "close"); }

@@ -78,6 +78,19 @@ const std::string kStruck =
 const std::string kPlate = "solid: {mesh: mesh.msh, kinematics: plane_stress, thickness: 1}, material: ";
 const std::string kBar = "bar: {length: 2, area: 1, elements: 3, order: 3, time_step: 0.02}, material: ";
 
+const std::string kStrip = "solid: {mesh: mesh.msh, kinematics: plane_strain, thickness: 1}, material: ";
+
+// `rest` ends the tool, and drives it.
+std::string Pressed(const std::string& rest, const std::string& measure) {
+  return "boundary: [{at: y0, fix: [x, y]}, {at: y1, tool: {shape: cylinder, radius: 2" + rest +
+         "}], measure: [{" + measure + ": log.zero}, {displacement: dic}]";
+}
+
+std::string Inflated(const std::string& load, const std::string& measure) {
+  return "boundary: [{at: y0, fix: [x, y]}, {at: x0, " + load + ": log.force}], measure: {" + measure +
+         ": log.zero}";
+}
+
 std::vector<AdjointCase> AdjointCases() {
   std::vector<AdjointCase> cases;
   for (const auto& [law, values] : FlowingLaws()) {
@@ -87,6 +100,7 @@ std::vector<AdjointCase> AdjointCases() {
     cases.push_back({"Sheet_" + law, kPlate + law, values, kPulled, "quadrilateral4"});
     cases.push_back({"Ring_" + law, "solid: {mesh: mesh.msh, kinematics: axisymmetric}, material: " + law,
                      values, kPulled});
+    cases.push_back({"Indented_" + law, kStrip + law, values, Pressed("}, depth: log.pull", "force")});
     if (DescribeLaw(law, {}).finite)
       cases.push_back(
           {"Mixture_" + law,
@@ -115,7 +129,24 @@ std::vector<AdjointCase> AdjointCases() {
                    laws.at("hill"), solid, "hexahedron8"});
   cases.insert(
       cases.end(),
-      {{"ElasticBar", kBar + "isotropic_elastic", "E: {start: 300, field: 4}" + inertia, kStruck},
+      {{"Friction", kStrip + "isotropic_elastic", "E: {start: 300, field: {nodes: [2, 2]}}, nu: {start: 0.3}",
+        Pressed(", friction: 0.1}, depth: log.pull", "force")},
+       {"ToolUnderAForce", kStrip + "neo_hooke", laws.at("neo_hooke"),
+        Pressed("}, tool_force: {column: log.pull, factor: 50}", "depth")},
+       {"IndentedMixture",
+        "mixture: {mesh: mesh.msh, kinematics: plane_strain, thickness: 1}, material: compressible_neo_hooke",
+        "E: {start: 300}, nu: {start: 0.3}, K0: {start: 0.001}", Pressed("}, depth: log.pull", "force")},
+       {"ClosedForm",
+        "indentation: {tool: {shape: ball, radius: 2}, thickness: 1}, material: linear_viscoelastic",
+        laws.at("linear_viscoelastic"),
+        "load: {depth: log.pull}, measure: {force: log.zero}",
+        "line2",
+        {"solver={}"}},
+       {"Pressure", "solid: {mesh: mesh.msh, kinematics: axisymmetric}, material: neo_hooke",
+        laws.at("neo_hooke"), Inflated("pressure", "volume")},
+       {"Volume", "solid: {mesh: mesh.msh, kinematics: axisymmetric}, material: neo_hooke",
+        laws.at("neo_hooke"), Inflated("volume", "pressure")},
+       {"ElasticBar", kBar + "isotropic_elastic", "E: {start: 300, field: 4}" + inertia, kStruck},
        {"ElasticBarWithoutReaction",
         kBar + "isotropic_elastic",
         "E: {start: 300, field: {cuts: 0.9}}" + inertia,

@@ -15,7 +15,7 @@ from matident.errors import Error, InputError
 from matident.folder import Sources
 from matident.job import Job, describe
 
-_SIZES = ("thickness", "area", "gauge_length", "margin", "pixel_size")
+_SIZES = ("thickness", "area", "gauge_length", "margin", "pixel_size", "spring_constant")
 _CONVERGED, _FAILED, _BAD_INPUT, _NOT_CONVERGED, _INTERRUPTED = 0, 1, 2, 3, 130
 
 
@@ -50,13 +50,14 @@ def _parser() -> argparse.ArgumentParser:
     add("--unit", dest="units", action="append", type=_pair, metavar="COLUMN=UNIT")
     add("--column", dest="columns", action="append", type=_pair, metavar="ROLE=COLUMN")
     add("--material", dest="materials", action="append", metavar="LAW")
+    add("--tool", metavar="SHAPE:SIZE")
     add("--family")
     add("--test")
     return parser
 
 
 def _statements(arguments: argparse.Namespace) -> dict[str, Any]:
-    given = {key: getattr(arguments, key) for key in (*_SIZES, "materials", "family", "test")}
+    given = {key: getattr(arguments, key) for key in (*_SIZES, "materials", "tool", "family", "test")}
     given.update({key: dict(pairs) for key in ("units", "columns") if (pairs := getattr(arguments, key))})
     return {key: value for key, value in given.items() if value is not None}
 

@@ -8,7 +8,7 @@ enum class Support { kNo, kYes };
 
 // Which kinds of model a method fits. A new kind adds a member, and each method must then fill that in.
 struct ModelSupport {
-  Required<Support> solid, mixture, point, bar, mechanism, equations, moduli;
+  Required<Support> solid, mixture, point, bar, mechanism, equations, moduli, indentation;
 };
 
 inline ModelSupport AllModels() {
@@ -18,7 +18,8 @@ inline ModelSupport AllModels() {
           .bar = Support::kYes,
           .mechanism = Support::kYes,
           .equations = Support::kYes,
-          .moduli = Support::kYes};
+          .moduli = Support::kYes,
+          .indentation = Support::kYes};
 }
 
 }  // namespace matident

@@ -24,7 +24,7 @@ bool StatesUnit(const v1::DataSource& source, const std::string& column, const s
 
 ExperimentContext::ExperimentContext(const ResolvedJob& job, int index, const JobData& data, bool finer)
     : job_(job), resolved_(job_.experiment(index)), data_(data), units_(job.spec().units()) {
-  if (resolved_.kind.meshed) body_ = BodyOf(job, resolved_, data, finer);
+  if (resolved_.kind.meshed) body_ = BodyOf(*this, data, finer);
   if (const Procedure* procedure = ProcedureOf(resolved_.given))
     reduction_ = std::make_shared<Reduction>(*procedure, *this);
 }

@@ -23,6 +23,7 @@ class ExperimentContext {
   ExperimentContext(const ResolvedJob& job, int index, const JobData& data, bool finer = false);
 
   const v1::JobSpec& spec() const { return job_.spec(); }
+  const ResolvedExperiment& resolved() const { return resolved_; }
   const ModelKind& kind() const { return resolved_.kind; }
   const v1::Experiment& experiment() const { return resolved_.given; }
   const v1::Specimen& specimen() const { return resolved_.specimen; }

@@ -24,6 +24,8 @@ const ModelKind& RecordFor(v1::Model::KindCase kind) {
       return MechanismKind();
     case v1::Model::kEquations:
       return EquationsKind();
+    case v1::Model::kIndentation:
+      return IndentationKind();
     case v1::Model::KIND_NOT_SET:
       break;
   }

@@ -95,6 +95,7 @@ const ModelKind& MixtureKind();
 const ModelKind& BarKind();
 const ModelKind& MechanismKind();
 const ModelKind& EquationsKind();
+const ModelKind& IndentationKind();
 const ModelKind& PointKind();
 // A job has no key for it: it is a point that is measured by its moduli.
 const ModelKind& ModuliKind();

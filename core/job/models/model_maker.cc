@@ -19,6 +19,8 @@ const ModelMaker& MakerOf(const ModelKind& kind) {
       return MechanismMaker();
     case v1::Model::kEquations:
       return EquationsMaker();
+    case v1::Model::kIndentation:
+      return IndentationMaker();
     case v1::Model::KIND_NOT_SET:
       break;
   }
@@ -33,7 +35,9 @@ double TimeTolerance(const ModelRequest& request) {
 Scheme SchemeOf(const ModelRequest& request) {
   // Where time plays no part, a second stage would carry flow on that has ended.
   const LawInfo& law = request.experiment().material.info;
-  const bool wants_one_stage = law.rate_independent() || !law.extrapolable();
+  const auto* body = std::get_if<ContinuumSetup>(&request.setup.model);
+  const bool only_slides = body != nullptr && body->has_friction() && !body->body.porous && !law.viscous();
+  const bool wants_one_stage = only_slides || law.rate_independent() || !law.extrapolable();
   const v1::Integrator given = request.solver().integrator();
   const bool by_default = wants_one_stage && given == v1::INTEGRATOR_UNSPECIFIED;
   return by_default || given == v1::INTEGRATOR_BACKWARD_EULER ? Scheme::kBackwardEuler : Scheme::kSdirk;
@@ -64,6 +68,13 @@ std::vector<Refinement> FinerStepsAndMesh(const ModelRequest& request, bool back
   }
   if (job.FittedMeshes() > 0) refinements.push_back({"mesh", job.spec(), true, 4.0 / 3});
   return refinements;
+}
+
+std::vector<Refinement> NoRefinements(const ModelRequest& /*request*/, bool /*backward_euler*/) { return {}; }
+
+std::vector<std::string> NoLimits(const ResolvedExperiment& /*experiment*/, const ExperimentSetup& /*setup*/,
+                                  const UnitSystem& /*units*/) {
+  return {};
 }
 
 double NoStrain(const ResolvedExperiment& /*experiment*/, const ExperimentSetup& /*setup*/,

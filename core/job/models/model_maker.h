@@ -53,6 +53,9 @@ struct ModelMaker {
   std::vector<Refinement> (&refinements)(const ModelRequest&, bool backward_euler);
   // As far as the loads and the measures show it. A local peak may be larger.
   double (&largest_strain)(const ResolvedExperiment&, const ExperimentSetup&, const Outcome&);
+  // A sentence for each limit of the model's formula that the test has passed.
+  std::vector<std::string> (&passed_limits)(const ResolvedExperiment&, const ExperimentSetup&,
+                                            const UnitSystem&);
   // Any plot of a channel beside the one over time.
   void (&add_plots)(const ResolvedExperiment&, const ExperimentSetup&, const ChannelOutcome&,
                     const UnitSystem&, v1::Plots&);
@@ -65,6 +68,7 @@ const ModelMaker& ModuliMaker();
 const ModelMaker& BarMaker();
 const ModelMaker& MechanismMaker();
 const ModelMaker& EquationsMaker();
+const ModelMaker& IndentationMaker();
 
 const ModelMaker& MakerOf(const ModelKind& kind);
 
@@ -77,6 +81,9 @@ double UsualTimeTolerance(const ModelRequest& request);
 void KeepParameterSizes(const ResolvedJob& job, const ExperimentSetup& first,
                         std::vector<Parameter>& parameters);
 std::vector<Refinement> FinerStepsAndMesh(const ModelRequest& request, bool backward_euler);
+std::vector<Refinement> NoRefinements(const ModelRequest& request, bool backward_euler);
+std::vector<std::string> NoLimits(const ResolvedExperiment& experiment, const ExperimentSetup& setup,
+                                  const UnitSystem& units);
 double NoStrain(const ResolvedExperiment& experiment, const ExperimentSetup& setup, const Outcome& outcome);
 void NoOwnPlots(const ResolvedExperiment& experiment, const ExperimentSetup& setup,
                 const ChannelOutcome& channel, const UnitSystem& units, v1::Plots& plots);

@@ -48,6 +48,12 @@ Quantity RowOf(v1::Measure::QuantityCase quantity) {
       return {"tan_delta", kDimensionless, Role::kModulus};
     case v1::Measure::kOutput:
       return {"output", kDimensionless, Role::kOther};
+    case v1::Measure::kDepth:
+      return {"depth", kLength, Role::kTravel};
+    case v1::Measure::kVolume:
+      return {"volume", kLength * kLength * kLength, Role::kOther};
+    case v1::Measure::kPressure:
+      return {"pressure", kStress, Role::kLoad};
     case v1::Measure::QUANTITY_NOT_SET:
       break;
   }
@@ -57,7 +63,7 @@ Quantity RowOf(v1::Measure::QuantityCase quantity) {
 std::vector<Quantity> AllQuantities() {
   // These are only ever loads.
   std::vector<Quantity> rows = {{"traction", kStress, Role::kLoad},
-                                {"pressure", kStress, Role::kLoad},
+                                {"tool_force", kForce, Role::kLoad},
                                 {"input", kDimensionless, Role::kOther},
                                 {"frequency", kDimensionless / kTime, Role::kOther}};
   const google::protobuf::OneofDescriptor& choices = *v1::Measure::descriptor()->FindOneofByName("quantity");

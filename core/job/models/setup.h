@@ -8,6 +8,7 @@
 #include "core/model/bar_setup.h"
 #include "core/model/continuum_setup.h"
 #include "core/model/equations_setup.h"
+#include "core/model/indentation_setup.h"
 #include "core/model/mechanism_setup.h"
 #include "core/model/moduli_setup.h"
 #include "core/model/point_setup.h"
@@ -31,7 +32,9 @@ struct TermPlace {
 struct ExperimentSetup {
   std::string name;
   const ModelKind* kind = nullptr;
-  std::variant<ContinuumSetup, PointSetup, BarSetup, MechanismSetup, EquationsSetup, ModuliSetup> model;
+  std::variant<ContinuumSetup, PointSetup, BarSetup, MechanismSetup, EquationsSetup, ModuliSetup,
+               IndentationSetup>
+      model;
   std::vector<MeasureSetup> measures;
   std::vector<LoadLabel> load_labels;  // For each of the model's signals.
   // The name of the equation that each signal adds to, if the job states the equations.

@@ -39,8 +39,14 @@ void CheckThickness(const ResolvedJob& job, const ResolvedExperiment& experiment
   const v1::Specimen& specimen = experiment.specimen;
   const bool plane = specimen.kinematics() == v1::KINEMATICS_PLANE_STRESS ||
                      specimen.kinematics() == v1::KINEMATICS_PLANE_STRAIN;
-  const bool has_force = std::ranges::any_of(experiment.given.boundary(), &v1::Boundary::has_force) ||
-                         std::ranges::any_of(experiment.given.measure(), &v1::Measure::has_reaction);
+  const auto is_total = [](const v1::Boundary& load) {
+    return load.has_force() || load.has_tool_force() || load.has_volume();
+  };
+  const auto reads_total = [](const v1::Measure& measure) {
+    return measure.has_reaction() || measure.has_force() || measure.has_volume();
+  };
+  const bool has_force = std::ranges::any_of(experiment.given.boundary(), is_total) ||
+                         std::ranges::any_of(experiment.given.measure(), reads_total);
   if (plane && has_force && !specimen.has_thickness())
     RefuseKey(job.kind().JobKey(),
               "a force on a plane model needs the specimen's thickness. Add 'thickness'.");

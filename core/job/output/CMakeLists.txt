@@ -1,1 +1,1 @@
-matident_sources(run csv.cc plots.cc result.cc)
+matident_sources(run csv.cc plots.cc result.cc section.cc)

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/job/models/model_maker.h"
+#include "core/job/output/section.h"
 #include "core/job/spec/names.h"
 #include "version.h"
 
@@ -99,8 +100,9 @@ void PlotRecorder::Report(const v1::Progress& progress, const std::vector<v1::Es
   iterates_.Add(std::move(iterate));
 }
 
-void PlotRecorder::Write(const ResolvedJob& job, std::span<const ExperimentSetup> setups,
-                         const Outcome& outcome) {
+void PlotRecorder::Write(JobFit& fit, const Outcome& outcome) {
+  const ResolvedJob& job = fit.job();
+  const std::vector<ExperimentSetup>& setups = fit.setups();
   const UnitSystem units(job.spec().units());
   v1::Plots plots;
   plots.set_version(kVersion);
@@ -119,6 +121,8 @@ void PlotRecorder::Write(const ResolvedJob& job, std::span<const ExperimentSetup
         MakerOf(*setups[e].kind).add_plots(job.experiment(e), setups[e], *channel, units, plots);
     }
   }
+  for (size_t i = 0; i < fit.experiments().size(); ++i)
+    AddSection(fit.experiments()[i], setups[job.fitted()[i]], outcome.Values(fit.parameters()), plots);
   for (const StandardPath& path : outcome.standard_tests.paths) {
     v1::StandardTest& test = *plots.add_standard_tests();
     test.set_test(static_cast<v1::Test>(v1::TEST_UNIAXIAL + static_cast<int>(path.test)));

@@ -4,7 +4,7 @@
 
 #include "core/base/thinned.h"
 #include "core/estimate/outcome.h"
-#include "core/job/models/setup.h"
+#include "core/job/run/job_fit.h"
 #include "core/job/run/run_job.h"
 #include "matident/v1/plots.pb.h"
 
@@ -22,8 +22,8 @@ class PlotRecorder final : public JobHost {
   }
   CheckpointStore* checkpoints() override { return host_.checkpoints(); }
 
-  // Writes the file of plots.proto.
-  void Write(const ResolvedJob& job, std::span<const ExperimentSetup> setups, const Outcome& outcome);
+  // Writes the file of plots.proto. Collective.
+  void Write(JobFit& fit, const Outcome& outcome);
 
  private:
   JobHost& host_;

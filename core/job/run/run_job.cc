@@ -164,7 +164,7 @@ v1::Result RunFit(const ResolvedJob& valid, const JobData& data, const Communica
   AddViscousResults(fit, outcome, result);
   if (neck) Warn(result, "mesh_dependent", *neck);
   WarnOfIdleRanks(job, fit.teams(), result);
-  plots.Write(job, setups, outcome);
+  plots.Write(fit, outcome);
   for (const std::string& sentence : data.SpreadClocks()) Warn(result, "coarse_clock", sentence);
   WarnOfImplausibles(job, setups, outcome, result);
   AddVerdict(spec, findings, result);

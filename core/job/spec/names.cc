@@ -95,6 +95,9 @@ std::vector<KeyedSignal> SignalsOf(const v1::Boundary& boundary) {
   for (const KeyedSignal& signal : ComponentsOf(boundary.force(), "force")) signals.push_back(signal);
   for (const KeyedSignal& signal : ComponentsOf(boundary.traction(), "traction")) signals.push_back(signal);
   if (boundary.has_pressure()) signals.push_back({"pressure", &boundary.pressure()});
+  if (boundary.has_volume()) signals.push_back({"volume", &boundary.volume()});
+  if (boundary.has_depth()) signals.push_back({"depth", &boundary.depth()});
+  if (boundary.has_tool_force()) signals.push_back({"tool_force", &boundary.tool_force()});
   return signals;
 }
 

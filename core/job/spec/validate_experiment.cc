@@ -28,6 +28,8 @@ class ExperimentCheck {
     CheckName(experiment_.name(), "/", key_ + ".name");
     ValidateProcedure(job_, resolved_);
     kind_.check(job_, resolved_);
+    if (resolved_.specimen.has_tool() || resolved_.specimen.profile() != v1::PROFILE_UNSPECIFIED)
+      CheckTakesTool();
     if (experiment_.measure().empty()) RefuseKey(key_, "nothing is measured. Add a list 'measure'.");
     for (int i = 0; i < experiment_.load_size(); ++i)
       CheckLoad(experiment_.load(i), fmt::format("{}.load[{}]", key_, i));
@@ -44,6 +46,12 @@ class ExperimentCheck {
   }
 
  private:
+  void CheckTakesTool() const {
+    if (kind_.load_list == "load" && FindName(kind_.loads, "depth")) return;
+    RefuseKey(job_.kind().JobKey(),
+              "'tool' and 'profile' here are for an 'indentation'. On a mesh, a boundary has the tool.");
+  }
+
   // Returns whether the signal names frames.
   bool CheckSignal(const KeyedSignal& keyed, const std::string& parent) {
     const std::string key = parent + "." + keyed.key;
@@ -112,7 +120,9 @@ class ExperimentCheck {
     const bool platen = boundary.platen() != v1::PLATEN_UNSPECIFIED;
     if (signals.empty() && boundary.fix().empty() && !fluid && !platen && !boundary.has_mass() &&
         !boundary.unknown() && boundary.follow().empty())
-      RefuseKey(key, "give one of fix, displacement, follow, force, traction, pressure, platen or fluid.");
+      RefuseKey(
+          key,
+          "give one of fix, displacement, follow, force, traction, pressure, volume, platen, tool or fluid.");
     if (!boundary.follow().empty()) {
       const auto source = experiment_.data().find(boundary.follow());
       if (source == experiment_.data().end() || !source->second.has_frames() || !kind_.meshed)
@@ -122,6 +132,7 @@ class ExperimentCheck {
         RefuseKey(key, "a boundary that follows frames takes no load. Measure its force as a 'reaction'.");
       used_.insert(boundary.follow());
     }
+    if (boundary.has_tool() && !kind_.meshed) RefuseKey(key + ".tool", "needs a solid or a mixture.");
     if (boundary.has_mass() && !kind_.inertia)
       RefuseKey(key + ".mass", "only a bar has inertia. Remove the key.");
     RequirePositive(boundary.has_mass(), boundary.mass(), key + ".mass");
@@ -129,11 +140,6 @@ class ExperimentCheck {
       RefuseKey(key + ".fluid", "a solid holds no fluid. Make the model a mixture, or remove the key.");
     if (platen && (signals.size() > 1 || !boundary.fix().empty()))
       RefuseKey(key + ".platen", "a platen takes one load along its normal, and no 'fix'.");
-    if (resolved_.material.info.finite && boundary.has_pressure()) {
-      RefuseKey(key + ".pressure",
-                "a pressure that follows the surface is not available at finite strain. Give a traction on "
-                "the undeformed area.");
-    }
     for (const KeyedSignal& signal : signals) {
       CheckLoadQuantity(signal, key);
       if (CheckSignal(signal, key))

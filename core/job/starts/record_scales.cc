@@ -1,6 +1,7 @@
 #include "core/job/starts/record_scales.h"
 
 #include <algorithm>
+#include <numbers>
 
 #include "core/job/starts/virtual_fields.h"
 
@@ -58,7 +59,60 @@ Tracks TracksOf(const ExperimentSetup& setup, const PointSetup& point) {
   return tracks;
 }
 
+// A punch of the radius a bears about 2 a E d, and Tabor's strain is about d / (2 a).
+Tracks TracksOfTool(const ExperimentSetup& setup, const ToolProfile& tool, double thickness) {
+  Tracks tracks;
+  const auto offer_all = [&](double section) {
+    tracks.stress = tracks.strain = std::nullopt;
+    tracks.OfferSensors(setup, section);
+    for (size_t s = 0; s < setup.signals().size(); ++s)
+      tracks.Offer(setup.signals()[s], setup.load_labels[s].dimension, section);
+  };
+  offer_all(1);
+  if (!tracks.strain) return tracks;
+  const double radius = tool.RadiusAt(tracks.strain->peak());
+  tracks.length = 1 / (1 / thickness + 1 / (2 * radius));
+  offer_all(std::numbers::pi * radius * radius);
+  return tracks;
+}
+
+Tracks TracksOf(const ExperimentSetup& setup, const IndentationSetup& indentation) {
+  return TracksOfTool(setup, indentation.body.tool, indentation.body.thickness);
+}
+
+// A wall of the thickness t and the size R bears the stress p R / t. Its strain is the swept volume over R^3.
+Tracks TracksOfCavity(const ExperimentSetup& setup, const ContinuumSetup& solid) {
+  const Box box = solid.body.mesh->Bounds();
+  Point sizes = box.high - box.low;
+  const double thickness = *std::min_element(sizes.begin(), sizes.begin() + solid.body.dimension());
+  const bool is_round = solid.body.kinematics == Kinematics::kAxisymmetric;
+  Tracks tracks{.length = is_round ? box.high[0] : box.Diagonal()};
+  const double volume = tracks.length * box.Diagonal() * solid.body.Depth(box.high) *
+                        (solid.body.dimension() == 3 ? tracks.length : 1);
+  const auto offer = [&](const Signal& signal, const Dimension& dimension) {
+    if (dimension == kStress) Tracks::Offer(tracks.stress, {signal, tracks.length / thickness});
+    if (dimension == kLength) tracks.Offer(signal, dimension, 1);
+    if (dimension == kLength * kLength * kLength) Tracks::Offer(tracks.strain, {signal, 1 / volume});
+  };
+  for (size_t s = 0; s < solid.signals.size(); ++s) offer(solid.signals[s], setup.load_labels[s].dimension);
+  for (const MeasureSetup& measure : setup.measures) {
+    if (const auto* sensor = std::get_if<SensorSetup>(&measure))
+      offer(Signal(sensor->record), sensor->dimension);
+  }
+  return tracks;
+}
+
+Tracks TracksOfSurface(const ExperimentSetup& setup, const ContinuumSetup& solid) {
+  const Contact* contact = solid.surfaces[0].contact();
+  if (contact == nullptr) return TracksOfCavity(setup, solid);
+  const Box box = solid.body.mesh->Bounds();
+  ToolProfile tool = contact->tool.profile;
+  tool.flat = std::min(tool.flat, box.Diagonal() / 2);
+  return TracksOfTool(setup, tool, std::abs(Dot(box.high - box.low, contact->tool.direction)));
+}
+
 Tracks TracksOf(const ExperimentSetup& setup, const ContinuumSetup& solid) {
+  if (!solid.surfaces.empty()) return TracksOfSurface(setup, solid);
   std::optional<MeanStrains> means;
   for (const MeasureSetup& measure : setup.measures) {
     if (const auto* dic = std::get_if<DicSetup>(&measure); dic != nullptr && !means)

@@ -5,6 +5,7 @@
 #include "core/base/error.h"
 #include "core/job/spec/parameters.h"
 #include "core/job/starts/record_scales.h"
+#include "core/records/first_contact.h"
 
 namespace matident {
 namespace {
@@ -93,10 +94,39 @@ class StartValues {
   RecordScales scales_;
 };
 
+// An approach may be many times as long as the indentation, so a search from no slack would be lost.
+void StartAtFirstContact(const ResolvedJob& job, int experiment, const JobData& data, v1::JobSpec& spec) {
+  const Columns& columns = job.experiment(experiment).columns;
+  for (const ColumnUse& depth : columns.uses()) {
+    const std::optional<Columns::Partner> partner = columns.PartnerOf(depth.column());
+    if (depth.quantity != "depth" || !depth.signal->slack().has_fitted() || !partner) continue;
+    const ColumnUse& load = *partner->force;
+    const ExperimentContext context(job, experiment, data);
+    const Signal travel = context.LoadOf(*depth.signal, kLength, depth.key);
+    const Signal force = context.LoadOf(*load.signal, load.ForceDimension(), load.key);
+    if (force.values().empty()) continue;
+    std::vector<double> forces;
+    for (const double time : travel.times()) forces.push_back(force(time));
+    FirstContact contact = FindFirstContact(travel.values(), forces);
+    if (load.signal->offset().has_fitted()) {
+      MutableSignal(spec, experiment, load.key)
+          .mutable_offset()
+          ->set_start(-contact.baseline / FactorOf(*load.signal));
+      // The machine seemed to yield under the baseline too.
+      contact.travel += contact.baseline * columns.ValueOf(depth.column(), CorrectionKind::kCompliance);
+    }
+    MutableSignal(spec, experiment, depth.key)
+        .mutable_slack()
+        ->set_start(std::max(contact.travel, 0.0) / std::abs(FactorOf(*depth.signal)));
+  }
+}
+
 }  // namespace
 
-v1::JobSpec WithStartsFromData(const ResolvedJob& job, const JobData& data) {
-  v1::JobSpec spec = job.spec();
+v1::JobSpec WithStartsFromData(const ResolvedJob& given, const JobData& data) {
+  v1::JobSpec spec = given.spec();
+  for (const int e : given.fitted()) StartAtFirstContact(given, e, data, spec);
+  const ResolvedJob job(spec);
   std::optional<RecordScales> scales;
   for (const Parameter& p : job.parameters()) {
     if (!StartsFromRecords(job.spec(), p.info)) continue;

@@ -124,7 +124,8 @@ class ColumnInquiry {
       };
       propose(CorrectionKind::kOffset, effects_.SmallAmount(e, *use, CorrectionKind::kOffset));
       // A gauge on the specimen knows nothing of the machine.
-      if (model.inertia || !use->is_travel() || !(model.homogeneous || use->quantity == "displacement"))
+      if (model.inertia || !use->is_travel() ||
+          !(model.homogeneous || use->quantity == "displacement" || use->quantity == "depth"))
         continue;
       propose(CorrectionKind::kSlack, LikelySlack(e, *use));
       if (columns.PartnerOf(use->column()))

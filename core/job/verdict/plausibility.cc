@@ -146,7 +146,13 @@ void WarnOfImplausibles(const ResolvedJob& job, std::span<const ExperimentSetup>
   if (!job.kind().has_material) return;
   WarnOfOddValues(spec, outcome, result);
   WarnOfLargeStrain(job, setups, outcome, result);
-  for (const int e : job.fitted()) WarnOfEngineeringValues(job.experiment(e), setups[e], result);
+  for (const int e : job.fitted()) {
+    const ResolvedExperiment& experiment = job.experiment(e);
+    WarnOfEngineeringValues(experiment, setups[e], result);
+    for (const std::string& sentence :
+         MakerOf(experiment.kind).passed_limits(experiment, setups[e], UnitSystem(spec.units())))
+      Warn(result, "beyond_formula", sentence);
+  }
 }
 
 }  // namespace matident

@@ -173,10 +173,11 @@ class Judge {
                                         Listed(few), few.size() == 1 ? "has" : "have"));
     for (const std::string& note : findings_.notes) verdict_.add_findings(note);
     for (const v1::Warning& warning : result_.warnings()) {
-      if (FindName({"unchecked_guess", "doubtful_factor", "odd_value", "large_strain", "nominal_strain",
-                    "mesh_dependent", "unbalanced", "engineering_as_true", "true_as_engineering",
-                    "flat_true_curve", "plateau", "kramers_kronig", "loose_shifts", "loose_curve"},
-                   warning.code()))
+      if (FindName(
+              {"unchecked_guess", "doubtful_factor", "odd_value", "large_strain", "beyond_formula",
+               "nominal_strain", "mesh_dependent", "unbalanced", "engineering_as_true", "true_as_engineering",
+               "flat_true_curve", "plateau", "kramers_kronig", "loose_shifts", "loose_curve"},
+              warning.code()))
         verdict_.add_findings(warning.message());
     }
   }

@@ -116,6 +116,7 @@ const ModelMaker& BarMaker() {
                                 .size_parameters = SizeViscosity,
                                 .refinements = FinerGrid,
                                 .largest_strain = StrainOfBar,
+                                .passed_limits = NoLimits,
                                 .add_plots = NoOwnPlots};
   return maker;
 }

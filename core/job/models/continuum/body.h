@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "core/job/data/job_data.h"
+#include "core/job/models/experiment_context.h"
 #include "core/job/spec/resolved_job.h"
 
 namespace matident {
@@ -11,6 +12,6 @@ namespace matident {
 std::shared_ptr<const Mesh> BuiltInMesh(const v1::Specimen& specimen);
 
 // With `finer`, each cell is halved along each axis. Throws InputError if the mesh does not suit the model.
-Body BodyOf(const ResolvedJob& job, const ResolvedExperiment& experiment, const JobData& data, bool finer);
+Body BodyOf(const ExperimentContext& context, const JobData& data, bool finer);
 
 }  // namespace matident

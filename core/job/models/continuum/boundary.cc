@@ -9,6 +9,7 @@
 #include "core/fem/surface_load.h"
 #include "core/job/models/continuum/continuum.h"
 #include "core/job/models/continuum/followed_motion.h"
+#include "core/job/models/continuum/surfaces.h"
 #include "core/job/models/setup.h"
 #include "core/job/models/temperature_record.h"
 
@@ -112,7 +113,8 @@ class BoundaryBuilder {
   void AddConstraints(const v1::Boundary& boundary, const std::string& key) {
     const Group& group = body_.mesh->FindGroup(boundary.at(), key + ".at");
     if (boundary.platen() != v1::PLATEN_UNSPECIFIED) AddPlaten(boundary, group, key + ".platen");
-    if (boundary.fluid() == v1::FLUID_DRAINED) {
+    const bool is_drained = boundary.fluid() == v1::FLUID_DRAINED || boundary.tool().porous();
+    if (is_drained && !DrainsBesideTool(context_.experiment(), boundary.at())) {
       for (const int node : group.elements.UniqueNodes()) drivers_[body_.PressureDof(node)] = kFixed;
     }
     for (const int axis : boundary.fix()) Prescribe(group, axis - v1::AXIS_X, kFixed, key + ".fix");
@@ -214,7 +216,7 @@ class BoundaryBuilder {
       AddLoad(boundary, UnitTraction(body_, group, context_.CheckedAxis(keyed.axis, keyed.key), keyed.key),
               keyed, kStress);
     }
-    if (boundary.has_pressure()) {
+    if (boundary.has_pressure() && !MovesWithSurface(context_.resolved(), boundary)) {
       const KeyedSignal keyed{key + ".pressure", &boundary.pressure()};
       AddLoad(boundary, UnitPressure(body_, group, keyed.key), keyed, kStress);
     }
@@ -235,6 +237,7 @@ void SetUpContinuum(const ExperimentContext& context, ExperimentSetup& setup) {
   setup.mesh = context.body().mesh;
   setup.extent = setup.mesh->Bounds();
   BoundaryBuilder(context, setup).Build();
+  AddSurfaces(context, setup);
   setup.continuum().temperature = AddTemperature(context, setup.continuum().signals, setup);
 }
 

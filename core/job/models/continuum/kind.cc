@@ -4,6 +4,7 @@
 
 #include "core/base/error.h"
 #include "core/job/models/continuum/continuum.h"
+#include "core/job/models/continuum/surfaces.h"
 #include "core/job/models/specimen_checks.h"
 #include "core/job/own/stated_law.h"
 #include "core/job/spec/material_choice.h"
@@ -20,9 +21,13 @@ v1::Specimen SolidSpecimen(const v1::Model& model) {
 
 v1::Specimen MixtureSpecimen(const v1::Model& model) { return model.mixture(); }
 
+bool IsRound(const v1::Specimen& specimen) {
+  return specimen.has_cylinder() || specimen.has_round_bar() || specimen.has_layer() || specimen.has_disc() ||
+         specimen.has_tube();
+}
+
 Kinematics KinematicsOf(const v1::Specimen& specimen) {
-  if (specimen.has_cylinder() || specimen.has_round_bar() ||
-      specimen.kinematics() == v1::KINEMATICS_AXISYMMETRIC)
+  if (IsRound(specimen) || specimen.kinematics() == v1::KINEMATICS_AXISYMMETRIC)
     return Kinematics::kAxisymmetric;
   if (specimen.kinematics() == v1::KINEMATICS_PLANE_STRESS) return Kinematics::kPlaneStress;
   if (specimen.kinematics() == v1::KINEMATICS_PLANE_STRAIN) return Kinematics::kPlaneStrain;
@@ -58,9 +63,8 @@ void CheckTensileBar(const Shape& bar, const std::string& key) {
 }
 
 void CheckBuiltInShape(const v1::Specimen& specimen, const std::string& key) {
-  const bool round = specimen.has_cylinder() || specimen.has_round_bar();
   const bool own_kinematics = specimen.kinematics() == v1::KINEMATICS_UNSPECIFIED ||
-                              (round && specimen.kinematics() == v1::KINEMATICS_AXISYMMETRIC);
+                              (IsRound(specimen) && specimen.kinematics() == v1::KINEMATICS_AXISYMMETRIC);
   if (!own_kinematics) RefuseKey(key + ".kinematics", "a ready-made specimen has its own. Remove the key.");
   if (specimen.has_column()) {
     const v1::ConfinedColumn& column = specimen.column();
@@ -72,6 +76,22 @@ void CheckBuiltInShape(const v1::Specimen& specimen, const std::string& key) {
     RequirePositive(true, specimen.cylinder().radius(), key + ".cylinder.radius");
     RequirePositive(true, specimen.cylinder().height(), key + ".cylinder.height");
     CheckCounts(specimen.cylinder(), 2, key + ".cylinder", "along the radius, and along the height");
+  } else if (specimen.has_layer()) {
+    const v1::Layer& layer = specimen.layer();
+    RequirePositive(true, layer.thickness(), key + ".layer.thickness");
+    RequirePositive(layer.has_radius(), layer.radius(), key + ".layer.radius");
+    RequirePositive(layer.has_contact_radius(), layer.contact_radius(), key + ".layer.contact_radius");
+    if (layer.has_elements() && (layer.elements() < 1 || layer.elements() > 1000))
+      RefuseKey(key + ".layer.elements", "give a count from 1 to 1000.");
+  } else if (specimen.has_disc()) {
+    RequirePositive(true, specimen.disc().radius(), key + ".disc.radius");
+    RequirePositive(true, specimen.disc().thickness(), key + ".disc.thickness");
+    CheckCounts(specimen.disc(), 2, key + ".disc", "along the radius, and through the thickness");
+  } else if (specimen.has_tube()) {
+    RequirePositive(true, specimen.tube().inner_radius(), key + ".tube.inner_radius");
+    RequirePositive(true, specimen.tube().thickness(), key + ".tube.thickness");
+    RequirePositive(true, specimen.tube().length(), key + ".tube.length");
+    CheckCounts(specimen.tube(), 2, key + ".tube", "through the thickness, and along half the length");
   } else if (specimen.has_round_bar()) {
     RequirePositive(true, specimen.round_bar().diameter(), key + ".round_bar.diameter");
     CheckTensileBar(specimen.round_bar(), key + ".round_bar");
@@ -92,18 +112,36 @@ void CheckMeshFromPoints(const v1::Specimen& specimen, const std::string& key) {
   if (!(specimen.margin() >= 0)) RefuseKey(key + ".margin", "must be at least 0.");
 }
 
+void CheckLayerHasTool(const ResolvedJob& job, const ResolvedExperiment& experiment, const std::string& key) {
+  const auto& boundaries = experiment.given.boundary();
+  const auto top = std::ranges::find_if(boundaries, &v1::Boundary::has_tool);
+  if (top == boundaries.end() || top->at() != "top" || top->tool().shape() == v1::TOOL_SHAPE_PLANE)
+    RefuseKey(
+        key,
+        "is meshed for a ball, a cone or a flat punch on its 'top'. For other loads, take a 'cylinder'.");
+  for (const auto& [name, source] : experiment.given.data()) {
+    if (source.has_align())
+      RefuseKey(experiment.key + ".data." + name + ".align",
+                "a layer has no outline to align with. Remove the key.");
+  }
+  const bool measures_depth = !job.spec().has_simulation() &&
+                              std::ranges::any_of(experiment.given.measure(), &v1::Measure::has_depth);
+  if (!top->has_depth() && !measures_depth && !experiment.specimen.layer().has_contact_radius())
+    RefuseKey(key, "no record tells how deep the tool goes. Give about the largest 'contact_radius'.");
+}
+
 void CheckContinuum(const ResolvedJob& job, const ResolvedExperiment& experiment) {
   CheckBarIsModel(job, experiment, false);
   CheckSpecimenWithBoundary(job, experiment);
   const v1::Specimen& specimen = experiment.specimen;
   const std::string key = ShapeKey(job, experiment);
   CheckMeshFromPoints(specimen, key);
-  if (specimen.has_column() || specimen.has_cylinder() || specimen.has_round_bar() ||
-      specimen.has_flat_bar()) {
+  if (specimen.has_column() || IsRound(specimen) || specimen.has_flat_bar()) {
     CheckBuiltInShape(specimen, key);
   } else if (specimen.mesh().empty()) {
     RefuseKey(key,
-              "give a mesh file, a column, a cylinder, a round_bar or a flat_bar, as in {{mesh: mesh.msh}}.");
+              "give a mesh file, a column, a cylinder, a round_bar, a flat_bar, a layer, a disc or a tube, "
+              "as in {{mesh: mesh.msh}}.");
   }
   if (experiment.kind.porous && specimen.kinematics() == v1::KINEMATICS_PLANE_STRESS)
     RefuseKey(key + ".kinematics",
@@ -112,6 +150,18 @@ void CheckContinuum(const ResolvedJob& job, const ResolvedExperiment& experiment
     RefuseKey("solver.linear",
               "multigrid is for a solid, since a mixture's matrix is indefinite. Remove it.");
   CheckThickness(job, experiment);
+  CheckSurfaces(job, experiment);
+  if (specimen.has_layer()) CheckLayerHasTool(job, experiment, key + ".layer");
+}
+
+// The largest depth decides its mesh.
+bool HasLayerFromDepth(const v1::JobSpec& spec) {
+  for (int e = 0; e < spec.experiments_size(); ++e) {
+    if (const v1::Specimen specimen = SpecimenOf(spec, e);
+        specimen.has_layer() && !specimen.layer().has_contact_radius())
+      return true;
+  }
+  return false;
 }
 
 }  // namespace
@@ -127,60 +177,62 @@ PermeabilityLaw PermeabilityOf(const v1::JobSpec& spec) {
 }
 
 const ModelKind& SolidKind() {
-  static const ModelKind kind{.id = v1::Model::kSolid,
-                              .key = "solid",
-                              .noun = "a solid with a mesh",
-                              .support = &ModelSupport::solid,
-                              .load_list = "boundary",
-                              .loads = {"displacement", "force", "traction", "pressure"},
-                              .load_advice = "force, traction, pressure or displacement",
-                              .measures = SolidMeasures(),
-                              .solver_keys = {"integrator", "time_tolerance", "max_time_step", "linear"},
-                              .has_material = true,
-                              .meshed = true,
-                              .own_grid = false,
-                              .homogeneous = false,
-                              .separate_rows = false,
-                              .porous = false,
-                              .uniaxial = false,
-                              .inertia = false,
-                              .explicit_steps = false,
-                              .numerical_error = kErrorOfMesh,
-                              .specimen = SolidSpecimen,
-                              .material = ContinuumMaterial,
-                              .own_parameters = NoOwnParameters,
-                              .needs_whole_records = NeedsNoWholeRecords,
-                              .check = CheckContinuum,
-                              .set_up = SetUpContinuum};
+  static const ModelKind kind{
+      .id = v1::Model::kSolid,
+      .key = "solid",
+      .noun = "a solid with a mesh",
+      .support = &ModelSupport::solid,
+      .load_list = "boundary",
+      .loads = {"displacement", "force", "traction", "pressure", "volume", "depth", "tool_force"},
+      .load_advice = "force, traction, pressure or displacement",
+      .measures = SolidMeasures(),
+      .solver_keys = {"integrator", "time_tolerance", "max_time_step", "linear"},
+      .has_material = true,
+      .meshed = true,
+      .own_grid = false,
+      .homogeneous = false,
+      .separate_rows = false,
+      .porous = false,
+      .uniaxial = false,
+      .inertia = false,
+      .explicit_steps = false,
+      .numerical_error = kErrorOfMesh,
+      .specimen = SolidSpecimen,
+      .material = ContinuumMaterial,
+      .own_parameters = NoOwnParameters,
+      .needs_whole_records = HasLayerFromDepth,
+      .check = CheckContinuum,
+      .set_up = SetUpContinuum};
   return kind;
 }
 
 const ModelKind& MixtureKind() {
-  static const ModelKind kind{.id = v1::Model::kMixture,
-                              .key = "mixture",
-                              .noun = "a mixture",
-                              .support = &ModelSupport::mixture,
-                              .load_list = "boundary",
-                              .loads = {"displacement", "force", "traction", "pressure"},
-                              .load_advice = "force, traction, pressure or displacement",
-                              .measures = MixtureMeasures(),
-                              .solver_keys = {"integrator", "time_tolerance", "max_time_step", "linear"},
-                              .has_material = true,
-                              .meshed = true,
-                              .own_grid = false,
-                              .homogeneous = false,
-                              .separate_rows = false,
-                              .porous = true,
-                              .uniaxial = false,
-                              .inertia = false,
-                              .explicit_steps = false,
-                              .numerical_error = kErrorOfMesh,
-                              .specimen = MixtureSpecimen,
-                              .material = ContinuumMaterial,
-                              .own_parameters = MixtureParameters,
-                              .needs_whole_records = NeedsNoWholeRecords,
-                              .check = CheckContinuum,
-                              .set_up = SetUpContinuum};
+  static const ModelKind kind{
+      .id = v1::Model::kMixture,
+      .key = "mixture",
+      .noun = "a mixture",
+      .support = &ModelSupport::mixture,
+      .load_list = "boundary",
+      .loads = {"displacement", "force", "traction", "pressure", "volume", "depth", "tool_force"},
+      .load_advice = "force, traction, pressure or displacement",
+      .measures = MixtureMeasures(),
+      .solver_keys = {"integrator", "time_tolerance", "max_time_step", "linear"},
+      .has_material = true,
+      .meshed = true,
+      .own_grid = false,
+      .homogeneous = false,
+      .separate_rows = false,
+      .porous = true,
+      .uniaxial = false,
+      .inertia = false,
+      .explicit_steps = false,
+      .numerical_error = kErrorOfMesh,
+      .specimen = MixtureSpecimen,
+      .material = ContinuumMaterial,
+      .own_parameters = MixtureParameters,
+      .needs_whole_records = HasLayerFromDepth,
+      .check = CheckContinuum,
+      .set_up = SetUpContinuum};
   return kind;
 }
 

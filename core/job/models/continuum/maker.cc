@@ -1,5 +1,8 @@
+#include <algorithm>
+
 #include "core/base/error.h"
 #include "core/job/models/continuum/continuum.h"
+#include "core/job/models/load_path.h"
 #include "core/job/models/model_maker.h"
 #include "core/material/adapters/mixture_material.h"
 #include "core/model/continuum.h"
@@ -31,7 +34,29 @@ std::unique_ptr<Model> MakeContinuumModel(const ModelRequest& request, const Com
 
 double StrainOfBody(const ResolvedExperiment& /*experiment*/, const ExperimentSetup& setup,
                     const Outcome& outcome) {
-  return StrainOverSize(setup, outcome, setup.continuum().body.mesh->Bounds().Diagonal());
+  const ContinuumSetup& model = setup.continuum();
+  double strain = StrainOverSize(setup, outcome, model.body.mesh->Bounds().Diagonal());
+  // Tabor's strain under a ball is 0.2 a / R, or about 0.4 times the depth over the contact's radius.
+  constexpr double kOverSlope = 0.4;
+  for (size_t s = 0; s < model.surfaces.size(); ++s) {
+    const Contact* contact = model.surfaces[s].contact();
+    if (contact == nullptr || contact->anchor) continue;
+    const double depth = model.signals[model.DriverOf(s)].PeakUntil(HUGE_VAL);
+    strain = std::max(strain, kOverSlope * depth / contact->tool.profile.RadiusAt(depth));
+  }
+  return strain;
+}
+
+void AddPathOfSurface(const ResolvedExperiment& experiment, const ExperimentSetup& setup,
+                      const ChannelOutcome& channel, const UnitSystem& units, v1::Plots& plots) {
+  const ContinuumSetup& model = setup.continuum();
+  if (model.surfaces.empty() || channel.measure->is_field()) return;
+  const int driver = model.DriverOf(0);
+  const LoadLabel& label = setup.load_labels[driver];
+  const auto use = std::ranges::find(experiment.columns.uses(), label.column, &ColumnUse::column);
+  if (use == experiment.columns.uses().end()) return;
+  AddLoadPath(channel, model.signals[driver], use->quantity == "tool_force" ? "force" : use->quantity,
+              units.Label(label.dimension), 0, plots);
 }
 
 }  // namespace
@@ -42,7 +67,8 @@ const ModelMaker& ContinuumMaker() {
                                 .size_parameters = KeepParameterSizes,
                                 .refinements = FinerStepsAndMesh,
                                 .largest_strain = StrainOfBody,
-                                .add_plots = NoOwnPlots};
+                                .passed_limits = NoLimits,
+                                .add_plots = AddPathOfSurface};
   return maker;
 }
 

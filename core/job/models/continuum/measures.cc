@@ -3,6 +3,7 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/job/models/continuum/continuum.h"
+#include "core/job/models/continuum/surfaces.h"
 #include "core/job/models/setup.h"
 
 namespace matident {
@@ -173,18 +174,21 @@ MeasureSetup SensorWith(const MeasureRequest& request) {
 
 std::vector<MeasureRule> SolidMeasures() {
   using enum MeasureRule::Source;
-  return {{"displacement",
-           kColumn,
-           "a displacement sensor",
-           {"point", "component"},
-           {"relative_to"},
-           SensorWith<ProbeDisplacement>},
-          {"strain", kColumn, "a strain sensor", {"point", "component"}, {}, SensorWith<ProbeStrain>},
-          {"reaction", kColumn, "a reaction", {"at", "component"}, {"symmetry"}, SensorWith<ProbeReaction>},
-          {"displacement", kFrames, "frames", {}, {"at", "rigid_motion"}, SetUpFrames},
-          {"strain", kFrames, "the strains of frames", {}, {"at"}, SetUpFrames},
-          {"stretch", kFrames, "the strains of frames", {}, {"at"}, SetUpFrames},
-          {"true_strain", kFrames, "the strains of frames", {}, {"at"}, SetUpFrames}};
+  std::vector<MeasureRule> rules = {
+      {"displacement",
+       kColumn,
+       "a displacement sensor",
+       {"point", "component"},
+       {"relative_to"},
+       SensorWith<ProbeDisplacement>},
+      {"strain", kColumn, "a strain sensor", {"point", "component"}, {}, SensorWith<ProbeStrain>},
+      {"reaction", kColumn, "a reaction", {"at", "component"}, {"symmetry"}, SensorWith<ProbeReaction>},
+      {"displacement", kFrames, "frames", {}, {"at", "rigid_motion"}, SetUpFrames},
+      {"strain", kFrames, "the strains of frames", {}, {"at"}, SetUpFrames},
+      {"stretch", kFrames, "the strains of frames", {}, {"at"}, SetUpFrames},
+      {"true_strain", kFrames, "the strains of frames", {}, {"at"}, SetUpFrames}};
+  for (const MeasureRule& rule : SurfaceMeasures()) rules.push_back(rule);
+  return rules;
 }
 
 std::vector<MeasureRule> MixtureMeasures() {

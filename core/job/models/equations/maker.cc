@@ -18,6 +18,7 @@ const ModelMaker& EquationsMaker() {
                                 .size_parameters = KeepParameterSizes,
                                 .refinements = FinerStepsAndMesh,
                                 .largest_strain = NoStrain,
+                                .passed_limits = NoLimits,
                                 .add_plots = NoOwnPlots};
   return maker;
 }

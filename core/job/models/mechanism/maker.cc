@@ -48,6 +48,7 @@ const ModelMaker& MechanismMaker() {
                                 .size_parameters = SizeByData,
                                 .refinements = FinerStepsAndMesh,
                                 .largest_strain = NoStrain,
+                                .passed_limits = NoLimits,
                                 .add_plots = NoOwnPlots};
   return maker;
 }

@@ -11,8 +11,6 @@ std::unique_ptr<Model> MakeModuliModel(const ModelRequest& request, const Commun
   return MakeModuli(request.WithLayout<ModuliSetup>(), request.experiment().material);
 }
 
-std::vector<Refinement> NoRefinements(const ModelRequest& /*request*/, bool /*backward_euler*/) { return {}; }
-
 void AddAbscissae(const ResolvedExperiment& /*experiment*/, const ExperimentSetup& setup,
                   const ChannelOutcome& channel, const UnitSystem& units, v1::Plots& plots) {
   const auto& moduli = std::get<ModuliSetup>(setup.model);
@@ -38,6 +36,7 @@ const ModelMaker& ModuliMaker() {
                                 .size_parameters = KeepParameterSizes,
                                 .refinements = NoRefinements,
                                 .largest_strain = NoStrain,
+                                .passed_limits = NoLimits,
                                 .add_plots = AddAbscissae};
   return maker;
 }

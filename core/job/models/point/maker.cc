@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "core/job/models/load_path.h"
 #include "core/job/models/model_maker.h"
 #include "core/model/point.h"
 
@@ -36,8 +37,8 @@ double StrainOfPoint(const ResolvedExperiment& experiment, const ExperimentSetup
 }
 
 // For the plot of a channel over its load.
-void AddLoadPath(const ResolvedExperiment& experiment, const ExperimentSetup& setup,
-                 const ChannelOutcome& channel, const UnitSystem& units, v1::Plots& plots) {
+void AddPathOfPoint(const ResolvedExperiment& experiment, const ExperimentSetup& setup,
+                    const ChannelOutcome& channel, const UnitSystem& units, v1::Plots& plots) {
   constexpr std::array kQuantities = {"strain", "true strain", "nominal stress", "true stress"};
   const auto& point = std::get<PointSetup>(setup.model);
   const std::vector<double>& times = channel.residuals.times;
@@ -48,7 +49,7 @@ void AddLoadPath(const ResolvedExperiment& experiment, const ExperimentSetup& se
   Signal load = point.signals[0];
   load.Update();
   std::vector<double> values;
-  for (const double time : times) values.push_back(load(time) + (stretch ? 1 : 0));
+  for (const double time : times) values.push_back(load(time));
 
   // Creep and relaxation are seen over time.
   const auto [least, most] = std::ranges::minmax(values);
@@ -57,12 +58,9 @@ void AddLoadPath(const ResolvedExperiment& experiment, const ExperimentSetup& se
     const auto [low, high] = std::ranges::minmax(std::span(values).subspan(first, window));
     if (high - low <= 0.02 * (most - least)) return;
   }
-  v1::LoadPath& path = *plots.add_load_paths();
-  path.set_experiment(channel.experiment);
-  path.set_channel(channel.channel->name);
-  path.set_quantity(stretch ? "stretch" : kQuantities.at(static_cast<size_t>(quantity)));
-  path.set_unit(units.Label(quantity >= PointQuantity::kNominalStress ? kStress : kDimensionless));
-  path.mutable_value()->Add(values.begin(), values.end());
+  AddLoadPath(channel, std::move(load), stretch ? "stretch" : kQuantities.at(static_cast<size_t>(quantity)),
+              units.Label(quantity >= PointQuantity::kNominalStress ? kStress : kDimensionless),
+              stretch ? 1 : 0, plots);
 }
 
 }  // namespace
@@ -73,7 +71,8 @@ const ModelMaker& PointMaker() {
                                 .size_parameters = KeepParameterSizes,
                                 .refinements = FinerStepsAndMesh,
                                 .largest_strain = StrainOfPoint,
-                                .add_plots = AddLoadPath};
+                                .passed_limits = NoLimits,
+                                .add_plots = AddPathOfPoint};
   return maker;
 }
 

@@ -1,0 +1,2 @@
+matident_sources(job kind.cc)
+matident_sources(run maker.cc)
