@@ -17,7 +17,8 @@ function sectionPlot({units}, {cells, tools}) {
   const shown = (values) => values.filter((value, i) => !Number.isNaN(value) && isNear(i));
   const ofTools = (axis) => tools.flatMap((tool) => tool[axis]);
   return trueToScale(units, [...shown(x), ...ofTools("x")], [...shown(y), ...ofTools("y")],
-    [line("", x, y, "#3c4856", {borderWidth: 0.6}), tools.map((tool) => line("", tool.x, tool.y, COLORS.red))]);
+    [line("", x, y, "#3c4856", {borderWidth: 0.6}),
+      tools.map((tool) => line("", tool.x, tool.y, COLORS.red))]);
 }
 
 function deformedSections(data) {

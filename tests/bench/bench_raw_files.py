@@ -12,7 +12,8 @@ import numpy as np
 
 from harness import MATIDENT, ROOT, Verdicts, median_time, timed
 
-subprocess.run([ROOT / "tests/python/install.sh", ROOT / "build/python"], check=True, stdout=subprocess.DEVNULL)
+subprocess.run([ROOT / "tests/python/install.sh", ROOT / "build/python"], check=True,
+               stdout=subprocess.DEVNULL)
 sys.path += [str(ROOT / "build/python/wheel"), str(ROOT / "tests/python")]
 
 import matident  # noqa: E402

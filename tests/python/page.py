@@ -14,7 +14,8 @@ from selenium.webdriver.support.select import Select
 # The control or link that has this name, as its text, its label or its aria-label.
 CONTROL = """return [...document.querySelectorAll("a, button, summary, input, select, textarea")].find(
   (node) => node.checkVisibility() && [node.ariaLabel, node.labels?.[0]?.firstChild.textContent,
-                                       node.matches("select") ? null : node.innerText].includes(arguments[0]));"""
+                                       node.matches("select") ? null : node.innerText]
+    .includes(arguments[0]));"""
 
 
 class PageTest(BrowserTest):

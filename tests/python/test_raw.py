@@ -131,7 +131,8 @@ class Whole(RawTest):
                 self.client.submit_raw(CART / "job.yaml", settings={"experiments[0].data.test": str(path)})
         shutil.copytree(PLATE, self.test)
         for name, text, message in [("plate.geo", "Point(1) = {0, 0, 0};", "geometry"),
-                                    ("plate.inp", f"*INCLUDE, INPUT={CART / 'data.csv'}", "not among|outside")]:
+                                    ("plate.inp", f"*INCLUDE, INPUT={CART / 'data.csv'}",
+                                     "not among|outside")]:
             (self.test / name).write_text(text + "\n")
             job = self.client.submit_raw(PLATE / "job.yaml", settings={"model.solid.mesh": name})
             job.send(self.test)
@@ -216,7 +217,8 @@ class Followed(RawTest):
         eventually(lambda: list(spool.glob("*")), "the first files")
         self.kill_daemon()
         (self.test / "passing.txt").write_text("a passing note")
-        eventually(lambda: any(b"a passing note" in path.read_bytes() for path in spool.iterdir()), "spooling")
+        eventually(lambda: any(b"a passing note" in path.read_bytes() for path in spool.iterdir()),
+                   "spooling")
         process.kill()
         process.wait()
         (self.test / "passing.txt").unlink()

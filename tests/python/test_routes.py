@@ -98,7 +98,8 @@ class Access(RouteTest):
     def test_no_other_site_reaches_a_daemon_without_logins(self):
         self.start()
         job = self.create()
-        rebound = {"Host": f"elsewhere.invalid:{self.port}", "Origin": f"http://elsewhere.invalid:{self.port}"}
+        rebound = {"Host": f"elsewhere.invalid:{self.port}",
+                   "Origin": f"http://elsewhere.invalid:{self.port}"}
         for method, path, body in ROUTES:
             for site in [*OTHER_SITES, rebound]:
                 with self.subTest(f"{method} {path} {site}"):
