@@ -28,9 +28,8 @@ matident_optimize_lightly(matident_job)
 
 if(NOT MATIDENT_CLIENT_ONLY)
   add_library(matident_petsc STATIC)
-  target_link_libraries(matident_petsc PUBLIC matident_options PRIVATE PkgConfig::PETSc MPI::MPI_C PkgConfig::Lapack ${CHOLMOD_LIBRARY})
+  target_link_libraries(matident_petsc PUBLIC matident_options PRIVATE ${AMD_LIBRARY} ${CMAKE_DL_LIBS})
   target_include_directories(matident_petsc SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
-  target_compile_definitions(matident_petsc PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 
   # The inner loops. They are built a second time for processors with AVX2, which differ in nothing but speed.
   function(matident_numerics target)

@@ -20,7 +20,7 @@ else
   cmake --build build/thread --parallel "$(nproc)" --target server_tests acceptance_tests
   # The worker's threads are mostly those of Open MPI, which the sanitizer cannot see into.
   scripts/build.sh
-  cp build/bin/matident-worker* build/thread/bin
+  cp build/bin/matident-{worker*,petsc.so,umat} build/thread/bin
 fi
 
 # Tests kill daemons and keep their output, so reports go to files.

@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "core/base/index_range.h"
-#include "core/petsc/partition.h"
+#include "core/petsc/backend.h"
 
 namespace matident {
 
@@ -28,7 +28,7 @@ DofMap DofMap::Build(const Body& body, const std::vector<bool>& prescribed,
   const int me = communicator.rank();
   const std::vector<int> rank_of_cell = communicator.size() == 1
                                             ? std::vector<int>(mesh.cells.size())
-                                            : PartitionGraph(CellNeighbors(mesh), communicator);
+                                            : LoadedBackend().Partition(CellNeighbors(mesh), communicator);
 
   std::vector<int> leader(count);
   std::iota(leader.begin(), leader.end(), 0);

@@ -1,4 +1,6 @@
-matident_sources(petsc
-  cholesky_solver.cc communicator.cc conjugate_gradients.cc multigrid.cc partition.cc row_layout.cc runtime.cc
-  sparse_solver.cc teams.cc)
+matident_sources(petsc communicator.cc conjugate_gradients.cc row_layout.cc runtime.cc sparse_solver.cc teams.cc)
 matident_sources(numerics frontal_solver.cc)
+
+if(NOT MATIDENT_CLIENT_ONLY)
+  add_subdirectory(backend)
+endif()

@@ -1,23 +1,14 @@
 #include "core/petsc/communicator.h"
 
-#include <thread>
-
-#include "core/petsc/handle.h"
+#include "core/petsc/backend.h"
+#include "core/petsc/runtime.h"
 
 namespace matident {
 
-Communicator::Communicator(int handle) : handle_(handle) {
-  MPI_Comm_rank(petsc::Native(*this), &rank_);
-  MPI_Comm_size(petsc::Native(*this), &size_);
-}
-
-Communicator Communicator::World() { return Communicator(MPI_Comm_c2f(MPI_COMM_WORLD)); }
-Communicator Communicator::Self() { return Communicator(MPI_Comm_c2f(MPI_COMM_SELF)); }
+Communicator Communicator::World() { return petsc::HasLauncher() ? LoadedBackend().World() : Self(); }
 
 void Communicator::Sum(std::span<double> values) const {
-  if (size_ == 1) return;
-  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM,
-                petsc::Native(*this));
+  if (size_ > 1) LoadedBackend().Sum(*this, values);
 }
 
 bool Communicator::All(bool holds) const {
@@ -29,30 +20,26 @@ bool Communicator::All(bool holds) const {
 void Communicator::Broadcast(std::string& bytes) const {
   if (size_ == 1) return;
   auto length = static_cast<int>(bytes.size());
-  // A live job may wait here for hours, and a blocking call would spin all that time.
-  MPI_Request request = MPI_REQUEST_NULL;
-  MPI_Ibcast(&length, 1, MPI_INT, 0, petsc::Native(*this), &request);
-  for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE) == MPI_SUCCESS && done == 0;)
-    std::this_thread::sleep_for(std::chrono::microseconds(500));
+  // A live job may wait here.
+  LoadedBackend().BroadcastPatiently(*this, length);
   bytes.resize(length);
-  MPI_Bcast(bytes.data(), length, MPI_BYTE, 0, petsc::Native(*this));
+  LoadedBackend().Broadcast(*this, std::as_writable_bytes(std::span(bytes)), 0);
 }
 
 void Communicator::Broadcast(std::span<int> values) const {
-  MPI_Bcast(values.data(), static_cast<int>(values.size()), MPI_INT, 0, petsc::Native(*this));
+  if (size_ > 1) LoadedBackend().Broadcast(*this, std::as_writable_bytes(values), 0);
 }
 
 void Communicator::Broadcast(std::vector<double>& values, int root) const {
-  auto count = static_cast<int>(values.size());
-  MPI_Bcast(&count, 1, MPI_INT, root, petsc::Native(*this));
+  if (size_ == 1) return;
+  size_t count = values.size();
+  LoadedBackend().Broadcast(*this, std::as_writable_bytes(std::span(&count, 1)), root);
   values.resize(count);
-  MPI_Bcast(values.data(), count, MPI_DOUBLE, root, petsc::Native(*this));
+  LoadedBackend().Broadcast(*this, std::as_writable_bytes(std::span(values)), root);
 }
 
 Communicator Communicator::Split(int team) const {
-  MPI_Comm part = MPI_COMM_NULL;
-  MPI_Comm_split(petsc::Native(*this), team, rank_, &part);
-  return Communicator(MPI_Comm_c2f(part));
+  return size_ == 1 ? *this : LoadedBackend().Split(*this, team);
 }
 
 }  // namespace matident

@@ -9,8 +9,12 @@ namespace matident {
 // The ranks that work on one thing. All calls but the accessors are collective.
 class Communicator {
  public:
+  // The handle of one rank by itself, which needs no MPI.
+  static constexpr int kSelf = -1;
+
+  Communicator(int handle, int rank, int size) : handle_(handle), rank_(rank), size_(size) {}
   static Communicator World();
-  static Communicator Self();
+  static Communicator Self() { return {kSelf, 0, 1}; }
 
   int rank() const { return rank_; }
   int size() const { return size_; }
@@ -27,11 +31,8 @@ class Communicator {
   Communicator Split(int team) const;
 
  private:
-  explicit Communicator(int handle);
-
   int handle_;  // MPI's portable integer form, which keeps mpi.h out of this header.
-  int rank_ = 0;
-  int size_ = 1;
+  int rank_, size_;
 };
 
 }  // namespace matident

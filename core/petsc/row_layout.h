@@ -7,6 +7,8 @@
 
 namespace matident {
 
+class GhostExchange;
+
 // How the unknowns are spread over the ranks. A rank's rows are those that it owns, then ghosts: copies of
 // other ranks' rows. All calls but the accessors are collective.
 class RowLayout {
@@ -27,12 +29,10 @@ class RowLayout {
   void CopyOwnersToGhosts(double* rows, int width) const;
 
  private:
-  struct Exchange;
-
   Communicator communicator_;
   int owned_;
   std::vector<int> global_;
-  std::unique_ptr<Exchange> exchange_;  // Null on one rank.
+  std::unique_ptr<GhostExchange> exchange_;  // Null on one rank.
 };
 
 }  // namespace matident

@@ -1,8 +1,16 @@
 #pragma once
 
+#include <cstdlib>
+
 namespace matident::petsc {
 
-// Holds MPI and PETSc. A process makes one, before any other thread starts.
+// Whether this process is a rank of mpirun, srun or the like.
+inline bool HasLauncher() {
+  return std::getenv("PMIX_RANK") != nullptr || std::getenv("PMI_RANK") != nullptr;
+}
+
+// Prepares for MPI and PETSc, and ends them if they were needed. A process makes one, before any other thread
+// starts.
 class Runtime {
  public:
   Runtime();

@@ -8,6 +8,9 @@
 
 namespace matident {
 
+class FrontalSolver;
+class PackageSolver;
+
 // Compressed rows with ascending columns, in a RowLayout's local numbers.
 struct SparsePattern {
   std::vector<int> starts;
@@ -15,7 +18,7 @@ struct SparsePattern {
 };
 
 // An order of elimination for a symmetric pattern on one rank.
-std::vector<int> FillReducingOrder(SparsePattern pattern);
+std::vector<int> FillReducingOrder(const SparsePattern& pattern);
 
 // Each has a value for each owned row.
 using RowModes = std::vector<std::vector<double>>;
@@ -47,19 +50,14 @@ class SparseSolver {
   void Solve(double* rows, int width, int count);
 
  private:
-  struct Objects;
-
-  void MakeMatrix();
-  bool FactorizeByPackage();
-
   const RowLayout& layout_;
   bool definite_;
-  Solving solving_;
-  int spare_room_ =
-      definite_ ? 30 : 200;  // For the fill that pivoting adds, in per cent of MUMPS's estimate.
+  bool empty_;  // Every unknown is prescribed.
   SparsePattern pattern_;
   std::vector<double> values_;
-  std::unique_ptr<Objects> objects_;
+  std::unique_ptr<FrontalSolver> frontal_;
+  std::unique_ptr<PackageSolver> package_;
+  bool frontal_is_latest_ = false;
 };
 
 }  // namespace matident

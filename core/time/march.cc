@@ -11,6 +11,7 @@ constexpr int kMaxFailuresOfOvershoot = 12;
 
 // The largest of the tried step's errors over what it may be. It grows with the square of the step.
 double ErrorRatio(const Stepper& stepper, const Stepper::Errors& errors, const StepControl& control) {
+  if (errors.history == 0 && !control.interpolates) return 0;
   double reached = 0;
   double tolerance = control.tolerance;
   for (const Load& load : control.loads) {

@@ -113,8 +113,13 @@ void Signal::Update() {
 }
 
 size_t Signal::Next(double time) const {
-  const size_t next = std::lower_bound(times_.begin(), times_.end(), time) - times_.begin();
-  return std::min(next, values_.size() - 1);
+  const auto is_next = [&](size_t i) {
+    return i < times_.size() && times_[i] >= time && (i == 0 || times_[i - 1] < time);
+  };
+  // A run asks for the same sample again, or for the one after it.
+  if (is_next(latest_) || is_next(++latest_)) return latest_;
+  latest_ = std::lower_bound(times_.begin(), times_.end(), time) - times_.begin();
+  return std::min(latest_, values_.size() - 1);
 }
 
 void Signal::Disturb(std::span<const double> changes) {

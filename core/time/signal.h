@@ -88,6 +88,7 @@ class Signal {
   std::vector<double> highest_;  // With that, the largest value up to each sample.
   Record record_;
   size_t next_row_ = 0;
+  mutable size_t latest_ = 0;  // The last answer of Next.
   long empty_cells_ = 0;
   long outliers_ = 0;
 };

@@ -1,12 +1,10 @@
 // matident-worker runs one attempt of one job.
 #include <sys/prctl.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
-#include <fstream>
 #include <optional>
 
 #include "core/base/error.h"
@@ -14,6 +12,7 @@
 #include "core/job/run/previews.h"
 #include "core/job/run/run_job.h"
 #include "core/petsc/runtime.h"
+#include "core/process/memory_limit.h"
 #include "server/worker/daemon_host.h"
 #include "server/worker/failure.h"
 #include "server/worker/raw_search.h"
@@ -33,19 +32,6 @@ namespace {
     std::fprintf(stderr, "cannot tell the daemon: %s\n", error.what());
   }
   std::_Exit(1);
-}
-
-// From now on, this process may allocate so much more.
-void LimitMemory(double bytes) {
-  std::array<double, 6> pages{};
-  std::ifstream sizes("/proc/self/statm");
-  for (double& count : pages) sizes >> count;
-  rlimit limit{};
-  getrlimit(RLIMIT_DATA, &limit);
-  limit.rlim_cur = std::min(
-      limit.rlim_cur,
-      static_cast<rlim_t>(std::min(pages.back() * static_cast<double>(sysconf(_SC_PAGESIZE)) + bytes, 1e18)));
-  setrlimit(RLIMIT_DATA, &limit);
 }
 
 void Work(const Endpoint& daemon, const std::string& token) {

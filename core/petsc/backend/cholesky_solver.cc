@@ -1,4 +1,4 @@
-#include "core/petsc/cholesky_solver.h"
+#include "core/petsc/backend/cholesky_solver.h"
 
 #include <cholmod.h>
 #include <petscsys.h>

@@ -1,4 +1,4 @@
-#include "core/petsc/multigrid.h"
+#include "core/petsc/backend/multigrid.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,13 +1,12 @@
-#include "core/petsc/partition.h"
-
 #include <algorithm>
 
-#include "core/petsc/handle.h"
+#include "core/petsc/backend/handle.h"
+#include "core/petsc/backend/parts.h"
 
 namespace matident {
 
-std::vector<int> PartitionGraph(const std::vector<std::vector<int>>& neighbors,
-                                const Communicator& communicator) {
+std::vector<int> petsc::PartitionGraph(const std::vector<std::vector<int>>& neighbors,
+                                       const Communicator& communicator) {
   using petsc::Check;
   const auto count = static_cast<PetscInt>(neighbors.size());
   std::vector<int> ranks(count);

@@ -4,7 +4,7 @@
 
 #include <deque>
 
-#include "core/petsc/handle.h"
+#include "core/petsc/backend/handle.h"
 #include "core/petsc/sparse_solver.h"
 
 namespace matident {

@@ -14,7 +14,9 @@ namespace matident::petsc {
 // Throws std::runtime_error with PETSc's message unless `code` is zero.
 void Check(PetscErrorCode code);
 
-inline MPI_Comm Native(const Communicator& communicator) { return MPI_Comm_f2c(communicator.handle()); }
+inline MPI_Comm Native(const Communicator& communicator) {
+  return communicator.handle() == Communicator::kSelf ? MPI_COMM_SELF : MPI_Comm_f2c(communicator.handle());
+}
 
 template <typename Object, PetscErrorCode (*Destroy)(Object*)>
 class Handle {
