@@ -32,8 +32,8 @@ struct TestCurve {
   std::string unusable;  // Why it is no test. Its channels are then mere guesses.
   v1::Test test = v1::TEST_UNIAXIAL;
   bool test_is_named = false, compresses = false;
-  bool indents =
-      false;  // Then its travel and its force are positive into the specimen, and it has no `test`.
+  // Then its travel and its force are positive into the specimen, and it has no `test`.
+  bool indents = false;
   Course course = Course::kRamp;
   const TableColumn *time = nullptr, *temperature = nullptr, *crosshead = nullptr;
   CurveChannel motion, force;      // A strain or a travel, and a stress or a force.
@@ -42,6 +42,8 @@ struct TestCurve {
   std::vector<CurveChannel> moduli;
   // Where a strip has gone slack, it bears less than this.
   std::optional<double> slack_level;
+  // What its first or last rows suggest that a job must correct. Only a fit can tell for sure.
+  std::string doubt_of_ends;
   // The first secant of `force` over `motion`, and their largest magnitudes.
   double stiffness = 0, peak_force = 0, peak_motion = 0;
   double duration = 0;

@@ -64,9 +64,10 @@ void DraftLoadAndMeasure(const TestCurve& curve, DraftText& job) {
         along_y ? fmt::format("[{{{}, component: x}}, {{{}, component: y}}]", item(along_x), item(along_y))
                 : "{" + item(along_x) + "}";
     const bool sign_is_known = curve.test_is_named || curve.compresses;
-    const std::string doubt = DraftText::DoubtOf(along_x);
-    job.Guess(fmt::format("    {}: {}", key, value),
-              doubt.empty() && !sign_is_known ? "that tension is positive" : doubt);
+    std::string doubt = DraftText::DoubtOf(along_x);
+    if (doubt.empty() && &along_x == &curve.motion) doubt = curve.doubt_of_ends;
+    if (doubt.empty() && !sign_is_known) doubt = "that tension is positive";
+    job.Guess(fmt::format("    {}: {}", key, value), doubt);
   };
   list("load", by_force ? curve.force : curve.motion, by_force ? curve.force_y : curve.motion_y);
   list("measure", by_force ? curve.motion : curve.force, by_force ? curve.motion_y : curve.force_y);

@@ -78,6 +78,21 @@ std::optional<double> SlackLevelOf(std::span<const ShapeRow> rows) {
   return rest_of_way > kLeastMotion && stays ? std::optional(kNothing) : std::nullopt;
 }
 
+std::string DoubtOfEnds(std::span<const ShapeRow> rows) {
+  // Fractions of the peaks: what noise hardly reaches, and what would move a modulus by as much.
+  constexpr double kNothing = 0.02, kNotable = 0.05;
+  const ShapeRow &first = rows.front(), &last = rows.back();
+  if (last.motion > 1 - kNotable && last.force < kNotable)
+    return "the specimen seems to break, so the last rows need a 'leave_out'";
+  if (std::abs(first.motion) < kNothing && first.force > kNotable)
+    return "the force begins above zero, so it needs a 'preload' or an 'offset'";
+  const auto bears = [](const ShapeRow& row) { return row.force > kNothing; };
+  const auto loaded = std::ranges::find_if(rows, bears);
+  if (loaded != rows.begin() && std::prev(loaded)->motion - first.motion > kNotable)
+    return "the force begins late. Unless that is the material's toe, add 'slack: fit'";
+  return "";
+}
+
 // Between a twentieth and a quarter of the peak force, which is past any toe and before any yield.
 double FirstSecant(std::span<const ShapeRow> rows) {
   constexpr double kFrom = 0.05, kTo = 0.25;
@@ -125,6 +140,7 @@ void ReadShape(TestCurve& curve) {
   constexpr double kNearRest = 0.5;
   if (times.empty() && std::abs(rows[0].motion) > kNearRest) return;
   curve.course = CourseOf(rows, !times.empty());
+  curve.doubt_of_ends = DoubtOfEnds(rows);
   const std::optional<double> slack =
       curve.course == TestCurve::Course::kCycles && most_force > 0 ? SlackLevelOf(rows) : std::nullopt;
   if (slack) curve.slack_level = *slack * curve.peak_force;

@@ -62,7 +62,12 @@ std::string Drafter::Draft(const LawForm& form, bool comments) const {
   job.Line("model:");
   tests.curves.empty() ? DraftSolid(survey, given, job)
                        : DraftPoint(tests, given, !AssumedPoissonRatio(form), job);
-  job.Line("  material: " + form.Yaml(), "'matident materials' lists the laws");
+  const std::string material = "  material: " + form.Yaml();
+  if (tests.family || tests.field) {
+    job.Line(material, "'matident materials' lists the laws");
+  } else {
+    job.Guess(material, "nothing tells the kind of material. 'matident materials' lists the laws");
+  }
   DraftParameters(*this, form, job);
   job.Line("experiments:");
   tests.curves.empty() ? DraftLoadedSolid(survey, tests, given, job) : DraftCurves(tests, given, form, job);

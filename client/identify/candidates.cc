@@ -31,12 +31,14 @@ std::vector<std::string> LawsOf(const TestSet& tests) {
   if (tests.family == Family::kTissue)
     return {"ogden", "neo_hooke", "mooney_rivlin", "yeoh", "fung_demiray", "veronda_westmann"};
   if (tests.family == Family::kRubber) return rubbers;
-  if (!tests.family) return {"isotropic_elastic"};
+  const bool holds = tests.Has(TestCurve::Course::kRelaxation) || tests.Has(TestCurve::Course::kCreep);
+  if (!tests.family) return {holds ? "linear_viscoelastic" : "isotropic_elastic"};
   const auto is_ramp = [](const TestCurve& curve) { return curve.course == TestCurve::Course::kRamp; };
   const bool only_ramps = !is_solid && std::ranges::all_of(tests.curves, is_ramp);
   if (only_ramps && tests.softens && !tests.has_several_rates()) return {"von_mises"};
   if (tests.strain > kLargestSmallStrain) return rubbers;
   if (tests.Has(TestCurve::Course::kModuli) || tests.softens) return {"linear_viscoelastic"};
+  if (holds) return {"linear_viscoelastic", "isotropic_elastic"};
   return {"isotropic_elastic", "linear_viscoelastic"};
 }
 

@@ -163,6 +163,22 @@ TEST(Init, TakesTheMeasuredColumnsForWhatTheyAre) {
   EXPECT_THAT(job_for("time,Green strain,Stress,note"), HasSubstr("CHECK: it must be nominal or true"));
 }
 
+TEST(Init, MarksWhatTheEndsOfARecordSuggest) {
+  const auto job_for = [](const char* file) {
+    return Matident({"init", ProjectFile("tests/data/faults") / file, "--output", "-"}).out;
+  };
+  EXPECT_THAT(job_for("slack-before-contact.csv"), HasSubstr("CHECK: the force begins late"));
+  EXPECT_THAT(job_for("preload.csv"), HasSubstr("CHECK: the force begins above zero"));
+  EXPECT_THAT(job_for("break-at-end.csv"), HasSubstr("CHECK: the specimen seems to break"));
+  EXPECT_THAT(job_for("compression-mixed-signs.csv"), testing::Not(HasSubstr("CHECK: the force")));
+}
+
+TEST(Init, TakesALawThatRelaxesForARelaxationTest) {
+  const Exit init =
+      Matident({"init", ProjectFile("tests/data/faults/clock-whole-seconds.csv"), "--output", "-"});
+  EXPECT_THAT(init.out, HasSubstr("linear_viscoelastic"));
+}
+
 TEST(Init, TellsShearAndCompressionByTheColumns) {
   for (const auto& [file, law, expected] : {std::tuple{"shear-columns.csv", "isotropic_elastic", 0.003},
                                             {"bluehill-compressive.csv", "yeoh", 0.248}}) {
