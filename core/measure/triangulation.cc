@@ -23,7 +23,7 @@ std::vector<double> Flatten(std::span<const Point> points) {
         moments[kEntryOfComponent[3 * i + j]] += (point[i] - center[i]) * (point[j] - center[j]);
     }
   }
-  const Basis axes = Eigenvectors(moments);
+  const Basis<double> axes = Eigenvectors(moments);
   const Symmetric<double> principal = InBasis(moments, axes, false);
   std::vector<double> flat;
   if (!(principal[1] > 1e-10 * principal[2])) return flat;

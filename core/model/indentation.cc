@@ -154,7 +154,7 @@ class IndentationHistory {
     if (lifted == rings_.begin()) return T(0);
     const Moment& last = *std::prev(lifted);
     const auto [borne, inner] = Since(last);
-    const T force = inner + last.stiffness * borne;
+    T force = inner + last.stiffness * borne;
     if (lifted == rings_.end()) return force;
     // The edge lies between two rings, where w is taken as linear in S.
     return force + (lifted->stiffness - last.stiffness) * borne * borne / (2.0 * (borne - Since(*lifted)[0]));

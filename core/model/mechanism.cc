@@ -150,7 +150,7 @@ class MechanismModel final : public DenseModel {
     };
     if (link.force)
       return ByFormula(*link.force, std::array{relative(motion), relative(motion + count_)}, parameters);
-    const T value = link.value.Of(parameters);
+    T value = link.value.Of(parameters);
     if (link.kind == LinkKind::kOffset) return value;
     if (link.kind == LinkKind::kSpring) return value * relative(motion);
     const T speed = relative(motion + count_);

@@ -28,8 +28,7 @@ def calculix_deck(friction):
     radii = np.r_[np.linspace(0, 2.4, 21), 2.4 + 2.6 * np.linspace(0, 1, 11)[1:] ** 1.8]
     layer, layer_nodes, layer_elements = grid(1, radii, 1 - np.linspace(1, 0, 7) ** 1.5)
     ball, ball_nodes, ball_elements = grid(10001, np.linspace(0, 0.15, 27), [BALL, BALL - 0.05],
-                                           lambda a, r: (
-        r * np.sin(a), 1 + BALL - r * np.cos(a)))
+                                           lambda a, r: (r * np.sin(a), 1 + BALL - r * np.cos(a)))
     moved = sorted(set(ball_nodes.flat) - set(ball_elements.flat))
     return [*layer, *ball, "*NSET, NSET=BASE", *layer_nodes[:, 0], "*NSET, NSET=AXIS", *layer_nodes[0, 1:],
             "*NSET, NSET=BALL", *moved,

@@ -166,15 +166,15 @@ std::vector<double> StartsOf(const LawFormula& formula, const ResolvedJob& job) 
 }
 
 void CheckEnergyAtRest(const EnergyFormula& energy, const ResolvedJob& job) {
-  using enum EnergyFormula::Argument;
-  using Arguments = std::array<double, kArguments>;
+  using Of = EnergyFormula;
+  using Arguments = std::array<double, Of::kArguments>;
   const std::vector<double> p = StartsOf(energy, job);
   Arguments rest, slopes{};
   rest.fill(1);
-  rest[kI1] = rest[kI2] = 3;
+  rest[Of::kI1] = rest[Of::kI2] = 3;
   if (energy.angle >= 0) {
     const double second = energy.second_angle < 0 ? -p[energy.angle] : p[energy.second_angle];
-    rest[kI8] = std::cos((p[energy.angle] - second) * std::numbers::pi / 180);
+    rest[Of::kI8] = std::cos((p[energy.angle] - second) * std::numbers::pi / 180);
   }
   const double at_rest = energy.function.Gradient<double>(rest, p, slopes);
   if (!std::isfinite(at_rest) ||
@@ -186,9 +186,9 @@ void CheckEnergyAtRest(const EnergyFormula& energy, const ResolvedJob& job) {
   const double negligible = 1e-8 * modulus;
 
   Arguments strained = rest, turned = rest, swapped = rest;
-  std::ranges::copy(std::array{1.1, 0.95, 1 / (1.1 * 0.95)}, &strained[kL1]);
-  std::ranges::rotate_copy(&strained[kL1], &strained[kL2], strained.end(), &turned[kL1]);
-  std::ranges::reverse_copy(&strained[kL1], strained.end(), &swapped[kL1]);
+  std::ranges::copy(std::array{1.1, 0.95, 1 / (1.1 * 0.95)}, &strained[Of::kL1]);
+  std::ranges::rotate_copy(&strained[Of::kL1], &strained[Of::kL2], strained.end(), &turned[Of::kL1]);
+  std::ranges::reverse_copy(&strained[Of::kL1], strained.end(), &swapped[Of::kL1]);
   for (const Arguments& other : {turned, swapped}) {
     if (std::abs(energy.function.Value<double>(other, p) - energy.function.Value<double>(strained, p)) >
         negligible)
@@ -197,10 +197,10 @@ void CheckEnergyAtRest(const EnergyFormula& energy, const ResolvedJob& job) {
   }
   // At rest, I5 changes twice as fast as I4. Slopes in I1, I2 and the stretches only add a pressure, which
   // the split into shape and volume takes away.
-  for (const auto& [slope, name] : {std::pair{slopes[kI4] + 2 * slopes[kI5], "I4 and I5"},
-                                    {slopes[kI6] + 2 * slopes[kI7], "I6 and I7"},
-                                    {slopes[kI8], "I8"},
-                                    {slopes[kJ], "J"}}) {
+  for (const auto& [slope, name] : {std::pair{slopes[Of::kI4] + 2 * slopes[Of::kI5], "I4 and I5"},
+                                    {slopes[Of::kI6] + 2 * slopes[Of::kI7], "I6 and I7"},
+                                    {slopes[Of::kI8], "I8"},
+                                    {slopes[Of::kJ], "J"}}) {
     if (std::abs(slope) > negligible)
       RefuseKey(
           kEnergyKey,

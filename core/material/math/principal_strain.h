@@ -39,13 +39,12 @@ class PrincipalStrain {
     const Symmetric<T> green = GreenStrain(gradient, flat);
     Symmetric<Plain> plain;
     std::ranges::transform(green, plain.begin(), ValueOf<T>);
-    if constexpr (kIsTraced<T>) {
+    const bool turns_in_plane = flat && !kIsTraced<T>;
+    if (!turns_in_plane) {
       basis_ = Eigenvectors(plain);
-    } else if (flat) {
+    } else if constexpr (!kIsTraced<T>) {
       const double angle = std::atan2(2 * plain[kXY], plain[kXX] - plain[kYY]) / 2;
       basis_[0] = {std::cos(angle), std::sin(angle), 0};
-    } else {
-      basis_ = Eigenvectors(plain);
     }
     change_ = Turned(green, false);
     for (int i = 0; i < 3; ++i) values_[i] = ValueOf(change_[i]);
