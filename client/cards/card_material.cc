@@ -10,7 +10,7 @@
 #include "core/job/spec/names.h"
 #include "core/job/spec/parameters.h"
 #include "core/job/spec/series.h"
-#include "core/model/bar_setup.h"
+#include "core/model/bar/bar_setup.h"
 #include "version.h"
 
 namespace matident {

@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "core/fem/assembler.h"
-#include "core/fem/face_batch.h"
-#include "core/fem/surface_laws.h"
+#include "core/fem/surface/face_batch.h"
+#include "core/fem/surface/surface_laws.h"
 #include "core/material/adapters/tabulated_material.h"
 #include "core/material/adapters/three_field_material.h"
 #include "core/model/body_slack.h"

@@ -6,7 +6,7 @@
 
 #include "core/fem/body.h"
 #include "core/fem/parameter_layout.h"
-#include "core/fem/surface.h"
+#include "core/fem/surface/surface.h"
 #include "core/time/signal.h"
 
 namespace matident {

@@ -7,7 +7,7 @@
 #include "core/estimate/mcre/mcre_options.h"
 #include "core/estimate/outcome.h"
 #include "core/material/material.h"
-#include "core/model/bar_setup.h"
+#include "core/model/bar/bar_setup.h"
 #include "core/model/continuum_setup.h"
 #include "core/model/slack.h"
 

@@ -5,10 +5,10 @@
 #include <vector>
 
 #include "core/job/models/experiment_context.h"
-#include "core/model/bar_setup.h"
+#include "core/model/bar/bar_setup.h"
 #include "core/model/continuum_setup.h"
 #include "core/model/equations_setup.h"
-#include "core/model/indentation_setup.h"
+#include "core/model/indentation/indentation_setup.h"
 #include "core/model/mechanism_setup.h"
 #include "core/model/moduli_setup.h"
 #include "core/model/point_setup.h"

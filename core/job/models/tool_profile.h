@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "core/fem/tool.h"
+#include "core/fem/surface/tool.h"
 #include "core/job/models/experiment_context.h"
 #include "matident/v1/job.pb.h"
 

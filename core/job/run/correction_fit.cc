@@ -7,8 +7,8 @@
 #include "core/estimate/error_bars/budget.h"
 #include "core/estimate/error_bars/linearized.h"
 #include "core/job/run/assemble.h"
-#include "core/job/run/column_effects.h"
-#include "core/job/run/equation_evidence.h"
+#include "core/job/run/checks/column_effects.h"
+#include "core/job/run/checks/equation_evidence.h"
 #include "core/job/spec/validate.h"
 #include "core/optimize/dense.h"
 

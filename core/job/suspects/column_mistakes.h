@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "core/job/run/column_effects.h"
+#include "core/job/run/checks/column_effects.h"
 #include "core/job/suspects/inquiry.h"
 
 namespace matident {

@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "core/base/robust.h"
-#include "core/job/run/equation_evidence.h"
+#include "core/job/run/checks/equation_evidence.h"
 #include "core/job/suspects/column_mistakes.h"
 
 namespace matident {

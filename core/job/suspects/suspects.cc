@@ -4,7 +4,7 @@
 
 #include "core/base/error.h"
 #include "core/estimate/residuals/model_error.h"
-#include "core/job/run/equation_evidence.h"
+#include "core/job/run/checks/equation_evidence.h"
 #include "core/job/suspects/inquiry.h"
 #include "core/job/verdict/grade.h"
 

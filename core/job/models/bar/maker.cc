@@ -5,7 +5,7 @@
 
 #include "core/base/error.h"
 #include "core/base/robust.h"
-#include "core/model/bar.h"
+#include "core/model/bar/bar.h"
 #include "core/time/spectrum.h"
 
 namespace matident {

@@ -6,7 +6,7 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/fem/support.h"
-#include "core/fem/surface_load.h"
+#include "core/fem/surface/surface_load.h"
 #include "core/job/models/continuum/continuum.h"
 #include "core/job/models/continuum/followed_motion.h"
 #include "core/job/models/continuum/surfaces.h"

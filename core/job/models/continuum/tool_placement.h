@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/fem/surface.h"
+#include "core/fem/surface/surface.h"
 #include "core/job/models/tool_profile.h"
 
 namespace matident {

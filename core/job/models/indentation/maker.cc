@@ -3,7 +3,7 @@
 #include "core/job/models/load_path.h"
 #include "core/job/models/model_maker.h"
 #include "core/job/models/tool_profile.h"
-#include "core/model/indentation.h"
+#include "core/model/indentation/indentation.h"
 
 namespace matident {
 namespace {

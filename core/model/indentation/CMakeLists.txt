@@ -1,0 +1,2 @@
+matident_sources(numerics indentation.cc)
+matident_sources(models elastic_contact.cc)
