@@ -26,23 +26,25 @@ SearchSummary RestartEachParameter(Fit& fit, std::vector<Variable> variables, Se
   return stalled;
 }
 
-// Most parameters of a user's law are moduli or times, whose valleys are straight in their logarithms. The
-// last search lets them change their sign.
+// Most parameters of a user's law are moduli or times, whose valleys are straight in their logarithms.
 void TakeForMagnitude(Variable& variable) {
-  if (variable.start <= 0) return;
   variable.logarithmic = true;
   variable.lower = std::max(variable.lower, 0.0);
   variable.typical = 0;
 }
 
+// One that has fallen far below its start may be on its way through zero, which its logarithm cannot pass.
+bool StaysMagnitude(const Parameter& parameter, double value) {
+  constexpr double kLeastOfStart = 0.1;
+  return parameter.value > 0 && value > kLeastOfStart * parameter.value;
+}
+
 std::optional<Outcome> Search(Fit& fit, std::span<const Parameter> parameters, const FitStart& start,
                               const FitOptions& options) {
-  const Fit::Search search = [&](const Vector& x, bool preliminary) {
+  const auto minimize = [&](const Vector& x, bool preliminary, std::span<const Index> magnitudes) {
     std::vector<Variable> variables;
-    for (const int i : start.free) {
-      Variable& variable = variables.emplace_back(VariableOf(parameters[i], x[std::ssize(variables)]));
-      if (preliminary && parameters[i].info.stated) TakeForMagnitude(variable);
-    }
+    for (const int i : start.free) variables.push_back(VariableOf(parameters[i], x[std::ssize(variables)]));
+    for (const Index k : magnitudes) TakeForMagnitude(variables[k]);
     // A field counts by its root mean square change.
     for (const Penalties::Term& term : fit.penalties().terms()) {
       for (Index node = 0; node < term.count; ++node)
@@ -56,8 +58,30 @@ std::optional<Outcome> Search(Fit& fit, std::span<const Parameter> parameters, c
         .within_model_error = [&](double step) { return fit.IsWithinStepError(step); },
         .gain_within_noise = [&] { return fit.GainIsWithinNoise(); }};
     std::optional<SearchSummary> summary = Minimize(fit, variables, control, options.trust_region);
-    if (summary && summary->stop == Stop::kStalled && !preliminary && fit.penalties().terms().empty())
+    const bool is_last = !preliminary && magnitudes.empty();
+    if (summary && summary->stop == Stop::kStalled && is_last && fit.penalties().terms().empty())
       summary = RestartEachParameter(fit, variables, *summary, control, options.trust_region);
+    return summary;
+  };
+  bool is_warm = false;
+  const Fit::Search search = [&](const Vector& x, bool preliminary) {
+    is_warm = is_warm || preliminary;
+    const auto stays = [&](const Vector& at, Index k) {
+      return StaysMagnitude(parameters[start.free[k]], at[k]);
+    };
+    std::vector<Index> magnitudes;
+    for (Index k = 0; k < std::ssize(start.free); ++k) {
+      const bool suits = preliminary ? x[k] > 0 : is_warm && stays(x, k);
+      if (suits && parameters[start.free[k]].info.stated) magnitudes.push_back(k);
+    }
+    std::optional<SearchSummary> summary = minimize(x, preliminary, magnitudes);
+    if (!summary || preliminary || magnitudes.empty()) return summary;
+    const bool all_stay = std::ranges::all_of(magnitudes, [&](Index k) { return stays(summary->x, k); });
+    if (Converged(summary->stop) && all_stay) return summary;
+    // Now they may change their sign.
+    const int iterations = summary->iterations;
+    summary = minimize(Vector(summary->x), false, {});
+    if (summary) summary->iterations += iterations;
     return summary;
   };
   fit.WarmStart(search);
