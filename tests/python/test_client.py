@@ -154,7 +154,7 @@ class Streaming(ClientTest):
         self.assertEqual(len(smoothed.read_text().splitlines()), 1 + len(TIME))
 
     def test_pushing_goes_on_while_the_daemon_is_dead(self) -> None:
-        self.enterContext(mock.patch("matident.sender._MEMORY_BYTES", 1000))
+        self.enterContext(mock.patch("matident.spool._MEMORY_BYTES", 1000))
         job = self.connect(patience=0.5).submit(job_file(CART / "job.yaml", method="recursive"))
         seen: list[matident.Status] = []
         job.on_update(seen.append)
