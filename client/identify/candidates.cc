@@ -12,6 +12,11 @@ namespace {
 constexpr double kLargestSmallStrain = 0.05;
 constexpr int kMostBranches = 5, kMostOgdenTerms = 3;
 
+bool ShowsRelaxation(const TestSet& tests) {
+  return tests.Has(TestCurve::Course::kRelaxation) || tests.Has(TestCurve::Course::kCreep) ||
+         tests.Has(TestCurve::Course::kModuli);
+}
+
 // The first energy can follow most curves, and serves to find the parts.
 std::vector<std::string> LawsOf(const TestSet& tests) {
   // A closed form sees only the modulus at small strain, and a ramp hardly tells a relaxation from its
@@ -31,7 +36,7 @@ std::vector<std::string> LawsOf(const TestSet& tests) {
   if (tests.family == Family::kTissue)
     return {"ogden", "neo_hooke", "mooney_rivlin", "yeoh", "fung_demiray", "veronda_westmann"};
   if (tests.family == Family::kRubber) return rubbers;
-  const bool holds = tests.Has(TestCurve::Course::kRelaxation) || tests.Has(TestCurve::Course::kCreep);
+  const bool holds = ShowsRelaxation(tests);
   if (!tests.family) return {holds ? "linear_viscoelastic" : "isotropic_elastic"};
   const auto is_ramp = [](const TestCurve& curve) { return curve.course == TestCurve::Course::kRamp; };
   const bool only_ramps = !is_solid && std::ranges::all_of(tests.curves, is_ramp);
@@ -113,8 +118,7 @@ LawForm Candidates::Energy(const std::string& law) const {
 
 std::vector<LawForm> Candidates::FirstOfEnergy(const LawForm& energy) const {
   const bool timed = std::ranges::count(tests_.curves, nullptr, &TestCurve::time) == 0;
-  const bool holds = tests_.Has(TestCurve::Course::kRelaxation) || tests_.Has(TestCurve::Course::kCreep) ||
-                     tests_.Has(TestCurve::Course::kModuli);
+  const bool holds = ShowsRelaxation(tests_);
   const bool cycles = tests_.Has(TestCurve::Course::kCycles);
   std::vector<LawForm> forms;
   if (!holds) forms.push_back(energy);

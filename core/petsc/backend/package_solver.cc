@@ -57,26 +57,25 @@ class PetscSolver final : public PackageSolver {
 };
 
 void PetscSolver::MakeMatrix() {
-  const RowLayout& layout = layout_;
-  MPI_Comm communicator = petsc::Native(layout.communicator());
-  petsc::MatHandle& matrix = matrix_;
-  if (layout.communicator().size() == 1) {
-    Check(MatCreateSeqAIJWithArrays(communicator, layout.owned(), layout.owned(), pattern_.starts.data(),
-                                    pattern_.columns.data(), values_.data(), matrix.Receive()));
+  MPI_Comm communicator = petsc::Native(layout_.communicator());
+  if (layout_.communicator().size() == 1) {
+    Check(MatCreateSeqAIJWithArrays(communicator, layout_.owned(), layout_.owned(), pattern_.starts.data(),
+                                    pattern_.columns.data(), values_.data(), matrix_.Receive()));
   } else {
     std::vector<PetscInt> rows;
     std::vector<PetscInt> columns;
-    for (int row = 0; row < layout.size(); ++row) rows.resize(pattern_.starts[row + 1], layout.global()[row]);
-    for (const int column : pattern_.columns) columns.push_back(layout.global()[column]);
-    Check(MatCreate(communicator, matrix.Receive()));
-    Check(MatSetSizes(matrix.get(), layout.owned(), layout.owned(), PETSC_DETERMINE, PETSC_DETERMINE));
-    Check(MatSetType(matrix.get(), MATMPIAIJ));
-    Check(MatSetPreallocationCOO(matrix.get(), static_cast<PetscCount>(rows.size()), rows.data(),
+    for (int row = 0; row < layout_.size(); ++row)
+      rows.resize(pattern_.starts[row + 1], layout_.global()[row]);
+    for (const int column : pattern_.columns) columns.push_back(layout_.global()[column]);
+    Check(MatCreate(communicator, matrix_.Receive()));
+    Check(MatSetSizes(matrix_.get(), layout_.owned(), layout_.owned(), PETSC_DETERMINE, PETSC_DETERMINE));
+    Check(MatSetType(matrix_.get(), MATMPIAIJ));
+    Check(MatSetPreallocationCOO(matrix_.get(), static_cast<PetscCount>(rows.size()), rows.data(),
                                  columns.data()));
   }
   if (definite_) {
-    Check(MatSetOption(matrix.get(), MAT_SPD, PETSC_TRUE));
-    Check(MatSetOption(matrix.get(), MAT_SPD_ETERNAL, PETSC_TRUE));
+    Check(MatSetOption(matrix_.get(), MAT_SPD, PETSC_TRUE));
+    Check(MatSetOption(matrix_.get(), MAT_SPD_ETERNAL, PETSC_TRUE));
   }
   Check(MatFactorInfoInitialize(&options_));
 }
@@ -94,33 +93,31 @@ bool PetscSolver::Factorize() {
 
 bool PetscSolver::FactorizeByMumps() {
   Mat matrix = matrix_.get();
-  petsc::MatHandle& factor = factor_;
-  const MatFactorInfo* options = &options_;
-  if (factor.get() == nullptr) {
+  if (factor_.get() == nullptr) {
     Check(PetscOptionsSetValue(nullptr, "-mat_mumps_icntl_14", std::to_string(spare_room_).c_str()));
     Check(MatGetFactor(matrix, MATSOLVERMUMPS, definite_ ? MAT_FACTOR_CHOLESKY : MAT_FACTOR_LU,
-                       factor.Receive()));
-    Check(definite_ ? MatCholeskyFactorSymbolic(factor.get(), matrix, nullptr, options)
-                    : MatLUFactorSymbolic(factor.get(), matrix, nullptr, nullptr, options));
+                       factor_.Receive()));
+    Check(definite_ ? MatCholeskyFactorSymbolic(factor_.get(), matrix, nullptr, &options_)
+                    : MatLUFactorSymbolic(factor_.get(), matrix, nullptr, nullptr, &options_));
   }
   const PetscErrorCode code =
-      (definite_ ? MatCholeskyFactorNumeric : MatLUFactorNumeric)(factor.get(), matrix, options);
+      (definite_ ? MatCholeskyFactorNumeric : MatLUFactorNumeric)(factor_.get(), matrix, &options_);
   if (code != PETSC_ERR_MAT_CH_ZRPVT && code != PETSC_ERR_MAT_LU_ZRPVT) Check(code);
   MatFactorError error = MAT_FACTOR_NOERROR;
-  Check(MatFactorGetError(factor.get(), &error));
+  Check(MatFactorGetError(factor_.get(), &error));
   if (error == MAT_FACTOR_OUTMEMORY) {
     // With any code but that of a failed allocation, MUMPS has only estimated a work array too small.
     constexpr int kAllocationFailed = -13, kMostRoom = 100000;
     PetscInt cause = 0;
-    Check(MatMumpsGetInfog(factor.get(), 1, &cause));
+    Check(MatMumpsGetInfog(factor_.get(), 1, &cause));
     if (cause == kAllocationFailed || spare_room_ > kMostRoom) throw std::bad_alloc();
     spare_room_ = 2 * spare_room_ + 100;
-    factor = {};
+    factor_ = {};
     return FactorizeByMumps();
   }
   if (layout_.communicator().All(code == 0 && error == MAT_FACTOR_NOERROR)) return true;
   // MUMPS refuses to go on after a failure.
-  factor = {};
+  factor_ = {};
   return false;
 }
 
