@@ -42,7 +42,7 @@ void List(const WebCall& call) {
 
 void Create(const WebCall& call) {
   v1::CreateJobRequest request;
-  ReadMessage(call.request, *call.body, request);
+  call.body->ReadMessage(request);
   Reply(call, MessageJson(call.calls.Create(call.user(), request)));
 }
 
@@ -87,7 +87,7 @@ void Upload(const WebCall& call) {
     piece.set_restart(false);
     piece.mutable_content()->clear();
   };
-  const bool whole = ReadBody(call.request, *call.body, [&](std::string_view bytes) {
+  const bool whole = call.body->Read([&](std::string_view bytes) {
     if (piece.content().size() >= kPieceBytes) append(true);
     piece.mutable_content()->append(bytes);
   });
@@ -132,7 +132,7 @@ void Delete(const WebCall& call) {
 
 void Share(const WebCall& call) {
   v1::Grant grant;
-  ReadMessage(call.request, *call.body, grant);
+  call.body->ReadMessage(grant);
   Reply(call, MessageJson(call.calls.Share(call.user(), call.id(), grant)));
 }
 

@@ -6,6 +6,7 @@
 #include <span>
 
 #include "server/service/job_calls.h"
+#include "server/web/request.h"
 
 namespace matident {
 
@@ -15,7 +16,7 @@ inline constexpr const char* kJsonType = "application/json; charset=utf-8";
 struct WebCall {
   JobCalls& calls;
   const httplib::Request& request;
-  const httplib::ContentReader* body;  // Null for GET.
+  RequestBody* body;  // Null for GET.
   httplib::Response& response;
   std::string login;  // As Users::Known takes it.
 

@@ -18,6 +18,8 @@ namespace {
 
 using google::protobuf::FieldDescriptor;
 
+constexpr size_t kMostDiscardedBytes = size_t{32} << 20U;
+
 void SpellChoices(Json& value, const FieldDescriptor& field);
 
 void SpellChoices(Json& object, const google::protobuf::Descriptor& type) {
@@ -88,32 +90,47 @@ uint64_t CountIn(const httplib::Request& request, const char* parameter) {
   return count;
 }
 
-bool ReadBody(const httplib::Request& request, const httplib::ContentReader& reader,
-              const std::function<void(std::string_view)>& take) {
-  // A client that is cut off while it sends does not get to see why.
-  constexpr size_t kMostDiscarded = size_t{32} << 20U;
-  if (request.is_multipart_form_data() || request.has_header("Content-Encoding"))
+bool RequestBody::IsPending() const {
+  return !is_read_ && (request_.has_header("Content-Length") || request_.has_header("Transfer-Encoding"));
+}
+
+void RequestBody::Discard() {
+  if (!IsPending()) return;
+  is_read_ = true;
+  size_t discarded = 0;
+  const auto drop = [&](const char* /*bytes*/, size_t count) {
+    discarded += count;
+    return discarded < kMostDiscardedBytes;
+  };
+  if (request_.is_multipart_form_data())
+    reader_([&](const httplib::MultipartFormData& /*part*/) { return drop(nullptr, 1024); }, drop);
+  else
+    reader_(drop);
+}
+
+bool RequestBody::Read(const std::function<void(std::string_view)>& take) {
+  if (request_.is_multipart_form_data() || request_.has_header("Content-Encoding"))
     throw InputError("send the bytes themselves, in no form and without compression.");
-  if (!request.has_header("Content-Length") && !request.has_header("Transfer-Encoding")) return true;
+  if (!IsPending()) return true;
+  is_read_ = true;
   std::exception_ptr fault;
   size_t discarded = 0;
-  const bool whole = reader([&](const char* bytes, size_t count) {
+  const bool whole = reader_([&](const char* bytes, size_t count) {
     try {
       fault ? void(discarded += count) : take({bytes, count});
     } catch (...) {
       fault = std::current_exception();
     }
-    return discarded < kMostDiscarded;
+    return discarded < kMostDiscardedBytes;
   });
   if (fault) std::rethrow_exception(fault);
   return whole;
 }
 
-void ReadMessage(const httplib::Request& request, const httplib::ContentReader& reader,
-                 google::protobuf::Message& message) {
+void RequestBody::ReadMessage(google::protobuf::Message& message) {
   constexpr size_t kMostBytes = 4000000;
   std::string text;
-  ReadBody(request, reader, [&](std::string_view bytes) {
+  Read([&](std::string_view bytes) {
     if (text.append(bytes).size() > kMostBytes)
       throw InputError("a request may have 4 MB at most, without its files.");
   });

@@ -14,11 +14,26 @@ void RequireOwnName(const httplib::Request& request, bool local);
 
 // 0 if it is not given.
 uint64_t CountIn(const httplib::Request& request, const char* parameter);
-// Hands over the body as it comes. False if it broke off.
-bool ReadBody(const httplib::Request& request, const httplib::ContentReader& reader,
-              const std::function<void(std::string_view)>& take);
-// From a body of JSON. Choices may be spelled as in the protocol, or as in job files.
-void ReadMessage(const httplib::Request& request, const httplib::ContentReader& reader,
-                 google::protobuf::Message& message);
+
+// Can be read once.
+class RequestBody {
+ public:
+  RequestBody(const httplib::Request& request, const httplib::ContentReader& reader)
+      : request_(request), reader_(reader) {}
+
+  // Hands it over as it comes. False if it broke off.
+  bool Read(const std::function<void(std::string_view)>& take);
+  // From JSON. Choices may be spelled as in the protocol, or as in job files.
+  void ReadMessage(google::protobuf::Message& message);
+  // Lets the client finish a body that nobody has read: one that is cut off does not get to see the answer.
+  void Discard();
+
+ private:
+  bool IsPending() const;
+
+  const httplib::Request& request_;
+  const httplib::ContentReader& reader_;
+  bool is_read_ = false;
+};
 
 }  // namespace matident

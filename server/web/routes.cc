@@ -57,22 +57,34 @@ void Answer(const Route& route, WebCall call, bool local) {
   }
 }
 
-// The library would read the body of any other request into memory, whatever its size.
-httplib::Server::HandlerResponse RefuseUnknownChange(const httplib::Request& request,
-                                                     httplib::Response& response) {
-  const auto is_meant = [&](const Route& route) {
-    return route.method == request.method && std::regex_match(request.path, std::regex(route.pattern));
-  };
-  if (request.method == "GET" || request.method == "HEAD" || std::ranges::any_of(JobRoutes(), is_meant))
-    return httplib::Server::HandlerResponse::Unhandled;
-  Refuse(response, 404, "there is no such route.");
+constexpr const char* kNoSuchRoute = "there is no such route.";
+
+// The library would read the body of a request without a route into memory, whatever its size.
+httplib::Server::HandlerResponse RefuseOtherMethod(const httplib::Request& request,
+                                                   httplib::Response& response) {
+  for (const char* method : {"GET", "HEAD", "POST", "PUT", "DELETE"}) {
+    if (request.method == method) return httplib::Server::HandlerResponse::Unhandled;
+  }
+  Refuse(response, 404, kNoSuchRoute);
   return httplib::Server::HandlerResponse::Handled;
+}
+
+void RefuseOtherPaths(httplib::Server& http) {
+  const auto refuse = [](const httplib::Request& request, httplib::Response& response,
+                         const httplib::ContentReader& reader) {
+    Refuse(response, 404, kNoSuchRoute);
+    RequestBody(request, reader).Discard();
+  };
+  const std::string any_path = R"([\s\S]*)";
+  http.Post(any_path, refuse).Put(any_path, refuse).Delete(any_path, refuse);
 }
 
 void AddRoute(httplib::Server& http, const Route& route, JobCalls& calls, bool local) {
   const auto with_body = [&route, &calls, local](const httplib::Request& request, httplib::Response& response,
-                                                 const httplib::ContentReader& body) {
+                                                 const httplib::ContentReader& reader) {
+    RequestBody body(request, reader);
     Answer(route, {calls, request, &body, response}, local);
+    body.Discard();
   };
   if (route.method == "POST") http.Post(route.pattern, with_body);
   if (route.method == "PUT") http.Put(route.pattern, with_body);
@@ -87,7 +99,7 @@ void AddRoute(httplib::Server& http, const Route& route, JobCalls& calls, bool l
 }  // namespace
 
 void AddRoutes(httplib::Server& http, JobCalls& calls, bool local) {
-  http.set_pre_routing_handler(RefuseUnknownChange);
+  http.set_pre_routing_handler(RefuseOtherMethod);
   http.set_default_headers({{"Content-Security-Policy",
                              "default-src 'self'; img-src data:; form-action 'none'; frame-ancestors 'none'"},
                             {"X-Content-Type-Options", "nosniff"},
@@ -105,6 +117,7 @@ void AddRoutes(httplib::Server& http, JobCalls& calls, bool local) {
     response.set_content(Json{{"required", calls.users().required()}}.dump(), kJsonType);
   });
   for (const Route& route : JobRoutes()) AddRoute(http, route, calls, local);
+  RefuseOtherPaths(http);
 }
 
 }  // namespace matident

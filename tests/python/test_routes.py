@@ -95,6 +95,18 @@ class Access(RouteTest):
                     status = self.call(method, path.replace("ID", job), body, cat)[0]
                     self.assertEqual(status == 403, method != "GET")
 
+    def test_a_refusal_reaches_a_client_that_is_still_sending(self):
+        ann, bob, _ = self.start_with_users()
+        files = f"/api/jobs/{self.create(ann)}/files?path="
+        large = bytes(20000000)
+        self.assertEqual(self.call("PUT", files + "a", large)[0], 401)
+        self.assertEqual(self.call("PUT", files + "a", large, bob)[0], 403)
+        self.assertEqual(self.call("PUT", files + "../a", large, ann)[0], 400)
+        self.assertEqual(self.call("PUT", "/api/nothing", large, ann)[0], 404)
+        form = (b'--b\r\nContent-Disposition: form-data; name="a"\r\n\r\n' + large + b"\r\n--b--\r\n")
+        headers = {"Content-Type": "multipart/form-data; boundary=b"}
+        self.assertEqual(self.call("PUT", files + "a", form, ann, headers)[0], 400)
+
     def test_no_other_site_reaches_a_daemon_without_logins(self):
         self.start()
         job = self.create()
