@@ -111,6 +111,8 @@ struct LawInfo {
   bool isotropic = true;
   // It is a user's routine, of whose parameters and parts nothing is known.
   bool opaque = false;
+  // It is Hooke's law with a modulus that has a linear memory, and its last parameter is the Poisson ratio.
+  bool separable = false;
   bool reads_rate = false;  // It depends on the rate, though no parameter says so.
 
   bool viscous() const { return reads_rate || std::ranges::any_of(parameters, &ParameterInfo::viscous); }

@@ -109,6 +109,10 @@ class Continuum final : public Model, public WeakConstraints {
     return hash;
   }
   std::span<Signal> loads() override { return setup_.signals; }
+  // A tool meets the body at another time, which no derivative shows.
+  bool FollowsVariantsOf(size_t load) const override {
+    return setup_.surfaces.empty() && std::cmp_not_equal(load, setup_.temperature);
+  }
   double effort() const override { return setup_.body.dof_count(); }
 
   void SetParameters(std::span<const double> values, const RowMatrix& directions) override {
@@ -155,7 +159,7 @@ class Continuum final : public Model, public WeakConstraints {
     // Each node stands for an equal part of the volume.
     const double volume_scale = volume_ / std::sqrt(setup_.body.nodes());
     return Balance{std::sqrt(sums[0]), std::sqrt(sums[2]), std::sqrt(sums[1]) / volume_scale + lag,
-                   std::sqrt(sums[3] / volume_)};
+                   std::sqrt(sums[3] / volume_), lag};
   }
 
   bool Differentiate(const Stage& stage, State& state, RowMatrix* residual, bool complete) override {
@@ -166,7 +170,13 @@ class Continuum final : public Model, public WeakConstraints {
       ForEachSlackForce(stage, [&](int row, Index entry, double slope) {
         forces->row(row) += slope * slack_->sensitivity.row(entry);
       });
+      ForEachVariant(setup_.forces, stage, [&](int dof, Index k, double change) {
+        if (dofs_.Owns(dof)) (*forces)(dofs_.Row(dof), k) -= change;
+      });
     }
+    ForEachVariant(setup_.displacements, stage, [&](int dof, Index k, double change) {
+      if (dofs_.Row(dof) >= 0) state.sensitivity(dofs_.Row(dof), k) = change;
+    });
     ForEachSlackDisplacement(stage, [&](int row, Index entry, double slope) {
       state.sensitivity.row(row) = slope * slack_->sensitivity.row(entry);
     });
@@ -355,6 +365,20 @@ class Continuum final : public Model, public WeakConstraints {
   template <typename Visit>
   void ForEachSlackDisplacement(const Stage& stage, const Visit& visit) const {
     if (slack_ != nullptr && body_slack_) body_slack_->ForEachDisplacement(stage, visit);
+  }
+
+  // `visit` gets a dof, the number of a variant of its load, and by how much that differs there.
+  template <typename Visit>
+  void ForEachVariant(std::span<const ContinuumSetup::Action> actions, const Stage& stage,
+                      const Visit& visit) const {
+    for (const ContinuumSetup::Action& action : actions) {
+      const Signal& load = setup_.signals[action.signal];
+      for (Index k = 0; const Signal& variant : load.variants()) {
+        const double change = stage.load_factor * (variant(stage.time) - load(stage.time));
+        for (const auto& [dof, value] : action.pattern) visit(dof, k, change * value);
+        ++k;
+      }
+    }
   }
 
   template <typename Rows>

@@ -16,6 +16,8 @@ class WeakConstraints;
 class Model : public System {
  public:
   virtual std::span<Signal> loads() = 0;
+  // Whether column k of a sensitivity also has the change that variant k of these loads makes.
+  virtual bool FollowsVariantsOf(size_t /*load*/) const { return false; }
   // A measure of the work of one step, which is the same on every rank.
   virtual double effort() const = 0;
   virtual Index output_count() const = 0;

@@ -99,7 +99,9 @@ class TrustRegion {
       const double deviations = Deviations(gain);
       if (problem_.AdaptAccuracy(deviations)) {
         ++revisions;
-        Reevaluate();
+        // The finer solve may as well be at the end of a step that is certain.
+        const bool is_certain = deviations < 1 && NeedsNoTrial(full_step);
+        if (!(is_certain && MoveTo(around.Moved(full_step)))) Reevaluate();
         Accept();
         continue;
       }
@@ -148,6 +150,24 @@ class TrustRegion {
     return revised.has_value();
   }
 
+  bool MoveTo(const Vector& x) {
+    std::optional<Linearization> there = EvaluateFinite(problem_, x);
+    if (!there) return false;
+    summary_.x = x;
+    model_ = std::move(*there);
+    return true;
+  }
+
+  bool NeedsNoTrial(const Vector& step) const {
+    return control_.costly && step.norm() < options_.untried_radius &&
+           summary_.iterations < control_.max_iterations;
+  }
+
+  // Gauss-Newton converges linearly or faster, so the next step is at most this one times the last ratio.
+  bool IsLastStep(const Vector& step, double deviations) const {
+    return NeedsNoTrial(step) && deviations * deviations <= control_.tolerance * last_deviations_;
+  }
+
   // Where a modulus is orders of magnitude off, a step of the whole radius gains next to nothing, but each
   // gains more than the last. Toward a minimum, and along a valley without one, each gains less.
   bool IsLeavingPlateau(const Vector& full_step, double deviations) const {
@@ -192,16 +212,33 @@ class TrustRegion {
     }
   }
 
+  // A straight step leaves a curved valley, though it may have come far along it. So a trial that has lost is
+  // replaced by the end of its own Gauss-Newton step, if that promises most of the `predicted` gain and does
+  // gain. This is a second-order correction (Nocedal and Wright, section 15.6).
+  void Correct(double radius, double predicted, Vector& x, Linearization& trial) {
+    const Neighborhood there(variables_, x, trial);
+    const Vector correction = there.Step(radius);
+    const double promised = model_.cost - trial.cost + there.PredictedGain(correction);
+    if (promised < options_.good_ratio * predicted) return;
+    const Vector corrected = there.Moved(correction);
+    std::optional<Linearization> second = EvaluateFinite(problem_, corrected);
+    if (!second || second->cost >= model_.cost) return;
+    x = corrected;
+    trial = std::move(*second);
+  }
+
   // Shrinks the radius until a step lowers the cost.
   bool Improve(const Neighborhood& around, double deviations) {
-    while (radius_ > options_.min_radius) {
+    for (bool is_first = true; radius_ > options_.min_radius; is_first = false) {
       const Vector step = TrialStep(around);
       const double predicted = around.PredictedGain(step);
       const bool negligible = deviations < kRoundingDeviations &&
                               Deviations(predicted) < deviations / options_.negligible_shortening;
       if (negligible || predicted <= options_.least_trial_gain * model_.cost) return false;
-      const Vector x = around.Moved(step);
+      Vector x = around.Moved(step);
+      if (is_first && IsLastStep(step, deviations)) problem_.AllowExtrapolation();
       std::optional<Linearization> trial = EvaluateFinite(problem_, x);
+      if (control_.costly && trial && trial->cost >= model_.cost) Correct(step.norm(), predicted, x, *trial);
       const double ratio = trial ? (model_.cost - trial->cost) / predicted : -1;
       UpdateRadius(ratio, step.norm());
       const bool gains = trial && ratio > options_.accepted_ratio;

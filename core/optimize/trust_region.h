@@ -41,6 +41,8 @@ class LeastSquaresProblem {
   // for the best there is. True if the iterate itself was less accurate than that, and must be evaluated
   // again.
   virtual bool AdaptAccuracy(double /*deviations*/) { return false; }
+  // The next point is so near the last that its model may be extrapolated from there.
+  virtual void AllowExtrapolation() {}
 };
 
 struct Variable {
@@ -67,6 +69,8 @@ struct SearchControl {
   std::function<bool(double step)> within_model_error;
   // Whether the parameters could explain no more of the residuals than they could of pure noise.
   std::function<bool()> gain_within_noise;
+  // Each evaluation solves a meshed model, so the search takes shortcuts that save some.
+  bool costly = false;
 };
 
 // Steps are relative changes, so a radius of 1 is a factor of e. The ratios are those of the actual gain to
@@ -106,6 +110,10 @@ struct TrustRegionOptions {
   double forgone_gain = 0.02;
   // A step that is cut short ends a warm start all the same if it is within so many standard deviations.
   double insignificant_deviations = 3;
+
+  // A costly search needs no trial for its last step if that is within this radius. The slopes, and so the
+  // error bars, change by about as much along it.
+  double untried_radius = 0.01;
 };
 
 struct SearchSummary {

@@ -127,7 +127,13 @@ void Signal::Disturb(std::span<const double> changes) {
   for (size_t i = 0; i < values_.size(); ++i) values_[i] += changes[i];
 }
 
+void Signal::StopSmoothing() {
+  smooth_.reset();
+  for (Signal& variant : variants_) variant.StopSmoothing();
+}
+
 void Signal::Restore() {
+  variants_.clear();
   if (!undisturbed_.empty()) values_ = std::exchange(undisturbed_, {});
   band_limited_ = record_.band_limited;
 }
@@ -158,6 +164,7 @@ double Signal::ChordError() const {
 }
 
 void Signal::SmoothOver(double begin, double end, double noise) {
+  for (Signal& variant : variants_) variant.SmoothOver(begin, end, noise);
   smooth_ = {};
   const size_t first = Next(begin);
   const size_t last = std::upper_bound(times_.begin(), times_.end(), end) - times_.begin();

@@ -47,11 +47,14 @@ class Signal {
   // Until StopSmoothing, the signal is the parabola that fits its samples of this time best, if it has
   // enough.
   void SmoothOver(double begin, double end, double noise);
-  void StopSmoothing() { smooth_.reset(); }
+  void StopSmoothing();
   // Until Restore, adds one of these to each sample. Smoothing keeps the terms that it keeps without them.
   void Disturb(std::span<const double> changes);
   // Until Restore, it is band-limited between its samples.
   void LimitBand() { band_limited_ = true; }
+  // Until Restore, it carries a disturbed copy of itself, which is smoothed as it is.
+  void AddVariant(Signal variant) { variants_.push_back(std::move(variant)); }
+  std::span<const Signal> variants() const { return variants_; }
   void Restore();
 
   // Whether nine in ten of its intervals are about the usual one.
@@ -81,6 +84,7 @@ class Signal {
 
   std::vector<double> times_, values_, peaks_;
   std::vector<double> undisturbed_;  // The values, while they are disturbed.
+  std::vector<Signal> variants_;
   bool constant_ = false;
   bool band_limited_ = false;
   std::optional<Parabola> smooth_;

@@ -230,16 +230,19 @@ void Stepper::Accept() {
 }
 
 // Some of the many loads of a measured edge turn in each step, by their noise. So the predictor is kept if it
-// leaves a far smaller residual than the last state does.
+// leaves far less than the last state does: of the forces' residual, or of the way that the edges have to go.
 void Stepper::CheckPredictor() {
   constexpr double kFarSmaller = 0.5;
   const double step = end_time_ - position_.time;
   const Stage stage{end_time_, step, position_.state};
-  Balance peak;
   end_ = position_.state;
-  const double plain = ErrorAt(stage, end_.value, false, peak);
+  const std::optional<Balance> plain = system_.Residual(stage, end_.value, residual_);
   Predict(step, end_);
-  if (ErrorAt(stage, end_.value, false, peak) < kFarSmaller * plain) return;
+  const std::optional<Balance> predicted = system_.Residual(stage, end_.value, residual_);
+  if (plain && predicted) {
+    if (predicted->force_error < kFarSmaller * plain->force_error) return;
+    if (predicted->way < kFarSmaller * plain->way) return;
+  }
   position_.rate = {};
   position_.misses = {};
   factorized_step_.reset();

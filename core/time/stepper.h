@@ -134,9 +134,9 @@ class Stepper {
   // `state` comes with a guess of its unknowns.
   bool SolveStage(const Stage& stage, State& state);
   bool SolveFromGuess(const Stage& stage, State& state, size_t index);
+  void CheckPredictor();
   // The relative size of the residual, which is infinite if there is none. It also gives the `peak` with this
   // state. `solved` is for a linear system after its one solve.
-  void CheckPredictor();
   double ErrorAt(const Stage& stage, Vector& state, bool solved, Balance& peak);
   bool SolveValues(const Stage& stage, Vector& state, bool careful);
   bool SolveSensitivities(const Stage& stage, State& state);

@@ -13,6 +13,7 @@ struct Balance {
   double force = 0;         // The norm of the loads and reactions.
   double strain_error = 0;  // The residual's other rows, as a strain.
   double strain = 0;        // The root mean square strain.
+  double way = 0;           // What the prescribed motion has still to go, as a part of `strain_error`.
 };
 
 // The equations R(t, y, dy/dt, parameters) = 0 after discretisation in space, as a time stepper needs them.

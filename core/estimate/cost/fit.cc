@@ -191,6 +191,14 @@ bool Fit::AdaptAccuracy(double deviations) {
   return true;
 }
 
+bool Fit::IsCostly() {
+  const auto is_meshed = [](WholeRun& run) {
+    const System::Traits traits = run.experiment().model().traits();
+    return !traits.small && !traits.own_scheme;
+  };
+  return penalties_.terms().empty() && std::ranges::any_of(runs_.runs(), is_meshed);
+}
+
 Matrix Fit::AcceptedData() {
   RowReducer stacked(directions() + 1);
   for (ChannelSums& sums : accepted_) stacked.AddRows(sums.Triangle());
@@ -299,6 +307,7 @@ bool Fit::Compare(const Vector& x, const Experiment::ResidualVisitor& visit,
   };
   const Vector sizes = Sizes(x);
   runs_.SetTolerances(accuracy_.wanted());
+  if (std::exchange(extrapolates_, false)) runs_.Extrapolate(values_, free_);
   bool solved = false;
   options_.checkpoints->Step(
       !runs_.Repeats(values_, free_),

@@ -51,6 +51,9 @@ class Fit : public LeastSquaresProblem {
   void SetBasis(FitBasis basis);
   bool Accept() override;
   bool AdaptAccuracy(double deviations) override;
+  void AllowExtrapolation() override { extrapolates_ = true; }
+  // As in SearchControl.
+  bool IsCostly();
 
   const Penalties& penalties() const { return penalties_; }
   // In standard deviations. A step in many unknowns is the longer for their number.
@@ -111,6 +114,7 @@ class Fit : public LeastSquaresProblem {
   Vector start_x_, evaluated_;
   std::optional<Uncertainty> uncertainty_;  // Of the accepted point.
   bool warm_starting_ = false;
+  bool extrapolates_ = false;  // In the next comparison.
   int warm_start_iterations_ = 0;
   int earlier_iterations_ = 0;  // Of the searches before this one.
 };

@@ -97,20 +97,48 @@ std::optional<std::vector<Matrix>> Linearized::Samples(size_t experiment) {
   return solved ? std::optional(std::move(samples)) : std::nullopt;
 }
 
+bool Linearized::UnderDisturbance(size_t experiment, const std::function<void(std::span<Signal>)>& disturb,
+                                  const std::function<bool(WholeRun&)>& run) {
+  WholeRun& own = (*runs_)[experiment];
+  // The first run chooses the time steps.
+  if (own.count() == 0 && !own.Run(values_, free_, [](size_t, size_t, const RowMatrix&) {})) return false;
+  const std::span<Signal> loads = experiments_[experiment].model().loads();
+  disturb(loads);
+  const bool solved = run(own);
+  for (Signal& load : loads) load.Restore();
+  return solved;
+}
+
 std::optional<std::vector<Matrix>> Linearized::RunDisturbed(
     size_t experiment, const std::function<void(std::span<Signal>)>& disturb,
     std::span<const double> values) {
-  WholeRun& run = (*runs_)[experiment];
-  // The first run chooses the time steps.
-  if (run.count() == 0 && !run.Run(values_, free_, [](size_t, size_t, const RowMatrix&) {}))
-    return std::nullopt;
-  const std::span<Signal> loads = experiments_[experiment].model().loads();
-  disturb(loads);
   std::vector<Matrix> samples;
-  const bool solved =
-      run.RunAside(values.empty() ? values_ : values, Collecting(experiments_[experiment], samples));
-  for (Signal& load : loads) load.Restore();
+  const bool solved = UnderDisturbance(experiment, disturb, [&](WholeRun& run) {
+    return run.RunAside(values.empty() ? values_ : values, Collecting(experiments_[experiment], samples));
+  });
   return solved ? std::optional(std::move(samples)) : std::nullopt;
+}
+
+std::vector<std::vector<Matrix>> Linearized::RunVariants(size_t experiment, int variants,
+                                                         const std::function<void(std::span<Signal>)>& add) {
+  std::vector<std::vector<Matrix>> samples(variants);
+  std::vector<Experiment::Visitor> collectors;
+  for (std::vector<Matrix>& own : samples) collectors.push_back(Collecting(experiments_[experiment], own));
+  const Experiment::Visitor visit = [&](size_t m, size_t sample, const RowMatrix& selected) {
+    for (int k = 0; k < variants; ++k) collectors[k](m, sample, selected.col(0) + selected.col(1 + k));
+  };
+  const auto run = [&](WholeRun& own) { return own.RunAside(values_, visit, variants); };
+  if (!UnderDisturbance(experiment, add, run)) samples.clear();
+  return samples;
+}
+
+std::optional<double> Linearized::LargestInternal() const {
+  double largest = 0;
+  for (const WholeRun& run : *runs_) {
+    if (!run.Holds(values_, free_)) return std::nullopt;
+    largest = std::max(largest, run.largest_internal());
+  }
+  return largest;
 }
 
 Uncertainty Linearized::Textbook() const {

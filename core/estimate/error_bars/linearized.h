@@ -43,6 +43,12 @@ class Linearized {
   std::optional<std::vector<Matrix>> RunDisturbed(size_t experiment,
                                                   const std::function<void(std::span<Signal>)>& disturb,
                                                   std::span<const double> values = {});
+  // The same to first order, from one run, for each of the `variants` that `add` gives the loads. See
+  // Model::FollowsVariantsOf. Empty if the model has no solution.
+  std::vector<std::vector<Matrix>> RunVariants(size_t experiment, int variants,
+                                               const std::function<void(std::span<Signal>)>& add);
+  // As WholeRun::largest_internal, of all experiments. Nothing unless each has run at the estimates.
+  std::optional<double> LargestInternal() const;
   // Whether a Visit repeats its runs from memory, and whether RunDisturbed has their steps.
   bool Repeats() const;
   bool HasSteps() const;
@@ -58,6 +64,10 @@ class Linearized {
  private:
   // Shows `visit` an experiment's samples at the estimates, from memory if it can.
   bool Observe(size_t experiment, const Experiment::Visitor& visit);
+
+  // Calls `run` with the loads as `disturb` leaves them, once the time steps are chosen.
+  bool UnderDisturbance(size_t experiment, const std::function<void(std::span<Signal>)>& disturb,
+                        const std::function<bool(WholeRun&)>& run);
 
   std::span<Experiment> experiments_;
   std::span<const Parameter> parameters_;

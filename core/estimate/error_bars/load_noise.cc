@@ -4,59 +4,9 @@
 #include <numeric>
 
 #include "core/base/normal_noise.h"
-#include "core/base/robust.h"
+#include "core/estimate/error_bars/load_draws.h"
 
 namespace matident {
-namespace {
-
-double BytesOf(const Linearized::OtherRun& run) {
-  double bytes = 0;
-  for (const std::vector<Matrix>& measures : run) {
-    for (const Matrix& samples : measures) bytes += sizeof(double) * static_cast<double>(samples.size());
-  }
-  return bytes;
-}
-
-// Disturbs the loads, and returns the median of their changes: each as a root mean square over its peak.
-double DisturbAndMeasure(const LoadNoise& noise, std::span<Signal> loads, uint32_t seed) {
-  std::vector<std::vector<double>> changes;
-  for (const Signal& load : loads) changes.emplace_back(load.values().begin(), load.values().end());
-  noise.Disturb(loads, seed);
-  std::vector<double> sizes;
-  for (size_t s = 0; s < loads.size(); ++s) {
-    std::ranges::transform(changes[s], loads[s].values(), changes[s].begin(), std::minus());
-    const double change = RootMeanSquare(changes[s]);
-    if (change > 0) sizes.push_back(change / loads[s].PeakUntil(HUGE_VAL));
-  }
-  return Median(sizes);
-}
-
-}  // namespace
-
-std::optional<Linearized::OtherRun> DrawLoads(Linearized& fit, std::span<const LoadNoise> noises, int draw) {
-  constexpr int kKeptDraws = 8;
-  constexpr double kMostBytesOfKeptDraw = 4e6;
-  if (fit.kept_draws().contains(draw)) return fit.kept_draws().at(draw);
-  Linearized::OtherRun run(noises.size());
-  for (size_t e = 0; e < noises.size(); ++e) {
-    if (!noises[e].any()) continue;
-    // Newton's method need only end far inside the disturbance.
-    constexpr double kOverDisturbance = 3e-3, kLoosest = 1e-5;
-    Stepper& stepper = fit.experiments()[e].stepper();
-    const Stepper::Tolerances usual = stepper.tolerances();
-    std::optional<std::vector<Matrix>> samples = fit.RunDisturbed(e, [&](std::span<Signal> loads) {
-      const double size = DisturbAndMeasure(noises[e], loads, draw * noises.size() + e);
-      if (stepper.Iterates())
-        stepper.SetTolerances(
-            {std::max(usual.residual, std::min(kOverDisturbance * size, kLoosest)), usual.sensitivity});
-    });
-    stepper.SetTolerances(usual);
-    if (!samples) return std::nullopt;
-    run[e] = std::move(*samples);
-  }
-  if (draw < kKeptDraws && BytesOf(run) <= kMostBytesOfKeptDraw) fit.kept_draws()[draw] = run;
-  return run;
-}
 
 LoadNoise::LoadNoise(std::span<const Signal> loads, std::span<const LoadLabel> labels, double until) {
   for (size_t s = 0; s < labels.size(); ++s) {
@@ -109,9 +59,9 @@ void LoadNoise::Disturb(std::span<Signal> loads, uint32_t seed) const {
 LoadEffect EffectOfLoadNoise(Linearized& fit, std::span<const LoadNoise> noises, const Vector& variances) {
   constexpr double kBatchBytes = 1e8;
   constexpr double kTiniest = 1e-300;  // It only keeps 0 / 0 away.
-  // Each draw costs a run. The first few tell whether the loads' noise matters at all, and a cheaper model
-  // can afford more. The numbers are choices.
-  constexpr int kFirstDraws = 3, kMostSmallDraws = 60, kMostLinearDraws = 30, kMostNonlinearDraws = 16;
+  // The first few draws tell whether the loads' noise matters
+  // at all, and a cheaper model can afford more. The numbers are choices.
+  constexpr int kMostSmallDraws = 60, kMostLinearDraws = 30, kMostNonlinearDraws = 16;
   // With n draws, a part f of the variance leaves an error of f sqrt(2 / n) in the whole. So n = 400 f^2
   // gives 7 %.
   constexpr double kDrawsForAll = 400;
@@ -128,13 +78,12 @@ LoadEffect EffectOfLoadNoise(Linearized& fit, std::span<const LoadNoise> noises,
   LoadEffect effect{Matrix::Zero(count, count), 0, zeros, zeros, zeros};
   Matrix sum = effect.covariance;
   std::vector<double> total(channels), jitter(channels), largest(channels);
-  for (int tried = 0, wanted = kFirstDraws; tried < wanted;) {
-    std::vector<Linearized::OtherRun> runs;
-    for (double bytes = 0; tried < wanted && bytes < kBatchBytes;) {
-      std::optional<Linearized::OtherRun> run = DrawLoads(fit, noises, tried++);
-      if (!run) continue;
-      bytes += BytesOf(runs.emplace_back(std::move(*run)));
-    }
+  for (int tried = 0, wanted = kFirstDraws, at_once = kFirstDraws; tried < wanted;) {
+    const int asked = std::min(wanted - tried, at_once);
+    const std::vector<Linearized::OtherRun> runs = DrawLoads(fit, noises, tried, asked);
+    tried += asked;
+    if (!runs.empty())
+      at_once = static_cast<int>(std::clamp<double>(kBatchBytes / BytesOf(runs[0]), 1, most));
     const Index batch = std::ssize(runs);
     std::vector<Matrix> products(channels, Matrix::Zero(count, count + batch));
     std::vector<Vector> squares(channels, Vector::Zero(batch));

@@ -14,6 +14,7 @@ class LoadNoise {
   LoadNoise(std::span<const Signal> loads, std::span<const LoadLabel> labels, double until = HUGE_VAL);
 
   bool any() const;
+  bool Disturbs(size_t load) const { return load < levels_.size() && levels_[load] != 0; }
   // The standard deviation of one load's samples.
   double level(size_t load) const { return std::abs(levels_[load]); }
   // Whether the job gives the noise of any.
@@ -27,9 +28,6 @@ class LoadNoise {
   std::vector<size_t> leaders_;
   bool stated_ = false;
 };
-
-// The model's run under one draw of it. Nothing if that has no solution. Collective.
-std::optional<Linearized::OtherRun> DrawLoads(Linearized& fit, std::span<const LoadNoise> noises, int draw);
 
 // What the loads' noise does to a fit, by runs of the model under draws of it.
 struct LoadEffect {

@@ -56,7 +56,8 @@ std::optional<Outcome> Search(Fit& fit, std::span<const Parameter> parameters, c
         .tolerance = fit.Tolerance(preliminary),
         .observe = [&](int iteration, const Vector& at, double step) { fit.Report(iteration, step, at); },
         .within_model_error = [&](double step) { return fit.IsWithinStepError(step); },
-        .gain_within_noise = [&] { return fit.GainIsWithinNoise(); }};
+        .gain_within_noise = [&] { return fit.GainIsWithinNoise(); },
+        .costly = fit.IsCostly()};
     std::optional<SearchSummary> summary = Minimize(fit, variables, control, options.trust_region);
     const bool is_last = !preliminary && magnitudes.empty();
     if (summary && summary->stop == Stop::kStalled && is_last && fit.penalties().terms().empty())

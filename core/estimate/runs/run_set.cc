@@ -60,6 +60,10 @@ bool RunSet::Repeats(std::span<const double> parameters, std::span<const int> fr
   return std::ranges::any_of(runs_, [&](const WholeRun& run) { return run.Holds(parameters, free); });
 }
 
+void RunSet::Extrapolate(std::span<const double> parameters, std::span<const int> free) {
+  for (WholeRun& run : runs_) run.Extrapolate(parameters, free);
+}
+
 bool RunSet::ReviseSteps() {
   bool revised = false;
   for (WholeRun& run : runs_) revised = run.ReviseSteps() || revised;

@@ -19,6 +19,8 @@ class RunSet {
                std::span<const Weight> weights, const Experiment::ResidualVisitor& visit);
   // Whether that would repeat a run from memory.
   bool Repeats(std::span<const double> parameters, std::span<const int> free) const;
+  // As WholeRun::Extrapolate, for each.
+  void Extrapolate(std::span<const double> parameters, std::span<const int> free);
   void Keep(Archive& archive) { archive(runs_, used_.residual, used_.sensitivity); }
   bool ReviseSteps();
   bool SetCoarse(bool coarse);

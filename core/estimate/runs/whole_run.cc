@@ -84,11 +84,22 @@ void WholeRun::Prepare(std::span<const double> parameters, std::span<const int> 
   turn_to(own);
 }
 
-bool WholeRun::RunAside(std::span<const double> parameters, const Experiment::Visitor& visit) {
+bool WholeRun::RunAside(std::span<const double> parameters, const Experiment::Visitor& visit,
+                        int load_directions) {
   ++count_;
-  experiment_->stepper().SetParameters(parameters, {});
+  experiment_->stepper().SetParameters(parameters, {}, Matrix(0, load_directions));
   return experiment_->Start(report_.times.front(), visit) &&
          experiment_->March(report_.times, control_, visit);
+}
+
+void WholeRun::Extrapolate(std::span<const double> parameters, std::span<const int> free) {
+  const bool is_mixed = mix_ != nullptr && mix_->size() > 0;
+  if (kept_parameters_.empty() || is_mixed || !std::ranges::equal(free, kept_free_)) return;
+  const Vector step = Vector::NullaryExpr(
+      std::ssize(free), [&](Index k) { return parameters[free[k]] - kept_parameters_[free[k]]; });
+  for (Observation& observation : kept_)
+    observation.selected.col(0) += observation.selected.rightCols(step.size()).lazyProduct(step);
+  kept_parameters_.assign(parameters.begin(), parameters.end());
 }
 
 bool WholeRun::Difference(std::span<const double> parameters, std::span<const int> free,
@@ -119,7 +130,7 @@ bool WholeRun::Difference(std::span<const double> parameters, std::span<const in
 
 void WholeRun::Keep(Archive& archive) {
   archive(control_.adapt, steps_are_fresh_, count_, report_.worst_error, report_.needed_steps, steps_,
-          report_.times);
+          report_.times, largest_internal_);
   if (archive.reads()) Forget();
 }
 
@@ -143,6 +154,8 @@ bool WholeRun::Solve(std::span<const double> parameters, std::span<const int> fr
   std::optional<MarchReport> report = experiment_->March(control_.adapt ? plan_ : steps_, control_, visit);
   if (!report) return false;
   report_ = std::move(*report);
+  if (stepper.traits().yields)
+    largest_internal_ = experiment_->model().LargestInternal(stepper.state(0).value);
   steps_are_fresh_ = std::exchange(control_.adapt, false);
   if (steps_are_fresh_) steps_ = report_.times;
   return true;

@@ -35,7 +35,13 @@ class WholeRun {
   void Prepare(std::span<const double> parameters, std::span<const int> free, std::span<const double> sizes,
                bool split);
   // After a Run: one without sensitivities on the same steps, which leaves what is kept as it is.
-  bool RunAside(std::span<const double> parameters, const Experiment::Visitor& visit);
+  // With `load_directions`, it has those along so many of its loads' variants.
+  bool RunAside(std::span<const double> parameters, const Experiment::Visitor& visit,
+                int load_directions = 0);
+  // Moves what is kept, if anything is, along its derivatives to these `parameters`.
+  void Extrapolate(std::span<const double> parameters, std::span<const int> free);
+  // As Model::LargestInternal, at the end of the last Run under a law that yields.
+  double largest_internal() const { return largest_internal_; }
   // From now on the sensitivities are those along the columns of `mix`, which must last, unless that is null.
   void SetMix(const Matrix* mix);
 
@@ -76,6 +82,7 @@ class WholeRun {
   Tape tape_;
   std::vector<size_t> visited_;  // The samples of each measure that Record has shown.
   int count_ = 0;
+  double largest_internal_ = 0;
 
   size_t memory_;
   bool differences_;

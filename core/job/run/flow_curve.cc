@@ -54,7 +54,8 @@ double FlowDeviation(const JobFit& fit, const Outcome& outcome, std::vector<doub
 
 }  // namespace
 
-void AddPlasticResults(const JobFit& fit, const Outcome& outcome, v1::Result& result) {
+void AddPlasticResults(const JobFit& fit, const Outcome& outcome, const Linearized* linearized,
+                       v1::Result& result) {
   for (const ExperimentSetup& setup : fit.setups()) {
     if (setup.reduction) result.MergeFrom(setup.reduction->findings());
   }
@@ -66,7 +67,8 @@ void AddPlasticResults(const JobFit& fit, const Outcome& outcome, v1::Result& re
   constexpr double kBeyond = 1.5, kShortest = 0.01;
   constexpr int kIntervals = 200;
   const std::vector<double> values = outcome.Values(fit.parameters());
-  const std::optional<double> measured = LargestPlasticStrain(fit, values);
+  std::optional<double> measured = linearized != nullptr ? linearized->LargestInternal() : std::nullopt;
+  if (!measured) measured = LargestPlasticStrain(fit, values);
   v1::FlowCurve& curve = *result.mutable_flow_curve();
   if (measured) curve.set_measured_up_to(*measured);
   curve.set_measured_from(FirstPlasticStrain(fit));

@@ -160,7 +160,7 @@ v1::Result RunFit(const ResolvedJob& valid, const JobData& data, const Communica
   RunOf(job.method()).add_results(fit, outcome, result, host);
   for (int f = 0; const FieldOutcome& field : outcome.fields)
     host.WriteFile("field-" + field.field->name + ".vtu", VtkField(field.field->mesh, result.fields(f++)));
-  AddPlasticResults(fit, outcome, result);
+  AddPlasticResults(fit, outcome, error_bars.linearized(), result);
   AddViscousResults(fit, outcome, result);
   if (neck) Warn(result, "mesh_dependent", *neck);
   WarnOfIdleRanks(job, fit.teams(), result);

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "core/base/robust.h"
+#include "core/estimate/error_bars/load_draws.h"
 #include "core/estimate/error_bars/load_noise.h"
 #include "core/estimate/residuals/model_error.h"
 #include "core/job/suspects/column_mistakes.h"
@@ -264,11 +265,10 @@ class ColumnInquiry {
     constexpr std::array<std::pair<size_t, double>, 3> kRounds = {{{3, 12.9}, {8, 5.0}, {20, 3.85}}};
     constexpr double kHopeless = 2.5;
     for (const auto& [count, limit] : std::span(kRounds).first(cheap_ ? 3 : 2)) {
-      while (draws_.size() < count) {
-        std::optional<OtherRun> draw = DrawLoads(linearized_, noises, static_cast<int>(draws_.size()));
-        if (!draw) return false;
-        draws_.push_back(std::move(*draw));
-      }
+      if (const int have = static_cast<int>(draws_.size()); draws_.size() < count)
+        std::ranges::move(DrawLoads(linearized_, noises, have, static_cast<int>(count) - have),
+                          std::back_inserter(draws_));
+      if (draws_.size() < count) return false;
       std::vector<OtherRun> runs(draws_.begin(), draws_.begin() + static_cast<long>(count));
       runs.push_back(runs_[trial.effect]);
       const std::optional<Evidence> evidence = Evidence::Gather(linearized_, runs);

@@ -16,7 +16,8 @@ class LinearViscoelastic {
     LawInfo info{.summary = "A Prony series with a constant Poisson ratio.",
                  .parameters = {OfSeries({"E_inf", kStress, kNotNegative})},
                  .linear = true,
-                 .serves_bars = true};
+                 .serves_bars = true,
+                 .separable = true};
     for (int i = 1; i <= branches; ++i) {
       info.parameters.push_back(
           Numbered(OfSeries({.name = "E", .dimension = kStress, .range = kNotNegative, .viscous = true}), i));

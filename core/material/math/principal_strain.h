@@ -30,6 +30,16 @@ inline double SecondDifference(const std::array<double, 3>& g, const Symmetric<d
          (g[high] - g[low]);
 }
 
+// A principal axis within the plane, by Jacobi's rotation, which needs no trigonometric function.
+inline std::array<double, 3> AxisInPlane(const Symmetric<double>& tensor) {
+  const double half = (tensor[kXX] - tensor[kYY]) / 2, shear = tensor[kXY];
+  const double along = half + std::copysign(std::sqrt(half * half + shear * shear), half);
+  const double length = std::sqrt(along * along + shear * shear);
+  constexpr double kLeastLength = 1e-150;  // Below it the squares underflow.
+  if (length < kLeastLength) return {1, 0, 0};
+  return {along / length, shear / length, 0};
+}
+
 // Green's strain at one point, along its principal axes. Those have no derivative where principal strains
 // meet, so they are held, and all change lies in `change`, whose value is zero (Daleckii and Krein).
 template <typename T>
@@ -43,8 +53,7 @@ class PrincipalStrain {
     if (!turns_in_plane) {
       basis_ = Eigenvectors(plain);
     } else if constexpr (!kIsTraced<T>) {
-      const double angle = std::atan2(2 * plain[kXY], plain[kXX] - plain[kYY]) / 2;
-      basis_[0] = {std::cos(angle), std::sin(angle), 0};
+      basis_[0] = AxisInPlane(plain);
     }
     change_ = Turned(green, false);
     for (int i = 0; i < 3; ++i) values_[i] = ValueOf(change_[i]);

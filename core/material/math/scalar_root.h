@@ -61,13 +61,15 @@ struct Root {
 template <typename Function>
 std::optional<Root> NewtonRoot(const Function& f, double x, double below = 0) {
   constexpr int kMostIterations = 100;
+  // The step from there is still taken, and leaves about the square of this.
+  constexpr double kLastValue = 1e-9;
   const double least = below;
   double above = HUGE_VAL;
   for (int iteration = 0; iteration < kMostIterations; ++iteration) {
     const Slope at = f(Slope(x, 1));
     if (!std::isfinite(at.a)) break;
     const double next = x - at.a / at.v;
-    if (std::abs(at.a) < 1e-12) return Root{next > least ? next : x, at.v};
+    if (std::abs(at.a) < kLastValue) return Root{next > least ? next : x, at.v};
     (at.a < 0 ? below : above) = x;
     x = next > below && next < above ? next : (below + above) / 2;
   }

@@ -6,6 +6,7 @@
 #include "core/job/models/model_maker.h"
 #include "core/material/adapters/mixture_material.h"
 #include "core/model/continuum.h"
+#include "core/model/separable_solid.h"
 
 namespace matident {
 namespace {
@@ -27,6 +28,10 @@ std::unique_ptr<Model> MakeContinuumModel(const ModelRequest& request, const Com
     RefuseKey("ranks", "the mesh has fewer cells than that. Use fewer ranks.");
   std::unique_ptr<Material> material = MakeMaterial(request.experiment().material);
   const Solving solving = SolvingOf(request.solver().linear(), body, *material);
+  // A filter changes the parameters during a run, and the integral method lets the equations yield.
+  const Method& method = request.job.method();
+  if (method.exact_model && !method.sequential && IsSeparable(continuum, request.experiment().material))
+    return MakeSeparableSolid(std::move(continuum), request.experiment().material, communicator, solving);
   if (body.porous)
     material = MakeMixtureMaterial(std::move(material), PermeabilityOf(request.job.spec()), body.kinematics);
   return MakeContinuum(std::move(continuum), std::move(material), communicator, solving);
