@@ -2,4 +2,4 @@ add_subdirectory(surface)
 matident_sources(light support.cc)
 matident_sources(numerics assembler.cc condensation.cc kernels.cc law_history.cc point_jacobians.cc
   tangent_law.cc)
-matident_sources(models bar_elements.cc cell_batch.cc cell_share.cc dof_map.cc local_parameters.cc)
+matident_sources(models cell_batch.cc cell_share.cc dof_map.cc local_parameters.cc)

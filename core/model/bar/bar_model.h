@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/fem/bar_elements.h"
+#include "core/model/bar/bar_elements.h"
 #include "core/model/bar/bar_law.h"
 #include "core/model/bar/bar_setup.h"
 #include "core/model/model.h"

@@ -2,8 +2,8 @@
 
 #include <Eigen/Cholesky>
 
-#include "core/fem/bar_elements.h"
 #include "core/mesh/quadrature.h"
+#include "core/model/bar/bar_elements.h"
 
 namespace matident {
 

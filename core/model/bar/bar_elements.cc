@@ -1,4 +1,4 @@
-#include "core/fem/bar_elements.h"
+#include "core/model/bar/bar_elements.h"
 
 #include <algorithm>
 #include <numbers>
