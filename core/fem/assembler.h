@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "core/base/matrix.h"
-#include "core/fem/cell_batch.h"
+#include "core/fem/batch_law.h"
 #include "core/fem/condensation.h"
 #include "core/fem/internal_norm.h"
 #include "core/fem/point_context.h"
@@ -23,6 +23,11 @@ class Assembler {
   Assembler(std::vector<CellBatch> batches, const Mesh& mesh, const DofMap& dofs, const Material& material,
             const ParameterLayout& layout, std::optional<Index> first_internal = std::nullopt);
 
+  // Its laws point into it.
+  Assembler(Assembler&&) = delete;
+
+  // Lets the loops run on all threads, if they are long enough. `make` gives each its own material.
+  void ShareAmongThreads(const MaterialMaker& make);
   // Of the whole body. It must outlive this too.
   void SetTemperature(const Signal& temperature) { temperature_ = &temperature; }
 
@@ -31,7 +36,7 @@ class Assembler {
   const std::vector<CellBatch>& batches() const { return batches_; }
 
   // The entries of a state that the element loops use.
-  Index state_size() const { return first_internal_ + points_ * internal_count_; }
+  Index state_size() const { return first_internal_ + points_ * traits_.internal_count; }
   double volume() const;
   void SetParameters(std::span<const double> values, const RowMatrix& directions);
 
@@ -63,45 +68,32 @@ class Assembler {
   const LocalParameters& parameters() const { return parameters_; }
 
  private:
-  template <typename T>
-  struct Scratch {
-    std::vector<T> constants;            // The parameters,
-    std::vector<std::vector<T>> seeded;  // and the same with the derivatives from each group of lanes on.
-    std::vector<T> probing;              // Or with those of a pass of Linearize.
-    std::vector<T> unknowns, gradient, start, internal, flux;
+  // Where a batch begins among the sites and the points.
+  struct Offsets {
+    Index site, point;
   };
 
-  // `lane` is as in LocalParameters::Localize.
-  template <typename T>
-  bool UpdateMaterial(const CellBatch& batch, const PointContext& context, std::vector<T>& parameters,
-                      Index lane = -1);
-  // Interpolates the rows of `state` in the plain scratch.
-  void LoadRows(const CellBatch& batch, const Vector& state);
-  // Then gives a dual scratch its values. The batch's internal variables begin at `first`.
-  template <typename T>
-  Scratch<T>& LoadValues(const CellBatch& batch, const Stage& stage, Index first);
-  // Calls `pass` with the scratch and the first lane for as few passes as cover `lanes`, while it succeeds.
-  template <typename Pass>
-  bool ForEachPass(const CellBatch& batch, const Stage& stage, Index first, Index lanes, const Pass& pass);
-  bool FindModuli(const CellBatch& batch, const Stage& stage, Index first);
+  // Has each batch `compute` so many numbers as `size` says, on any thread, and then `add` them in the order
+  // of the batches. False if a `compute` is.
+  template <typename Size, typename Compute, typename Add>
+  bool SumOverBatches(const Stage& stage, const Size& size, const Compute& compute, const Add& add);
+  BatchStage StageOf(size_t batch, const Stage& stage, const PointContext& context) const;
 
   std::vector<CellBatch> batches_;
+  std::vector<Offsets> offsets_;
   Condensation condensation_;
-  const Material& material_;
+  MaterialTraits traits_;
   const Signal* temperature_ = nullptr;
   Index rows_;
   Index first_internal_ = 0;
   Index points_ = 0;
-  int components_;
-  Index internal_count_;
   InternalNorm internal_norm_;
-  PerNumber<Scratch> scratch_;
   LocalParameters parameters_;
-  std::vector<Index> first_sites_;  // Of each batch.
+  std::vector<std::unique_ptr<Material>> materials_;  // Of the threads after the first.
+  std::vector<BatchLaw> laws_;                        // One for each thread.
+  std::vector<std::vector<double>> slots_;            // As in ComputeThenAddInOrder.
   PointJacobians jacobians_;
   std::optional<double> linearized_step_;
-  std::vector<double> moduli_;  // [point][term][term], times the point's volume.
-  std::vector<double> work_;
 };
 
 }  // namespace matident

@@ -6,9 +6,15 @@
 
 namespace matident {
 
-void Condensation::Clear() {
-  cells_.clear();
-  factors_.clear();
+Condensation::Condensation(int free_rows, std::span<const CellBatch> batches) : free_rows_(free_rows) {
+  size_t size = 0;
+  for (const CellBatch& batch : batches) {
+    first_cells_.push_back(cells_.size());
+    const Index n = batch.unknowns;
+    for (Index cell = 0; cell < batch.cells && batch.own > 0; ++cell, size += n * batch.own)
+      cells_.push_back({&batch.rows[cell * n], n - batch.own, batch.own, size});
+  }
+  factors_.resize(size);
 }
 
 namespace {
@@ -22,11 +28,10 @@ void WithOwnCount(Index own, const Kernel& kernel) {
 
 }  // namespace
 
-void Condensation::Condense(const CellBatch& batch, int cell, CellMatrix& tangent) {
-  const Index n = batch.unknowns, shared = n - batch.own;
-  cells_.push_back({&batch.rows[cell * n], shared, batch.own, factors_.size()});
-  factors_.resize(factors_.size() + n * batch.own);
-  WithOwnCount(batch.own, [&]<int kOwn>(std::integral_constant<int, kOwn>) {
+void Condensation::Condense(size_t batch, int index, CellMatrix& tangent) {
+  const Cell& cell = cells_[first_cells_[batch] + index];
+  const Index shared = cell.shared, n = shared + cell.own;
+  WithOwnCount(cell.own, [&]<int kOwn>(std::integral_constant<int, kOwn>) {
     // D = [0 M; M H] with a symmetric M, since the energy is linear in the mean stress.
     constexpr int kHalf = kOwn / 2;
     using Half = Eigen::Matrix<double, kHalf, kHalf>;
@@ -37,7 +42,7 @@ void Condensation::Condense(const CellBatch& batch, int cell, CellMatrix& tangen
     } else {
       inverse << -m * tangent.bottomRightCorner<kHalf, kHalf>() * m, m, m, Half::Zero();
     }
-    Eigen::Map<Eigen::Matrix<double, kOwn, Eigen::Dynamic>> factor(&factors_[cells_.back().first], kOwn, n);
+    Eigen::Map<Eigen::Matrix<double, kOwn, Eigen::Dynamic>> factor(&factors_[cell.first], kOwn, n);
     factor.template rightCols<kOwn>() = inverse;
     for (Index i = 0; i < shared; ++i) {
       const Eigen::Matrix<double, kOwn, 1> column = inverse * tangent.row(i).tail<kOwn>().transpose();

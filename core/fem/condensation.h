@@ -13,13 +13,11 @@ namespace matident {
 // but would multiply each error of the volume by the bulk modulus, and allow only tiny steps.
 class Condensation {
  public:
-  // `free_rows` are those of the condensed matrix.
-  explicit Condensation(int free_rows) : free_rows_(free_rows) {}
+  // `free_rows` are those of the condensed matrix. The cells of `batches` must outlive this.
+  Condensation(int free_rows, std::span<const CellBatch> batches);
 
-  // Before the first cell of a new tangent.
-  void Clear();
-  // Changes the leading block of `tangent`. `batch` must outlive this.
-  void Condense(const CellBatch& batch, int cell, CellMatrix& tangent);
+  // Changes the leading block of the `tangent` of one batch's cell. Threads may do so for different cells.
+  void Condense(size_t batch, int index, CellMatrix& tangent);
 
   // Before and after the solution of the condensed system, on rows of `width` numbers: 1 or a multiple of 4.
   void Reduce(double* rows, int width) const;
@@ -37,7 +35,8 @@ class Condensation {
 
   int free_rows_;
   std::vector<Cell> cells_;
-  std::vector<double> factors_;  // D^-1 [B 1] of each cell, column by column.
+  std::vector<size_t> first_cells_;  // Of each batch.
+  std::vector<double> factors_;      // D^-1 [B 1] of each cell, column by column.
 };
 
 }  // namespace matident

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -65,6 +66,9 @@ class Material {
   // Where the search for plane stress at one point should begin: its small strain across the thickness.
   virtual double GuessStrainAcross(const Dual* /*gradient*/, const Dual* /*start*/) const { return 0; }
 };
+
+// A material keeps scratch of its own, so each thread needs one.
+using MaterialMaker = std::function<std::unique_ptr<Material>()>;
 
 // For a material whose member template Apply serves all number types.
 template <typename Derived>

@@ -52,7 +52,7 @@ std::vector<std::vector<CellBatch>> AllBatches(const ContinuumSetup& setup, cons
 class Continuum final : public Model, public WeakConstraints {
  public:
   Continuum(ContinuumSetup setup, std::unique_ptr<Material> material, const Communicator& communicator,
-            Solving solving)
+            Solving solving, const MaterialMaker& copy)
       : setup_(std::move(setup)),
         plain_material_(*material),
         material_(ForElements(std::move(material), setup_)),
@@ -63,6 +63,7 @@ class Continuum final : public Model, public WeakConstraints {
                 TakesMultigrid(solving) ? RigidMotions(setup_.body, dofs_) : RowModes()),
         assembler_(std::move(batches_[0]), *setup_.body.mesh, dofs_, *material_, setup_.layout),
         volume_(assembler_.volume()) {
+    if (copy) assembler_.ShareAmongThreads([&] { return ForElements(copy(), setup_); });
     for (size_t s = 0; s < setup_.surfaces.size(); ++s) AddSurface(s);
     communicator_.Sum({&volume_, 1});
     total_size_ = static_cast<double>(first_reaction_);
@@ -465,8 +466,9 @@ std::unique_ptr<Material> ForElements(std::unique_ptr<Material> material, const 
 }
 
 std::unique_ptr<Model> MakeContinuum(ContinuumSetup setup, std::unique_ptr<Material> material,
-                                     const Communicator& communicator, Solving solving) {
-  return std::make_unique<Continuum>(std::move(setup), std::move(material), communicator, solving);
+                                     const Communicator& communicator, Solving solving,
+                                     const MaterialMaker& copy) {
+  return std::make_unique<Continuum>(std::move(setup), std::move(material), communicator, solving, copy);
 }
 
 }  // namespace matident

@@ -12,8 +12,10 @@ namespace matident {
 // With the adapters that the body's elements need or gain by.
 std::unique_ptr<Material> ForElements(std::unique_ptr<Material> material, const ContinuumSetup& setup);
 
-// A quasi-static solid or mixture, with its mesh partitioned over the ranks. Collective.
+// A quasi-static solid or mixture, with its mesh partitioned over the ranks. Its element loops run on all
+// threads if it can `copy` the material. Collective.
 std::unique_ptr<Model> MakeContinuum(ContinuumSetup setup, std::unique_ptr<Material> material,
-                                     const Communicator& communicator, Solving solving = Solving::kDirect);
+                                     const Communicator& communicator, Solving solving = Solving::kDirect,
+                                     const MaterialMaker& copy = nullptr);
 
 }  // namespace matident

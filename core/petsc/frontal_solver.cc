@@ -2,214 +2,294 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <utility>
 
-#include "core/base/matrix.h"
+#include "core/petsc/threads.h"
 
 namespace matident {
 namespace {
 
-using Panel = Eigen::Map<RowMatrix>;
+constexpr Index kBlock = FrontTree::kBlock;
+using Block = Eigen::Array<double, kBlock, 1>;
 
-// A positive pivot that has grown this much has lost as many digits.
-constexpr double kMostGrowth = 1e6;
-// A row joins the front before it if that stores no more zeros than this.
-constexpr size_t kMostZeros = 24;
+Eigen::Map<Block> BlockAt(double* first) { return Eigen::Map<Block>(first); }
+Eigen::Map<const Block> BlockAt(const double* first) { return Eigen::Map<const Block>(first); }
+
+// The sums over the first `depth` rows q of two panels:  left(q, i) inverse[q] right(q, j)
+struct Products {
+  const double *left, *right, *inverse;
+  Index stride, depth;
+
+  // Takes them from `rows` rows of `target`, at most a block of them, which are those of i from `first_row`
+  // on. The columns j are whole blocks. A `blank` target counts as zero.
+  [[gnu::flatten]] void Subtract(Index first_row, Index rows, Index first_column, Index end_column,
+                                 double* target, Index target_stride, bool blank) const {
+    // So many rows of both panels stay in the first-level cache.
+    constexpr Index kDepth = 64;
+    std::array<Block, kDepth> scaled;
+    for (Index top = 0; top < depth; top += kDepth, blank = false) {
+      const Index count = std::min(kDepth, depth - top);
+      for (Index q = 0; q < count; ++q)
+        scaled[q] = inverse[top + q] * BlockAt(left + (top + q) * stride + first_row);
+      Index j = first_column;
+      const auto tile = [&]<int kBlocks>() {
+        std::array<std::array<Block, kBlocks>, kBlock> sums;
+        for (auto& row : sums) row.fill(Block::Zero());
+        for (Index q = 0; q < count; ++q) {
+          const double* factors = right + (top + q) * stride + j;
+          for (Index r = 0; r < kBlock; ++r) {
+            for (Index b = 0; b < kBlocks; ++b) sums[r][b] -= scaled[q][r] * BlockAt(factors + b * kBlock);
+          }
+        }
+        for (Index r = 0; r < kBlock; ++r) {
+          for (Index b = 0; b < kBlocks && r < rows; ++b) {
+            Eigen::Map<Block> entry = BlockAt(target + r * target_stride + j + b * kBlock);
+            entry = blank ? sums[r][b] : Block(entry + sums[r][b]);
+          }
+        }
+        j += kBlocks * kBlock;
+      };
+      while (j + 3 * kBlock <= end_column) tile.template operator()<3>();
+      if (j + 2 * kBlock <= end_column) tile.template operator()<2>();
+      if (j < end_column) tile.template operator()<1>();
+    }
+  }
+};
+
+// Calls `kernel` with the number of a block's pivots as a constant.
+template <typename Kernel>
+void WithPivots(Index count, const Kernel& kernel) {
+  if (count >= kBlock) return kernel(std::integral_constant<int, kBlock>());
+  if (count == 2) return kernel(std::integral_constant<int, 2>());
+  if (count == 3) return kernel(std::integral_constant<int, 3>());
+  kernel(std::integral_constant<int, 1>());
+}
 
 }  // namespace
 
 FrontalSolver::FrontalSolver(const SparsePattern& pattern, std::vector<int> order, Form form)
-    : order_(std::move(order)),
-      form_(form),
+    : form_(form),
       symmetric_(form != Form::kGeneral),
-      targets_(pattern.columns.size(), -1),
-      inverse_pivots_(order_.size()) {
-  std::vector<int> position(order_.size());
-  for (int i = 0; i < std::ssize(order_); ++i) position[order_[i]] = i;
-  FindFronts(pattern, position);
+      tree_(std::make_shared<const FrontTree>(pattern, std::move(order), symmetric_)),
+      factor_(tree_->factor_size),
+      inverse_pivots_(tree_->order.size()) {}
 
-  size_t size = 0;
-  for (Front& front : fronts_) front.panel = std::exchange(size, size + front.pivots * front.rows.size());
-  lower_ = symmetric_ ? 0 : size;
-  factor_.resize(lower_ + size);
-  std::vector<int> local(order_.size());
-  for (const Front& front : fronts_) {
-    for (int j = 0; j < std::ssize(front.rows); ++j) local[front.rows[j]] = j;
-    for (const int child : front.children) {
-      for (const int row : std::span(fronts_[child].rows).subspan(fronts_[child].pivots))
-        fronts_[child].in_parent.push_back(local[row]);
-    }
-    for (int p = 0; p < front.pivots; ++p) {
-      const int row = order_[front.rows[p]];
-      for (int k = pattern.starts[row]; k < pattern.starts[row + 1]; ++k) {
-        const int column = pattern.columns[k];
-        if (position[column] < front.rows[p]) continue;
-        targets_[k] = static_cast<long>(front.panel + p * front.rows.size() + local[position[column]]);
-        if (symmetric_ || column == row) continue;
-        const auto mirror = std::lower_bound(pattern.columns.begin() + pattern.starts[column],
-                                             pattern.columns.begin() + pattern.starts[column + 1], row);
-        targets_[mirror - pattern.columns.begin()] = targets_[k] + static_cast<long>(lower_);
-      }
-    }
-  }
-}
-
-void FrontalSolver::FindFronts(const SparsePattern& pattern, const std::vector<int>& position) {
-  const int size = static_cast<int>(order_.size());
-  std::vector<std::vector<int>> waiting(size);  // The fronts whose first later row this is.
-  std::vector<int> member_of(size, -1);
-  std::vector<int> added;
-  for (int pivot = 0; pivot < size; ++pivot) {
-    int current = static_cast<int>(fronts_.size()) - 1;
-    const auto collect = [&] {
-      added.clear();
-      const auto add = [&](int row) {
-        if (row >= pivot && std::exchange(member_of[row], current) != current) added.push_back(row);
-      };
-      for (int k = pattern.starts[order_[pivot]]; k < pattern.starts[order_[pivot] + 1]; ++k)
-        add(position[pattern.columns[k]]);
-      for (const int child : waiting[pivot]) std::ranges::for_each(fronts_[child].rows, add);
-    };
-    const bool continues = current >= 0 && member_of[pivot] == current;
-    if (continues) collect();
-    if (!continues || added.size() * fronts_.back().pivots > kMostZeros) {
-      if (current >= 0 && std::ssize(fronts_.back().rows) > fronts_.back().pivots)
-        waiting[fronts_.back().rows[fronts_.back().pivots]].push_back(current);
-      fronts_.emplace_back();
-      ++current;
-      collect();
-    }
-    Front& front = fronts_.back();
-    front.children.insert(front.children.end(), waiting[pivot].begin(), waiting[pivot].end());
-    front.rows.insert(front.rows.end(), added.begin(), added.end());
-    if (!added.empty()) std::sort(front.rows.begin(), front.rows.end());
-    ++front.pivots;
-  }
-}
-
-void FrontalSolver::AddUpdate(Front& child, Front& parent) {
+void FrontalSolver::AddToPanel(const Front& child, const Vector& update, const Front& parent) {
   const std::vector<int>& at = child.in_parent;
-  const Index count = std::ssize(at);
-  const Index width = std::ssize(parent.rows);
-  const Index later = width - parent.pivots;
-  const Index in_panel = std::lower_bound(at.begin(), at.end(), parent.pivots) - at.begin();
-  for (Index i = 0; i < count; ++i) {
-    const double* source = &child.update[i * count];
-    const bool pivot = i < in_panel;
-    double* target =
-        pivot ? &factor_[parent.panel + at[i] * width] : &parent.update[(at[i] - parent.pivots) * later];
-    const int shift = pivot ? 0 : parent.pivots;
-    const Index first = pivot || symmetric_ ? i : in_panel;
-    for (Index j = first; j < count; ++j) target[at[j] - shift] += source[j];
-    for (Index j = 0; j < first && !symmetric_; ++j)
-      factor_[lower_ + parent.panel + at[j] * width + at[i]] += source[j];
+  const Index count = child.later(), stride = FrontTree::Padded(child.later());
+  for (Index i = 0; i < count && at[i] < parent.pivots; ++i) {
+    double* upper = Upper(parent) + Index{at[i]} * parent.stride();
+    for (Index j = i; j < count; ++j) upper[at[j]] += update[i * stride + j];
+    if (symmetric_) continue;
+    double* lower = Lower(parent) + Index{at[i]} * parent.stride();
+    for (Index j = i + 1; j < count; ++j) lower[at[j]] += update[j * stride + i];
   }
-  child.update = {};
-  child.update.shrink_to_fit();
+}
+
+void FrontalSolver::AddToUpdate(const Front& child, const Vector& update, const Front& parent,
+                                Vector& sum) const {
+  const int* at = child.in_parent.data();
+  const Index count = child.later(), stride = FrontTree::Padded(child.later()), pivots = parent.pivots;
+  const Index first = std::lower_bound(at, at + count, pivots) - at;
+  for (Index i = first; i < count; ++i) {
+    const double* source = update.data() + i * stride;
+    double* target = sum.data() + (at[i] - pivots) * FrontTree::Padded(parent.later());
+#pragma GCC unroll 4
+    for (Index j = symmetric_ ? i : first; j < count; ++j) target[at[j] - pivots] += source[j];
+  }
 }
 
 bool FrontalSolver::IsSound(double pivot, double original) const {
+  // A positive pivot that has grown this much has lost as many digits.
+  constexpr double kMostGrowth = 1e6;
   if (!std::isfinite(1 / pivot)) return false;
   if (form_ == Form::kDefinite) return 1 / pivot > 0;
   return form_ == Form::kQuasiDefinite || !(original > 0 && std::abs(pivot) > kMostGrowth * original);
 }
 
-bool FrontalSolver::Eliminate(Front& front) {
-  const Index pivots = front.pivots;
-  const Index width = std::ssize(front.rows);
-  const Index later = width - pivots;
-  Panel upper(&factor_[front.panel], pivots, width);
-  Panel lower(&factor_[lower_ + front.panel], pivots, width);
-  double* inverse = &inverse_pivots_[front.rows[0]];
-  for (Index p = 0; p < pivots; ++p) inverse[p] = upper(p, p);
-  front.update.assign(later * later, 0);
-  for (const int child : front.children) AddUpdate(fronts_[child], front);
-
-  for (Index p = 0; p < pivots; ++p) {
-    for (Index q = 0; q < p; ++q) {
-      upper.row(p).tail(width - p) -= lower(q, p) * inverse[q] * upper.row(q).tail(width - p);
-      if (!symmetric_)
-        lower.row(p).tail(width - p) -= upper(q, p) * inverse[q] * lower.row(q).tail(width - p);
+// It works on whole blocks, and so leaves rubbish to the left of the diagonal.
+bool FrontalSolver::EliminatePivots(const Front& front) {
+  const Index stride = front.stride();
+  double *upper = Upper(front), *lower = Lower(front), *inverse = &inverse_pivots_[front.rows[0]];
+  for (Index top = 0; top < front.pivots; top += kBlock) {
+    const Index end = std::min<Index>(top + kBlock, front.pivots);
+    const auto reduce_block = [&](double* own, const double* other) {
+      Products{other, own, inverse, stride, top}.Subtract(top, end - top, top, stride, own + top * stride,
+                                                          stride, false);
+    };
+    reduce_block(upper, lower);
+    if (!symmetric_) reduce_block(lower, upper);
+    for (Index p = top; p < end; ++p) {
+      const auto reduce_row = [&](double* own, const double* other) {
+        for (Index q = top; q < p; ++q) {
+          const double factor = other[q * stride + p] * inverse[q];
+          for (Index j = top; j < stride; j += kBlock)
+            BlockAt(own + p * stride + j) -= factor * BlockAt(own + q * stride + j);
+        }
+      };
+      reduce_row(upper, lower);
+      if (!symmetric_) reduce_row(lower, upper);
+      const double pivot = upper[p * stride + p];
+      if (!IsSound(pivot, std::exchange(inverse[p], 1 / pivot))) return false;
     }
-    const double original = std::exchange(inverse[p], 1 / upper(p, p));
-    if (!IsSound(upper(p, p), original)) return false;
-  }
-  scaled_.resize(pivots * later);
-  Panel scaled(scaled_.data(), pivots, later);
-  scaled = Eigen::Map<Vector>(inverse, pivots).asDiagonal() * lower.rightCols(later);
-  Panel update(front.update.data(), later, later);
-  if (pivots > 4) {
-    update.noalias() -= scaled.transpose() * upper.rightCols(later);
-    return true;
-  }
-  for (Index i = 0; i < later; ++i) {
-    const Index count = symmetric_ ? later - i : later;
-    for (Index p = 0; p < pivots; ++p) update.row(i).tail(count) -= scaled(p, i) * upper.row(p).tail(count);
   }
   return true;
 }
 
-bool FrontalSolver::Factorize(std::span<const double> values) {
-  std::fill(factor_.begin(), factor_.end(), 0);
-  for (size_t k = 0; k < values.size(); ++k) {
-    if (targets_[k] >= 0) factor_[targets_[k]] = values[k];
+bool FrontalSolver::Eliminate(int index, std::span<const double> values, std::span<Vector> updates) {
+  const Front& front = tree_->fronts[index];
+  const Index pivots = front.pivots, stride = front.stride(), later = front.later();
+  double *upper = Upper(front), *lower = Lower(front), *inverse = &inverse_pivots_[front.rows[0]];
+  std::fill(upper, lower + pivots * stride, 0);
+  for (const auto& [value, place] : front.entries) upper[place] = values[value];
+  for (Index p = 0; p < pivots; ++p) inverse[p] = upper[p * stride + p];
+  for (const int child : front.children) AddToPanel(tree_->fronts[child], updates[child], front);
+  if (!EliminatePivots(front)) return false;
+
+  // update = the children's - L D^-1 U
+  const Index padded = FrontTree::Padded(front.later());
+  Vector& update = updates[index];
+  update.resize(later * padded);
+  const Products products{lower + pivots, upper + pivots, inverse, stride, pivots};
+  const auto fill_block = [&](Index block) {
+    const Index row = block * kBlock;
+    products.Subtract(row, std::min(kBlock, later - row), symmetric_ ? row : 0, padded, &update[row * padded],
+                      padded, true);
+  };
+  // Fewer multiplications are not worth sharing.
+  constexpr Index kLeastShared = 400000;
+  if (pivots * later * later >= kLeastShared) {
+    ForEachInParallel(padded / kBlock, fill_block);
+  } else {
+    for (Index block = 0; block < padded / kBlock; ++block) fill_block(block);
   }
-  return std::ranges::all_of(fronts_, [&](Front& front) { return Eliminate(front); });
+  for (const int child : front.children) {
+    AddToUpdate(tree_->fronts[child], updates[child], front, update);
+    updates[child].resize(0);
+  }
+  return true;
 }
 
-template <typename Number>
-[[gnu::flatten]] void FrontalSolver::Substitute(double* rows, int width) {
-  constexpr Index kCount = Number::SizeAtCompileTime;
-  using View = Eigen::Map<Number>;
-  const Index size = std::ssize(order_);
-  work_.resize(2 * kCount * size);
-  const auto x = [&](Index row) { return View(work_.data() + kCount * row); };
-  double* const gathered = work_.data() + kCount * size;
-  const auto local = [&](Index j) { return View(gathered + kCount * j); };
-  for (Index i = 0; i < size; ++i) x(i) = View(rows + Index{order_[i]} * width);
+bool FrontalSolver::FactorizeBranch(int index, std::span<const double> values, std::span<Vector> updates) {
+  const FrontTree::Branch& branch = tree_->branches[index];
+  std::atomic<bool> sound = true;
+  ForEachInParallel(std::ssize(branch.below), [&](Index k) {
+    if (!FactorizeBranch(branch.below[k], values, updates)) sound = false;
+  });
+  return sound &&
+         std::ranges::all_of(branch.fronts, [&](int front) { return Eliminate(front, values, updates); });
+}
 
-  for (const Front& front : fronts_) {
-    const Index count = std::ssize(front.rows);
-    for (Index j = 0; j < count; ++j) local(j) = x(front.rows[j]);
-    const double* lower = &factor_[lower_ + front.panel];
-    for (Index p = 0; p < front.pivots; ++p, lower += count) {
-      const Number y = inverse_pivots_[front.rows[p]] * local(p);
-      if constexpr (kCount == 1) {
-        Eigen::Map<Vector>(gathered + p + 1, count - p - 1) -=
-            y[0] * Eigen::Map<const Vector>(lower + p + 1, count - p - 1);
-      } else {
-        for (Index j = p + 1; j < count; ++j) local(j) -= lower[j] * y;
-      }
-    }
-    for (Index j = 0; j < count; ++j) x(front.rows[j]) = local(j);
+bool FrontalSolver::Factorize(std::span<const double> values) {
+  std::vector<Vector> updates(tree_->fronts.size());
+  return FactorizeBranch(0, values, updates);
+}
+
+template <int kCount>
+void FrontalSolver::SubstituteForward(int index, const double* rows, int width) {
+  using Number = Eigen::Array<double, kCount, 1>;
+  const auto slot = [first = slots_.data()](Index k) { return Eigen::Map<Number>(first + kCount * k); };
+  const FrontTree::Branch& branch = tree_->branches[index];
+  ForEachInParallel(std::ssize(branch.below),
+                    [&](Index k) { SubstituteForward<kCount>(branch.below[k], rows, width); });
+  for (const int f : branch.fronts) {
+    const Front& front = tree_->fronts[f];
+    for (Index row = front.rows[0]; row < front.rows[0] + front.pivots; ++row)
+      slot(row) = Eigen::Map<const Number>(rows + Index{tree_->order[row]} * width);
   }
-  for (auto front = fronts_.rbegin(); front != fronts_.rend(); ++front) {
-    const Index count = std::ssize(front->rows);
-    for (Index j = 0; j < count; ++j) local(j) = x(front->rows[j]);
-    for (Index p = front->pivots - 1; p >= 0; --p) {
-      const double* upper = &factor_[front->panel + p * count];
-      // Four sums, which do not wait for each other.
-      std::array<Number, 4> sums = {local(p), Number::Zero(), Number::Zero(), Number::Zero()};
-      Index j = count;
-      if constexpr (kCount == 1) {
-        j = p + 1;
-        sums[1][0] =
-            -Eigen::Map<Vector>(gathered + j, count - j).dot(Eigen::Map<const Vector>(upper + j, count - j));
-      }
-      for (; j - 4 > p; j -= 4) {
-        for (Index k = 0; k < 4; ++k) sums[k] -= upper[j - 4 + k] * local(j - 4 + k);
-      }
-      while (--j > p) sums[0] -= upper[j] * local(j);
-      x(front->rows[p]) = local(p) =
-          inverse_pivots_[front->rows[p]] * (sums[0] + sums[1] + (sums[2] + sums[3]));
+  for (Index k = branch.first_slot; k < branch.room; ++k) slot(k).setZero();
+  for (const int below : branch.below) {
+    const FrontTree::Branch& other = tree_->branches[below];
+    for (Index k = other.first_slot; const int own : other.slots_above) slot(own) += slot(k++);
+  }
+  const auto local = [&](Index j) { return slot(branch.room + j); };
+  for (const int f : branch.fronts) {
+    const Front& front = tree_->fronts[f];
+    const Index stride = front.stride(), count = front.width();
+    for (Index j = 0; j < count; ++j) local(j) = slot(front.slots[j]);
+    for (Index j = count; j < stride; ++j) local(j).setZero();
+    for (Index top = 0; top < front.pivots; top += kBlock) {
+      const double *lower = Lower(front) + top * stride, *inverse = &inverse_pivots_[front.rows[top]];
+      WithPivots(front.pivots - top, [&]<int kPivots>(std::integral_constant<int, kPivots>) {
+        std::array<Number, kPivots> y;
+        for (Index p = 0; p < kPivots; ++p) {
+          y[p] = inverse[p] * local(top + p);
+          for (Index j = p + 1; j < kBlock; ++j) local(top + j) -= lower[p * stride + top + j] * y[p];
+        }
+        for (Index j = top + kBlock; j < stride; j += kCount == 1 ? kBlock : 1) {
+          if constexpr (kCount == 1) {
+            Block sum = BlockAt(local(j).data());
+            for (Index p = 0; p < kPivots; ++p) sum -= y[p][0] * BlockAt(lower + p * stride + j);
+            BlockAt(local(j).data()) = sum;
+          } else {
+            Number sum = local(j);
+            for (Index p = 0; p < kPivots; ++p) sum -= lower[p * stride + j] * y[p];
+            local(j) = sum;
+          }
+        }
+      });
+    }
+    for (Index j = 0; j < count; ++j) slot(front.slots[j]) = local(j);
+  }
+}
+
+template <int kCount>
+void FrontalSolver::SubstituteBackward(int index, double* rows, int width) {
+  using Number = Eigen::Array<double, kCount, 1>;
+  const auto slot = [first = slots_.data()](Index k) { return Eigen::Map<Number>(first + kCount * k); };
+  const FrontTree::Branch& branch = tree_->branches[index];
+  const auto local = [&](Index j) { return slot(branch.room + j); };
+  for (auto f = branch.fronts.rbegin(); f != branch.fronts.rend(); ++f) {
+    const Front& front = tree_->fronts[*f];
+    const Index stride = front.stride(), count = front.width();
+    for (Index j = 0; j < count; ++j) local(j) = slot(front.rows[j]);
+    for (Index j = count; j < stride; ++j) local(j).setZero();
+    for (Index top = FrontTree::Padded(front.pivots) - kBlock; top >= 0; top -= kBlock) {
+      const double* upper = Upper(front) + top * stride;
+      WithPivots(front.pivots - top, [&]<int kPivots>(std::integral_constant<int, kPivots>) {
+        using Sum = std::conditional_t<kCount == 1, Block, Number>;
+        std::array<Sum, kPivots> sums;
+        sums.fill(Sum::Zero());
+        for (Index j = top + kBlock; j < stride; j += kCount == 1 ? kBlock : 1) {
+          for (Index p = 0; p < kPivots; ++p) {
+            if constexpr (kCount == 1) {
+              sums[p] += BlockAt(upper + p * stride + j) * BlockAt(local(j).data());
+            } else {
+              sums[p] += upper[p * stride + j] * local(j);
+            }
+          }
+        }
+        for (Index p = kPivots - 1; p >= 0; --p) {
+          Number x = local(top + p);
+          if constexpr (kCount == 1) {
+            x -= sums[p].sum();
+          } else {
+            x -= sums[p];
+          }
+          for (Index j = kBlock - 1; j > p; --j) x -= upper[p * stride + top + j] * local(top + j);
+          const int row = front.rows[top + p];
+          x *= inverse_pivots_[row];
+          slot(row) = local(top + p) = x;
+          Eigen::Map<Number>(rows + Index{tree_->order[row]} * width) = x;
+        }
+      });
     }
   }
-  for (Index i = 0; i < size; ++i) View(rows + Index{order_[i]} * width) = x(i);
+  ForEachInParallel(std::ssize(branch.below),
+                    [&](Index k) { SubstituteBackward<kCount>(branch.below[k], rows, width); });
 }
 
 void FrontalSolver::Solve(double* rows, int width, int count) {
-  if (width == 1) return Substitute<Eigen::Array<double, 1, 1>>(rows, width);
-  for (int first = 0; first < count; first += 4) Substitute<Eigen::Array4d>(rows + first, width);
+  const auto substitute = [&]<int kCount>(int first) {
+    slots_.resize(std::max(slots_.size(), size_t{kCount} * tree_->slot_count));
+    SubstituteForward<kCount>(0, rows + first, width);
+    SubstituteBackward<kCount>(0, rows + first, width);
+  };
+  if (width == 1) return substitute.operator()<1>(0);
+  int first = 0;
+  for (; count - first > 4; first += 8) substitute.operator()<8>(first);
+  if (first < count) substitute.operator()<4>(first);
 }
 
 }  // namespace matident

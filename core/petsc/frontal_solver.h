@@ -3,11 +3,12 @@
 #include <span>
 #include <vector>
 
-#include "core/petsc/sparse_solver.h"
+#include "core/base/matrix.h"
+#include "core/petsc/front_tree.h"
 
 namespace matident {
 
-// Multifrontal elimination without pivoting, for the small matrices of 1D and 2D models on one rank.
+// Multifrontal elimination without pivoting, for small matrices on one rank and its threads.
 //
 // A fit factorises and solves such a matrix thousands of times. Its fronts have a few dozen rows, where the
 // calls and copies of PETSc's packages cost several times the arithmetic. The pattern must be symmetric.
@@ -25,32 +26,32 @@ class FrontalSolver {
   void Solve(double* rows, int width, int count);
 
  private:
-  // Rows that are eliminated together, and the later ones that they touch.
-  struct Front {
-    int pivots = 0;
-    std::vector<int> rows;  // Ascending, from the pivots on.
-    std::vector<int> children;
-    std::vector<int> in_parent;  // The position of each later row in the parent.
-    size_t panel = 0;            // Where its rows of U start in `factor_`, and those of L' after `lower_`.
-    std::vector<double> update;  // What it adds to the later rows, until the parent takes it.
-  };
+  using Front = FrontTree::Front;
 
-  void FindFronts(const SparsePattern& pattern, const std::vector<int>& position);
-  void AddUpdate(Front& child, Front& parent);
+  // `updates` has for each front what it adds to the later rows, until its parent takes that.
+  bool FactorizeBranch(int branch, std::span<const double> values, std::span<Vector> updates);
+  bool Eliminate(int front, std::span<const double> values, std::span<Vector> updates);
+  void AddToPanel(const Front& child, const Vector& update, const Front& parent);
+  void AddToUpdate(const Front& child, const Vector& update, const Front& parent, Vector& sum) const;
+  bool EliminatePivots(const Front& front);
   // `original` is its entry before any elimination.
   bool IsSound(double pivot, double original) const;
-  bool Eliminate(Front& front);
-  template <typename Number>
-  void Substitute(double* rows, int width);
+  double* Upper(const Front& front) { return &factor_[front.panel]; }
+  // L', which is not divided by the pivots.
+  double* Lower(const Front& front) {
+    return Upper(front) + (symmetric_ ? 0 : front.pivots * front.stride());
+  }
 
-  std::vector<int> order_;
+  // Of `kCount` numbers in each row.
+  template <int kCount>
+  void SubstituteForward(int branch, const double* rows, int width);
+  template <int kCount>
+  void SubstituteBackward(int branch, double* rows, int width);
+
   Form form_;
   bool symmetric_;
-  std::vector<Front> fronts_;
-  size_t lower_ = 0;            // Zero for a symmetric matrix, whose L' is its U.
-  std::vector<double> factor_;  // L' is not divided by the pivots.
-  std::vector<long> targets_;   // Of each value in `factor_`, or -1.
-  std::vector<double> inverse_pivots_, scaled_, work_;
+  std::shared_ptr<const FrontTree> tree_;  // Copies share it.
+  std::vector<double> factor_, inverse_pivots_, slots_;
 };
 
 }  // namespace matident

@@ -11,11 +11,11 @@ namespace matident {
 namespace {
 
 bool SuitsFrontalSolver(const RowLayout& layout, size_t entries) {
-  // More rows, or the longer ones of a 3D mesh, make large fronts, which suit the packages.
-  constexpr int kMostRows = 100000;
-  constexpr size_t kMostEntriesPerRow = 50;
-  return layout.communicator().size() == 1 && layout.size() <= kMostRows &&
-         entries <= kMostEntriesPerRow * layout.size();
+  // More rows make large fronts, which suit the packages. The long rows of a 3D mesh do so sooner.
+  constexpr int kMostRows = 100000, kMostLongRows = 8000;
+  constexpr size_t kMostEntriesOfShortRow = 50;
+  const bool has_long_rows = entries > kMostEntriesOfShortRow * layout.size();
+  return layout.communicator().size() == 1 && layout.size() <= (has_long_rows ? kMostLongRows : kMostRows);
 }
 
 }  // namespace

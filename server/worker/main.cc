@@ -12,6 +12,7 @@
 #include "core/job/run/previews.h"
 #include "core/job/run/run_job.h"
 #include "core/petsc/runtime.h"
+#include "core/petsc/threads.h"
 #include "core/process/memory_limit.h"
 #include "server/worker/daemon_host.h"
 #include "server/worker/failure.h"
@@ -38,6 +39,7 @@ void Work(const Endpoint& daemon, const std::string& token) {
   DaemonHost host(daemon, token, Communicator::World());
   const double memory = host.assignment().memory_bytes();
   LimitMemory(memory / Communicator::World().size());
+  if (!host.assignment().spec().has_ranks()) SetThreadCount(UsefulCores());
   v1::Result result;
   try {
     host.CatchUp();

@@ -26,15 +26,21 @@ std::unique_ptr<Model> MakeContinuumModel(const ModelRequest& request, const Com
   const Body& body = request.setup.continuum().body;
   if (communicator.size() > body.mesh->cells.size())
     RefuseKey("ranks", "the mesh has fewer cells than that. Use fewer ranks.");
-  std::unique_ptr<Material> material = MakeMaterial(request.experiment().material);
+  const MaterialDescription& description = request.experiment().material;
+  const MaterialMaker make = [&] {
+    std::unique_ptr<Material> solid = MakeMaterial(description);
+    if (!body.porous) return solid;
+    return MakeMixtureMaterial(std::move(solid), PermeabilityOf(request.job.spec()), body.kinematics);
+  };
+  std::unique_ptr<Material> material = make();
   const Solving solving = SolvingOf(request.solver().linear(), body, *material);
   // A filter changes the parameters during a run, and the integral method lets the equations yield.
   const Method& method = request.job.method();
-  if (method.exact_model && !method.sequential && IsSeparable(continuum, request.experiment().material))
-    return MakeSeparableSolid(std::move(continuum), request.experiment().material, communicator, solving);
-  if (body.porous)
-    material = MakeMixtureMaterial(std::move(material), PermeabilityOf(request.job.spec()), body.kinematics);
-  return MakeContinuum(std::move(continuum), std::move(material), communicator, solving);
+  if (method.exact_model && !method.sequential && IsSeparable(continuum, description))
+    return MakeSeparableSolid(std::move(continuum), description, communicator, solving);
+  // A user's routine has one process, which answers one call at a time.
+  const MaterialMaker copy = description.info.opaque ? nullptr : make;
+  return MakeContinuum(std::move(continuum), std::move(material), communicator, solving, copy);
 }
 
 double StrainOfBody(const ResolvedExperiment& /*experiment*/, const ExperimentSetup& setup,
