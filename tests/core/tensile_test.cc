@@ -22,11 +22,12 @@ class Tensile : public JobText {
 
   struct Record {
     double first_stress = 4, last_plastic = 0.3, last_stress = 150, removal = 0.06;
+    unsigned seed = 1;
   };
 
   // The extensometer starts off zero, and stands still once it is off.
   void Write(const Record& record) {
-    std::mt19937 random(1);
+    std::mt19937 random(record.seed);
     std::normal_distribution<double> noise;
     std::string table = "time,force,strain,travel,width\n";
     double gauge = 0;
@@ -82,6 +83,20 @@ TEST_F(Tensile, GivesItsStandardValuesAndItsLaw) {
   ASSERT_GT(curve.true_stress_size(), 10);
   for (int k = 0; k < curve.true_stress_size(); ++k)
     EXPECT_NEAR(curve.true_stress(k) / FlowStress(curve.plastic_strain(k)), 1, 0.003);
+}
+
+TEST_F(Tensile, TheErrorBarOfTheModulusMatchesItsScatter) {
+  constexpr unsigned kDraws = 12;
+  double sum = 0, squares = 0, deviations = 0;
+  for (unsigned seed = 1; seed <= kDraws; ++seed) {
+    Write({.seed = seed});
+    const v1::Estimate modulus = EstimateOf(Job(job_).Fit(), "E");
+    sum += modulus.value();
+    squares += modulus.value() * modulus.value();
+    deviations += modulus.std_dev();
+  }
+  const double scatter = std::sqrt((squares - sum * sum / kDraws) / (kDraws - 1));
+  EXPECT_NEAR(scatter / (deviations / kDraws), 1, 0.5);
 }
 
 TEST_F(Tensile, TheJobOverrulesWhatIsFound) {

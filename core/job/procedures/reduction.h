@@ -38,6 +38,8 @@ class Reduction {
   void Warn(const std::string& code, const std::string& message);
 
   Scales scales;
+  // The standard deviation of the elastic line's slope, over that slope, if the line has set the origin.
+  std::optional<double> doubt_of_modulus;
   double first_plastic_strain = 0;  // Of the rows that are compared.
 
  private:

@@ -198,6 +198,8 @@ class TensileReading {
   // A fixed modulus takes the place of the record's, which leaves the plastic strain as it was.
   void AddModulus() {
     modulus_ = fixed_modulus_.value_or(line_.modulus);
+    if (!given_.has_toe() && std::isfinite(line_.relative_deviation))
+      out_.doubt_of_modulus = line_.relative_deviation;
     const bool own = HasExtensometer() || given_.has_compliance();
     if (!own) {
       const double compliance = (1 / line_.modulus - 1 / modulus_) * given_.parallel_length() / area_;

@@ -18,6 +18,7 @@
 #include "core/job/run/assemble.h"
 #include "core/job/run/checks/neck_check.h"
 #include "core/job/run/correction_fit.h"
+#include "core/job/run/elastic_line.h"
 #include "core/job/run/error_bars.h"
 #include "core/job/run/flow_curve.h"
 #include "core/job/run/plan.h"
@@ -142,6 +143,7 @@ v1::Result RunFit(const ResolvedJob& valid, const JobData& data, const Communica
   error_bars.AddDiscretization();
   if (findings.suspects.empty()) error_bars.AddProfiles();
   AddSuspectSource(findings.suspects, outcome);
+  AddElasticLineSource(fit, outcome);
   outcome.standard_tests = StandardTestsOf(job, outcome.Values(parameters));
   std::deque<Experiment> kept;
   Validate(fit, data, host, kept, outcome);

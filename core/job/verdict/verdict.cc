@@ -36,6 +36,7 @@ std::pair<std::string, std::string> WordsFor(const std::string& source) {
         "If the load is smooth between its samples, give it 'interpolation: band_limited'. Else sample it "
         "faster."}},
       {"load_noise", {"the load's noise", "Sample the load faster, or with a finer sensor."}},
+      {"elastic_line", {"the scatter about the elastic line", ""}},
       {"mesh", {"the mesh", "Refine the mesh."}},
       {"time_step", {"the time steps", "Lower 'solver.time_tolerance'."}}};
   if (known.contains(source)) return known.at(source);

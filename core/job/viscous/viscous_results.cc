@@ -1,5 +1,7 @@
 #include "core/job/viscous/viscous_results.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <numbers>
 
