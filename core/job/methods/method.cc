@@ -6,6 +6,7 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/job/spec/resolved_job.h"
+#include "core/job/spec/weights.h"
 
 namespace matident {
 namespace {
@@ -59,13 +60,11 @@ void CheckMethodModels(const ResolvedJob& job) {
             Enumerate(nouns, "or"), Join(MethodNames(fits_all)));
 }
 
-// These rules give weights, and no noise.
 void CheckNoiseRules(const ResolvedJob& job) {
   if (!job.method().needs_noise) return;
   for (int e = 0; e < job.spec().experiments_size(); ++e) {
     for (int m = 0; m < job.spec().experiments(e).measure_size(); ++m) {
-      const v1::NoiseRule rule = job.spec().experiments(e).measure(m).noise().rule();
-      if (rule != v1::NOISE_RULE_HARTMANN_GILBERT && rule != v1::NOISE_RULE_MEAN_MAGNITUDE) continue;
+      if (!IsWeightedByRule(job.spec().experiments(e).measure(m))) continue;
       RefuseKey(MeasureKey(e, m) + ".noise",
                 "needs 'method: {}'. This one weighs by the noise: give a number, or remove the key.",
                 Join(MethodNames([](const Method& method) { return !method.needs_noise; }), "' or '"));

@@ -7,6 +7,7 @@
 
 #include "core/base/text.h"
 #include "core/estimate/residuals/model_error.h"
+#include "core/job/spec/weights.h"
 #include "core/job/verdict/grade.h"
 
 namespace matident {
@@ -78,16 +79,9 @@ std::vector<double> CrowdingOf(Experiment& experiment, const ChannelOutcome& cha
 }
 
 bool Reweights(const ResolvedJob& job, std::span<const ChannelOutcome> channels) {
-  // A paper's own weights stay, and so does a filter that forgets. mCRE weighs by the noise, and lets the law
-  // yield.
-  const auto by_rule = [](const ChannelOutcome& channel) {
-    return channel.channel->rule == NoiseRule::kMeanMagnitude ||
-           channel.channel->rule == NoiseRule::kHartmannGilbert;
-  };
   const v1::Solver& solver = job.spec().solver();
   if (solver.has_reweight() && !solver.reweight()) return false;
-  if (!job.method().runs_forward || job.drifts()) return false;
-  return std::ranges::none_of(channels, by_rule) && std::ranges::any_of(channels, HasModelError);
+  return AllowsReweighting(job) && std::ranges::any_of(channels, HasModelError);
 }
 
 }  // namespace
