@@ -13,6 +13,7 @@
 #include "core/job/data/alignment.h"
 #include "core/job/models/setup.h"
 #include "core/job/procedures/reduction.h"
+#include "core/job/spec/unused_keys.h"
 #include "core/job/spec/validate.h"
 
 namespace matident {
@@ -45,6 +46,7 @@ class JobReview {
         Section("\nLeft out", left_out_.empty() ? std::vector<std::string>{"nothing"} : left_out_);
     for (const v1::Warning& warning : found.warnings()) text += "\n" + Wrap("Warning: " + warning.message());
     for (const std::string& doubt : doubts_) text += "\n" + Wrap("Warning: " + doubt);
+    for (const std::string& unused : UnusedKeys(job_)) text += "\n" + Wrap("Warning: " + unused);
     return text;
   }
 

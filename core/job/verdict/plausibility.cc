@@ -6,6 +6,7 @@
 
 #include "core/base/text.h"
 #include "core/job/models/model_maker.h"
+#include "core/job/spec/unused_keys.h"
 #include "core/job/verdict/warnings.h"
 
 namespace matident {
@@ -133,6 +134,7 @@ bool IsAuxetic(const Estimate& estimate) {
 void WarnOfImplausibles(const ResolvedJob& job, std::span<const ExperimentSetup> setups,
                         const Outcome& outcome, v1::Result& result) {
   const v1::JobSpec& spec = job.spec();
+  for (const std::string& sentence : UnusedKeys(job)) Warn(result, "unused_key", sentence);
   if (!spec.unchecked().empty()) {
     Warn(result, "unchecked_guess",
          fmt::format("The job still has guesses that are marked CHECK, and the values are only as right as "
