@@ -39,6 +39,8 @@ int InitCommand(const Arguments& arguments) {
   const std::string name = Printable(path.string());
   if (path != "-" && std::filesystem::exists(path))
     throw InputError(name + " exists. Choose another --output.");
+  if (arguments.laws.size() > 1)
+    throw InputError("a job has one --material. 'matident identify' ranks several.");
   Survey survey = SurveyFiles(arguments.files);
   const Statements given = StatementsOf(arguments);
   const TestSet tests = UnderstandFiles(survey, given);

@@ -46,6 +46,7 @@ Statements StatementsOf(const Arguments& arguments) {
       .columns =
           PairsOf(arguments.column_roles, "--column", "ROLE=COLUMN, as in force=Load", FreeSide::kValue)};
   RequireKnownRoles(given.columns, "--column");
+  given.names_law = !arguments.laws.empty();
   given.spring_constant = SizeOf(arguments, "--spring-constant");
   if (const auto tool = arguments.sizes.find("--tool"); tool != arguments.sizes.end())
     given.tool = ParseTool(tool->second, "--tool");

@@ -1,8 +1,7 @@
 // What test a table records, and what each of its columns is taken for.
 #pragma once
 
-#include <map>
-
+#include "client/draft/curve_columns.h"
 #include "client/draft/survey.h"
 #include "matident/v1/job.pb.h"
 
@@ -21,9 +20,6 @@ struct CurveChannel {
   std::vector<double> Values() const;
 };
 
-// The columns that a user has named: by "force", "travel", "stress" or "strain".
-using NamedColumns = std::map<std::string, std::string>;
-
 // It points into the survey.
 struct TestCurve {
   enum class Course { kRamp, kCycles, kRelaxation, kCreep, kModuli };
@@ -34,6 +30,7 @@ struct TestCurve {
   bool test_is_named = false, compresses = false;
   // Then its travel and its force are positive into the specimen, and it has no `test`.
   bool indents = false;
+  bool has_approach = false;  // The tool has come a way before it touches.
   Course course = Course::kRamp;
   const TableColumn *time = nullptr, *temperature = nullptr, *crosshead = nullptr;
   CurveChannel motion, force;      // A strain or a travel, and a stress or a force.

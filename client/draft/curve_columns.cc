@@ -125,6 +125,13 @@ std::vector<const TableColumn*> BestColumns(const Table& table, const std::strin
   return best;
 }
 
+std::vector<const TableColumn*> ColumnsFor(const Table& table, const std::string& role,
+                                           const NamedColumns& named) {
+  if (!named.contains(role)) return BestColumns(table, role);
+  const TableColumn* column = table.Find({named.at(role)});
+  return column == nullptr ? std::vector<const TableColumn*>() : std::vector{column};
+}
+
 std::vector<std::pair<std::string, const TableColumn*>> ModulusColumns(const Table& table, bool dynamic) {
   std::vector<std::pair<std::string, const TableColumn*>> found;
   const auto add = [&](const char* key, const Dimension& dimension, const auto& is_named) {

@@ -1,6 +1,7 @@
 // What a table's columns are, by their names and units.
 #pragma once
 
+#include <map>
 #include <string>
 #include <string_view>
 
@@ -20,6 +21,11 @@ const TableColumn* TwinAlongY(const Table& table, const TableColumn& column);
 
 // All that suit a "strain", a "travel", a "stress" or a "force" best.
 std::vector<const TableColumn*> BestColumns(const Table& table, const std::string& role);
+// The columns that a user has named, by those roles.
+using NamedColumns = std::map<std::string, std::string>;
+// The best, unless the user has named one. Then it is that one, or none.
+std::vector<const TableColumn*> ColumnsFor(const Table& table, const std::string& role,
+                                           const NamedColumns& named);
 
 // Each with its key in a job: those over frequency if `dynamic`, and else one over time.
 std::vector<std::pair<std::string, const TableColumn*>> ModulusColumns(const Table& table, bool dynamic);

@@ -84,11 +84,8 @@ void DraftPoint(const TestSet& tests, const Statements& given, bool incompressib
   job.Guess("    test: " + EnumWord(tests.curves[0].test), DoubtOfTest(tests.curves[0]));
   if (incompressible)
     job.Line("    incompressible: true", "as a stand-in for a lateral strain, which is not measured");
-  if (std::ranges::any_of(tests.curves, [](const TestCurve& curve) { return curve.force.key == "force"; }))
-    job.Size("    area", given.area, 1);
-  if (std::ranges::any_of(tests.curves,
-                          [](const TestCurve& curve) { return curve.motion.key == "displacement"; }))
-    job.Size("    gauge_length", given.gauge_length, 100);
+  if (tests.needs_area()) job.Size("    area", given.area, 1);
+  if (tests.needs_gauge_length()) job.Size("    gauge_length", given.gauge_length, 100);
 }
 
 void DraftCurves(const TestSet& tests, const Statements& given, const LawForm& form, DraftText& job) {

@@ -78,11 +78,24 @@ std::optional<double> SlackLevelOf(std::span<const ShapeRow> rows) {
   return rest_of_way > kLeastMotion && stays ? std::optional(kNothing) : std::nullopt;
 }
 
+// Whether the force goes below `level` little by little, after the travel has stopped.
+bool RelaxesBelow(std::span<const ShapeRow> rows, double level) {
+  // A travel that goes on crosses the band in that fraction of its time, which is far less than the hold.
+  constexpr double kBand = 0.02, kLeastHold = 0.05, kLeastBreak = 0.2;
+  const auto stop = std::ranges::find_if(rows, [](const ShapeRow& row) { return row.motion > 1 - kBand; });
+  const auto gone = std::find_if(stop, rows.end(), [&](const ShapeRow& row) { return row.force < level; });
+  if (gone == stop || gone == rows.end()) return false;
+  const bool is_held = gone->time - stop->time > kLeastHold * (stop->time - rows[0].time);
+  const bool is_sudden = std::prev(gone)->force - gone->force > kLeastBreak;
+  return is_held && !is_sudden;
+}
+
 std::string DoubtOfEnds(std::span<const ShapeRow> rows) {
   // Fractions of the peaks: what noise hardly reaches, and what would move a modulus by as much.
   constexpr double kNothing = 0.02, kNotable = 0.05;
   const ShapeRow &first = rows.front(), &last = rows.back();
-  if (last.motion > 1 - kNotable && last.force < kNotable)
+  const bool ends_without_force = last.motion > 1 - kNotable && last.force < kNotable;
+  if (ends_without_force && !RelaxesBelow(rows, kNotable))
     return "the specimen seems to break, so the last rows need a 'leave_out'";
   if (std::abs(first.motion) < kNothing && first.force > kNotable)
     return "the force begins above zero, so it needs a 'preload' or an 'offset'";

@@ -13,10 +13,9 @@ namespace {
 CurveChannel ForceOf(const Survey& survey, const Statements& given, TestSet& tests) {
   CurveChannel force{"force"};
   for (const Survey::File& file : survey.tables) {
-    std::vector<const TableColumn*> best = BestColumns(file.table, "force");
-    if (given.columns.contains("force")) best = {file.table.Find({given.columns.at("force")})};
+    const std::vector<const TableColumn*> best = ColumnsFor(file.table, "force", given.columns);
     const std::string name = Printable(file.path.string());
-    if (best.empty() || best[0] == nullptr || force) {
+    if (best.empty() || force) {
       tests.unused.push_back(name +
                              (force ? ": another table has the force." : ": no column is known as a force."));
       continue;

@@ -34,9 +34,6 @@ double ComplianceOf(const Statements& given) {
 struct Indent {
   FirstContact contact;
   double depth, force;  // The largest.
-
-  // The tool has come a way before it touches.
-  bool has_approach() const { return contact.travel > 0.02 * depth; }
 };
 
 Indent IndentOf(const TestCurve& curve, const Statements& given) {
@@ -94,17 +91,18 @@ void ReadIndentations(const Statements& given, TestSet& tests) {
     tests.questions.push_back(
         {"What is the cantilever's spring constant, in N/m? Give 0 if the travel is that of its tip.",
          "--spring-constant", "", "N/M"});
-  if (!given.tool) return;
   // A punch of the radius a bears about 2 a E d. Tabor's strain under a ball is about 0.4 d / a.
   std::vector<double> moduli;
-  for (const TestCurve& curve : tests.curves) {
+  for (TestCurve& curve : tests.curves) {
+    constexpr double kLeastApproach = 0.02;  // As a fraction of the depth.
     const Indent indent = IndentOf(curve, given);
-    if (!(indent.depth > 0)) continue;
+    curve.has_approach = indent.contact.travel > kLeastApproach * indent.depth;
+    if (!given.tool || !(indent.depth > 0)) continue;
     const double radius = ProfileOf(*given.tool).RadiusAt(indent.depth);
     moduli.push_back(indent.force / (2 * radius * indent.depth));
     tests.strain = std::max(tests.strain, 0.4 * indent.depth / radius);
   }
-  tests.modulus = Median(moduli);
+  if (given.tool) tests.modulus = Median(moduli);
 }
 
 std::vector<std::string> GuessesOfIndentations(const TestSet& tests, const Statements& given) {
@@ -112,9 +110,8 @@ std::vector<std::string> GuessesOfIndentations(const TestSet& tests, const State
   if (!given.thickness)
     guesses.emplace_back(
         "The specimen is taken as a half-space. --thickness makes it a layer on a rigid base.");
-  const auto approaches = [&](const TestCurve& curve) { return IndentOf(curve, given).has_approach(); };
   guesses.emplace_back(
-      std::ranges::any_of(tests.curves, approaches)
+      std::ranges::any_of(tests.curves, &TestCurve::has_approach)
           ? "The tool starts above the specimen, so the point of contact and the force's baseline are fitted."
           : "The tool is taken to touch in the first row.");
   return guesses;
@@ -132,14 +129,13 @@ void DraftIndenter(const Statements& given, bool incompressible, DraftText& job)
 }
 
 void DraftDepthAndForce(const TestCurve& curve, const Statements& given, DraftText& job) {
-  const bool has_approach = IndentOf(curve, given).has_approach();
-  std::string corrections = has_approach ? ", slack: fit" : "";
+  std::string corrections = curve.has_approach ? ", slack: fit" : "";
   if (ComplianceOf(given) > 0) corrections += fmt::format(", compliance: {:.6g}", ComplianceOf(given));
   std::string doubt = DraftText::DoubtOf(curve.motion);
   if (!given.spring_constant && MayBend(curve)) doubt = "add the cantilever's 'compliance', in mm/N";
   job.Guess("    load: {depth: " + DraftText::Signal(curve.motion, true, corrections) + "}", doubt);
   job.Guess("    measure: {force: " +
-                DraftText::Signal(curve.force, false, has_approach ? ", offset: fit" : "") + "}",
+                DraftText::Signal(curve.force, false, curve.has_approach ? ", offset: fit" : "") + "}",
             DraftText::DoubtOf(curve.force));
 }
 

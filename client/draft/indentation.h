@@ -12,7 +12,8 @@ std::optional<v1::Tool> ParseTool(const std::string& text, const std::string& or
 // By the names of its file, its folder and its travel, or by the units of a microscope.
 bool LooksIndented(const TestCurve& curve);
 
-// Asks for the tool, and with it gives the tests their modulus and their strain.
+// Finds which curves have an approach. Asks for the tool, and with it gives the tests their modulus and their
+// strain.
 void ReadIndentations(const Statements& given, TestSet& tests);
 std::vector<std::string> GuessesOfIndentations(const TestSet& tests, const Statements& given);
 

@@ -63,7 +63,7 @@ std::string Drafter::Draft(const LawForm& form, bool comments) const {
   tests.curves.empty() ? DraftSolid(survey, given, job)
                        : DraftPoint(tests, given, !AssumedPoissonRatio(form), job);
   const std::string material = "  material: " + form.Yaml();
-  if (tests.family || tests.field) {
+  if (given.names_law || tests.family || tests.field) {
     job.Line(material, "'matident materials' lists the laws");
   } else {
     job.Guess(material, "nothing tells the kind of material. 'matident materials' lists the laws");

@@ -38,7 +38,9 @@ void DraftFrames(const Survey& survey, const Statements& given, DraftText& job) 
   } else if (!first.dialect.frame_time && !survey.tables.empty()) {
     job.Guess("        time: 1", "of the frame");
   }
-  if (IsPixelUnit(UsualColumn(first, "x")->unit)) job.Size("        pixel_size", given.pixel_size, 0.05);
+  const bool is_scaled = given.pixel_size && TakesPixelSize(survey);
+  if (is_scaled || IsPixelUnit(UsualColumn(first, "x")->unit))
+    job.Size("        pixel_size", given.pixel_size, 0.05);
   if (survey.mesh && (survey.mesh->dimension == 3 || !LiesOn(first, *survey.mesh)))
     job.Line("        align: outline", "the points are not in the mesh's coordinates");
   if (survey.frames.size() > 1)
@@ -80,8 +82,8 @@ void DraftGrips(const Survey& survey, const Mesh& mesh, const Statements& given,
   const auto [held, pulled] = std::ranges::minmax(ends);
   const Table none;
   const Table& table = survey.tables.empty() ? none : survey.tables[0].table;
-  std::vector<const TableColumn*> forces = BestColumns(table, "force");
-  const std::vector<const TableColumn*> travels = BestColumns(table, "travel");
+  std::vector<const TableColumn*> forces = ColumnsFor(table, "force", given.columns);
+  const std::vector<const TableColumn*> travels = ColumnsFor(table, "travel", given.columns);
   const std::string doubt = forces.size() == 1 ? "" : "the force";
   const auto reach = [](const TableColumn& column) { return std::abs(SignedChange(column.values)); };
   if (forces.empty() && !table.columns.empty())

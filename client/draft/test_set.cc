@@ -5,6 +5,7 @@
 #include "client/draft/curve_columns.h"
 #include "client/draft/field_test.h"
 #include "client/draft/indentation.h"
+#include "client/draft/unused_flags.h"
 #include "client/meshing/point_mesh.h"
 #include "core/base/error.h"
 #include "core/base/robust.h"
@@ -68,13 +69,9 @@ void ReadCurves(const Survey& survey, const Statements& given, TestSet& tests) {
 }
 
 void AskForSizes(const Statements& given, TestSet& tests) {
-  const auto any_has = [&](CurveChannel TestCurve::*channel, const char* key) {
-    return std::ranges::any_of(tests.curves,
-                               [&](const TestCurve& curve) { return (curve.*channel).key == key; });
-  };
-  if (any_has(&TestCurve::force, "force") && !given.area)
+  if (tests.needs_area() && !given.area)
     tests.questions.push_back({"What is the specimen's cross-section, in mm²?", "--area", "", "MM2"});
-  if (any_has(&TestCurve::motion, "displacement") && !given.gauge_length)
+  if (tests.needs_gauge_length() && !given.gauge_length)
     tests.questions.push_back(
         {"Over which length is the travel measured, in mm?", "--gauge-length", "", "MM"});
 }
@@ -139,6 +136,16 @@ double RateOf(const TestCurve& curve) { return curve.duration > 0 ? curve.peak_m
 bool AreWithin(double a, double b, double factor) { return std::max(a, b) <= factor * std::min(a, b); }
 
 }  // namespace
+
+bool TestSet::needs_area() const {
+  return !indents() &&
+         std::ranges::any_of(curves, [](const TestCurve& curve) { return curve.force.key == "force"; });
+}
+
+bool TestSet::needs_gauge_length() const {
+  return !indents() && std::ranges::any_of(
+                           curves, [](const TestCurve& curve) { return curve.motion.key == "displacement"; });
+}
 
 bool TestSet::Has(TestCurve::Course course) const {
   return std::ranges::count(curves, course, &TestCurve::course) > 0;
@@ -216,10 +223,16 @@ std::vector<std::string> TestSet::Guesses(const Statements& given) const {
   return guesses;
 }
 
+bool TakesPixelSize(const Survey& survey) {
+  if (survey.frames.empty()) return false;
+  const std::string& unit = UsualColumn(survey.first_frame, "x")->unit;
+  return unit.empty() || IsPixelUnit(unit);
+}
+
 v1::DataSource FramesOf(const Survey& survey, const Statements& given) {
   v1::DataSource source;
   source.set_frames(PatternOf(survey.frames).string());
-  if (given.pixel_size) source.set_pixel_size(*given.pixel_size);
+  if (given.pixel_size && TakesPixelSize(survey)) source.set_pixel_size(*given.pixel_size);
   return source;
 }
 
@@ -228,8 +241,7 @@ TestSet UnderstandFiles(Survey& survey, const Statements& given) {
   if (given.tool && (given.test || survey.mesh || !survey.frames.empty()))
     throw InputError("--tool is for curves of force over depth, and goes with no --test, mesh or frames.");
   TestSet tests{.unused = survey.unused};
-  if (survey.mesh) return tests;
-  if (survey.frames.empty()) {
+  if (!survey.mesh && survey.frames.empty()) {
     ReadCurves(survey, given, tests);
     if (tests.indents()) {
       ReadIndentations(given, tests);
@@ -237,7 +249,7 @@ TestSet UnderstandFiles(Survey& survey, const Statements& given) {
       AskForSizes(given, tests);
       ReadMaterial(given, tests);
     }
-  } else {
+  } else if (!survey.mesh) {
     ReadFieldTest(survey, given, tests);
   }
   if (tests.Has(TestCurve::Course::kModuli)) tests.family = Family::kPolymer;
@@ -245,6 +257,7 @@ TestSet UnderstandFiles(Survey& survey, const Statements& given) {
   if (std::ranges::any_of(tests.curves, IsMetalInAnyUnit)) tests.family = Family::kMetal;
   if (given.family) tests.family = given.family;
   AskAboutColumns(tests);
+  std::ranges::copy(UnusedFlags(survey, tests, given), std::back_inserter(tests.unused));
   return tests;
 }
 

@@ -18,6 +18,7 @@ struct Statements {
   std::optional<Family> family;
   std::optional<v1::Tool> tool;
   std::optional<double> spring_constant;  // In N/m.
+  bool names_law = false;
 };
 
 // What no file tells. Its answer follows the `prefix` in the value of the flag.
@@ -38,7 +39,7 @@ struct FieldTest {
 struct TestSet {
   std::vector<TestCurve> curves;
   std::optional<FieldTest> field;
-  std::vector<std::string> unused;  // Each file that is left out, with the reason.
+  std::vector<std::string> unused;  // Each file or flag that is left out, with the reason.
   std::vector<Question> questions;
   std::vector<std::string> assumed_units;
 
@@ -49,6 +50,8 @@ struct TestSet {
   bool softens = false;
 
   bool indents() const { return !curves.empty() && curves[0].indents; }
+  bool needs_area() const;
+  bool needs_gauge_length() const;
   bool Has(TestCurve::Course course) const;
   // The curves repeat one test on several specimens.
   bool is_batch() const;
@@ -60,6 +63,8 @@ struct TestSet {
   std::vector<std::string> Guesses(const Statements& given) const;
 };
 
+// Whether it has frames in pixels, or without a unit.
+bool TakesPixelSize(const Survey& survey);
 // The entry of a job's data for the survey's frames, without their times.
 v1::DataSource FramesOf(const Survey& survey, const Statements& given);
 

@@ -173,6 +173,68 @@ TEST(Init, MarksWhatTheEndsOfARecordSuggest) {
   EXPECT_THAT(job_for("compression-mixed-signs.csv"), testing::Not(HasSubstr("CHECK: the force")));
 }
 
+TEST(Init, TellsAForceThatRelaxesToZeroFromABreak) {
+  // The travel is held from 1 s on.
+  const auto job_for = [](const std::function<double(double held)>& force) {
+    std::string text = "time [s],travel [mm],force [N]\n";
+    for (int row = 0; row <= 400; ++row) {
+      const double time = row / 20.0;
+      text += fmt::format("{},{},{}\n", time, std::min(time, 1.0), time < 1 ? time : force(time - 1));
+    }
+    const Scratch folder;
+    return Matident({"init", folder.Write("t.csv", text), "--output", "-"}).out;
+  };
+  EXPECT_THAT(job_for([](double held) { return std::exp(-held / 2); }),
+              testing::AllOf(HasSubstr("a relaxation test"), testing::Not(HasSubstr("seems to break"))));
+  EXPECT_THAT(job_for([](double held) { return held < 0.01 ? 1 : 0; }), HasSubstr("seems to break"));
+  EXPECT_THAT(job_for([](double held) { return held < 9 ? std::exp(-held / 20) : 0; }),
+              HasSubstr("seems to break"));
+}
+
+TEST(Init, MarksTheLawUnlessSomethingTellsTheMaterial) {
+  const auto job_for = [](std::vector<std::string> flags) {
+    flags.insert(flags.begin(),
+                 {"init", ProjectFile("examples/filled-rubber/uniaxial.csv"), "--output", "-"});
+    return Matident(flags).out;
+  };
+  const auto marks_the_law = HasSubstr("CHECK: nothing tells the kind of material");
+  EXPECT_THAT(job_for({}), marks_the_law);
+  for (const std::vector<std::string>& flags :
+       {std::vector<std::string>{"--area", "8", "--gauge-length", "25"},
+        {"--family", "rubber"},
+        {"--material", "yeoh"}})
+    EXPECT_THAT(job_for(flags), testing::AllOf(HasSubstr("yeoh"), testing::Not(marks_the_law))) << flags[0];
+}
+
+TEST(Init, UsesEachFlagOrSaysThatItDoesNot) {
+  const Scratch plate, unitless;
+  std::filesystem::copy(ProjectFile("examples/creep-plate/mesh.msh"), plate.path());
+  plate.Write("log.csv", "time,a,b\n0,0,0\n1,1,9\n");
+  std::filesystem::copy(plate.path(), unitless.path());
+  unitless.Write("frame_1.csv", "x,y,ux,uy\n1,1,0,0\n2,1,0,0\n1,2,0,0\n2,2,0,0\n");
+  for (const std::string& files : std::vector<std::string>{
+           ProjectFile("examples/dma-sweeps/sweeps.csv"), ProjectFile("examples/filled-rubber/uniaxial.csv"),
+           ProjectFile("examples/gel-indentation/data.csv"), plate.path(), unitless.path()}) {
+    const std::string plain = Matident({"init", files, "--output", "-"}).out;
+    std::vector<std::string> flags = {"--area=3",       "--gauge-length=3",    "--thickness=3", "--margin=3",
+                                      "--pixel-size=3", "--spring-constant=3", "--test=planar"};
+    if (!files.ends_with(".csv"))
+      flags.insert(flags.end(), {"--family=rubber", "--column=force=a", "--column=travel=a"});
+    for (const std::string& flag : flags) {
+      const Exit init = Matident({"init", files, "--output", "-", flag});
+      EXPECT_EQ(init.status, 0) << init.err;
+      EXPECT_NE(init.out, plain) << files << " " << flag;
+    }
+  }
+  const std::string job =
+      Matident({"init", plate.path(), "--output", "-", "--area=3", "--thickness=3", "--column=force=a"}).out;
+  EXPECT_THAT(
+      job, testing::AllOf(HasSubstr("# Not used: --area"), testing::Not(HasSubstr("Not used: --thickness")),
+                          HasSubstr("reaction: machine.a")));
+  EXPECT_THAT(Matident({"init", plate.path(), "--output", "-", "--material=yeoh", "--material=ogden"}).err,
+              HasSubstr("a job has one --material"));
+}
+
 TEST(Init, TakesALawThatRelaxesForARelaxationTest) {
   const Exit init =
       Matident({"init", ProjectFile("tests/data/faults/clock-whole-seconds.csv"), "--output", "-"});
