@@ -19,9 +19,14 @@ std::span<const ExportFormat> ExportFormats() {
   return kFormats;
 }
 
-const ExportFormat& FindFormat(const std::string& name) {
+std::vector<std::string> FormatNames() {
   std::vector<std::string> names;
   for (const ExportFormat& format : ExportFormats()) names.emplace_back(format.name);
+  return names;
+}
+
+const ExportFormat& FindFormat(const std::string& name) {
+  const std::vector<std::string> names = FormatNames();
   if (const std::optional<size_t> index = FindName(names, name)) return ExportFormats()[*index];
   throw InputError(fmt::format("{} is not a format. {}", Quoted(name), Suggest(name, names)));
 }

@@ -16,6 +16,7 @@ struct ExportFormat {
 };
 
 std::span<const ExportFormat> ExportFormats();
+std::vector<std::string> FormatNames();
 // Throws InputError.
 const ExportFormat& FindFormat(const std::string& name);
 

@@ -17,7 +17,7 @@ inline constexpr int kExitNotConverged = 3;
 struct Arguments {
   std::string subject;  // The job file, the job's id, the file to inspect, or a law.
   std::string server, profile;
-  bool json = false;
+  bool json = false, verbose = false;
   std::string data_dir;
   std::string method;
   std::string ranks;

@@ -105,7 +105,9 @@ class IdentifyRun {
       json.update(Json::parse(SearchJson(found, guesses_, tests_.strain, false)));
       Print(json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
     } else {
-      Print(RenderSearch(found, tests_.strain) + RenderResult(result));
+      for (const std::string& note : found.notes) Print(Wrap(Printable(note)));
+      const Detail detail = DetailOf(arguments_);
+      Print("\n" + RenderResult(result, detail, RenderSearch(found, tests_.strain, detail)));
     }
     if (!arguments_.job_file.empty()) SaveJob(found.chosen.spec);
     const size_t exports = arguments_.exports.size();

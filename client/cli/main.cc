@@ -2,6 +2,7 @@
 #include <CLI/CLI.hpp>
 #include <cstdio>
 
+#include "client/cards/formats.h"
 #include "client/cli/commands.h"
 #include "client/cli/completion.h"
 #include "client/cli/documents.h"
@@ -44,10 +45,11 @@ class CommandLine {
         .add_option("--output", arguments_.output, "A new or empty folder")
         ->type_name("DIR")
         ->required();
-    AddId(AddRemote("watch", "Show a job's estimates as they change, and then its result.", WatchCommand));
+    AddVerbose(AddId(
+        AddRemote("watch", "Show a job's estimates as they change, and then its result.", WatchCommand)));
     AddSimulateOptions(AddJobOptions(AddRemote(
         "simulate", "Run the model at the job's values, and write its data files.", SimulateCommand)));
-    AddSampleOptions(AddJson(AddJobOptions(AddRemote(
+    AddSampleOptions(AddResultForms(AddJobOptions(AddRemote(
                          "plan", "Predict a test's error bars, at the job's start values.", PlanCommand))))
         .callback([this] { arguments_.simulates = arguments_.plans = true; });
     AddJson(AddRemote("compare", "Rank several fits of the same data.", CompareCommand))
@@ -58,7 +60,7 @@ class CommandLine {
     AddResultOptions(wait);
     wait.add_flag("--precision", arguments_.until_precise,
                   "Wait only until a live job has its wanted precision")
-        ->excludes("--report", "--export", "--output");
+        ->excludes("--report", "--export", "--output", "--verbose");
     AddJson(AddId(AddRemote("status", "Show a job's state and its latest estimates.", StatusCommand)));
     AddResultOptions(AddId(AddRemote("result", "Print the result of a job that has ended.", ResultCommand)));
     AddDocumentCommands();
@@ -124,12 +126,11 @@ class CommandLine {
   }
 
   std::vector<Completion> Completions() const {
-    const std::map<std::string, std::vector<std::string>> choices = {
-        {"method", MethodNames()},
-        {"material", LawNames()},
-        {"materials", LawNames()},
-        {"format", {"abaqus", "calculix", "febio", "ansys", "lsdyna", "umat"}},
-        {"completion", {"bash", "zsh", "fish"}}};
+    const std::map<std::string, std::vector<std::string>> choices = {{"method", MethodNames()},
+                                                                     {"material", LawNames()},
+                                                                     {"materials", LawNames()},
+                                                                     {"format", FormatNames()},
+                                                                     {"completion", {"bash", "zsh", "fish"}}};
     const auto choices_of = [&](const std::string& name) {
       return choices.contains(name) ? choices.at(name) : std::vector<std::string>();
     };
@@ -342,9 +343,7 @@ class CommandLine {
         ->type_name("FILE");
     CLI::App& command = AddAssume(
         AddId(AddRemote("export", "Print a material card, or write tables or fields.", ExportCommand)));
-    command
-        .add_option("--format", arguments_.format,
-                    "abaqus, calculix, febio, ansys, lsdyna, umat, csv or paraview")
+    command.add_option("--format", arguments_.format, Enumerate(FormatNames(), "or"))
         ->type_name("NAME")
         ->required();
     command.add_option("--output", arguments_.output, "A file for a card, or a folder for the last two")
@@ -369,7 +368,7 @@ class CommandLine {
                                ->type_name("FORMAT=PATH")
                                ->allow_extra_args(false);
     AddAssume(command).get_option("--assume")->needs(exports);
-    AddJson(command)
+    AddResultForms(command)
         .add_option("--output", arguments_.output,
                     "Write the result's fields, maps and signals to this folder")
         ->type_name("DIR");
@@ -382,6 +381,16 @@ class CommandLine {
 
   CLI::App& AddJson(CLI::App& command) {
     command.add_flag("--json", arguments_.json, "Print one JSON object");
+    return command;
+  }
+
+  CLI::Option* AddVerbose(CLI::App& command) {
+    return command.add_flag("--verbose", arguments_.verbose,
+                            "Also print the error budget, the correlations and the residuals");
+  }
+
+  CLI::App& AddResultForms(CLI::App& command) {
+    AddVerbose(AddJson(command))->excludes("--json");
     return command;
   }
 

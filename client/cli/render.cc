@@ -117,12 +117,12 @@ std::string RenderCorrelation(const v1::Result& result) {
   return "\n" + FormatTable(rows, "l" + std::string(count - 1, 'r'));
 }
 
-// Along a line it shows up to 11 nodes, and of any other field its extremes.
-std::string RenderField(const v1::FieldEstimate& field) {
+// In full it shows up to 11 nodes along a line, and otherwise the field's extremes.
+std::string RenderField(const v1::FieldEstimate& field, Detail detail) {
   constexpr int kMostRows = 11;
   const int count = field.value_size();
   std::vector<std::pair<std::string, int>> nodes;
-  if (field.y().empty()) {
+  if (field.y().empty() && detail == Detail::kFull) {
     for (int row = 0, rows = std::min(count, kMostRows); row < rows; ++row)
       nodes.emplace_back("", row * (count - 1) / (rows - 1));
   } else {
@@ -141,12 +141,12 @@ std::string RenderField(const v1::FieldEstimate& field) {
     rows.push_back({label, coordinate(field.x()), coordinate(field.y()), coordinate(field.z()), rounded.value,
                     "±", rounded.std_dev, field.unit(), field.determined(node) ? "" : "not determined"});
   }
-  return "\n" +
-         Wrap(fmt::format("The field {} has {} nodes, of which the data fixes about {:.0f} numbers. Its "
-                          "penalty is {}, with the weight {:.3g}.",
-                          field.name(), count, field.resolved(), Words(EnumWord(field.penalty())),
-                          field.weight())) +
-         FormatTable(rows, "lrrrrllll");
+  std::string text = fmt::format("The field {} has {} nodes, of which the data fixes about {:.0f} numbers.",
+                                 field.name(), count, field.resolved());
+  if (detail == Detail::kFull)
+    text += fmt::format(" Its penalty is {}, with the weight {:.3g}.", Words(EnumWord(field.penalty())),
+                        field.weight());
+  return "\n" + Wrap(text) + FormatTable(rows, "lrrrrllll");
 }
 
 std::string RenderReconstruction(const v1::Reconstruction& found, bool several) {
@@ -212,16 +212,6 @@ std::string RenderValidation(const v1::Result& result) {
   return rows.size() > 1 ? "\n" + FormatTable(rows, "llrlrr") : "";
 }
 
-// What a warning says that the verdict below it does not.
-std::string BesideVerdict(std::string message, const v1::Verdict& verdict) {
-  const auto drop = [&](const std::string& told) {
-    if (message.ends_with(told)) message.resize(message.size() - told.size());
-  };
-  for (const v1::Suspect& suspect : verdict.suspects()) drop(suspect.message());
-  for (const std::string& finding : verdict.findings()) drop(finding);
-  return std::string(Trim(message));
-}
-
 std::string RenderChannels(const v1::Result& result) {
   const bool several = std::ranges::any_of(result.channels(), [&](const auto& channel) {
     return channel.experiment() != result.channels(0).experiment();
@@ -277,24 +267,63 @@ std::string RenderFlowCurve(const v1::Result& result) {
   const auto row =
       static_cast<int>(std::ranges::upper_bound(strains, curve.measured_up_to()) - strains.begin()) - 1;
   const Rounded last = RoundToUncertainty(curve.true_stress(row), curve.std_dev(row));
-  return "\n" + Wrap(fmt::format("The flow curve reaches {} ± {} {} at a plastic strain of {:.3g}, and is "
-                                 "extrapolated beyond {:.3g}.",
-                                 last.value, last.std_dev, UnitSystem(result.units()).Label(kStress),
-                                 strains[row], curve.measured_up_to()));
+  return "\n" +
+         Wrap(fmt::format("The flow curve reaches {} ± {} {} at a plastic strain of {:.3g}, and is then "
+                          "extrapolated.",
+                          last.value, last.std_dev, UnitSystem(result.units()).Label(kStress), strains[row]));
 }
 
 // A loss is among the warnings, and `check` shows what was plainly read.
-std::string RenderDataNotes(const v1::Result& result) {
-  constexpr int kMostNotes = 6;
+std::string RenderDataNotes(const v1::Result& result, Detail detail) {
+  const int most_notes = detail == Detail::kFull ? 6 : 2;
   std::string text;
   int count = 0;
   for (const v1::DataNote& note : result.data_notes()) {
     const bool shown =
         note.kind() == v1::DATA_NOTE_KIND_DIALECT || note.kind() == v1::DATA_NOTE_KIND_LEFT_OUT;
-    if (shown && ++count <= kMostNotes) text += Wrap(Printable(note.message()));
+    if (shown && ++count <= most_notes) text += Wrap(Printable(note.message()));
   }
-  if (count > kMostNotes) text += fmt::format("The report has {} more such notes.\n", count - kMostNotes);
-  return text.empty() ? "" : "\n" + text;
+  if (count > most_notes) text += fmt::format("The report has {} more such notes.\n", count - most_notes);
+  return text;
+}
+
+std::string RenderHeading(const v1::Result& result, Detail detail) {
+  const std::string subject = (result.name().empty() ? "" : Printable(result.name()) + ": ") + result.law();
+  if (!result.information().empty()) return Wrap(subject + ", as planned at the start values");
+  return Wrap(fmt::format("{} by {}. {} after {} {}{}{}.", subject, MethodTitle(result.method()),
+                          result.converged() ? "Converged" : "NOT CONVERGED", result.iterations(),
+                          result.has_history() ? "update" : "iteration", result.iterations() == 1 ? "" : "s",
+                          detail == Detail::kFull ? ": " + result.stop_message() : ""));
+}
+
+std::string RenderFixed(const v1::Result& result) {
+  std::vector<std::string> values;
+  for (const v1::FixedParameter& fixed : result.fixed_parameters())
+    values.emplace_back(Trim(fmt::format("{} = {:.8g} {}", fixed.name(), fixed.value(), fixed.unit())));
+  return values.empty() ? "" : Wrap(Printable("Fixed: " + Join(values) + ".", 4000));
+}
+
+std::string RenderValues(const v1::Result& result, Detail detail) {
+  const v1::Result listed = WithoutSeries(result);
+  std::string text;
+  if (!listed.parameters().empty()) text = FormatTable(EstimateRows(listed.parameters()), "lrllllrl");
+  text += RenderFixed(listed);
+  for (const v1::FieldEstimate& field : result.fields()) text += RenderField(field, detail);
+  text += RenderProperties(result) + RenderFlowCurve(result) + RenderModuli(result, detail);
+  return result.information().empty() ? text : text + RenderInformation(result, detail);
+}
+
+// How the values and their error bars came about.
+std::string RenderEvidence(const v1::Result& result) {
+  const v1::Result listed = WithoutSeries(result);
+  std::string text = RenderBudget(listed) + RenderCorrelation(listed);
+  if (!result.information().empty()) return text;
+  text += RenderLandmarks(result) + RenderChannels(result) + RenderAlignments(result);
+  for (const v1::Reconstruction& found : result.reconstructions())
+    text += RenderReconstruction(found, result.reconstructions_size() > 1);
+  for (const v1::Trajectory& found : result.trajectories())
+    text += RenderTrajectory(found, result.trajectories_size() > 1);
+  return text + RenderValidation(result) + RenderQuality(result);
 }
 
 }  // namespace
@@ -305,37 +334,13 @@ std::string DescribeLandmark(const v1::Landmark& landmark) {
   return Printable(key + landmark.message(), 400);
 }
 
-std::string RenderResult(const v1::Result& result) {
-  if (!result.information().empty()) {
-    return Wrap(fmt::format("{}{}, as planned at the start values",
-                            result.name().empty() ? "" : Printable(result.name()) + ": ", result.law())) +
-           "\n" + FormatTable(EstimateRows(result.parameters()), "lrllllrl") + RenderBudget(result) +
-           RenderCorrelation(result) + RenderInformation(result) + RenderVerdict(result);
-  }
-  std::string text = fmt::format("{}{} by {}\n", result.name().empty() ? "" : Printable(result.name()) + ": ",
-                                 result.law(), MethodTitle(result.method()));
-  text += Wrap(fmt::format("{} after {} {}{}: {}.", result.converged() ? "Converged" : "NOT CONVERGED",
-                           result.iterations(), result.has_history() ? "update" : "iteration",
-                           result.iterations() == 1 ? "" : "s", result.stop_message()));
-  const v1::Result listed = WithoutSeries(result);
-  Rows rows = EstimateRows(listed.parameters());
-  for (const v1::FixedParameter& fixed : listed.fixed_parameters())
-    rows.push_back({fixed.name(), fmt::format("{}", fixed.value()), "", "", fixed.unit(), "", "", "fixed"});
-  if (rows.size() > 1)
-    text += "\n" + FormatTable(rows, "lrllllrl") + RenderBudget(listed) + RenderCorrelation(listed);
-  for (const v1::FieldEstimate& field : result.fields()) text += RenderField(field);
-  text += RenderProperties(result) + RenderLandmarks(result) + RenderFlowCurve(result) + RenderModuli(result);
-  text += RenderChannels(result) + RenderAlignments(result);
-  for (const v1::Reconstruction& found : result.reconstructions())
-    text += RenderReconstruction(found, result.reconstructions_size() > 1);
-  for (const v1::Trajectory& found : result.trajectories())
-    text += RenderTrajectory(found, result.trajectories_size() > 1);
-  text += RenderValidation(result) + RenderQuality(result) + RenderDataNotes(result);
-  for (const v1::Warning& warning : result.warnings()) {
-    if (const std::string rest = BesideVerdict(warning.message(), result.verdict()); !rest.empty())
-      text += "\n" + Wrap(Printable(fmt::format("Warning ({}): {}", warning.code(), rest)));
-  }
-  return text + RenderVerdict(result);
+std::string RenderResult(const v1::Result& result, Detail detail, const std::string& ranking) {
+  const std::string values =
+      RenderVerdict(result) + RenderHeading(result, detail) + RenderValues(result, detail) + ranking;
+  const std::string closing = RenderDataNotes(result, detail) + RenderWarningsAndAdvice(result, detail);
+  if (detail == Detail::kFull)
+    return values + RenderEvidence(result) + (closing.empty() ? "" : "\n" + closing);
+  return values + "\n" + closing + "--verbose adds the error budget, the correlations and the residuals.\n";
 }
 
 std::string RenderProgress(const v1::Job& job, bool tall) {

@@ -13,8 +13,7 @@ namespace matident {
 namespace {
 
 // A few rows from within the tests' range.
-std::string RenderRelaxation(const v1::Moduli& moduli, const UnitSystem& units) {
-  constexpr size_t kMostRows = 8;
+std::string RenderRelaxation(const v1::Moduli& moduli, const UnitSystem& units, size_t most_rows) {
   std::vector<int> decades;
   for (int k = 0; k < moduli.time_size(); ++k) {
     const double time = moduli.time(k), exponent = std::log10(time);
@@ -25,20 +24,24 @@ std::string RenderRelaxation(const v1::Moduli& moduli, const UnitSystem& units) 
   std::vector<std::vector<std::string>> rows = {
       {"time", "", moduli.shear() ? "relaxation modulus G" : "relaxation modulus E", "", "std. dev.",
        "unit"}};
-  const size_t stride = (decades.size() + kMostRows - 1) / kMostRows;
+  const size_t stride = (decades.size() + most_rows - 1) / most_rows;
   for (size_t i = 0; i < decades.size(); i += stride) {
     const int k = decades[i];
     const Rounded rounded = RoundToUncertainty(moduli.relaxation(k), moduli.relaxation_std_dev(k));
     rows.push_back({fmt::format("{:g}", moduli.time(k)), units.Label(kTime), rounded.value, "±",
                     rounded.std_dev, units.Label(kStress)});
   }
-  return "\n" + FormatTable(rows, "rlrlll");
+  return FormatTable(rows, "rlrlll");
 }
 
 // A shift law has its parameters to show.
-std::string RenderFreeShifts(const v1::Result& result) {
+bool HasFreeShifts(const v1::Result& result) {
   const auto is_shift = [](const v1::Estimate& estimate) { return estimate.name().starts_with("shift"); };
-  if (std::ranges::none_of(result.parameters(), is_shift)) return "";
+  return std::ranges::any_of(result.parameters(), is_shift);
+}
+
+std::string RenderFreeShifts(const v1::Result& result) {
+  if (!HasFreeShifts(result)) return "";
   std::vector<std::vector<std::string>> rows = {{"°C", "log shift", "", "std. dev.", ""}};
   for (const v1::TimeShift& shift : result.shifts()) {
     const Rounded rounded = RoundToUncertainty(shift.log_shift(), shift.std_dev());
@@ -106,10 +109,22 @@ v1::Result WithoutSeries(v1::Result result) {
   return result;
 }
 
-std::string RenderModuli(const v1::Result& result) {
+std::string RenderModuli(const v1::Result& result, Detail detail) {
+  constexpr size_t kBriefRows = 4, kFullRows = 8;
   const UnitSystem units(result.units());
-  return RenderLongSeries(result, units) + RenderRelaxation(result.moduli(), units) +
-         RenderFreeShifts(result);
+  if (detail == Detail::kFull) {
+    const std::string curve = RenderRelaxation(result.moduli(), units, kFullRows);
+    return RenderLongSeries(result, units) + (curve.empty() ? "" : "\n" + curve) + RenderFreeShifts(result);
+  }
+  std::string text;
+  // The curve stands for a long series, whose single terms the data hardly tells.
+  if (const size_t terms = LongSeriesOf(result).size() / 2; terms > 0)
+    text = fmt::format("The Prony series has {} terms, which --verbose lists.\n", terms) +
+           RenderRelaxation(result.moduli(), units, kBriefRows);
+  if (HasFreeShifts(result))
+    text +=
+        fmt::format("There are shifts for {} temperatures, which --verbose lists.\n", result.shifts_size());
+  return text;
 }
 
 }  // namespace matident

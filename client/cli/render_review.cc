@@ -11,6 +11,26 @@
 #include "core/job/spec/names.h"
 
 namespace matident {
+namespace {
+
+// What a warning says that the verdict does not.
+std::string BesideVerdict(std::string message, const v1::Verdict& verdict) {
+  const auto drop = [&](const std::string& told) {
+    if (message.ends_with(told)) message.resize(message.size() - told.size());
+  };
+  for (const v1::Suspect& suspect : verdict.suspects()) drop(suspect.message());
+  for (const std::string& finding : verdict.findings()) drop(finding);
+  return std::string(Trim(message));
+}
+
+// Whether the verdict and the table of values have its gist, in other words.
+bool IsToldBriefly(const v1::Warning& warning, const v1::Result& result) {
+  if (!result.has_verdict()) return false;
+  if (warning.code() == "undetermined") return result.fields().empty();
+  return warning.code() == "model_misfit" || warning.code() == "at_bound";
+}
+
+}  // namespace
 
 std::string RenderBudget(const v1::Result& result) {
   if (result.parameters().empty() || result.parameters(0).budget_size() < 2) return "";
@@ -57,7 +77,8 @@ std::string RenderAlignments(const v1::Result& result) {
 }
 
 // A row of bars for each channel that tells much of a parameter.
-std::string RenderInformation(const v1::Result& result) {
+std::string RenderInformation(const v1::Result& result, Detail detail) {
+  const size_t most_channels = detail == Detail::kFull ? 4 : 1;
   constexpr std::array kBars = {"·", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"};
   const auto& channels = result.information();
   const bool several = channels[0].experiment() != channels.rbegin()->experiment();
@@ -80,8 +101,8 @@ std::string RenderInformation(const v1::Result& result) {
     }
     std::ranges::stable_sort(ranked, std::greater(), [](const auto& entry) { return entry.first; });
     if (ranked[0].first < 0.005) rows.push_back({result.parameters(k).name(), "nothing", "", "", ""});
-    for (size_t r = 0; r < std::min<size_t>(ranked.size(), 4) && ranked[r].first >= (r == 0 ? 0.005 : 0.1);
-         ++r) {
+    for (size_t r = 0;
+         r < std::min(ranked.size(), most_channels) && ranked[r].first >= (r == 0 ? 0.005 : 0.1); ++r) {
       const v1::Information& channel = *ranked[r].second;
       const auto& shares = channel.shares(k).values();
       std::string bars;
@@ -100,12 +121,20 @@ std::string RenderVerdict(const v1::Result& result) {
   std::string text = result.verdict().summary();
   for (const std::string& finding : result.verdict().findings()) text += " " + finding;
   const v1::Grade grade = result.verdict().grade();
-  text = "\n" +
-         Wrap(Printable(
-             (grade == v1::GRADE_UNSPECIFIED ? "Verdict: " : "Verdict (" + EnumWord(grade) + "): ") + text,
-             4000));
+  text = Wrap(Printable(
+      (grade == v1::GRADE_UNSPECIFIED ? "Verdict: " : "Verdict (" + EnumWord(grade) + "): ") + text, 4000));
   for (const v1::Suspect& suspect : result.verdict().suspects())
     text += Wrap(Printable(fmt::format("Suspect ({}): {}", suspect.cause(), suspect.message())));
+  return text + "\n";
+}
+
+std::string RenderWarningsAndAdvice(const v1::Result& result, Detail detail) {
+  std::string text;
+  for (const v1::Warning& warning : result.warnings()) {
+    if (detail == Detail::kBrief && IsToldBriefly(warning, result)) continue;
+    if (const std::string rest = BesideVerdict(warning.message(), result.verdict()); !rest.empty())
+      text += Wrap(Printable(fmt::format("Warning ({}): {}", warning.code(), rest)));
+  }
   for (const std::string& advice : result.verdict().advice()) text += Wrap(Printable("Next: " + advice));
   return text;
 }

@@ -39,7 +39,7 @@ std::string RenderBatch(const Batch& batch) {
     add(specimen.name, specimen.values, specimen.left_out);
   add("mean", batch.means, "");
   add("scatter", batch.scatters, "");
-  return FormatTable(rows, "l" + std::string(batch.parameters.size(), 'r') + "l") + "\n";
+  return "\n" + FormatTable(rows, "l" + std::string(batch.parameters.size(), 'r') + "l");
 }
 
 Json BatchJson(const Batch& batch) {
@@ -55,11 +55,13 @@ Json BatchJson(const Batch& batch) {
 
 }  // namespace
 
-std::string RenderSearch(const Identification& found, double strain) {
-  std::string text;
-  for (const std::string& sentence : found.notes) text += Wrap(Printable(sentence));
-  std::vector<std::vector<std::string>> rows = {{"law", "unknowns", "excess", "R²", "grade", ""}};
-  for (const Trial& trial : found.ranking) {
+std::string RenderSearch(const Identification& found, double strain, Detail detail) {
+  constexpr size_t kBriefRows = 3;
+  const size_t count = found.ranking.size(),
+               shown = detail == Detail::kFull ? count : std::min(count, kBriefRows);
+  const std::string heading = shown < count ? fmt::format("law (the best {} of {})", shown, count) : "law";
+  std::vector<std::vector<std::string>> rows = {{heading, "unknowns", "excess", "R²", "grade", ""}};
+  for (const Trial& trial : std::span(found.ranking).first(shown)) {
     rows.push_back({trial.form.Label(), "", "", "", "", RemarksOn(trial, strain)});
     if (!trial.result) continue;
     rows.back()[1] = std::to_string(trial.result->parameters_size());
@@ -67,11 +69,10 @@ std::string RenderSearch(const Identification& found, double strain) {
     rows.back()[3] = fmt::format("{:.6f}", trial.result->r_squared());
     rows.back()[4] = EnumWord(trial.grade());
   }
-  text += "\n" + FormatTable(rows, "lrrrll") + "\n";
-  if (found.ranking.size() > 1 && found.ranking[1].converged() && found.ranking[1].excess < kDecisiveExcess)
-    text +=
-        Wrap("The data hardly tells the first two laws apart, so they may differ beyond the tests.") + "\n";
-  return found.batch ? text + RenderBatch(*found.batch) : text;
+  std::string text = (found.batch ? RenderBatch(*found.batch) : "") + "\n" + FormatTable(rows, "lrrrll");
+  if (count > 1 && found.ranking[1].converged() && found.ranking[1].excess < kDecisiveExcess)
+    text += Wrap("The data hardly tells the first two laws apart, so they may differ beyond the tests.");
+  return text;
 }
 
 std::string SearchJson(const Identification& found, std::span<const std::string> guesses, double strain,

@@ -3,12 +3,13 @@
 
 #include <string>
 
+#include "client/cli/render.h"
 #include "client/identify/identification.h"
 
 namespace matident {
 
 // `strain` is the tests' largest.
-std::string RenderSearch(const Identification& found, double strain);
+std::string RenderSearch(const Identification& found, double strain, Detail detail);
 // An object with "guesses", "ranking" and any "batch". With `curves`, each candidate has its channels.
 std::string SearchJson(const Identification& found, std::span<const std::string> guesses, double strain,
                        bool curves);

@@ -46,6 +46,8 @@ std::filesystem::path DataFolder(const Arguments& arguments) {
 
 Endpoint ServerOf(const Arguments& arguments) { return ChooseEndpoint(arguments.profile, arguments.server); }
 
+Detail DetailOf(const Arguments& arguments) { return arguments.verbose ? Detail::kFull : Detail::kBrief; }
+
 void Print(const std::string& text) {
   if (std::fputs(text.c_str(), stdout) == EOF || std::fflush(stdout) == EOF)
     throw std::system_error(errno, std::generic_category(), "cannot write the output");
@@ -72,7 +74,7 @@ int PrintOutcome(Connection& connection, const v1::Job& job, const Arguments& ar
   if (!HasResult(job)) WriteDocuments(connection, job, arguments);
   RequireResult(job);
   const v1::Result result = connection.GetResult(job.id());
-  Print(arguments.json ? ToJson(result) : RenderResult(result));
+  Print(arguments.json ? ToJson(result) : RenderResult(result, DetailOf(arguments)));
   WriteDocuments(connection, job, arguments);
   return result.converged() ? 0 : kExitNotConverged;
 }

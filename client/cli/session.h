@@ -5,6 +5,7 @@
 
 #include "client/cli/commands.h"
 #include "client/cli/progress_line.h"
+#include "client/cli/render.h"
 #include "client/job/job_file.h"
 #include "client/remote/connection.h"
 
@@ -16,6 +17,7 @@ JobFile LoadJob(const Arguments& arguments);
 std::filesystem::path DataFolder(const Arguments& arguments);
 
 Endpoint ServerOf(const Arguments& arguments);
+Detail DetailOf(const Arguments& arguments);
 // To standard output. Throws if that fails.
 void Print(const std::string& text);
 

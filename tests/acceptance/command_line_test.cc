@@ -24,12 +24,72 @@ TEST_F(CommandLine, RunPrintsATableAndPlainProgressInAPipe) {
   EXPECT_THAT(run.err, Not(HasSubstr("\r")));
 }
 
+TEST(Terminal, LeadsWithTheVerdictAndFitsOneScreen) {
+  constexpr int kRowsOfScreen = 24;
+  for (const char* job : {"prony-rubber/job.yaml", "dma-sweeps/job.yaml", "tensile-steel/job.yaml",
+                          "viscoplastic-spring/job.yaml", "flexible-manipulator/no-friction.yaml"}) {
+    const std::string path = ProjectFile("examples") / job;
+    const std::string brief = Matident({"run", path}).out, full = Matident({"run", path, "--verbose"}).out;
+    EXPECT_LE(std::ranges::count(brief, '\n'), kRowsOfScreen) << brief;
+    for (const std::string& text : {brief, full})
+      EXPECT_THAT(text, testing::AllOf(testing::StartsWith("Verdict ("), HasSubstr("95 % interval")));
+    for (const char* detail : {"Hessian", "residual rms"}) {
+      EXPECT_THAT(brief, Not(HasSubstr(detail)));
+      EXPECT_THAT(full, HasSubstr(detail));
+    }
+  }
+}
+
+TEST(Terminal, ShowsTheBudgetTheCorrelationsAndAllLawsOnlyWhenVerbose) {
+  const std::string sweeps = ProjectFile("examples/dma-sweeps"),
+                    rubber = ProjectFile("examples/filled-rubber");
+  for (auto [command, detail] : std::vector<std::pair<std::vector<std::string>, std::string>>{
+           {{"identify", sweeps}, "std. dev. from"},
+           {{"run", sweeps + "/job.yaml"}, "term +tau"},
+           {{"plan", rubber + "/job.yaml"}, "correlation +c10"},
+           {{"identify", rubber, "--area=8", "--gauge-length=25"}, "mooney_rivlin"}}) {
+    EXPECT_THAT(Matident(command).out, testing::AllOf(HasSubstr("Verdict"), Not(ContainsRegex(detail))));
+    command.emplace_back("--verbose");
+    EXPECT_THAT(Matident(command).out, ContainsRegex(detail));
+  }
+}
+
+TEST(UnusedKey, IsNamedByCheckAndInTheResultAndChangesNothing) {
+  const std::string rubber = ProjectFile("examples/prony-rubber/job.yaml");
+  const std::string elastic =
+      "model={point: {test: uniaxial, incompressible: true, area: 8, gauge_length: 25}, "
+      "material: isotropic_elastic}";
+  struct Trial {
+    std::vector<std::string> others;
+    std::string key, value;
+  };
+  for (const Trial& trial :
+       std::vector<Trial>{{{elastic, "parameters={E: fit}"}, "solver.time_tolerance", "0.5"},
+                          {{elastic, "parameters={E: fit}"}, "solver.integrator", "backward_euler"},
+                          {{"experiments[0].measure[0].noise=mean_magnitude"}, "solver.reweight", "true"},
+                          {{"experiments[1].validation=true"}, "experiments[1].weight", "3"}}) {
+    std::vector<std::string> command = {"run", rubber, "--json"};
+    for (const std::string& setting : trial.others) command.insert(command.end(), {"--set", setting});
+    const Json without = JsonOf(Matident(command));
+    EXPECT_THAT(without["warnings"].dump(), Not(HasSubstr("unused_key")));
+    command.insert(command.end(), {"--set", trial.key + "=" + trial.value});
+    const Json with = JsonOf(Matident(command));
+    EXPECT_THAT(with["warnings"].dump(), HasSubstr(trial.key + " has no effect"));
+    ExpectSameEstimates(with, without, 1e-9);
+    command[0] = "check";
+    std::erase(command, "--json");
+    EXPECT_THAT(Matident(command).out, HasSubstr(trial.key + " has no effect"));
+  }
+  EXPECT_THAT(Matident({"check", rubber, "--set", "solver={time_tolerance: 0.5, reweight: true}"}).out,
+              testing::AllOf(HasSubstr("in order"), Not(HasSubstr("no effect"))));
+}
+
 TEST_F(CommandLine, OnATerminalProgressIsOneLine) {
   const Exit run = Process({"script", "--quiet", "--return", "--command",
                             Program("matident") + " run " + job_, "/dev/null"})
                        .Wait();
   EXPECT_EQ(run.status, 0);
-  const std::string progress = run.out.substr(0, run.out.find("strip:"));
+  const std::string progress = run.out.substr(0, run.out.find("Verdict"));
   EXPECT_THAT(progress, HasSubstr("\r\x1b[Kiteration "));
   EXPECT_THAT(progress, Not(HasSubstr("\n")));
 }
@@ -106,6 +166,7 @@ TEST_F(CommandLine, MistakesInTheCommandAreBadInput) {
                                              {"run", job_, "--rank", "2"},
                                              {"run", job_, "--ranks", "0"},
                                              {"run", job_, "--set", "name"},
+                                             {"run", job_, "--json", "--verbose"},
                                              {"list", "--server", "nowhere"}}) {
     const Exit run = Matident(arguments);
     EXPECT_EQ(run.status, 2) << run.err;
