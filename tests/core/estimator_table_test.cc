@@ -1,4 +1,8 @@
 // Each kind of model under each estimator that the manual promises for it, on its own simulated data.
+#include <set>
+
+#include "core/job/methods/method.h"
+#include "core/job/models/model_kind.h"
 #include "tests/core/job_text.h"
 #include "tests/support/grid_mesh.h"
 
@@ -73,32 +77,75 @@ std::vector<Pairing> Pairings() {
         "eta0: 0.1, mu0: 0.2",
         {{"mu", 0.5}, {"Jm", 9}},
         record + "load: {strain: log.force}, measure: {nominal_stress: out.u}"},
-       "integral"}};
+       "integral"},
+      {{"Equations",
+        "equations: {inputs: u, states: [{name: y, rate: v}, {name: v, rate: (u - k * y) / m}]}",
+        "m: 1",
+        {{"k", 30}},
+        record + "load: {input: log.force}, measure: {output: out.u, at: y}"},
+       "integral"},
+      {{"Indentation",
+        "indentation: {tool: {shape: ball, radius: 50}}, material: linear_viscoelastic",
+        "nu: 0.4, tau1: 0.1",
+        {{"E_inf", 3}, {"E1", 7}},
+        record + "load: {depth: log.force}, measure: {force: out.u}"},
+       ""}};
   std::vector<Pairing> pairings;
   for (const auto& [row, special] : rows) {
-    for (const char* method : {"least_squares", "recursive", "adjoint", special.c_str()})
+    for (const char* method : {"least_squares", "recursive", "adjoint"})
       pairings.emplace_back(row).method = method;
+    if (!special.empty()) pairings.emplace_back(row).method = special;
   }
   return pairings;
 }
 
-class EstimatorTable : public JobText, public testing::WithParamInterface<Pairing> {};
+// The same specimens, each under the methods that it is not paired with.
+std::vector<Pairing> OtherPairings() {
+  std::map<std::pair<std::string, std::string>, Pairing> others;
+  for (const Pairing& pairing : Pairings()) {
+    for (const std::string& method : MethodNames())
+      (others[{pairing.name, method}] = pairing).method = method;
+  }
+  for (const Pairing& pairing : Pairings()) others.erase({pairing.name, pairing.method});
+  std::vector<Pairing> list;
+  for (const auto& entry : others) list.push_back(entry.second);
+  return list;
+}
 
-TEST_P(EstimatorTable, FindsTheValuesThatMadeTheData) {
-  const Pairing& test = GetParam();
-  if (!test.shape.empty()) folder_.Write("mesh.msh", GridMesh{.shape = test.shape}.Msh22());
-  WriteTable("log.csv", "force", 100, 1, [](double time) {
-    return fmt::format("{}", std::pow(std::sin(std::min(5 * time, 3.14159)), 4));
-  });
-  const auto job = [&](double factor) {
+// JobTables holds the manual's table against the same records.
+TEST(EstimatorTableCells, AreThoseThatTheMethodsTake) {
+  std::set<std::pair<std::string, std::string>> tested, taken;
+  for (const Pairing& pairing : Pairings())
+    tested.emplace(pairing.model.substr(0, pairing.model.find(':')), pairing.method);
+  for (const ModelKind* kind : ModelKinds()) {
+    for (const Method* method : Methods()) {
+      if (kind->SupportBy(method->models) == Support::kYes) taken.emplace(kind->key, method->Name());
+    }
+  }
+  EXPECT_EQ(tested, taken);
+}
+
+class EstimatorTable : public JobText, public testing::WithParamInterface<Pairing> {
+ protected:
+  // With the start values at this multiple of the true ones. It writes the mesh and the load.
+  std::string JobAt(double factor) {
+    const Pairing& test = GetParam();
+    if (!test.shape.empty()) folder_.Write("mesh.msh", GridMesh{.shape = test.shape}.Msh22());
+    WriteTable("log.csv", "force", 100, 1, [](double time) {
+      return fmt::format("{}", std::pow(std::sin(std::min(5 * time, 3.14159)), 4));
+    });
     std::string parameters = test.parameters;
     for (const auto& [name, value] : test.truth)
       parameters += fmt::format(", {}: {{start: {}}}", name, factor * value);
     return fmt::format("model: {{{}}}\nparameters: {{{}}}\nexperiments: {{{}}}", test.model, parameters,
                        test.experiment);
-  };
-  Simulate(job(1), {}, 0.002);
-  const v1::Result result = Job(job(1.2), {"method=" + test.method}).Fit();
+  }
+};
+
+TEST_P(EstimatorTable, FindsTheValuesThatMadeTheData) {
+  const Pairing& test = GetParam();
+  Simulate(JobAt(1), {}, 0.002);
+  const v1::Result result = Job(JobAt(1.2), {"method=" + test.method}).Fit();
   EXPECT_EQ(EnumWord(result.method()), test.method);
   for (const auto& [name, value] : test.truth) {
     ExpectValue(result, name, value);
@@ -106,8 +153,19 @@ TEST_P(EstimatorTable, FindsTheValuesThatMadeTheData) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Each, EstimatorTable, testing::ValuesIn(Pairings()),
-                         [](const auto& test) { return test.param.name + "_" + test.param.method; });
+class EmptyCell : public EstimatorTable {};
+
+TEST_P(EmptyCell, IsRefusedWithTheMethodsThatWork) {
+  ExpectRefusal(JobAt(1), {"method=" + GetParam().method},
+                "Methods that work here: least_squares, recursive, adjoint");
+}
+
+std::string NameOfPairing(const testing::TestParamInfo<Pairing>& test) {
+  return test.param.name + "_" + test.param.method;
+}
+
+INSTANTIATE_TEST_SUITE_P(Each, EstimatorTable, testing::ValuesIn(Pairings()), NameOfPairing);
+INSTANTIATE_TEST_SUITE_P(Each, EmptyCell, testing::ValuesIn(OtherPairings()), NameOfPairing);
 
 }  // namespace
 }  // namespace matident
