@@ -86,7 +86,7 @@ function fitForm(setup) {
       !survey.frame && choice("Test", "test", "as the files say", named(TESTS)),
       mayIndent && field("Tool, if it is an indentation",
         textInput(choices.tool, (text) => choices.tool = text, {placeholder: "ball:0.5", onchange: look})),
-      choice("Material", "family", "by its stiffness", named(FAMILIES)),
+      choice("Family", "family", "by its stiffness", named(FAMILIES)),
       choice("Law", "law", "find the best", lawChoices())),
     element("div.row", asked.map((question) => columnQuestion(survey, choices, look, question))),
     element("div.row", field("Name of the fit", textInput(setup.name, (name) => setup.name = name)),

@@ -104,11 +104,13 @@ class Whole(RawTest):
         self.assertEqual(values(self.ask_json("run", self.test / "found.yaml")), values(expected))
 
     def test_the_command_prints_the_result_and_saves_a_card(self):
-        card = self.folder / "card.inp"
-        process = self.send(write_rubber(self.test), "--material", "neo_hooke", "--export", f"abaqus={card}")
+        card, report = self.folder / "card.inp", self.folder / "report.html"
+        process = self.send(write_rubber(self.test), "--material", "neo_hooke", "--export", f"abaqus={card}",
+                            "--report", report)
         self.assertRegex(process.communicate()[0], r"neo_hooke\): (rough|wrong)(.|\n)*std. dev.")
         self.assertEqual(process.returncode, 0)
         self.assertIn("*HYPERELASTIC", card.read_text())
+        self.assertIn("<html", report.read_text())
 
     def test_a_notebook_gets_a_table_in_which_text_stays_text(self):
         job = self.client.submit_raw(CART / "job.yaml", settings={"name": "<b>cart"})

@@ -40,7 +40,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--resume", metavar="ID", help="takes up the upload to this job")
     add("--exclude", action="append", default=[], metavar="PATTERN", help="names that are not sent")
     add("--export", action="append", default=[], type=_pair, metavar="FORMAT=FILE",
-        help="saves a card, or the report as in report=test.html")
+        help="saves a card, as in abaqus=steel.inp")
+    add("--report", metavar="FILE", help="saves the report as HTML")
     add("--json", action="store_true", help="prints the result as JSON")
     add("--server", metavar="ADDRESS")
     add("--profile", metavar="FILE")
@@ -106,6 +107,8 @@ def _send(arguments: argparse.Namespace) -> int:
             sys.stdout.buffer.write(job.export("json").encode())
         else:
             print(*job.guesses(), result_text(result), sep="\n")
+        if arguments.report:
+            job.export("report", arguments.report)
         for kind, path in arguments.export:
             job.export(kind, path)
         return _CONVERGED if result.converged else _NOT_CONVERGED
