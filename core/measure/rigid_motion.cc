@@ -14,18 +14,18 @@ class RigidFit {
  public:
   RigidFit(std::span<const Point> deformed, std::span<const Weight> weights, std::span<Residuals> residuals)
       : count_(std::ssize(deformed)),
-        arms_(D, count_),
-        gaps_(D, count_),
-        weights_(D, count_),
+        arms_(count_, D),
+        gaps_(count_, D),
+        weights_(count_, D),
         residuals_(residuals) {
     for (Index i = 0; i < count_; ++i) {
       for (int c = 0; c < D; ++c) {
-        arms_(c, i) = deformed[i][c];
-        gaps_(c, i) = residuals[c].rows(i, 0);
-        weights_(c, i) = 1 / (weights[c].noise * residuals[c].spread[i]);
+        arms_(i, c) = deformed[i][c];
+        gaps_(i, c) = residuals[c].rows(i, 0);
+        weights_(i, c) = 1 / (weights[c].noise * residuals[c].spread[i]);
       }
     }
-    arms_.colwise() -= Space(arms_.rowwise().mean());
+    arms_.rowwise() -= arms_.colwise().mean().eval();
   }
 
   // Gauss-Newton, halving a step that does not lower the cost.
@@ -56,11 +56,11 @@ class RigidFit {
     Eigen::Matrix<double, M, Eigen::Dynamic> coupling = Matrix::Zero(M, parameters);
     for (Index i = 0; i < count_; ++i) {
       const Space gap = Gap(pose_, i);
-      const Modes modes = ModesAt(pose_, i);
+      const Modes modes = ModesAt(pose_, Arm(i));
       Modes weighted = modes;
       for (int c = 0; c < D; ++c) {
-        weighted.col(c) *= weights_(c, i) * weights_(c, i) * loss_.Curvature(weights_(c, i) * gap[c]);
-        residuals_[c].measured[i] += gaps_(c, i) - gap[c];
+        weighted.col(c) *= weights_(i, c) * weights_(i, c) * loss_.Curvature(weights_(i, c) * gap[c]);
+        residuals_[c].measured[i] += gaps_(i, c) - gap[c];
         residuals_[c].rows(i, 0) = gap[c];
       }
       hessian += weighted * modes.transpose();
@@ -75,7 +75,7 @@ class RigidFit {
     const auto factor = hessian.ldlt();
     for (Index k = 0; k < parameters; ++k) coupling.col(k) = factor.solve(Motion(coupling.col(k)));
     for (Index i = 0; i < count_; ++i) {
-      const Modes modes = ModesAt(pose_, i);
+      const Modes modes = ModesAt(pose_, Arm(i));
       for (int c = 0; c < D; ++c) {
         for (Index k = 0; k < parameters; ++k)
           residuals_[c].rows(i, 1 + k) -= modes.col(c).dot(coupling.col(k));
@@ -101,13 +101,15 @@ class RigidFit {
     double outliers = 0;
   };
 
+  Space Arm(Index i) const { return arms_.row(i); }
+
   Space Gap(const Pose& pose, Index i) const {
-    return gaps_.col(i) + (pose.rotation - Rotation::Identity()) * arms_.col(i) + pose.shift;
+    return gaps_.row(i).transpose() + (pose.rotation - Rotation::Identity()) * Arm(i) + pose.shift;
   }
 
-  // How each motion moves point i.
-  Modes ModesAt(const Pose& pose, Index i) const {
-    const Space arm = pose.rotation * arms_.col(i);
+  // How each motion moves a point.
+  static Modes ModesAt(const Pose& pose, const Space& unturned_arm) {
+    const Space arm = pose.rotation * unturned_arm;
     Modes modes;
     if constexpr (D == 2) {
       modes << 1, 0, 0, 1, -arm[1], arm[0];
@@ -128,25 +130,47 @@ class RigidFit {
     return {turn * pose_.rotation, pose_.shift + step.template head<D>()};
   }
 
-  Normal Linearize(const Pose& pose) const {
+  // The modes are linear in a point's place q = (1, arm), so the sums over the points are moments of q.
+  Normal Linearize(const Pose& pose) {
+    using Place = Eigen::Matrix<double, D + 1, 1>;
     Normal normal;
-    for (Index i = 0; i < count_; ++i) {
-      const Space gap = Gap(pose, i);
-      const Modes modes = ModesAt(pose, i);
-      for (int c = 0; c < D; ++c) {
-        const double residual = weights_(c, i) * gap[c];
-        const Motion row = weights_(c, i) * modes.col(c);
-        normal.hessian += loss_.Curvature(residual) * row * row.transpose();
-        normal.gradient += loss_.Slope(residual) * row;
-        normal.cost += loss_.Cost(residual);
-        normal.outliers += loss_.Beyond(residual) ? 1 : 0;
+    for (int c = 0; c < D; ++c) {
+      const auto weights = weights_.col(c).array();
+      gap_ = gaps_.col(c).array() + pose.shift[c];
+      for (int k = 0; k < D; ++k) gap_ += (pose.rotation(c, k) - (c == k ? 1 : 0)) * arms_.col(k).array();
+      gap_ *= weights;
+      slopes_ = gap_.max(-loss_.threshold).min(loss_.threshold);
+      normal.cost += (slopes_ * (gap_ - slopes_ / 2)).sum();
+      curvatures_ = weights.square();
+      for (Index i = 0; i < count_ && std::isfinite(loss_.threshold); ++i) {
+        if (!loss_.Beyond(gap_[i])) continue;
+        curvatures_[i] *= loss_.Curvature(gap_[i]);
+        ++normal.outliers;
       }
+      slopes_ *= weights;
+      Place first;
+      Eigen::Matrix<double, D + 1, D + 1> second;
+      Eigen::Matrix<double, M, D + 1> modes;
+      first[0] = slopes_.sum();
+      second(0, 0) = curvatures_.sum();
+      modes.col(0) = ModesAt(pose, Space::Zero()).col(c);
+      for (int k = 0; k < D; ++k) {
+        const auto arms = arms_.col(k).array();
+        first[1 + k] = (slopes_ * arms).sum();
+        second(0, 1 + k) = second(1 + k, 0) = (curvatures_ * arms).sum();
+        for (int l = 0; l <= k; ++l)
+          second(1 + l, 1 + k) = second(1 + k, 1 + l) = (curvatures_ * arms * arms_.col(l).array()).sum();
+        modes.col(1 + k) = ModesAt(pose, Space::Unit(k)).col(c) - modes.col(0);
+      }
+      normal.gradient += modes * first;
+      normal.hessian += modes * second * modes.transpose();
     }
     return normal;
   }
 
   Index count_;
-  Eigen::Matrix<double, D, Eigen::Dynamic> arms_, gaps_, weights_;
+  Eigen::Matrix<double, Eigen::Dynamic, D> arms_, gaps_, weights_;
+  Eigen::ArrayXd gap_, slopes_, curvatures_;  // Of one component.
   std::span<Residuals> residuals_;
   Huber loss_;
   Pose pose_;

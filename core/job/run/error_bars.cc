@@ -3,8 +3,10 @@
 #include "core/base/error.h"
 #include "core/estimate/error_bars/budget.h"
 #include "core/estimate/error_bars/noise_budget.h"
+#include "core/estimate/error_bars/other_model.h"
 #include "core/estimate/error_bars/profile.h"
 #include "core/estimate/residuals/model_error.h"
+#include "core/job/run/assemble.h"
 #include "core/job/spec/series.h"
 #include "core/job/spec/uncertainty.h"
 
@@ -49,6 +51,15 @@ std::optional<Vector> ErrorBars::ShiftUnder(const ResolvedJob& job, std::vector<
   return values && repeated_ ? std::optional<Vector>(*values - *repeated_) : std::nullopt;
 }
 
+std::optional<Vector> ErrorBars::StepUnder(const ResolvedJob& job, std::span<const ExperimentSetup> setups) {
+  // A filter takes other time steps than a whole run does.
+  if (!linearized_ || job.FittedMeshes() == 0 || job.method().sequential) return std::nullopt;
+  return ShiftUnderOtherModels(*linearized_, [&](size_t i) {
+    const int e = job.fitted()[i];
+    return AssembleExperiment({job, e, setups[e], fit_.parameters()}, fit_.teams().own());
+  });
+}
+
 void ErrorBars::AddShift(const std::string& source, const std::optional<Vector>& shift, double factor) {
   if (!shift) return outcome_.uncounted.push_back(source);
   AddSource(outcome_, source, factor * factor * *shift * shift->transpose());
@@ -86,7 +97,9 @@ void ErrorBars::AddDiscretization() {
       (experiments.empty() ? SchemeOf(first) : experiments[0].stepper().scheme()) == Scheme::kBackwardEuler;
   for (const Refinement& refinement : MakerOf(plain_.kind()).refinements(first, backward_euler)) {
     const ResolvedJob refined(refinement.spec);
-    const std::optional<Vector> shift = ShiftUnder(refined, set_up_(refined, refinement.finer));
+    std::vector<ExperimentSetup> setups = set_up_(refined, refinement.finer);
+    std::optional<Vector> shift = StepUnder(refined, setups);
+    if (!shift) shift = ShiftUnder(refined, std::move(setups));
     AddShift(refinement.source, shift, refinement.factor);
     for (Index k = 0; shift && k < shift->size(); ++k)
       outcome_.estimates[k].shift = outcome_.estimates[k].shift.value_or(0) + (*shift)[k];

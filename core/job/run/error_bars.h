@@ -29,6 +29,8 @@ class ErrorBars {
  private:
   // Of the scalars, from where a plain repetition of the fit ends. Nothing if either fails.
   std::optional<Vector> ShiftUnder(const ResolvedJob& job, std::vector<ExperimentSetup> setups);
+  // The same to first order, for a model whose fit takes long. Nothing for any other.
+  std::optional<Vector> StepUnder(const ResolvedJob& job, std::span<const ExperimentSetup> setups);
   void AddShift(const std::string& source, const std::optional<Vector>& shift, double factor);
 
   JobFit& fit_;
