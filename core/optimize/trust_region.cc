@@ -238,7 +238,8 @@ class TrustRegion {
       Vector x = around.Moved(step);
       if (is_first && IsLastStep(step, deviations)) problem_.AllowExtrapolation();
       std::optional<Linearization> trial = EvaluateFinite(problem_, x);
-      if (control_.costly && trial && trial->cost >= model_.cost) Correct(step.norm(), predicted, x, *trial);
+      const bool has_lost = trial && trial->cost >= model_.cost;
+      if (control_.costly && has_lost && deviations > 1) Correct(step.norm(), predicted, x, *trial);
       const double ratio = trial ? (model_.cost - trial->cost) / predicted : -1;
       UpdateRadius(ratio, step.norm());
       const bool gains = trial && ratio > options_.accepted_ratio;

@@ -149,6 +149,10 @@ std::optional<Linearization> Fit::Evaluate(const Vector& x) {
   const Matrix prior = PriorRows(x, basis_.columns);
   Linearization model{.cost = prior.col(count).squaredNorm() / 2 + penalties_.Cost(x),
                       .variance = Variance(sums_)};
+  // Each point that begins to yield puts a kink into the cost.
+  const auto yields = [](WholeRun& run) { return run.experiment().model().traits().yields; };
+  if (IsCostly() && std::ranges::any_of(runs_.runs(), yields))
+    model.kink_deviations = std::min(options_.kink_tolerances * options_.tolerance, kRoundingDeviations);
   RowReducer stacked(count + 1);
   for (ChannelSums& sums : sums_) {
     stacked.AddRows(sums.Triangle());

@@ -56,6 +56,8 @@ struct FitOptions {
   // What the parameters explain of noise alone is within so many standard deviations of the root of their
   // number.
   double noise_gain_margin = 3;
+  // A meshed model that yields ends its search on a step within so many tolerances that does not gain.
+  double kink_tolerances = 10;
   // A model that chooses its own mesh gets so many searches to settle on one.
   int mesh_rounds = 3;
   // With fields, the tolerance grows with the root of the number of unknowns. The data determines only the
