@@ -1,7 +1,7 @@
 # A rubber cross is stretched along both arms at four rates, and in steps with long holds. One eighth is meshed.
 # The data is simulated: see ../README.md.
 #
-#   matident run examples/cruciform-rubber/job.yaml --ranks 2
+#   matident run examples/cruciform-rubber/job.yaml
 name: cruciform-rubber
 units: mm-N-s
 model:

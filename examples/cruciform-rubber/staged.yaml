@@ -1,7 +1,7 @@
 # The rubber cross in the stages of Hartmann and Gilbert (2021): the equilibrium parameters from the ends of the
 # holds, then the overstress, then all together. Last, the fitted model's own output is fitted again.
 #
-#   matident run examples/cruciform-rubber/staged.yaml --ranks 2
+#   matident run examples/cruciform-rubber/staged.yaml
 name: cruciform-rubber, staged
 units: mm-N-s
 model:

@@ -10,5 +10,5 @@ ours, printed = median_time(run_case("bulge-compression", "--method", "least_squ
 print(f"DOLFINx in SciPy: {theirs:.0f} s")
 print(f"matident by least squares: {ours:.2f} s, {values_of(printed)}")
 verdicts = Verdicts()
-verdicts.at_least("times as fast", theirs / ours, 100)
+verdicts.at_least("times as fast", theirs / ours, 170)
 verdicts.exit()

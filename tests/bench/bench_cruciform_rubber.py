@@ -58,7 +58,7 @@ with tempfile.TemporaryDirectory() as scratch:
     print_shares(ramp())
 exact = on_one_and_two_ranks("the whole fit", lambda: fit, 3, values_of)
 print_shares(fit)
-verdicts.at_most("the fit over one ramp", exact / calculix("mesh.msh"), 5)
+verdicts.at_most("the fit over one ramp", exact / calculix("mesh.msh"), 1)
 differences, printed = timed([*fit, "--set", "solver.sensitivities=finite_differences"])
 print(f"matident, by finite differences: {differences:.1f} s, {values_of(printed)}", flush=True)
 verdicts.at_least("exact sensitivities, times as fast", differences / exact, 3.4)

@@ -1,5 +1,9 @@
 """The necking sheet beside one forward run of CalculiX, and a tensile file beside a script of SciPy."""
 
+import shutil
+import tempfile
+from pathlib import Path
+
 from harness import (MATIDENT, ROOT, SHARED, Verdicts, baseline, median_time, require_shared, run_case, timed,
                      values_of)
 
@@ -28,5 +32,10 @@ ours, printed = timed(run_case("necking-sheet"))
 print(f"matident, the whole fit: {ours:.1f} s, {values_of(printed)}")
 # Its own figure, which leaves out the script around it.
 theirs = float(timed(baseline("necking_calculix.py", "necking-sheet"))[1].split()[-3])
-verdicts.at_least(f"necking-sheet, times as fast as CalculiX ({theirs:.1f} s)", theirs / ours, 1)
+verdicts.at_least(f"necking-sheet, times as fast as CalculiX ({theirs:.1f} s)", theirs / ours, 4)
+with tempfile.TemporaryDirectory() as folder:
+    shutil.copytree(SHARED / "cases/necking-sheet", Path(folder, "data"),
+                    ignore=shutil.ignore_patterns("*.msh", "*.geo"))
+    ours = timed([MATIDENT, "identify", Path(folder, "data"), "--thickness", "1.2", "--margin", "0.4"])[0]
+verdicts.at_least(f"identify on its frames ({ours:.1f} s), times as fast", theirs / ours, 1)
 verdicts.exit()

@@ -24,10 +24,17 @@ def require_shared() -> None:
         sys.exit(0)
 
 
-def timed(command: Command) -> tuple[float, str]:
+def on_one_core(command: Command) -> Command:
+    """A job takes all cores unless it names its ranks, and the baselines have one."""
+    solves = command[0] == MATIDENT and command[1] in ("run", "simulate", "identify")
+    return [*command, "--ranks", "1"] if solves and "--ranks" not in command else command
+
+
+def timed(command: Command, all_cores: bool = False) -> tuple[float, str]:
     """The wall time of a command that must succeed, and its output."""
     started = time.perf_counter()
-    run = subprocess.run(command, capture_output=True, text=True, env=ENVIRONMENT)
+    run = subprocess.run(command if all_cores else on_one_core(command), capture_output=True, text=True,
+                         env=ENVIRONMENT)
     if run.returncode != 0:
         sys.exit(f"{command} exited with {run.returncode}:\n{run.stderr}")
     return time.perf_counter() - started, run.stdout
@@ -54,8 +61,8 @@ def values_of(printed: str) -> dict[str, float]:
 def peak_memory(command: Command) -> tuple[dict[str, float], str]:
     """The peak resident megabytes of a command and of each program under it, and its output."""
     peaks: dict[str, float] = {}
-    process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True,
-                               env=ENVIRONMENT)
+    process = subprocess.Popen(on_one_core(command), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL,
+                               text=True, env=ENVIRONMENT)
     while True:
         pids = [process.pid]
         for pid in pids:

@@ -42,6 +42,16 @@ TEST(TrustRegion, EndsOnABoundAndNeverLooksBeyondIt) {
   for (const Vector& x : valley.visited) EXPECT_LE(x[0], 0.5);
 }
 
+TEST(TrustRegion, ACostlySearchFollowsACurvedValleyInFewerTrials) {
+  const std::array<Variable, 2> variables = {{{.start = -1.2}, {.start = 1}}};
+  Valley plain, costly;
+  Solve(plain, variables);
+  const std::optional<SearchSummary> summary = Minimize(costly, variables, {.costly = true});
+  ASSERT_TRUE(summary && Converged(summary->stop));
+  EXPECT_LT((summary.value_or(SearchSummary{}).x - Vector::Ones(2)).norm(), 1e-7);
+  EXPECT_LT(costly.visited.size(), plain.visited.size());
+}
+
 TEST(TrustRegion, LeavesABoundThatItStartsOn) {
   Valley valley;
   const SearchSummary summary =

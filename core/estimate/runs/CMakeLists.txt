@@ -1,1 +1,1 @@
-matident_sources(estimators experiment.cc run_set.cc whole_run.cc)
+matident_sources(estimators comparisons.cc experiment.cc run_set.cc whole_run.cc)

@@ -46,6 +46,7 @@ class Experiment {
   const std::string& name() const { return name_; }
   const std::vector<std::unique_ptr<Measure>>& measures() const { return measures_; }
   size_t channel_count() const { return residuals_.size(); }
+  size_t FirstChannelOf(size_t measure) const { return first_channels_[measure]; }
   std::span<const Signal> loads() const { return model_->loads(); }
   // Where the last Start or March has ended. Collective.
   const RowMatrix& Outputs();

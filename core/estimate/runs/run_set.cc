@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "core/estimate/runs/comparisons.h"
+
 namespace matident {
 
 RunSet::RunSet(std::span<Experiment> experiments, const Teams* teams, bool differences)
@@ -50,7 +52,9 @@ bool RunSet::Compare(std::span<const double> parameters, std::span<const int> fr
   if (teams_ != nullptr && !SolveByTeams(parameters, free, sizes)) return false;
   size_t first = 0;
   for (WholeRun& run : runs_) {
-    if (!run.Run(parameters, free, run.experiment().Comparing(first, weights, visit), sizes)) return false;
+    Comparisons comparisons(run.experiment(), first, weights, visit);
+    if (!run.Run(parameters, free, std::bind_front(&Comparisons::Add, &comparisons), sizes)) return false;
+    comparisons.Finish();
     first += run.experiment().channel_count();
   }
   return true;
