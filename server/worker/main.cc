@@ -2,6 +2,7 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
@@ -35,11 +36,17 @@ namespace {
   std::_Exit(1);
 }
 
+// Each has a stack and a heap of its own, which must stay a small part of the job's memory.
+int ThreadsWithin(double bytes) {
+  constexpr double kLeastBytesOfThread = 2.5e8;
+  return static_cast<int>(std::clamp<double>(bytes / kLeastBytesOfThread, 1, UsefulCores()));
+}
+
 void Work(const Endpoint& daemon, const std::string& token) {
   DaemonHost host(daemon, token, Communicator::World());
   const double memory = host.assignment().memory_bytes();
   LimitMemory(memory / Communicator::World().size());
-  if (!host.assignment().spec().has_ranks()) SetThreadCount(UsefulCores());
+  if (!host.assignment().spec().has_ranks()) SetThreadCount(ThreadsWithin(memory));
   v1::Result result;
   try {
     host.CatchUp();

@@ -140,7 +140,7 @@ TEST(DaemonSettings, ComeFromTheStateFolderAndTheLogIsJson) {
   daemon.Start();
   EXPECT_EQ(Process(health).Wait().status, 0);
   const Exit run = daemon.Client({"run", ProjectFile("examples/creep-plate/job.yaml"), "--set",
-                                  "name='\"quoted\"'", "--set", "solver.max_time_step=0.01"});
+                                  "name='\"quoted\"'", "--set", "solver.max_time_step=1e-4"});
   EXPECT_THAT(run.err, HasSubstr("1e-06 hours, which is the daemon's --max-hours"));
   std::istringstream log(daemon.Stop(SIGTERM).err);
   std::vector<Json> entries;
@@ -159,7 +159,7 @@ TEST(DaemonSettings, LimitTheMemoryOfAJob) {
   daemon.Stop(SIGTERM);
   daemon.folder().Write("state/matidentd.conf", "max-memory = 0.02\n");
   daemon.Start();
-  EXPECT_THAT(daemon.Client({"run", ProjectFile("examples/creep-plate/job.yaml")}).err,
+  EXPECT_THAT(daemon.Client({"run", ProjectFile("examples/plastic-plate/job.yaml")}).err,
               HasSubstr("0.02 GB of the daemon's --max-memory"));
 }
 

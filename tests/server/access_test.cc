@@ -197,7 +197,7 @@ TEST_F(Access, ABackupOfARunningDaemonServesItsJobsAndItsUsers) {
   const std::string job = CreepStrip{}.Write(files_), done = As("ann", {"submit", job}).out.substr(0, 10);
   const std::string result = As("ann", {"wait", done, "--json"}).out;
   const std::string running =
-      As("ann", {"submit", job, "--set", "solver.max_time_step=2e-3"}).out.substr(0, 10);
+      As("ann", {"submit", job, "--set", "solver.max_time_step=5e-4"}).out.substr(0, 10);
   EXPECT_EQ(As("ann", {"backup", files_.path() / "denied"}).status, 1);
   EXPECT_EQ(As("admin", {"backup", files_.path() / "backup"}).status, 0);
   daemon_.Stop(SIGKILL);

@@ -38,8 +38,8 @@ struct InnerMinimum {
 // How coarse the search may be on an inner problem.
 struct Coarseness {
   double far_tolerance = 0;  // For solutions far from the outer minimum, if it is above the usual one.
-  double last_step = 0;      // In standard deviations. The cost's kinks hide any shorter one,
-  double hidden_step = 0;    // and may hide one of this length.
+  double last_step = 0;      // In standard deviations. The cost's kinks hide any shorter one.
+  double hidden_step = 0;    // They, or what LATIN leaves unsolved, may hide one of this length.
 };
 
 // One experiment under the modified constitutive relation error: of all fields that keep the balance laws, it

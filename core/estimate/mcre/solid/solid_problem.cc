@@ -49,8 +49,10 @@ class SolidProblem final : public InnerProblem {
 
   Coarseness coarseness() const override {
     if (law_.traits().linear) return {};
-    if (!law_.traits().yields) return {.far_tolerance = options_.solid.far_tolerance};
-    return {options_.solid.far_tolerance, kRoundingDeviations, options_.solid.hidden_step};
+    // A smooth law has no kinks, but LATIN may drift along a soft mode of a slender body, which hides as
+    // much.
+    const double last_step = law_.traits().yields ? kRoundingDeviations : 0;
+    return {options_.solid.far_tolerance, last_step, options_.solid.hidden_step};
   }
 
   std::optional<InnerMinimum> Solve(std::span<const double> values, std::span<const int> free,
