@@ -53,4 +53,30 @@ std::shared_ptr<const Mesh> WithQuadraticSimplices(std::shared_ptr<const Mesh> m
   return raised;
 }
 
+Mesh OnItsCorners(const Mesh& mesh) {
+  Mesh lowered = mesh;
+  lowered.nodes.clear();
+  std::vector<int> numbers(mesh.nodes.size(), -1);
+  const auto lower = [&](const ElementList& elements, bool adds_nodes) {
+    ElementList list;
+    for (int e = 0; e < elements.size(); ++e) {
+      const Shape& shape = elements[e].shape->Linear();
+      std::vector<int> nodes;
+      for (const int node : elements[e].nodes.first(shape.size())) {
+        if (numbers[node] < 0 && adds_nodes) {
+          numbers[node] = static_cast<int>(lowered.nodes.size());
+          lowered.nodes.push_back(mesh.nodes[node]);
+        }
+        nodes.push_back(numbers[node]);
+      }
+      // A group of points may name the middle of an edge.
+      if (std::ranges::count(nodes, -1) == 0) list.Add(shape, nodes);
+    }
+    return list;
+  };
+  lowered.cells = lower(mesh.cells, true);
+  for (Group& group : lowered.groups) group.elements = lower(group.elements, false);
+  return lowered;
+}
+
 }  // namespace matident

@@ -10,4 +10,7 @@ namespace matident {
 // of the pressure keeps those from locking.
 std::shared_ptr<const Mesh> WithQuadraticSimplices(std::shared_ptr<const Mesh> mesh);
 
+// The mesh with linear elements, and without the nodes that are no corners.
+Mesh OnItsCorners(const Mesh& mesh);
+
 }  // namespace matident

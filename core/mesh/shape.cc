@@ -78,6 +78,15 @@ std::vector<double> Inverse(std::vector<double> a, int n) {
 }
 
 // [axis][power]
+// Calls `sum` with the number of nodes, as a constant for the shapes under most DIC points, so that it
+// unrolls.
+template <typename Sum>
+auto WithSize(int size, const Sum& sum) {
+  if (size == 6) return sum(std::integral_constant<int, 6>());
+  if (size == 8) return sum(std::integral_constant<int, 8>());
+  return sum(size);
+}
+
 std::array<Point, 3> PowersAt(const Point& x) {
   return {{{1, x[0], x[0] * x[0]}, {1, x[1], x[1] * x[1]}, {1, x[2], x[2] * x[2]}}};
 }
@@ -136,28 +145,30 @@ Point Shape::center() const {
 
 std::array<double, kMaxNodes> Shape::Values(const Point& position) const {
   const std::array<Point, 3> x = PowersAt(position);
-  const int n = size();
-  std::array<double, kMaxNodes> values{};
-  for (int m = 0; m < n; ++m) {
-    const auto& [i, j, k] = powers_[m];
-    const double monomial = x[0][i] * x[1][j] * x[2][k];
-    for (int a = 0; a < n; ++a) values[a] += coefficients_[m * n + a] * monomial;
-  }
-  return values;
+  return WithSize(size(), [&](auto n) {
+    std::array<double, kMaxNodes> values{};
+    for (int m = 0; m < n; ++m) {
+      const auto& [i, j, k] = powers_[m];
+      const double monomial = x[0][i] * x[1][j] * x[2][k];
+      for (int a = 0; a < n; ++a) values[a] += coefficients_[m * n + a] * monomial;
+    }
+    return values;
+  });
 }
 
 std::array<Point, kMaxNodes> Shape::Gradients(const Point& position) const {
   const std::array<Point, 3> x = PowersAt(position);
   const auto slope = [&](int axis, int power) { return power == 0 ? 0 : power * x[axis][power - 1]; };
-  const int n = size();
-  std::array<Point, kMaxNodes> gradients{};
-  for (int m = 0; m < n; ++m) {
-    const auto& [i, j, k] = powers_[m];
-    const Point monomial = {slope(0, i) * x[1][j] * x[2][k], x[0][i] * slope(1, j) * x[2][k],
-                            x[0][i] * x[1][j] * slope(2, k)};
-    for (int a = 0; a < n; ++a) gradients[a] = gradients[a] + coefficients_[m * n + a] * monomial;
-  }
-  return gradients;
+  return WithSize(size(), [&](auto n) {
+    std::array<Point, kMaxNodes> gradients{};
+    for (int m = 0; m < n; ++m) {
+      const auto& [i, j, k] = powers_[m];
+      const Point monomial = {slope(0, i) * x[1][j] * x[2][k], x[0][i] * slope(1, j) * x[2][k],
+                              x[0][i] * x[1][j] * slope(2, k)};
+      for (int a = 0; a < n; ++a) gradients[a] = gradients[a] + coefficients_[m * n + a] * monomial;
+    }
+    return gradients;
+  });
 }
 
 Point Shape::Clamp(Point position) const {

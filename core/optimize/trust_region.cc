@@ -7,6 +7,9 @@
 namespace matident {
 namespace {
 
+// A step that is straight in 1 / x would reach infinity.
+constexpr double kMostReciprocalGrowth = 10;
+
 // The problem around one iterate, in relative changes of the variables.
 class Neighborhood {
  public:
@@ -19,7 +22,11 @@ class Neighborhood {
         upper_(x.size()) {
     for (Index i = 0; i < x.size(); ++i) {
       const Variable& variable = variables[i];
-      if (variable.logarithmic) {
+      if (variable.reciprocal) {
+        scale_[i] = x[i];
+        lower_[i] = variable.lower > 0 ? 1 - x[i] / variable.lower : -HUGE_VAL;
+        upper_[i] = 1 - x[i] / std::min(variable.upper, kMostReciprocalGrowth * x[i]);
+      } else if (variable.logarithmic) {
         scale_[i] = x[i];
         lower_[i] = variable.lower > 0 ? std::log(variable.lower / x[i]) : -HUGE_VAL;
         upper_[i] = std::log(variable.upper / x[i]);
@@ -53,13 +60,18 @@ class Neighborhood {
     for (Index i = 0; i < x.size(); ++i) {
       const Variable& variable = variables_[i];
       x[i] = variable.logarithmic ? x_[i] * std::exp(variable.scale * step[i]) : x_[i] + scale_[i] * step[i];
+      double upper = variable.upper;
+      if (variable.reciprocal) {
+        x[i] = x_[i] / (1 - variable.scale * step[i]);
+        upper = std::min(upper, kMostReciprocalGrowth * x_[i]);
+      }
       // Rounding must neither miss a bound nor cross it.
       if (step[i] <= lower_[i]) {
         x[i] = variable.lower;
       } else if (step[i] >= upper_[i]) {
-        x[i] = variable.upper;
+        x[i] = upper;
       } else {
-        x[i] = std::clamp(x[i], variable.lower, variable.upper);
+        x[i] = std::clamp(x[i], variable.lower, upper);
       }
     }
     return x;
@@ -100,7 +112,7 @@ class TrustRegion {
       if (problem_.AdaptAccuracy(deviations)) {
         ++revisions;
         // The finer solve may as well be at the end of a step that is certain.
-        const bool is_certain = deviations < 1 && NeedsNoTrial(full_step);
+        const bool is_certain = deviations < 1 && NeedsNoTrial(full_step, options_.linear_radius);
         if (!(is_certain && MoveTo(around.Moved(full_step)))) Reevaluate();
         Accept();
         continue;
@@ -158,14 +170,14 @@ class TrustRegion {
     return true;
   }
 
-  bool NeedsNoTrial(const Vector& step) const {
-    return control_.costly && step.norm() < options_.untried_radius &&
-           summary_.iterations < control_.max_iterations;
+  bool NeedsNoTrial(const Vector& step, double radius) const {
+    return control_.costly && step.norm() < radius && summary_.iterations < control_.max_iterations;
   }
 
   // Gauss-Newton converges linearly or faster, so the next step is at most this one times the last ratio.
   bool IsLastStep(const Vector& step, double deviations) const {
-    return NeedsNoTrial(step) && deviations * deviations <= control_.tolerance * last_deviations_;
+    return NeedsNoTrial(step, options_.untried_radius) &&
+           deviations * deviations <= control_.tolerance * last_deviations_;
   }
 
   // Where a modulus is orders of magnitude off, a step of the whole radius gains next to nothing, but each

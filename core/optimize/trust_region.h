@@ -52,6 +52,7 @@ struct Variable {
   bool logarithmic = false;  // Needs a positive start.
   double typical = 0;        // The least size that a linear variable's steps are measured by.
   double scale = 1;          // Its relative change in a step of length 1.
+  bool reciprocal = false;   // Of a logarithmic one: its steps are straight in 1 / x.
 };
 
 inline Variable VariableOf(const Parameter& p, double start) {

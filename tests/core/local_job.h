@@ -5,6 +5,7 @@
 
 #include "core/job/models/setup.h"
 #include "core/job/run/assemble.h"
+#include "core/job/run/rough_setups.h"
 #include "core/job/run/run_job.h"
 
 namespace matident {
@@ -19,6 +20,9 @@ class LocalJob final : JobHost {
   const ResolvedJob& job() const { return job_; }
   ExperimentSetup Setup() const { return SetUpExperiment(job_, 0, data_); }
   std::vector<Parameter> Parameters() const { return AssembleParameters(job_, Setup()); }
+  std::vector<ExperimentSetup> RoughSetups() const {
+    return matident::RoughSetups(job_, std::array{Setup()}, data_);
+  }
   v1::Result Fit(CheckpointStore* store = nullptr);
   // The data arrives only when the job asks for it, in pieces of up to `rows` rows that `seed` chooses.
   v1::Result FitLive(int rows, unsigned seed);

@@ -1,6 +1,7 @@
 // What saves runs or solves must give what the long way gives.
 #include <gmock/gmock.h>
 
+#include "core/mesh/quadratic.h"
 #include "core/model/separable_solid.h"
 #include "tests/core/rig.h"
 #include "tests/core/waisted_plate.h"
@@ -86,6 +87,20 @@ TEST_F(Shortcut, AUsersParameterThatIsSearchedByItsLogarithmMayStillChangeItsSig
   const v1::Result result = Job(job_, {"parameters.q={start: 1e5}"}).Fit();
   EXPECT_TRUE(result.converged());
   EXPECT_NEAR(EstimateOf(result, "q").value() / -1e5, 1, 0.1);
+}
+
+TEST_F(Shortcut, AFarStartIsBroughtNearOnLinearElements) {
+  const PlateLaw metal{"", "von_mises", {{"E", 70000}, {"sigma_y", 200}}, "nu: 0.3, h: 5000", 1700};
+  Make(metal, 1e-4, 23);
+  const LocalJob job = Job(job_, {});
+  const Mesh linear = OnItsCorners(*job.Setup().mesh);
+  EXPECT_EQ(linear.nodes.size(), 24 * 24);
+  EXPECT_EQ(linear.FindGroup("x1", "").elements.UniqueNodes().size(), 24);
+  EXPECT_EQ(job.RoughSetups().at(0).mesh->nodes.size(), linear.nodes.size());
+  EXPECT_THAT(Job(job_, {"model.solid.kinematics=plane_strain"}).RoughSetups(), testing::IsEmpty());
+
+  const v1::Result result = Job(job_, {"solver.time_tolerance=1e-5"}).Fit();
+  for (const auto& [name, value] : metal.truth) ExpectValue(result, name, value);
 }
 
 TEST_F(Shortcut, AnExtrapolatedRunIsOffInTheSecondOrder) {

@@ -52,6 +52,28 @@ TEST(TrustRegion, ACostlySearchFollowsACurvedValleyInFewerTrials) {
   EXPECT_LT(costly.visited.size(), plain.visited.size());
 }
 
+// The residual 1 / x - 1 / 800, as of a bulk modulus.
+struct Compliance final : LeastSquaresProblem {
+  std::optional<Linearization> Evaluate(const Vector& x) override {
+    const double residual = 1 / x[0] - 1.0 / 800;
+    return Linearization{residual * residual / 2, Matrix::Constant(1, 1, -1 / (x[0] * x[0])),
+                         Vector::Constant(1, residual), 1e-20};
+  }
+};
+
+TEST(TrustRegion, AReciprocalVariableFindsAComplianceInOneStepAndKeepsItsBounds) {
+  const auto solve = [](double start, double lower, double upper) {
+    Compliance problem;
+    const Variable variable{start, lower, upper, true, 0, 1, true};
+    return Minimize(problem, {&variable, 1}, {}).value_or(SearchSummary{Vector::Zero(1)});
+  };
+  EXPECT_NEAR(solve(100, 0, HUGE_VAL).x[0], 800, 1e-6);
+  EXPECT_EQ(solve(100, 0, HUGE_VAL).iterations, 1);
+  EXPECT_NEAR(solve(0.1, 0, HUGE_VAL).x[0], 800, 1e-3);
+  EXPECT_EQ(solve(100, 0, 500).x[0], 500);
+  EXPECT_EQ(solve(5000, 1000, HUGE_VAL).x[0], 1000);
+}
+
 TEST(TrustRegion, LeavesABoundThatItStartsOn) {
   Valley valley;
   const SearchSummary summary =

@@ -25,20 +25,27 @@ Fit::Fit(std::span<Experiment> experiments, std::span<const Parameter> parameter
   start_x_ = accepted_x_;
 }
 
-void Fit::WarmStart(const Search& search) {
+bool Fit::WarmStart(const Search& search) {
   const bool synthetic = !misfits_.empty(), has_fields = !penalties_.terms().empty();
-  if (synthetic || has_fields || options_.max_iterations == 0) return;
-  if (!runs_.SetCoarse(true)) return;
+  if (synthetic || has_fields || options_.max_iterations == 0) return false;
+  if (!runs_.SetCoarse(true)) return false;
   warm_starting_ = true;
   const std::optional<SearchSummary> summary = search(Vector(accepted_x_), true);
   warm_starting_ = false;
   runs_.SetCoarse(false);
-  if (!summary) return;
+  if (!summary) return false;
   accepted_x_ = summary->x;
   warm_start_iterations_ = summary->iterations;
   // The next step is of the size of the coarse steps' error.
   accuracy_.Accept({});
   AdaptAccuracy(CoarseStepError());
+  return true;
+}
+
+void Fit::ContinueFrom(const Fit& rough) {
+  accepted_x_ = rough.accepted_x_;
+  warm_start_iterations_ = rough.warm_start_iterations_;
+  rough_runs_ = rough.runs_.count();
 }
 
 bool Fit::IsWithinStepError(double deviations) const {

@@ -34,7 +34,10 @@ class Fit : public LeastSquaresProblem {
       const FitOptions& options);
 
   // Brings the start near the minimum on coarse time steps and loose solves, if the model gains time by that.
-  void WarmStart(const Search& search);
+  // False if it has not.
+  bool WarmStart(const Search& search);
+  // In its place: goes on where the warm start of the same fit on a rougher mesh has ended.
+  void ContinueFrom(const Fit& rough);
   // Whether a step of so many standard deviations is lost in the error of a warm start's time steps.
   bool IsWithinStepError(double deviations) const;
   // Whether the parameters could take no more out of any channel's residuals than they could out of noise.
@@ -116,6 +119,7 @@ class Fit : public LeastSquaresProblem {
   bool warm_starting_ = false;
   bool extrapolates_ = false;  // In the next comparison.
   int warm_start_iterations_ = 0;
+  int rough_runs_ = 0;
   int earlier_iterations_ = 0;  // Of the searches before this one.
 };
 

@@ -57,7 +57,7 @@ Outcome Fit::Finish(const SearchSummary& summary) {
   if (summary.stop == Stop::kStalled && IsWithinModelError(summary.deviations, outcome.channels))
     outcome.stop = Stop::kRoundingLevel;
   if (!penalties_.terms().empty()) AddFields(uncertainty, outcome);
-  outcome.model_runs = runs_.count();
+  outcome.model_runs = rough_runs_ + runs_.count();
   if (basis_.columns.size() == 0 && !options_.finite_differences) outcome.runs = runs_.Release();
   return outcome;
 }

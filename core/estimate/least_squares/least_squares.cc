@@ -26,6 +26,9 @@ SearchSummary RestartEachParameter(Fit& fit, std::vector<Variable> variables, Se
   return stalled;
 }
 
+// A nearly incompressible body is linear in its compliance, the reciprocal of this.
+bool IsBulkModulus(const ParameterInfo& info) { return info.incompressible && info.dimension == kStress; }
+
 // Most parameters of a user's law are moduli or times, whose valleys are straight in their logarithms.
 void TakeForMagnitude(Variable& variable) {
   variable.logarithmic = true;
@@ -39,11 +42,15 @@ bool StaysMagnitude(const Parameter& parameter, double value) {
   return parameter.value > 0 && value > kLeastOfStart * parameter.value;
 }
 
-std::optional<Outcome> Search(Fit& fit, std::span<const Parameter> parameters, const FitStart& start,
-                              const FitOptions& options) {
-  const auto minimize = [&](const Vector& x, bool preliminary, std::span<const Index> magnitudes) {
+// The arguments must outlive it. It `is_warm` if a warm start has gone before.
+Fit::Search SearchOf(Fit& fit, std::span<const Parameter> parameters, const FitStart& start,
+                     const FitOptions& options, bool is_warm = false) {
+  const auto minimize = [&, parameters](const Vector& x, bool preliminary,
+                                        std::span<const Index> magnitudes) {
     std::vector<Variable> variables;
     for (const int i : start.free) variables.push_back(VariableOf(parameters[i], x[std::ssize(variables)]));
+    for (size_t k = 0; k < variables.size() && fit.IsCostly(); ++k)
+      variables[k].reciprocal = variables[k].logarithmic && IsBulkModulus(parameters[start.free[k]].info);
     for (const Index k : magnitudes) TakeForMagnitude(variables[k]);
     // A field counts by its root mean square change.
     for (const Penalties::Term& term : fit.penalties().terms()) {
@@ -64,8 +71,7 @@ std::optional<Outcome> Search(Fit& fit, std::span<const Parameter> parameters, c
       summary = RestartEachParameter(fit, variables, *summary, control, options.trust_region);
     return summary;
   };
-  bool is_warm = false;
-  const Fit::Search search = [&](const Vector& x, bool preliminary) {
+  return [&start, parameters, minimize, is_warm](const Vector& x, bool preliminary) mutable {
     is_warm = is_warm || preliminary;
     const auto stays = [&](const Vector& at, Index k) {
       return StaysMagnitude(parameters[start.free[k]], at[k]);
@@ -85,7 +91,18 @@ std::optional<Outcome> Search(Fit& fit, std::span<const Parameter> parameters, c
     if (summary) summary->iterations += iterations;
     return summary;
   };
-  fit.WarmStart(search);
+}
+
+std::optional<Outcome> Search(Fit& fit, std::span<const Parameter> parameters, const FitStart& start,
+                              const FitOptions& options, std::span<Experiment> rough = {}) {
+  bool is_warm = false;
+  if (!rough.empty()) {
+    Fit first(rough, parameters, start, options);
+    is_warm = first.WarmStart(SearchOf(first, parameters, start, options));
+    if (is_warm) fit.ContinueFrom(first);
+  }
+  const Fit::Search search = SearchOf(fit, parameters, start, options, is_warm);
+  if (!is_warm) fit.WarmStart(search);
   const std::optional<SearchSummary> found = fit.Solve(search);
   return found ? std::optional(fit.Finish(*found)) : std::nullopt;
 }
@@ -94,9 +111,9 @@ std::optional<Outcome> Search(Fit& fit, std::span<const Parameter> parameters, c
 
 std::optional<Outcome> FitLeastSquares(std::span<Experiment> experiments,
                                        std::span<const Parameter> parameters, const FitStart& start,
-                                       const FitOptions& options) {
+                                       const FitOptions& options, std::span<Experiment> rough) {
   Fit fit(experiments, parameters, start, options);
-  return Search(fit, parameters, start, options);
+  return Search(fit, parameters, start, options, rough);
 }
 
 Reidentification Reidentify(std::span<Experiment> experiments, std::span<const Parameter> parameters,

@@ -16,10 +16,11 @@
 namespace matident {
 
 // Fits all experiments at once, whose records must have ended. Nothing if the model has no solution at the
-// start. Collective.
+// start. If there are `rough` ones, which are the same on a cheaper mesh, the warm start takes those.
+// Collective.
 std::optional<Outcome> FitLeastSquares(std::span<Experiment> experiments,
                                        std::span<const Parameter> parameters, const FitStart& start,
-                                       const FitOptions& options);
+                                       const FitOptions& options, std::span<Experiment> rough = {});
 
 // The re-identification makes such a fit again, with the output of the `fitted` model in place of the data.
 // Collective.

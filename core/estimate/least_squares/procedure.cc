@@ -52,7 +52,7 @@ std::optional<Outcome> FitInStages(std::span<const FitStage> stages, std::span<c
         report(progress);
       };
     }
-    outcome = FitLeastSquares(stage.experiments, parameters, {values, stage.free}, options);
+    outcome = FitLeastSquares(stage.experiments, parameters, {values, stage.free}, options, stage.rough);
     if (!outcome) return std::nullopt;
     // A parameter that this stage says nothing of may have drifted anywhere, which is no start for the next.
     for (size_t k = 0; k < stage.free.size(); ++k) {

@@ -9,6 +9,7 @@ namespace matident {
 struct FitStage {
   std::span<Experiment> experiments;
   std::vector<int> free;
+  std::span<Experiment> rough;  // As in FitLeastSquares.
 };
 
 // Least squares as a whole: from each of several starts, through stages that hand their values on.

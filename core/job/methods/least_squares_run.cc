@@ -44,14 +44,30 @@ FitProcedure FitProcedureOf(JobFit& fit, std::deque<std::vector<Experiment>>& pa
   return procedure;
 }
 
+// Empty if a measure has no sample on those set-ups.
+std::vector<Experiment> RoughExperiments(const JobFit& fit, std::span<const ExperimentSetup> setups) {
+  std::vector<Experiment> experiments;
+  if (setups.empty()) return experiments;
+  for (const int e : fit.job().fitted())
+    experiments.push_back(AssembleForTeam({fit.job(), e, setups[e], fit.parameters()}, fit.teams()));
+  const auto is_unused = [](const ChannelRef& ref) { return ref.channel->used == 0; };
+  if (std::ranges::any_of(ChannelsOf(experiments), is_unused)) experiments.clear();
+  return experiments;
+}
+
 std::optional<Outcome> RunLeastSquares(const RunRequest& request) {
   const FitOptions options{
       .finite_differences = request.solver().sensitivities() == v1::SENSITIVITIES_FINITE_DIFFERENCES,
       .continuation = request.continuation(),
       .teams = &request.fit.teams()};
   std::deque<std::vector<Experiment>> parts;
-  return RunProcedure(FitProcedureOf(request.fit, parts), request.fit.parameters(),
-                      request.WithLimits(options));
+  FitProcedure procedure = FitProcedureOf(request.fit, parts);
+  // Stages lay out a search of their own.
+  const std::vector<ExperimentSetup> setups =
+      procedure.stages.size() == 1 ? request.fit.MakeRoughSetups() : std::vector<ExperimentSetup>();
+  std::vector<Experiment> rough = RoughExperiments(request.fit, setups);
+  procedure.stages[0].rough = rough;
+  return RunProcedure(procedure, request.fit.parameters(), request.WithLimits(options));
 }
 
 }  // namespace

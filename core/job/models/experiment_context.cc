@@ -22,9 +22,9 @@ bool StatesUnit(const v1::DataSource& source, const std::string& column, const s
 
 }  // namespace
 
-ExperimentContext::ExperimentContext(const ResolvedJob& job, int index, const JobData& data, bool finer)
+ExperimentContext::ExperimentContext(const ResolvedJob& job, int index, const JobData& data, MeshLevel level)
     : job_(job), resolved_(job_.experiment(index)), data_(data), units_(job.spec().units()) {
-  if (resolved_.kind.meshed) body_ = BodyOf(*this, data, finer);
+  if (resolved_.kind.meshed) body_ = BodyOf(*this, data, level);
   if (const Procedure* procedure = ProcedureOf(resolved_.given))
     reduction_ = std::make_shared<Reduction>(*procedure, *this);
 }

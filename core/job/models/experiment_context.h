@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/job/data/job_data.h"
+#include "core/job/models/mesh_level.h"
 #include "core/job/spec/columns.h"
 #include "core/job/spec/resolved_job.h"
 #include "core/time/signal.h"
@@ -19,8 +20,8 @@ inline bool Calibrates(const v1::Signal& signal) { return signal.has_factor() &&
 // One experiment of a valid job with its data, for turning the job's names into numbers. Throws InputError.
 class ExperimentContext {
  public:
-  // With `finer`, each cell of the mesh is halved along each axis.
-  ExperimentContext(const ResolvedJob& job, int index, const JobData& data, bool finer = false);
+  ExperimentContext(const ResolvedJob& job, int index, const JobData& data,
+                    MeshLevel level = MeshLevel::kOwn);
 
   const v1::JobSpec& spec() const { return job_.spec(); }
   const ResolvedExperiment& resolved() const { return resolved_; }

@@ -64,9 +64,10 @@ std::vector<Refinement> FinerStepsAndMesh(const ModelRequest& request, bool back
     v1::Solver& solver = *spec.mutable_solver();
     solver.set_time_tolerance(std::max(TimeTolerance(request) / 16, kLeastTolerance));
     if (solver.has_max_time_step()) solver.set_max_time_step(solver.max_time_step() / 4);
-    refinements.push_back({"time_step", std::move(spec), false, backward_euler ? 4.0 / 3 : 16.0 / 15});
+    refinements.push_back(
+        {"time_step", std::move(spec), MeshLevel::kOwn, backward_euler ? 4.0 / 3 : 16.0 / 15});
   }
-  if (job.FittedMeshes() > 0) refinements.push_back({"mesh", job.spec(), true, 4.0 / 3});
+  if (job.FittedMeshes() > 0) refinements.push_back({"mesh", job.spec(), MeshLevel::kFiner, 4.0 / 3});
   return refinements;
 }
 

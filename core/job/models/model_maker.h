@@ -36,7 +36,7 @@ struct ModelRequest {
 struct Refinement {
   std::string source;  // As in a result's budget.
   v1::JobSpec spec;
-  bool finer;  // As in ExperimentSetup.
+  MeshLevel level;
   // An error of order p in a step that is cut to 1 / k is k^p / (k^p - 1) times the shift that this makes.
   double factor;
 };

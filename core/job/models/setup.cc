@@ -42,12 +42,12 @@ SensorSetup SetUpSensor(const MeasureRequest& request, std::optional<Dimension> 
   return sensor;
 }
 
-ExperimentSetup SetUpExperiment(const ResolvedJob& job, int index, const JobData& data, bool finer) {
-  const ExperimentContext context(job, index, data, finer);
+ExperimentSetup SetUpExperiment(const ResolvedJob& job, int index, const JobData& data, MeshLevel level) {
+  const ExperimentContext context(job, index, data, level);
   ExperimentSetup setup{.name = job.experiment(index).name,
                         .kind = &context.kind(),
                         .reduction = context.reduction(),
-                        .finer = finer};
+                        .level = level};
   context.kind().set_up(context, setup);
   for (int m = 0; const v1::Measure& measure : context.experiment().measure())
     setup.measures.push_back(

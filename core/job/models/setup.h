@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/job/models/experiment_context.h"
+#include "core/job/models/mesh_level.h"
 #include "core/model/bar/bar_setup.h"
 #include "core/model/continuum_setup.h"
 #include "core/model/equations_setup.h"
@@ -42,7 +43,7 @@ struct ExperimentSetup {
   std::vector<TermPlace> term_places;
   std::set<std::string> doubtful_factors;      // As in ExperimentContext.
   std::shared_ptr<const Reduction> reduction;  // Likewise. It owns the rows that a procedure has made.
-  bool finer = false;                          // A mesh or a bar has twice the elements along each axis.
+  MeshLevel level = MeshLevel::kOwn;
   bool moves_unloaded = false;  // Its initial state or an unknown force moves it, even if its loads are zero.
   // For a model with an extent in space: the box around it, and its mesh or any grid that the job gives it.
   Box extent;
@@ -59,7 +60,8 @@ struct ExperimentSetup {
 
 // For a valid job. Throws InputError. A client calls this with a frame or two, to find bad input before it
 // submits.
-ExperimentSetup SetUpExperiment(const ResolvedJob& job, int index, const JobData& data, bool finer = false);
+ExperimentSetup SetUpExperiment(const ResolvedJob& job, int index, const JobData& data,
+                                MeshLevel level = MeshLevel::kOwn);
 
 // Checks what takes whole records: that something loads the body, and that the measures fall within its time.
 void CheckRecords(const ExperimentSetup& setup, int index);

@@ -46,7 +46,7 @@ std::optional<Vector> ErrorBars::ShiftUnder(const ResolvedJob& job, std::vector<
     return Vector::NullaryExpr(outcome_.covariance.rows(),
                                [&](Index k) { return found->estimates[k].value; });
   };
-  if (!repeated_) repeated_ = values_under(plain_, set_up_(plain_, false));
+  if (!repeated_) repeated_ = values_under(plain_, set_up_(plain_, MeshLevel::kOwn));
   const std::optional<Vector> values = repeated_ ? values_under(job, std::move(setups)) : std::nullopt;
   return values && repeated_ ? std::optional<Vector>(*values - *repeated_) : std::nullopt;
 }
@@ -85,7 +85,7 @@ void ErrorBars::AddStated() {
       // Past the end of its range, as a Poisson ratio near 0.5 would be.
       shifted = ResolvedJob(Shifted(plain_.spec(), name, -deviation));
     }
-    AddShift(name, ShiftUnder(shifted, set_up_(shifted, false)), 1);
+    AddShift(name, ShiftUnder(shifted, set_up_(shifted, MeshLevel::kOwn)), 1);
   }
 }
 
@@ -97,7 +97,7 @@ void ErrorBars::AddDiscretization() {
       (experiments.empty() ? SchemeOf(first) : experiments[0].stepper().scheme()) == Scheme::kBackwardEuler;
   for (const Refinement& refinement : MakerOf(plain_.kind()).refinements(first, backward_euler)) {
     const ResolvedJob refined(refinement.spec);
-    std::vector<ExperimentSetup> setups = set_up_(refined, refinement.finer);
+    std::vector<ExperimentSetup> setups = set_up_(refined, refinement.level);
     std::optional<Vector> shift = StepUnder(refined, setups);
     if (!shift) shift = ShiftUnder(refined, std::move(setups));
     AddShift(refinement.source, shift, refinement.factor);

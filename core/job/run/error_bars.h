@@ -8,7 +8,7 @@
 namespace matident {
 
 // Sets up the job's experiments for a changed job, perhaps on a finer mesh.
-using SetupMaker = std::function<std::vector<ExperimentSetup>(const ResolvedJob& job, bool finer)>;
+using SetupMaker = std::function<std::vector<ExperimentSetup>(const ResolvedJob& job, MeshLevel level)>;
 
 // Takes the error bars of a fit from the textbook's to a whole budget. Collective. Throws InputError.
 class ErrorBars {

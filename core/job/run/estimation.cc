@@ -3,20 +3,25 @@
 #include <algorithm>
 
 #include "core/job/run/assemble.h"
+#include "core/job/run/rough_setups.h"
 #include "core/job/viscous/term_order.h"
 
 namespace matident {
 
-std::vector<ExperimentSetup> Estimation::SetUp(const ResolvedJob& job, bool finer) const {
-  std::vector<ExperimentSetup> setups = SetUpExperiments(job, data_, finer);
+std::vector<ExperimentSetup> Estimation::SetUp(const ResolvedJob& job, MeshLevel level) const {
+  std::vector<ExperimentSetup> setups = SetUpExperiments(job, data_, level);
   reweighting_.Apply(setups);
   return setups;
 }
 
 std::optional<Estimation::Attempt> Estimation::Try(const ResolvedJob& job, std::span<const double> start,
                                                    Checkpoints* checkpoints) {
-  auto fit = std::make_unique<JobFit>(job, SetUp(job, false), communicator_);
-  if (!start.empty()) fit->MoveStart(start);
+  auto fit = std::make_unique<JobFit>(job, SetUp(job, MeshLevel::kOwn), communicator_);
+  if (start.empty()) {
+    fit->OfferRoughSetups([this, own = fit.get()] { return RoughSetups(own->job(), own->setups(), data_); });
+  } else {
+    fit->MoveStart(start);
+  }
   std::optional<Outcome> outcome = fit->Run(host_, checkpoints);
   if (!outcome) return std::nullopt;
   if (outcome->iterations == 0) fit->CheckMeasures();
@@ -34,7 +39,7 @@ bool Estimation::Run(const ResolvedJob& job, Checkpoints& checkpoints, std::span
   std::optional<Attempt> first = Try(job, start, &checkpoints);
   // A specimen that is too weak for its load has no solution.
   if (!first && start.empty() && AllowsRestarts(job)) {
-    const std::vector<Parameter> parameters = AssembleParameters(job, SetUp(job, false)[0]);
+    const std::vector<Parameter> parameters = AssembleParameters(job, SetUp(job, MeshLevel::kOwn)[0]);
     // A start in the wrong unit is off by a thousand.
     constexpr double kMostDecades = 3;
     for (double decades = 1; !first && decades <= kMostDecades; ++decades)

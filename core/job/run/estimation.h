@@ -27,7 +27,7 @@ class Estimation {
   Outcome& outcome() { return best_.outcome; }
   std::vector<double> values() const { return best_.outcome.Values(best_.fit->parameters()); }
   // With the weights that it has chosen.
-  std::vector<ExperimentSetup> SetUp(const ResolvedJob& job, bool finer) const;
+  std::vector<ExperimentSetup> SetUp(const ResolvedJob& job, MeshLevel level) const;
   // What it has done beyond one run, in sentences.
   std::vector<std::string> Notes() const;
 

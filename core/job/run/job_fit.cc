@@ -79,10 +79,10 @@ void CheckUsable(const Experiment& experiment, int index) {
   }
 }
 
-std::vector<ExperimentSetup> SetUpExperiments(const ResolvedJob& job, const JobData& data, bool finer) {
+std::vector<ExperimentSetup> SetUpExperiments(const ResolvedJob& job, const JobData& data, MeshLevel level) {
   std::vector<ExperimentSetup> setups;
   for (int e = 0; e < job.spec().experiments_size(); ++e) {
-    setups.push_back(SetUpExperiment(job, e, data, finer));
+    setups.push_back(SetUpExperiment(job, e, data, level));
     if (!job.live()) CheckRecords(setups[e], e);
   }
   return setups;

@@ -35,6 +35,12 @@ class JobFit {
   void Add(Experiment experiment) { experiments_.push_back(std::move(experiment)); }
   void Add(std::unique_ptr<InnerProblem> problem) { problems_.push_back(std::move(problem)); }
 
+  // For a start that may be far off: `make` gives what RoughSetups does, if the estimator asks.
+  void OfferRoughSetups(std::function<std::vector<ExperimentSetup>()> make) { make_rough_ = std::move(make); }
+  std::vector<ExperimentSetup> MakeRoughSetups() const {
+    return make_rough_ ? make_rough_() : std::vector<ExperimentSetup>();
+  }
+
   // The free parameters start from these values of all.
   void StartFrom(std::span<const double> values);
   // The same, but for those with a prior or a penalty, which belong to the job's own start.
@@ -53,11 +59,12 @@ class JobFit {
   Teams teams_;
   std::vector<Experiment> experiments_;
   std::vector<std::unique_ptr<InnerProblem>> problems_;
+  std::function<std::vector<ExperimentSetup>()> make_rough_;
 };
 
 // As SetUpExperiment, for each.
 std::vector<ExperimentSetup> SetUpExperiments(const ResolvedJob& job, const JobData& data,
-                                              bool finer = false);
+                                              MeshLevel level = MeshLevel::kOwn);
 // The job as one plain fit by least squares.
 v1::JobSpec ByLeastSquares(v1::JobSpec spec);
 // The job as one fit by its own method, from a start that is near the answer.

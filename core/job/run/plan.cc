@@ -79,9 +79,9 @@ class Planner {
 
   const ResolvedJob& job() const { return job_; }
 
-  std::vector<ExperimentSetup> SetUp(const ResolvedJob& job, bool finer) {
+  std::vector<ExperimentSetup> SetUp(const ResolvedJob& job, MeshLevel level) {
     const v1::JobSpec& spec = job.spec();
-    std::vector<ExperimentSetup> setups = SetUpExperiments(job, data_, finer);
+    std::vector<ExperimentSetup> setups = SetUpExperiments(job, data_, level);
     for (size_t e = 0; e < setups.size(); ++e) {
       for (size_t m = 0; m < setups[e].measures.size(); ++m) {
         PlannedData& target = simulated_[e].targets()[m];
@@ -160,10 +160,10 @@ v1::Result Plan(const ResolvedJob& job, const JobData& data, const Communicator&
                 JobHost& host) {
   const v1::JobSpec& spec = job.spec();
   Planner planner(spec, data, communicator);
-  const SetupMaker set_up = [&](const ResolvedJob& changed, bool finer) {
-    return planner.SetUp(changed, finer);
+  const SetupMaker set_up = [&](const ResolvedJob& changed, MeshLevel level) {
+    return planner.SetUp(changed, level);
   };
-  JobFit fit(planner.job(), set_up(planner.job(), false), communicator);
+  JobFit fit(planner.job(), set_up(planner.job(), MeshLevel::kOwn), communicator);
   Outcome outcome{.stop = Stop::kEndOfData, .reduced_chi_square = 1};
   for (const ChannelRef& ref : ChannelsOf(fit.experiments()))
     outcome.channels.push_back(

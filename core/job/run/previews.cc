@@ -72,8 +72,8 @@ class Previews {
     if (!estimation.Run(ResolvedJob(spec), Checkpoints::None(), start)) return;
     Outcome& outcome = estimation.outcome();
     if (!Converged(outcome.stop)) return;
-    const SetupMaker set_up = [&](const ResolvedJob& job, bool finer) {
-      return estimation.SetUp(job, finer);
+    const SetupMaker set_up = [&](const ResolvedJob& job, MeshLevel level) {
+      return estimation.SetUp(job, level);
     };
     ErrorBars(estimation.fit(), outcome, set_up, communicator_, mute).AddNoise();
     AddCorrectionSource(corrections, outcome);

@@ -127,8 +127,8 @@ v1::Result RunFit(const ResolvedJob& valid, const JobData& data, const Communica
   const std::vector<ExperimentSetup>& setups = fit.setups();
   const std::vector<Parameter>& parameters = fit.parameters();
 
-  const SetupMaker set_up = [&](const ResolvedJob& changed, bool finer) {
-    return estimation.SetUp(changed, finer);
+  const SetupMaker set_up = [&](const ResolvedJob& changed, MeshLevel level) {
+    return estimation.SetUp(changed, level);
   };
   ErrorBars error_bars(fit, outcome, set_up, communicator, host);
   error_bars.AddNoise();

@@ -71,7 +71,7 @@ std::vector<Refinement> FinerGrid(const ModelRequest& request, bool /*backward_e
     if (experiment.specimen().bar().has_time_step())
       HalveTimeStep(*experiment.mutable_specimen()->mutable_bar());
   }
-  return {{"mesh", std::move(spec), true, first_order ? 2 : 4.0 / 3}};
+  return {{"mesh", std::move(spec), MeshLevel::kFiner, first_order ? 2 : 4.0 / 3}};
 }
 
 // A bar may fly, so only the differences of its displacements count.
@@ -103,7 +103,7 @@ BarSetup CompletedBar(const ModelRequest& request) {
     RefuseKey(request.experiment().key + ".measure", "a bar needs a record of several samples.");
   bar.bandwidth = spectrum.bandwidth;
   bar.interval = interval;
-  if (request.setup.finer) {
+  if (request.setup.level == MeshLevel::kFiner) {
     bar.bandwidth *= 2;
     if (bar.elements) *bar.elements *= 2;
   }

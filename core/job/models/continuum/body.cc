@@ -117,7 +117,7 @@ std::shared_ptr<const Mesh> BuiltInMesh(const v1::Specimen& specimen) {
   return std::make_shared<const Mesh>(CylinderMesh(cylinder.radius(), cylinder.height(), radial, axial));
 }
 
-Body BodyOf(const ExperimentContext& context, const JobData& data, bool finer) {
+Body BodyOf(const ExperimentContext& context, const JobData& data, MeshLevel level) {
   const ResolvedExperiment& experiment = context.resolved();
   const v1::Specimen& specimen = experiment.specimen;
   Body body{nullptr, experiment.material.options.kinematics, DepthOf(specimen), experiment.kind.porous};
@@ -126,7 +126,8 @@ Body BodyOf(const ExperimentContext& context, const JobData& data, bool finer) {
   } else {
     body.mesh = specimen.has_layer() ? MeshOfLayer(context) : BuiltInMesh(specimen);
   }
-  if (finer) body.mesh = std::make_shared<const Mesh>(Refined(*body.mesh));
+  if (level == MeshLevel::kFiner) body.mesh = std::make_shared<const Mesh>(Refined(*body.mesh));
+  if (level == MeshLevel::kCorners) body.mesh = std::make_shared<const Mesh>(OnItsCorners(*body.mesh));
   // A column and a sheet cannot lock, since nothing keeps their volume from following.
   const bool may_lock = body.kinematics != Kinematics::kColumn && body.kinematics != Kinematics::kPlaneStress;
   body.three_field = experiment.material.info.finite && !body.porous && may_lock;

@@ -11,7 +11,7 @@ namespace matident {
 // Of a ready-made specimen.
 std::shared_ptr<const Mesh> BuiltInMesh(const v1::Specimen& specimen);
 
-// With `finer`, each cell is halved along each axis. Throws InputError if the mesh does not suit the model.
-Body BodyOf(const ExperimentContext& context, const JobData& data, bool finer);
+// Throws InputError if the mesh does not suit the model.
+Body BodyOf(const ExperimentContext& context, const JobData& data, MeshLevel level);
 
 }  // namespace matident

@@ -51,7 +51,7 @@ std::optional<std::string> CheckNeck(const JobFit& fit, Linearized& linearized, 
     const ResolvedExperiment& own = job.experiment(job.fitted()[i]);
     const ChannelOutcome* force = FallingForce(own.name, outcome);
     if (!own.kind.meshed || !own.material.options.logarithmic || force == nullptr) continue;
-    if (setups.empty()) setups = set_up(job, true);
+    if (setups.empty()) setups = set_up(job, MeshLevel::kFiner);
     const auto coarse = linearized.Samples(i);
     const auto fine = SensorSamples(
         AssembleExperiment({job, own.index, setups[own.index], fit.parameters()}, fit.teams().own()),
