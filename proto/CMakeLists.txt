@@ -22,13 +22,13 @@ endfunction()
 add_library(matident_messages STATIC)
 matident_generate(matident_messages pb v1/options v1/data v1/job v1/result v1/plots v1/service internal/worker)
 target_include_directories(matident_messages SYSTEM PUBLIC ${output})
-target_link_libraries(matident_messages PUBLIC protobuf::libprotobuf)
+target_link_libraries(matident_messages PUBLIC matident_protobuf)
 # Generated files reuse the names of their static tables.
 set_target_properties(matident_messages PROPERTIES UNITY_BUILD OFF)
 
 add_library(matident_services STATIC)
 matident_generate(matident_services grpc.pb v1/service internal/worker)
-target_link_libraries(matident_services PUBLIC matident_messages gRPC::grpc++)
+target_link_libraries(matident_services PUBLIC matident_messages matident_grpc)
 
 add_library(matident_transport STATIC transport.cc)
 target_link_libraries(matident_transport PUBLIC matident_services matident_light)

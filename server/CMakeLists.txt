@@ -1,7 +1,7 @@
 add_library(matident_daemon STATIC daemon.cc log.cc setup.cc)
 target_link_libraries(matident_daemon
   PUBLIC matident_job matident_transport spdlog::spdlog
-  PRIVATE gRPC::grpc++_reflection SQLite::SQLite3 PkgConfig::Deflate Threads::Threads OpenSSL::Crypto
+  PRIVATE matident_grpc_reflection SQLite::SQLite3 PkgConfig::Deflate Threads::Threads OpenSSL::Crypto
           PkgConfig::Httplib matident_process matident_documents)
 
 add_executable(matidentd main.cc)

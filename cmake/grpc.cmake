@@ -1,0 +1,32 @@
+# matident_protobuf, matident_grpc and matident_grpc_reflection. Their shared libraries are some fifty, and loading
+# those into three programs takes a third of a short fit. So the archives are linked in where the system has them.
+add_library(matident_protobuf INTERFACE)
+add_library(matident_grpc INTERFACE)
+add_library(matident_grpc_reflection INTERFACE)
+
+set(archives "")
+set(shared "")
+if(MATIDENT_STATIC_GRPC)
+  pkg_check_modules(GrpcParts QUIET grpc++)
+  list(REMOVE_DUPLICATES GrpcParts_STATIC_LIBRARIES)
+  foreach(name IN LISTS GrpcParts_STATIC_LIBRARIES ITEMS protobuf grpc++_reflection)
+    # The others stay shared, and so get the system's updates.
+    if(name MATCHES "^(grpc|gpr|absl_|upb|address_sorting|protobuf)")
+      find_library(archive_${name} lib${name}.a)
+      list(APPEND archives ${archive_${name}})
+    else()
+      list(APPEND shared ${name})
+    endif()
+  endforeach()
+endif()
+
+if(GrpcParts_FOUND AND archives AND NOT archives MATCHES NOTFOUND AND CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  list(REMOVE_ITEM archives ${archive_protobuf} ${archive_grpc++_reflection})
+  target_link_libraries(matident_protobuf INTERFACE ${archive_protobuf} z Threads::Threads)
+  target_link_libraries(matident_grpc INTERFACE "$<LINK_GROUP:RESCAN,${archives}>" matident_protobuf ${shared})
+  target_link_libraries(matident_grpc_reflection INTERFACE ${archive_grpc++_reflection} matident_grpc)
+else()
+  target_link_libraries(matident_protobuf INTERFACE protobuf::libprotobuf)
+  target_link_libraries(matident_grpc INTERFACE gRPC::grpc++)
+  target_link_libraries(matident_grpc_reflection INTERFACE gRPC::grpc++_reflection)
+endif()
