@@ -1,15 +1,16 @@
 """Two fits beside the same by the first release, which this builds in build/release."""
 
 import subprocess
+from pathlib import Path
 from statistics import median
 
 from harness import MATIDENT, ROOT, Verdicts, timed
 
 RELEASE = "e65f61d"
 FOLDER = ROOT / "build/release"
-OLD = FOLDER / "build/bin/matident"
+OLD = str(FOLDER / "build/bin/matident")
 
-if not OLD.exists():
+if not Path(OLD).exists():
     FOLDER.mkdir(parents=True, exist_ok=True)
     archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
     subprocess.run(["tar", "--extract"], cwd=FOLDER, input=archive, check=True)

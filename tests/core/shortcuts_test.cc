@@ -21,12 +21,13 @@ TEST(SeparableSolid, GivesTheResidualsAndSlopesOfTheWholeMesh) {
   const Scratch folder;
   const std::string path = CreepStrip{}.Write(folder);
   for (const std::string kinematics : {"plane_stress", "plane_strain"}) {
+    const std::string boundary =
+        "[{at: x0, fix: [x, y]}, {at: x1, displacement: {x: machine.travel}}, "
+        "{at: y1, force: {y: {column: machine.force, factor: 0.02}}}]";
+    const std::string measure = "[{displacement: dic}, {reaction: machine.force, at: x1, component: x}]";
     const LocalJob job(path,
                        {"model.solid.kinematics=" + kinematics, "parameters.E2=200", "parameters.tau2=20",
-                        "experiments.0.boundary=[{at: x0, fix: [x, y]}, {at: x1, displacement: {x: "
-                        "machine.travel}}, {at: y1, force: {y: {column: machine.force, factor: 0.02}}}]",
-                        "experiments.0.measure=[{displacement: dic}, {reaction: machine.force, at: x1, "
-                        "component: x}]"});
+                        "experiments.0.boundary=" + boundary, "experiments.0.measure=" + measure});
     const ExperimentSetup setup = job.Setup();
     const MaterialDescription& material = job.job().experiment(0).material;
     ASSERT_TRUE(IsSeparable(setup.continuum(), material));
