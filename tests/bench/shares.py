@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from harness import Command, timed
+from harness import Command, on_one_core, timed
 
 # The first that matches a library or a function counts.
 KINDS = {
@@ -15,8 +15,9 @@ KINDS = {
               r"|Vec[A-Z]|axpy|dot_|Reduce|Recover",
     # Multigrid is here too, since PETSc's functions have no names.
     "factorisation": r"FrontalSolver|SchurSolver|cholmod|blas|lapack|mumps|petsc|metis|scotch|libc?amd"
-                     r"|gebp|gemm_pack",
-    "assembly": r"Assembler|Interpolate|Project|CellTangent|Condens|Material|ceres::|Overstress|libm\.so",
+                     r"|gebp|gemm_pack|Products::",
+    "assembly": r"Assembler|BatchLaw|Interpolate|Project|CellTangent|Condens|Material|ceres::|Overstress"
+                r"|libm\.so",
 }
 
 
@@ -31,7 +32,7 @@ def sampled(command: Command) -> Iterator[Command]:
             print("no shares, since perf has failed:", trial.stderr.strip()[-200:])
             yield command
             return
-        yield [*perf, record, "--no-buildid", "--", *command]
+        yield [*perf, record, "--no-buildid", "--", *on_one_core(command)]
         lines = subprocess.run(["perf", "script", "-i", record, "-F", "ip,sym,dso"], capture_output=True,
                                text=True, check=True).stdout.splitlines()
     kinds = [next((kind for kind, names in KINDS.items() if re.search(names, line)), "the rest")
