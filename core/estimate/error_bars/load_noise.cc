@@ -59,8 +59,8 @@ void LoadNoise::Disturb(std::span<Signal> loads, uint32_t seed) const {
 LoadEffect EffectOfLoadNoise(Linearized& fit, std::span<const LoadNoise> noises, const Vector& variances) {
   constexpr double kBatchBytes = 1e8;
   constexpr double kTiniest = 1e-300;  // It only keeps 0 / 0 away.
-  // The first few draws tell whether the loads' noise matters
-  // at all, and a cheaper model can afford more. The numbers are choices.
+  // The first few draws tell whether the loads' noise matters at all, and a cheaper model can afford more.
+  // The numbers are choices.
   constexpr int kMostSmallDraws = 60, kMostLinearDraws = 30, kMostNonlinearDraws = 16;
   // With n draws, a part f of the variance leaves an error of f sqrt(2 / n) in the whole. So n = 400 f^2
   // gives 7 %.
