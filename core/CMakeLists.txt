@@ -28,7 +28,7 @@ matident_optimize_lightly(matident_job)
 
 if(NOT MATIDENT_CLIENT_ONLY)
   add_library(matident_petsc STATIC)
-  target_link_libraries(matident_petsc PUBLIC matident_options PRIVATE matident_algebra TBB::tbb ${AMD_LIBRARY} ${CMAKE_DL_LIBS})
+  target_link_libraries(matident_petsc PUBLIC matident_options PRIVATE matident_algebra TBB::tbb ${CAMD_LIBRARY} ${METIS_LIBRARY} ${CMAKE_DL_LIBS})
   target_include_directories(matident_petsc SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
 
   # The inner loops. They are built a second time for processors with AVX2, which differ in nothing but speed.

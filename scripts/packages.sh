@@ -8,7 +8,7 @@ declare -A sets=(
             libjs-chart.js node-mithril libeigen3-dev libuchardet-dev libzip-dev libpugixml-dev libhdf5-dev libmatio-dev
             libfreexl-dev libqhull-dev"
   [server]="libpetsc-real-dev libsuitesparse-dev libopenblas-dev libopenmpi-dev openmpi-bin libceres-dev libspdlog-dev
-            libsqlite3-dev libtbb-dev libdeflate-dev libssl-dev libcpp-httplib-dev dpkg-dev file"
+            libmetis-dev libsqlite3-dev libtbb-dev libdeflate-dev libssl-dev libcpp-httplib-dev dpkg-dev file"
   [meshing]="gmsh"
   [umat]="gfortran bubblewrap"
   [tests]="libgtest-dev libgmock-dev python3 python3-jsonschema python3-yaml curl bsdutils"

@@ -271,7 +271,9 @@ class CommandLine {
     command.add_option("--data-dir", arguments_.data_dir, "Look for the job's files here, and not beside it")
         ->type_name("DIR");
 
-    command.add_option("--ranks", arguments_.ranks, "MPI ranks that share the experiments and the mesh")
+    command
+        .add_option("--ranks", arguments_.ranks,
+                    "MPI ranks that share the experiments and the mesh [one, with a thread on each core]")
         ->type_name("N");
     command
         .add_option("--set", arguments_.settings, "Change a key of the job, as in parameters.E.start=2000")

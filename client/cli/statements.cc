@@ -3,8 +3,6 @@
 #include <iostream>
 
 #include "client/cli/flag_pair.h"
-#include "client/draft/indentation.h"
-#include "client/identify/premises.h"
 #include "client/job/job_file.h"
 #include "client/platform.h"
 #include "core/base/error.h"
@@ -13,49 +11,44 @@
 namespace matident {
 namespace {
 
-std::map<std::string, std::string> PairsOf(const std::vector<std::string>& texts, const char* flag,
-                                           const char* shape, FreeSide free) {
-  std::map<std::string, std::string> pairs;
+void AddPairs(const std::vector<std::string>& texts, const char* flag, const char* shape, FreeSide free,
+              google::protobuf::Map<std::string, std::string>& pairs) {
   for (const std::string& text : texts) {
     const auto [name, value] = SplitAtEquals(text, flag, shape, free);
     pairs[name] = value;
   }
-  return pairs;
 }
 
-std::optional<double> SizeOf(const Arguments& arguments, const std::string& flag) {
-  const auto given = arguments.sizes.find(flag);
-  if (given == arguments.sizes.end() || given->second.empty()) return std::nullopt;
-  std::optional<double> size = ParseNumber(given->second);
-  if (!size) size = ParseNumber(given->second, ',');
-  if (!size || *size < 0 || (*size == 0 && flag != "--margin" && flag != "--spring-constant"))
-    throw InputError(fmt::format("{} {}: give a number above 0.", flag, Printable(given->second)));
-  return size;
+// With either decimal mark.
+double SizeIn(const std::string& text) {
+  return ParseNumber(text).value_or(ParseNumber(text, ',').value_or(NAN));
 }
+
+std::string FlagItself(const std::string& flag) { return flag; }
 
 }  // namespace
 
 Statements StatementsOf(const Arguments& arguments) {
-  Statements given{
-      .thickness = SizeOf(arguments, "--thickness"),
-      .area = SizeOf(arguments, "--area"),
-      .gauge_length = SizeOf(arguments, "--gauge-length"),
-      .margin = SizeOf(arguments, "--margin"),
-      .pixel_size = SizeOf(arguments, "--pixel-size"),
-      .units = PairsOf(arguments.column_units, "--unit", "COLUMN=UNIT, as in load=kN", FreeSide::kName),
-      .columns =
-          PairsOf(arguments.column_roles, "--column", "ROLE=COLUMN, as in force=Load", FreeSide::kValue)};
-  RequireKnownRoles(given.columns, "--column");
-  given.names_law = !arguments.laws.empty();
-  given.spring_constant = SizeOf(arguments, "--spring-constant");
-  if (const auto tool = arguments.sizes.find("--tool"); tool != arguments.sizes.end())
-    given.tool = ParseTool(tool->second, "--tool");
+  v1::Identify said;
+  for (const auto& [flag, text] : arguments.sizes) {
+    if (text.empty()) continue;
+    if (flag == "--tool") {
+      said.set_tool(text);
+    } else {
+      v1::Identify::GetReflection()->SetDouble(
+          &said, v1::Identify::GetDescriptor()->FindFieldByName(KeyOfFlag(flag)), SizeIn(text));
+    }
+  }
+  AddPairs(arguments.column_units, "--unit", "COLUMN=UNIT, as in load=kN", FreeSide::kName,
+           *said.mutable_units());
+  AddPairs(arguments.column_roles, "--column", "ROLE=COLUMN, as in force=Load", FreeSide::kValue,
+           *said.mutable_columns());
+  said.mutable_materials()->Add(arguments.laws.begin(), arguments.laws.end());
+  said.set_family(arguments.family);
   if (!arguments.test.empty())
-    given.test =
-        JobFile("model: {point: {test: " + arguments.test + "}}", "--test").spec().model().point().test();
-  if (const auto family = FindName({kFamilyNames.begin(), kFamilyNames.end()}, arguments.family))
-    given.family = static_cast<Family>(*family);
-  return given;
+    said.set_test(
+        JobFile("model: {point: {test: " + arguments.test + "}}", "--test").spec().model().point().test());
+  return StatementsOf(said, FlagItself);
 }
 
 void Ask(std::span<const Question> questions, Arguments& arguments) {

@@ -1,25 +1,10 @@
 // What a lab's files show as a whole: their tests, and the kind of material.
 #pragma once
 
-#include "client/draft/curve.h"
+#include "client/draft/statements.h"
 #include "client/meshing/outline.h"
 
 namespace matident {
-
-enum class Family { kMetal, kRubber, kPolymer, kTissue };
-inline constexpr std::array<const char*, 4> kFamilyNames = {"metal", "rubber", "polymer", "tissue"};
-
-// What a user has said of the files. Sizes are in mm.
-struct Statements {
-  std::optional<double> thickness, area, gauge_length, margin, pixel_size;
-  std::map<std::string, std::string> units;  // By the column's name.
-  NamedColumns columns;
-  std::optional<v1::Test> test;
-  std::optional<Family> family;
-  std::optional<v1::Tool> tool;
-  std::optional<double> spring_constant;  // In N/m.
-  bool names_law = false;
-};
 
 // What no file tells. Its answer follows the `prefix` in the value of the flag.
 struct Question {

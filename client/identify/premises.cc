@@ -15,14 +15,6 @@ Survey SurveyWithoutMesh(const std::vector<std::string>& paths) {
   return survey;
 }
 
-void RequireKnownRoles(const NamedColumns& columns, const std::string& origin) {
-  const std::vector<std::string> roles = {"force", "stress", "travel", "strain"};
-  for (const auto& [role, name] : columns) {
-    if (std::ranges::count(roles, role) == 0)
-      throw InputError(fmt::format("{}: {} is not a role. {}", origin, Quoted(role), Suggest(role, roles)));
-  }
-}
-
 void RequireWhatNoFlagTells(const Survey& survey, const TestSet& tests) {
   if (!tests.curves.empty() && !tests.curves[0].unusable.empty())
     RefuseFile(Printable(tests.curves[0].file->path.string()), 0,

@@ -7,8 +7,6 @@ namespace matident {
 
 // As SurveyFiles, but a mesh is left out, since nothing tells how it is held.
 Survey SurveyWithoutMesh(const std::vector<std::string>& paths);
-// Throws an InputError that begins with `origin`.
-void RequireKnownRoles(const NamedColumns& columns, const std::string& origin);
 // Throws InputError where no answer to the tests' questions would help.
 void RequireWhatNoFlagTells(const Survey& survey, const TestSet& tests);
 // In sentences. `first` is the first candidate.

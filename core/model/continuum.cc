@@ -199,7 +199,9 @@ class Continuum final : public Model, public WeakConstraints {
     double error = 0;
     for (Assembler* part : parts_) error += part->AddTangent(stage, state, transposed, values).value_or(NAN);
     communicator_.Sum({&error, 1});
-    return !std::isnan(error) && solver_.Factorize(careful) ? std::optional(error) : std::nullopt;
+    // Without time to flow, a mixture is incompressible and its tangent has zeros on the diagonal.
+    const bool pivoting = careful && stage.step == 0;
+    return !std::isnan(error) && solver_.Factorize(pivoting) ? std::optional(error) : std::nullopt;
   }
 
   void Solve(double* rows, int width, int count) override {
@@ -272,8 +274,13 @@ class Continuum final : public Model, public WeakConstraints {
     Eigen::ArrayXd squares = Eigen::ArrayXd::Zero(unknowns.cols());
     for (const auto& [first, count] :
          {std::pair<Index, Index>{0, dofs_.layout().owned()}, {dofs_.rows(), own}}) {
-      for (Index row = first; row < first + count; ++row)
-        squares += unknowns.row(row).transpose().array().square();
+      if (unknowns.cols() == 1) squares[0] += unknowns.middleRows(first, count).squaredNorm();
+      for (Index lane = 0; lane + kLanes <= unknowns.cols(); lane += kLanes) {
+        Eigen::Array<double, 1, kLanes> sums = decltype(sums)::Zero();
+        for (Index row = first; row < first + count; ++row)
+          sums += unknowns.block<1, kLanes>(row, lane).array().square();
+        squares.segment<kLanes>(lane) += sums;
+      }
     }
     communicator_.Sum({squares.data(), static_cast<size_t>(squares.size())});
     return squares;

@@ -132,6 +132,8 @@ class TrustRegion {
         Accept();
       } else if (summary_.iterations >= control_.max_iterations) {
         break;
+      } else if (WaitsForWeights(full_step, deviations)) {
+        SettleWeights(deviations);
       } else if (!Improve(around, deviations)) {
         summary_.deviations = deviations;
         if (deviations < model_.kink_deviations) return Finish(Stop::kRoundingLevel);
@@ -178,6 +180,32 @@ class TrustRegion {
   bool IsLastStep(const Vector& step, double deviations) const {
     return NeedsNoTrial(step, options_.untried_radius) &&
            deviations * deviations <= control_.tolerance * last_deviations_;
+  }
+
+  // Each step changes the estimated weights, and those call for the next step.
+  bool WaitsForWeights(const Vector& step, double deviations) const {
+    return !settled_ && !has_settled_weights_ && deviations > 1 &&
+           NeedsNoTrial(step, options_.untried_radius);
+  }
+
+  // Takes those turns on extrapolated evaluations, and then solves at their end.
+  void SettleWeights(double deviations) {
+    const Vector first = summary_.x;
+    double way = 0;
+    for (int round = 0; round < options_.weight_rounds && !settled_; ++round) {
+      const Neighborhood around(variables_, summary_.x, model_);
+      const Vector step = around.Step(options_.first_radius);
+      if (way += step.norm(); way > options_.linear_radius) break;
+      problem_.AllowExtrapolation();
+      if (!MoveTo(around.Moved(step))) break;
+      Accept();
+    }
+    problem_.ForgetExtrapolation();
+    if (!Reevaluate()) MoveTo(first);
+    Accept();
+    ++summary_.iterations;
+    last_deviations_ = deviations;
+    has_settled_weights_ = true;
   }
 
   // Where a modulus is orders of magnitude off, a step of the whole radius gains next to nothing, but each
@@ -279,8 +307,9 @@ class TrustRegion {
   SearchSummary summary_;
   Linearization model_;
   double radius_ = options_.first_radius;
-  double last_deviations_ = 0;  // The step that the iterate before this one called for.
-  bool settled_ = false;        // The problem did not change when it accepted this iterate.
+  double last_deviations_ = 0;        // The step that the iterate before this one called for.
+  bool has_settled_weights_ = false;  // Those steps have no trial, so a search takes them only once.
+  bool settled_ = false;              // The problem did not change when it accepted this iterate.
 };
 
 }  // namespace

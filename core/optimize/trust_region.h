@@ -43,6 +43,8 @@ class LeastSquaresProblem {
   virtual bool AdaptAccuracy(double /*deviations*/) { return false; }
   // The next point is so near the last that its model may be extrapolated from there.
   virtual void AllowExtrapolation() {}
+  // The next evaluation must not rest on an extrapolation.
+  virtual void ForgetExtrapolation() {}
 };
 
 struct Variable {
@@ -115,6 +117,8 @@ struct TrustRegionOptions {
   // A costly search needs no trial for its last step if that is within this radius. The slopes, and so the
   // error bars, change by about as much along it.
   double untried_radius = 0.01;
+  // New weights and the short steps that they call for take at most so many turns between two evaluations.
+  int weight_rounds = 20;
 };
 
 struct SearchSummary {

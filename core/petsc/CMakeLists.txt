@@ -1,4 +1,4 @@
-matident_sources(petsc communicator.cc conjugate_gradients.cc row_layout.cc runtime.cc sparse_solver.cc teams.cc
+matident_sources(petsc communicator.cc conjugate_gradients.cc ordering.cc row_layout.cc runtime.cc sparse_solver.cc teams.cc
   front_tree.cc threads.cc)
 matident_sources(numerics frontal_solver.cc)
 

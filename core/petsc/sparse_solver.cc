@@ -1,11 +1,8 @@
 #include "core/petsc/sparse_solver.h"
 
-#include <amd.h>
-
-#include <new>
-
 #include "core/petsc/backend.h"
 #include "core/petsc/frontal_solver.h"
+#include "core/petsc/ordering.h"
 
 namespace matident {
 namespace {
@@ -19,15 +16,6 @@ bool SuitsFrontalSolver(const RowLayout& layout, size_t entries) {
 }
 
 }  // namespace
-
-// Approximate minimum degree.
-std::vector<int> FillReducingOrder(const SparsePattern& pattern) {
-  std::vector<int> order(pattern.starts.size() - 1);
-  const int status = amd_order(static_cast<int>(order.size()), pattern.starts.data(), pattern.columns.data(),
-                               order.data(), nullptr, nullptr);
-  if (status == AMD_OUT_OF_MEMORY) throw std::bad_alloc();
-  return order;
-}
 
 SparseSolver::SparseSolver(const RowLayout& layout, SparsePattern pattern, bool definite, Solving solving,
                            const RowModes& soft_modes)

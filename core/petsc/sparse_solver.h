@@ -18,7 +18,6 @@ struct SparsePattern {
 };
 
 // An order of elimination for a symmetric pattern on one rank.
-std::vector<int> FillReducingOrder(const SparsePattern& pattern);
 
 // Each has a value for each owned row.
 using RowModes = std::vector<std::vector<double>>;

@@ -127,6 +127,14 @@ void Signal::Disturb(std::span<const double> changes) {
   for (size_t i = 0; i < values_.size(); ++i) values_[i] += changes[i];
 }
 
+double Signal::RelativeDisturbance() const {
+  if (undisturbed_.empty()) return 0;
+  std::vector<double> changes(values_.size());
+  std::ranges::transform(values_, undisturbed_, changes.begin(), std::minus());
+  const double change = RootMeanSquare(changes);
+  return change == 0 ? 0 : change / PeakUntil(HUGE_VAL);
+}
+
 void Signal::StopSmoothing() {
   smooth_.reset();
   for (Signal& variant : variants_) variant.StopSmoothing();

@@ -50,6 +50,8 @@ class Signal {
   void StopSmoothing();
   // Until Restore, adds one of these to each sample. Smoothing keeps the terms that it keeps without them.
   void Disturb(std::span<const double> changes);
+  // The root mean square of those changes, over the peak. It is 0 without any.
+  double RelativeDisturbance() const;
   // Until Restore, it is band-limited between its samples.
   void LimitBand() { band_limited_ = true; }
   // Until Restore, it carries a disturbed copy of itself, which is smoothed as it is.

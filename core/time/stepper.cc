@@ -196,7 +196,9 @@ bool Stepper::SolveFromGuess(const Stage& stage, State& state, size_t index) {
   if (traits_.linear) return SolveStage(stage, state);
   auto value = state.value.head(traits_.unknowns);
   auto sensitivity = state.sensitivity.topRows(traits_.unknowns);
-  State& miss = tried_misses_[index] = {value, sensitivity};
+  State& miss = tried_misses_[index];
+  miss.value = value;
+  miss.sensitivity = sensitivity;
   if (const State& last = position_.misses[index];
       last.value.size() > 0 && stage.step < kLongestQuadraticPrediction * position_.stage_length) {
     const double growth = std::pow(stage.step / position_.stage_length, 2);
@@ -204,8 +206,8 @@ bool Stepper::SolveFromGuess(const Stage& stage, State& state, size_t index) {
     sensitivity += growth * last.sensitivity;
   }
   if (!SolveStage(stage, state)) return false;
-  miss = {state.value.head(traits_.unknowns) - miss.value,
-          state.sensitivity.topRows(traits_.unknowns) - miss.sensitivity};
+  miss.value = state.value.head(traits_.unknowns) - miss.value;
+  miss.sensitivity = state.sensitivity.topRows(traits_.unknowns) - miss.sensitivity;
   // A miss of this fraction of the step, in squares, comes from a corner of the load, which does not come
   // again.
   constexpr double kCornerMiss = 0.1;

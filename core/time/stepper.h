@@ -109,7 +109,7 @@ class Stepper {
  private:
   // A nonlinear system keeps a factorisation for a step whose length differs by less than this fraction. The
   // iteration makes up for that, so it is a choice of speed.
-  static constexpr double kSimilarStep = 0.05;
+  static constexpr double kSimilarStep = 0.25;
 
   // Where the factorisation that is kept was taken.
   struct Origin {

@@ -1,7 +1,6 @@
 #include "server/worker/raw_search.h"
 
 #include "client/cli/render_search.h"
-#include "client/draft/indentation.h"
 #include "client/identify/premises.h"
 #include "client/job/job_file.h"
 #include "core/base/error.h"
@@ -13,33 +12,7 @@
 namespace matident {
 namespace {
 
-Statements StatementsIn(const v1::Identify& wanted) {
-  const auto size = [](const char* key, bool given, double value) {
-    const bool is_valid = value > 0 || (value == 0 && FindName({"margin", "spring_constant"}, key));
-    if (given && !(is_valid && std::isfinite(value)))
-      RefuseKey(std::string("identify.") + key, "give a number above 0.");
-    return given ? std::optional(value) : std::nullopt;
-  };
-  Statements given{.thickness = size("thickness", wanted.has_thickness(), wanted.thickness()),
-                   .area = size("area", wanted.has_area(), wanted.area()),
-                   .gauge_length = size("gauge_length", wanted.has_gauge_length(), wanted.gauge_length()),
-                   .margin = size("margin", wanted.has_margin(), wanted.margin()),
-                   .pixel_size = size("pixel_size", wanted.has_pixel_size(), wanted.pixel_size()),
-                   .units = {wanted.units().begin(), wanted.units().end()},
-                   .columns = {wanted.columns().begin(), wanted.columns().end()}};
-  RequireKnownRoles(given.columns, "identify.columns");
-  given.spring_constant = size("spring_constant", wanted.has_spring_constant(), wanted.spring_constant());
-  given.tool = ParseTool(wanted.tool(), "identify.tool");
-  if (wanted.test() != v1::TEST_UNSPECIFIED) given.test = wanted.test();
-  if (wanted.family().empty()) return given;
-  const std::vector<std::string> families(kFamilyNames.begin(), kFamilyNames.end());
-  const std::optional<size_t> family = FindName(families, wanted.family());
-  if (!family)
-    RefuseKey("identify.family", "{} is not a family. {}", Quoted(wanted.family()),
-              Suggest(wanted.family(), families));
-  given.family = static_cast<Family>(*family);
-  return given;
-}
+std::string KeyInRequest(const std::string& flag) { return "identify." + KeyOfFlag(flag); }
 
 // A law with a memory still runs through what lies before the range.
 void LeaveOutBeyond(const v1::Interval& range, bool has_clock, v1::Experiment& experiment) {
@@ -80,7 +53,7 @@ class RawSearch {
     std::ranges::copy_if(paths, std::back_inserter(records), MayHoldData);
     survey_ = SurveyWithoutMesh(records);
     seen.AddFiles(survey_);
-    given_ = StatementsIn(wanted_);
+    given_ = StatementsOf(wanted_, KeyInRequest);
     tests_ = UnderstandFiles(survey_, given_);
     seen.AddTests(tests_);
     RequireWhatNoFlagTells(survey_, tests_);
@@ -90,7 +63,7 @@ class RawSearch {
       seen.SetGuesses(guesses_ = GuessesOf(drafter_, candidates.First()[0]));
     } else if (!wanted_.look_only()) {
       const Question& first = tests_.questions[0];
-      RefuseKey("identify." + KeyOf(first), "the files leave this open. {}", first.text);
+      RefuseKey(KeyInRequest(first.flag), "the files leave this open. {}", first.text);
     }
   }
 

@@ -101,12 +101,6 @@ Json Inspected(const std::string& path) {
 
 }  // namespace
 
-std::string KeyOf(const Question& question) {
-  std::string key = question.flag.substr(2) + (question.prefix.empty() ? "" : "s");
-  std::ranges::replace(key, '-', '_');
-  return key;
-}
-
 SurveyJson::SurveyJson(const v1::Identify& wanted) : json_{{"identify", MessageJson(wanted)}} {
   for (const char* list : {"files", "curves", "guesses", "questions"}) json_[list] = Json::array();
 }
@@ -135,7 +129,7 @@ void SurveyJson::AddTests(const TestSet& tests) {
         {.file = tests.field->file, .time = UsualColumn(table, "time"), .force = tests.field->force});
   }
   for (const Question& question : tests.questions) {
-    Json json = {{"text", question.text}, {"key", KeyOf(question)}};
+    Json json = {{"text", question.text}, {"key", KeyOfFlag(question.flag)}};
     if (!question.prefix.empty()) json["name"] = question.prefix.substr(0, question.prefix.size() - 1);
     if (std::ranges::count(json_["questions"], json) == 0) json_["questions"].push_back(std::move(json));
   }

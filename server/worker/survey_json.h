@@ -5,9 +5,6 @@
 
 namespace matident {
 
-// The key of `identify` that answers it.
-std::string KeyOf(const Question& question);
-
 // What a search has taken its files for, as docs/raw-files.md describes it. It may end at any step.
 class SurveyJson {
  public:

@@ -8,6 +8,7 @@
 #include <random>
 
 #include "core/base/matrix.h"
+#include "core/petsc/ordering.h"
 
 namespace matident {
 namespace {
@@ -110,6 +111,17 @@ TEST(FrontalSolver, SolvesGridsOfThousandsOfRowsAsThePackagesDo) {
       EXPECT_LT((rows - expected).cwiseAbs().maxCoeff(), 1e-12) << definite;
     }
   }
+}
+
+TEST(FrontalSolver, AGridIsOrderedInHalvesThatThreadsCanShare) {
+  const auto matrix = GridMatrix(60, true);
+  const SparsePattern pattern{{matrix.outerIndexPtr(), matrix.outerIndexPtr() + matrix.rows() + 1},
+                              {matrix.innerIndexPtr(), matrix.innerIndexPtr() + matrix.nonZeros()}};
+  const FrontTree tree(pattern, FillReducingOrder(pattern), true);
+  int unshared = 0;
+  for (const int front : tree.branches[0].fronts) unshared += tree.fronts[front].pivots;
+  EXPECT_GE(tree.branches[0].below.size(), 2);
+  EXPECT_LT(unshared, matrix.rows() / 10);
 }
 
 // A saddle point, whose diagonal has a zero.

@@ -135,6 +135,45 @@ TEST(TrustRegion, DoesNotTryAStepThatItsSlopesCannotResolve) {
   EXPECT_EQ(blurred.evaluations, 1);
 }
 
+// A constant is measured by two channels. Their weights are their precisions at the last iterate, and those
+// and the constant approach their joint values by small steps.
+struct TwoChannels final : LeastSquaresProblem {
+  static constexpr std::array kMeans = {1.0, 1.004}, kScatters = {2.0e-3, 2.1e-3};
+  std::array<double, 2> weights = {1, 1};
+  double last = 0;
+  bool extrapolates = false;
+  int solves = 0;
+
+  std::optional<Linearization> Evaluate(const Vector& x) override {
+    if (!std::exchange(extrapolates, false) && x[0] != last) ++solves;
+    last = x[0];
+    RowReducer reducer(2);
+    for (size_t c = 0; c < 2; ++c) reducer.NextRow() << weights[c], weights[c] * (x[0] - kMeans[c]);
+    const Matrix triangle = reducer.Triangle();
+    return Linearization{triangle.col(1).squaredNorm() / 2, triangle.topLeftCorner(1, 1),
+                         triangle.col(1).head(1), 1e-4};
+  }
+  bool Accept() override {
+    const std::array<double, 2> before = weights;
+    for (size_t c = 0; c < 2; ++c) weights[c] = 1 / std::hypot(last - kMeans[c], kScatters[c]);
+    return std::abs(weights[0] / before[0] - 1) > 1e-5;
+  }
+  void AllowExtrapolation() override { extrapolates = true; }
+  void ForgetExtrapolation() override { last = 0; }
+};
+
+TEST(TrustRegion, ACostlySearchSettlesItsWeightsBetweenTwoSolves) {
+  const std::array<Variable, 1> between{{{.start = 1.002}}};
+  TwoChannels plain, costly;
+  const auto end_of = [&](TwoChannels& problem, bool is_costly) {
+    return Minimize(problem, between, {.costly = is_costly}).value_or(SearchSummary{Vector::Zero(1)}).x[0];
+  };
+  const double expected = end_of(plain, false);
+  EXPECT_LT(expected, 1.0015) << "the weights have moved it";
+  EXPECT_NEAR(end_of(costly, true), expected, 1e-6);
+  EXPECT_LT(costly.solves, plain.solves - 10);
+}
+
 // Two residuals, each of which is 0 where its own variable is `goal`. The second is the weaker.
 struct Bowl final : LeastSquaresProblem {
   Vector goal, slopes;

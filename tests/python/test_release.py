@@ -1,6 +1,8 @@
 """What users have of the first release, unchanged, against the programs of today."""
 
+import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -114,6 +116,54 @@ class State(LabTest):
         self.assertRegex(self.ask("export", job, "--format", "csv"), r"C,2\.145")
         self.ask("report", job, "--output", self.folder / "report.html")
         self.assertIn("sensors.u_piston", (self.folder / "report.html").read_text())
+
+
+class StateWithLogins(LabTest):
+    def setUp(self):
+        super().setUp()
+        with tarfile.open(ROOT / "tests/data/release-1-state.tar.xz") as archive:
+            archive.extractall(self.folder)
+        self.set_up_logins()
+        self.start_daemon()
+        self.results = {path.stem: json.loads(path.read_text()) for path in self.folder.glob("results/*")}
+
+    def log_in(self, user):
+        """With the stored token, and the authority that this test has made."""
+        token = json.loads((self.folder / "tokens.json").read_text())[user]
+        profile = (self.folder / "matident/profile").read_text()
+        (self.folder / user).write_text(re.sub(r"token: \S+", f"token: {token}", profile))
+        os.environ["MATIDENT_PROFILE"] = str(self.folder / user)
+
+    def assert_holds(self, found, stored, where):
+        if isinstance(stored, dict):
+            for key, value in stored.items():
+                self.assert_holds(found[key], value, f"{where}.{key}")
+        elif isinstance(stored, list):
+            for one, value in zip(found, stored, strict=True):
+                self.assert_holds(one, value, where)
+        else:
+            self.assertEqual(found, stored, where)
+
+    def test_each_result_has_all_that_the_release_printed(self):
+        self.log_in("ann")
+        self.assertEqual(len(self.results), 5)
+        for method, stored in self.results.items():
+            with self.subTest(method):
+                self.assert_holds(self.ask_json("result", stored["job_id"]), stored, method)
+                self.ask("report", stored["job_id"], "--output", self.folder / f"{method}.html")
+
+    def test_the_stored_data_gives_the_same_values_again(self):
+        self.log_in("ann")
+        for method, stored in self.results.items():
+            again = self.ask_json("refit", stored["job_id"])
+            for found, wanted in zip(again["parameters"], stored["parameters"], strict=True):
+                with self.subTest(f"{method}: {wanted['name']}"):
+                    self.assertAlmostEqual(found["value"], wanted["value"], delta=wanted["std_dev"] / 2)
+
+    def test_a_job_is_still_shared_and_the_others_are_not(self):
+        self.log_in("bob")
+        self.assertEqual([job["name"] for job in self.ask_json("list")["jobs"]], ["least_squares"])
+        self.assertNotEqual(self.run_client("result", self.results["mcre"]["job_id"]).returncode, 0)
 
 
 if __name__ == "__main__":

@@ -54,6 +54,7 @@ class Fit : public LeastSquaresProblem {
   void SetBasis(FitBasis basis);
   bool Accept() override;
   bool AdaptAccuracy(double deviations) override;
+  void ForgetExtrapolation() override { runs_.Forget(); }
   void AllowExtrapolation() override { extrapolates_ = true; }
   // As in SearchControl.
   bool IsCostly();

@@ -17,9 +17,9 @@ struct SolveAccuracyOptions {
   //     residual = residual_factor s min(s, quadratic_until) / signal,     sensitivity = sensitivity_factor s
   //
   // The square is there because the step after this one will be much shorter.
-  double residual_factor = 2e-3;
+  double residual_factor = 5e-4;
   double quadratic_until = 10;
-  double sensitivity_factor = 1e-3;
+  double sensitivity_factor = 3e-4;
 
   // An iterate is solved again if the error of its solves exceeds both s min(s, 1) and this many deviations.
   double harmless_deviations = 0.02;

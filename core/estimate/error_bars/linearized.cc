@@ -2,10 +2,27 @@
 
 #include <utility>
 
+#include "core/base/robust.h"
 #include "core/measure/huber.h"
 #include "core/optimize/dense.h"
 
 namespace matident {
+namespace {
+
+// Newton's method need only end far inside the loads' disturbance, whose effect is wanted to a digit or two.
+Stepper::Tolerances LoosenedFor(std::span<const Signal> loads, const Stepper::Tolerances& usual) {
+  constexpr double kOverDisturbance = 3e-3, kLoosest = 1e-5, kOfSensitivity = 2e-2;
+  std::vector<double> sizes;
+  for (const Signal& load : loads) {
+    sizes.push_back(load.RelativeDisturbance());
+    for (const Signal& variant : load.variants()) sizes.push_back(variant.RelativeDisturbance());
+  }
+  std::erase(sizes, 0);
+  if (sizes.empty()) return usual;
+  return {std::max(usual.residual, std::min(kOverDisturbance * Median(sizes), kLoosest)), kOfSensitivity};
+}
+
+}  // namespace
 
 Linearized::Linearized(std::span<Experiment> experiments, std::span<const Parameter> parameters,
                        Outcome& outcome)
@@ -104,7 +121,11 @@ bool Linearized::UnderDisturbance(size_t experiment, const std::function<void(st
   if (own.count() == 0 && !own.Run(values_, free_, [](size_t, size_t, const RowMatrix&) {})) return false;
   const std::span<Signal> loads = experiments_[experiment].model().loads();
   disturb(loads);
+  Stepper& stepper = experiments_[experiment].stepper();
+  const Stepper::Tolerances usual = stepper.tolerances();
+  if (stepper.Iterates()) stepper.SetTolerances(LoosenedFor(loads, usual));
   const bool solved = run(own);
+  stepper.SetTolerances(usual);
   for (Signal& load : loads) load.Restore();
   return solved;
 }

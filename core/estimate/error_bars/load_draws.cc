@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "core/base/robust.h"
-
 namespace matident {
 namespace {
 
@@ -18,8 +16,7 @@ class ExperimentDraws {
         noise_(noises[index]),
         index_(index),
         experiments_(noises.size()),
-        experiment_(fit.experiments()[index]),
-        usual_(experiment_.stepper().tolerances()) {}
+        experiment_(fit.experiments()[index]) {}
 
   // Nothing for those that have no solution.
   std::vector<std::optional<Samples>> Draw(int first, int count) {
@@ -32,7 +29,6 @@ class ExperimentDraws {
     } else {
       std::ranges::transform(numbers, draws.begin(), [&](int number) { return TrueRun(number); });
     }
-    experiment_.stepper().SetTolerances(usual_);
     return draws;
   }
 
@@ -49,29 +45,12 @@ class ExperimentDraws {
     return std::distance(kept.begin(), kept.lower_bound(kFirstDraws)) == kFirstDraws;
   }
 
-  // Returns the median of the loads' changes: each as a root mean square over its peak.
-  double Disturb(std::span<Signal> loads, int number) const {
-    std::vector<std::vector<double>> changes;
-    for (const Signal& load : loads) changes.emplace_back(load.values().begin(), load.values().end());
+  void Disturb(std::span<Signal> loads, int number) const {
     noise_.Disturb(loads, number * experiments_ + index_);
-    std::vector<double> sizes;
-    for (size_t s = 0; s < loads.size(); ++s) {
-      std::ranges::transform(changes[s], loads[s].values(), changes[s].begin(), std::minus());
-      const double change = RootMeanSquare(changes[s]);
-      if (change > 0) sizes.push_back(change / loads[s].PeakUntil(HUGE_VAL));
-    }
-    return Median(sizes);
-  }
-
-  // Newton's method need only end far inside the disturbance, and a variance from a few draws has one digit.
-  void LoosenFor(double disturbance) {
-    constexpr double kOverDisturbance = 3e-3, kLoosest = 1e-5, kOfSensitivity = 2e-2;
-    const double residual = std::max(usual_.residual, std::min(kOverDisturbance * disturbance, kLoosest));
-    if (experiment_.stepper().Iterates()) experiment_.stepper().SetTolerances({residual, kOfSensitivity});
   }
 
   std::optional<Samples> TrueRun(int number) {
-    return fit_.RunDisturbed(index_, [&](std::span<Signal> loads) { LoosenFor(Disturb(loads, number)); });
+    return fit_.RunDisturbed(index_, [&](std::span<Signal> loads) { Disturb(loads, number); });
   }
 
   std::vector<Samples> ToFirstOrder(std::span<const int> numbers) {
@@ -79,7 +58,7 @@ class ExperimentDraws {
       const std::vector<Signal> plain(loads.begin(), loads.end());
       for (const int number : numbers) {
         std::vector<Signal> variants = plain;
-        LoosenFor(Disturb(variants, number));
+        Disturb(variants, number);
         for (size_t s = 0; s < loads.size(); ++s) {
           if (noise_.Disturbs(s)) loads[s].AddVariant(std::move(variants[s]));
         }
@@ -107,7 +86,6 @@ class ExperimentDraws {
   const LoadNoise& noise_;
   size_t index_, experiments_;
   Experiment& experiment_;
-  Stepper::Tolerances usual_;
 };
 
 }  // namespace

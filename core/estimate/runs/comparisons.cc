@@ -22,24 +22,16 @@ void Comparisons::Add(size_t measure, size_t sample, const RowMatrix& selected) 
 }
 
 void Comparisons::Finish() {
-  const auto first_of = [&](const Observation& one) {
-    return first_channel_ + experiment_.FirstChannelOf(one.measure);
+  const auto compare = [&](Index task, int /*thread*/, int slot) {
+    const auto& [measure, sample, selected] = waiting_[task];
+    slots_[slot].resize(experiment_.measures()[measure]->channels().size());
+    experiment_.CompareSample(measure, sample, selected, weights_.subspan(first_channel_), slots_[slot]);
   };
-  ComputeThenAddInOrder(
-      std::ssize(waiting_),
-      [&](Index task, int /*thread*/, int slot) {
-        const Observation& one = waiting_[task];
-        const Measure& measure = *experiment_.measures()[one.measure];
-        slots_[slot].resize(measure.channels().size());
-        measure.Compare(one.sample, one.selected, weights_.subspan(first_of(one), slots_[slot].size()),
-                        slots_[slot]);
-      },
-      [&](Index task, int slot) {
-        const Observation& one = waiting_[task];
-        const double time = experiment_.measures()[one.measure]->times()[one.sample];
-        for (size_t c = first_of(one); const Residuals& residuals : slots_[slot])
-          visit_(c++, time, residuals);
-      });
+  const auto show = [&](Index task, int slot) {
+    experiment_.ShowSample(waiting_[task].measure, waiting_[task].sample, first_channel_, slots_[slot],
+                           visit_);
+  };
+  ComputeThenAddInOrder(std::ssize(waiting_), compare, show);
   waiting_.clear();
   waiting_frames_ = 0;
 }

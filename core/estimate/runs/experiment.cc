@@ -179,14 +179,23 @@ void Experiment::Seed(std::span<const Matrix> seeds, double begin, double end,
 Experiment::Visitor Experiment::Comparing(size_t first_channel, std::span<const Weight> weights,
                                           const ResidualVisitor& visit) {
   return [this, first_channel, weights, &visit](size_t m, size_t sample, const RowMatrix& selected) {
-    const Measure& measure = *measures_[m];
-    const size_t first = first_channels_[m];
-    const size_t count = measure.channels().size();
-    measure.Compare(sample, selected, weights.subspan(first_channel + first, count),
-                    std::span(residuals_).subspan(first, count));
-    for (size_t c = first; c < first + count; ++c)
-      visit(first_channel + c, measure.times()[sample], residuals_[c]);
+    const std::span<Residuals> own =
+        std::span(residuals_).subspan(first_channels_[m], measures_[m]->channels().size());
+    CompareSample(m, sample, selected, weights.subspan(first_channel), own);
+    ShowSample(m, sample, first_channel, own, visit);
   };
+}
+
+void Experiment::CompareSample(size_t measure, size_t sample, const RowMatrix& selected,
+                               std::span<const Weight> weights, std::span<Residuals> residuals) const {
+  measures_[measure]->Compare(sample, selected, weights.subspan(first_channels_[measure], residuals.size()),
+                              residuals);
+}
+
+void Experiment::ShowSample(size_t measure, size_t sample, size_t first_channel,
+                            std::span<const Residuals> residuals, const ResidualVisitor& visit) const {
+  for (size_t c = first_channel + first_channels_[measure]; const Residuals& own : residuals)
+    visit(c++, measures_[measure]->times()[sample], own);
 }
 
 std::vector<ChannelRef> ChannelsOf(std::span<const Experiment> experiments) {

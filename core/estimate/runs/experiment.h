@@ -46,7 +46,6 @@ class Experiment {
   const std::string& name() const { return name_; }
   const std::vector<std::unique_ptr<Measure>>& measures() const { return measures_; }
   size_t channel_count() const { return residuals_.size(); }
-  size_t FirstChannelOf(size_t measure) const { return first_channels_[measure]; }
   std::span<const Signal> loads() const { return model_->loads(); }
   // Where the last Start or March has ended. Collective.
   const RowMatrix& Outputs();
@@ -87,6 +86,11 @@ class Experiment {
   // Compares each sample, and shows its channels to `visit`. They count from `first_channel`, in `weights`
   // too. The arguments must outlive the visitor.
   Visitor Comparing(size_t first_channel, std::span<const Weight> weights, const ResidualVisitor& visit);
+  // Its two halves. These `weights` begin with the experiment's own, and the `residuals` are the measure's.
+  void CompareSample(size_t measure, size_t sample, const RowMatrix& selected,
+                     std::span<const Weight> weights, std::span<Residuals> residuals) const;
+  void ShowSample(size_t measure, size_t sample, size_t first_channel, std::span<const Residuals> residuals,
+                  const ResidualVisitor& visit) const;
 
  private:
   void ReadOutputs(int node);

@@ -41,6 +41,10 @@ struct Refinement {
   double factor;
 };
 
+inline bool NeverOnCorners(const ResolvedExperiment& /*experiment*/, const ExperimentSetup& /*setup*/) {
+  return false;
+}
+
 // What only the worker knows of a kind of model. The functions throw InputError.
 struct ModelMaker {
   // Collective.
@@ -59,6 +63,8 @@ struct ModelMaker {
   // Any plot of a channel beside the one over time.
   void (&add_plots)(const ResolvedExperiment&, const ExperimentSetup&, const ChannelOutcome&,
                     const UnitSystem&, v1::Plots&);
+  // Whether a warm start gains by MeshLevel::kCorners.
+  bool (&starts_on_corners)(const ResolvedExperiment&, const ExperimentSetup&) = NeverOnCorners;
 };
 
 // Each is in its kind's folder.

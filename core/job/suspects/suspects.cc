@@ -27,8 +27,9 @@ bool GivesCause(const v1::JobSpec& spec, const Outcome& outcome) {
 }
 
 void AskPlainModel(Estimation& estimation, PlainView& plain, std::vector<Suspect>& suspects) {
-  // Of the fit's own runs.
-  constexpr double kSpareFraction = 0.2;
+  // Of the fit's own runs. However quick that was, it can spare the trials of one travel: its offset, slack
+  // and compliance.
+  constexpr double kSpareFraction = 0.2, kLeastSpareRuns = 1.5;
   const ResolvedJob& job = estimation.fit().job();
   const std::span<Experiment> experiments = estimation.fit().experiments();
   const bool cheap = !experiments.empty() && experiments[0].model().traits().small;
@@ -37,6 +38,7 @@ void AskPlainModel(Estimation& estimation, PlainView& plain, std::vector<Suspect
   double spare_runs = free ? HUGE_VAL : kSpareFraction * estimation.outcome().model_runs;
   if (!plain.linearized().Repeats()) spare_runs -= 1;
   if (spare_runs < 0) return;
+  spare_runs = std::max(spare_runs, kLeastSpareRuns);
   const Inquiry inquiry(plain.fit(), plain.outcome(), estimation.outcome(), job.method());
   AskColumns(inquiry, plain.linearized(), spare_runs, suspects);
   AskGrossMistakes(inquiry, plain.linearized(), suspects);

@@ -4,6 +4,8 @@
 #include <map>
 #include <set>
 
+#include "core/petsc/ordering.h"
+
 namespace matident {
 namespace {
 

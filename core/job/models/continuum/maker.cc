@@ -70,6 +70,22 @@ void AddPathOfSurface(const ResolvedExperiment& experiment, const ExperimentSetu
               units.Label(label.dimension), 0, plots);
 }
 
+bool GainsByLinearElements(const ResolvedExperiment& experiment, const ExperimentSetup& setup) {
+  // With fewer unknowns, linear elements are far off, and the runs are short anyway.
+  constexpr int kLeastDofs = 3000;
+  const Body& body = setup.continuum().body;
+  if (body.porous || !setup.continuum().surfaces.empty()) return false;
+  const LawInfo& law = experiment.material.info;
+  // Only a law with a history gets a warm start.
+  if ((law.linear && !law.finite) || law.internals.empty() || body.dof_count() < kLeastDofs) return false;
+  for (int c = 0; c < body.mesh->cells.size(); ++c) {
+    const Shape& shape = *body.mesh->cells[c].shape;
+    const bool locks = body.three_field ? shape.simplex() : body.kinematics != Kinematics::kPlaneStress;
+    if (shape.order() == 1 || locks) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 const ModelMaker& ContinuumMaker() {
@@ -79,7 +95,8 @@ const ModelMaker& ContinuumMaker() {
                                 .refinements = FinerStepsAndMesh,
                                 .largest_strain = StrainOfBody,
                                 .passed_limits = NoLimits,
-                                .add_plots = AddPathOfSurface};
+                                .add_plots = AddPathOfSurface,
+                                .starts_on_corners = GainsByLinearElements};
   return maker;
 }
 
