@@ -60,9 +60,6 @@ bool BatchLaw::UpdateMaterial(const BatchStage& batch, std::vector<T>& parameter
 
 const double* BatchLaw::Load(const CellBatch& batch, const Vector& state) {
   Scratch<double>& plain = scratch_.Of<double>();
-  // The kernels read the basis in strides, which the processor does not foresee.
-  constexpr size_t kPerCacheLine = 8;
-  for (size_t k = 0; k < batch.basis.size(); k += kPerCacheLine) __builtin_prefetch(&batch.basis[k]);
   for (size_t i = 0; i < batch.rows.size(); ++i) plain.unknowns[i] = state[batch.rows[i]];
   Interpolate(batch, components_, plain.unknowns.data(), plain.gradient.data());
   const size_t constants = batch.constants.size() / batch.volumes.size();

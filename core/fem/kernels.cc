@@ -22,6 +22,35 @@ auto Lanes(T& number, int first) {
   return number.v.template segment<kLanes>(first);
 }
 
+// A number for each node. Eigen would take nine of them two at a time, so the whole groups of four stand
+// apart.
+template <int kCount>
+class NodalValues {
+ public:
+  explicit NodalValues(const double* values) : head_(HeadOf(values)), tail_(TailOf(values)) {}
+
+  double Dot(const double* other) const { return head_.dot(HeadOf(other)) + tail_.dot(TailOf(other)); }
+  void Add(double factor, const double* other) {
+    head_ += factor * HeadOf(other);
+    tail_ += factor * TailOf(other);
+  }
+  void Store(double* values) const {
+    Eigen::Map<Head>(values, kHead) = head_;
+    Eigen::Map<Tail>(values + kHead, kCount - kHead) = tail_;
+  }
+
+ private:
+  static constexpr int kHead = kCount / kLanes * kLanes;
+  using Head = Eigen::Matrix<double, kHead, 1>;
+  using Tail = Eigen::Matrix<double, kCount - kHead, 1>;
+
+  static auto HeadOf(const double* values) { return Eigen::Map<const Head>(values); }
+  static auto TailOf(const double* values) { return Eigen::Map<const Tail>(values + kHead); }
+
+  Head head_;
+  Tail tail_;
+};
+
 // More sums of four lanes than this do not fit the registers.
 constexpr int RowsAtOnce(int count) { return count == 20 ? 10 : count == 27 ? 9 : count; }
 
@@ -36,15 +65,15 @@ template <typename T>
       const double* basis = batch.basis.data() + term.first_basis;
       T* out = gradient + term.component;
       for (Index cell = 0; cell < cells; ++cell) {
-        using Nodal = Eigen::Matrix<double, kCount, 1>;
         const T* nodal = unknowns + cell * stride + term.first_unknown;
-        // Several points at a time, so that their sums do not wait for each other.
-        const auto interpolate = [&]<int kPoints>() {
-          if constexpr (kIsPlain<T>) {
-            for (int q = 0; q < kPoints; ++q)
-              out[q * components] =
-                  Eigen::Map<const Nodal>(nodal).dot(Eigen::Map<const Nodal>(basis + q * basis_size));
-          } else {
+        if constexpr (kIsPlain<T>) {
+          // A copy stays in registers, since no output can overlap it.
+          const NodalValues<kCount> values(nodal);
+          for (Index point = 0; point < points; ++point, basis += basis_size, out += components)
+            *out = values.Dot(basis);
+        } else {
+          // Several points at a time, so that their sums do not wait for each other.
+          const auto interpolate = [&]<int kPoints>() {
             for (int lane = 0; lane < T::DIMENSION; lane += kLanes) {
               std::array<Eigen::Vector4d, kPoints> sums;
               for (int q = 0; q < kPoints; ++q) sums[q] = basis[q * basis_size] * Lanes(nodal[0], lane);
@@ -54,13 +83,14 @@ template <typename T>
               }
               for (int q = 0; q < kPoints; ++q) Lanes(out[q * components], lane) = sums[q];
             }
-          }
-          basis += kPoints * basis_size;
-          out += kPoints * components;
-        };
-        Index point = 0;
-        for (; kCount > 9 && point + 7 <= points; point += 7) interpolate.template operator()<7>();
-        for (; point < points; ++point) interpolate.template operator()<1>();
+            basis += kPoints * basis_size;
+            out += kPoints * components;
+          };
+          Index point = 0;
+          for (; kCount > 9 && point + 7 <= points; point += 7) interpolate.template operator()<7>();
+          for (; point + 3 <= points; point += 3) interpolate.template operator()<3>();
+          for (; point < points; ++point) interpolate.template operator()<1>();
+        }
       }
     });
   }
@@ -79,12 +109,10 @@ template <typename T>
       for (Index cell = 0; cell < cells; ++cell) {
         T* nodal = forces + cell * stride + term.first_unknown;
         if constexpr (kIsPlain<T>) {
-          using Nodal = Eigen::Matrix<double, kCount, 1>;
-          Nodal sums = Nodal::Zero();
+          NodalValues<kCount> sums(nodal);
           for (Index point = 0; point < points; ++point)
-            sums +=
-                volume[point] * in[point * components] * Eigen::Map<const Nodal>(basis + point * basis_size);
-          Eigen::Map<Nodal>(nodal, kCount) += sums;
+            sums.Add(volume[point] * in[point * components], basis + point * basis_size);
+          sums.Store(nodal);
         } else {
           constexpr int kRows = RowsAtOnce(kCount);
           for (int part = 0; part < kCount / kRows * T::DIMENSION / kLanes; ++part) {

@@ -38,7 +38,7 @@ void AskPlainModel(Estimation& estimation, PlainView& plain, std::vector<Suspect
   double spare_runs = free ? HUGE_VAL : kSpareFraction * estimation.outcome().model_runs;
   if (!plain.linearized().Repeats()) spare_runs -= 1;
   if (spare_runs < 0) return;
-  spare_runs = std::max(spare_runs, kLeastSpareRuns);
+  if (plain.linearized().HasSteps()) spare_runs = std::max(spare_runs, kLeastSpareRuns);
   const Inquiry inquiry(plain.fit(), plain.outcome(), estimation.outcome(), job.method());
   AskColumns(inquiry, plain.linearized(), spare_runs, suspects);
   AskGrossMistakes(inquiry, plain.linearized(), suspects);
