@@ -57,6 +57,8 @@ template <typename T>
 bool IsZero(const T& number) {
   if constexpr (kIsPlain<T>) {
     return Surely(number == 0);
+  } else if constexpr (std::is_arithmetic_v<decltype(number.v)>) {
+    return number.a == 0 && number.v == 0;
   } else {
     return number.a == 0 && number.v.isZero(0);
   }

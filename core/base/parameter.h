@@ -57,6 +57,8 @@ struct ParameterInfo {
 
   // Of a law with a series: it belongs to no term, but shifts the times of all.
   bool shifts_times() const { return viscous && family.empty(); }
+  // A nearly incompressible body is linear in its compliance, the reciprocal of this.
+  bool is_bulk_modulus() const { return incompressible && dimension == kStress; }
 };
 
 inline ParameterInfo Guessed(ParameterInfo info, StartGuess::Of of, double factor = 1) {

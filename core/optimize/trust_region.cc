@@ -173,7 +173,11 @@ class TrustRegion {
   }
 
   bool NeedsNoTrial(const Vector& step, double radius) const {
-    return control_.costly && step.norm() < radius && summary_.iterations < control_.max_iterations;
+    // The model is nearly linear in a reciprocal, so a step of that counts for little.
+    constexpr double kOfReciprocal = 0.1;
+    const Vector bending = Vector::NullaryExpr(
+        step.size(), [&](Index i) { return (variables_[i].reciprocal ? kOfReciprocal : 1) * step[i]; });
+    return control_.costly && bending.norm() < radius && summary_.iterations < control_.max_iterations;
   }
 
   // Gauss-Newton converges linearly or faster, so the next step is at most this one times the last ratio.

@@ -6,7 +6,6 @@
 #include <condition_variable>
 #include <cstring>
 #include <fstream>
-#include <sstream>
 
 #include "core/base/error.h"
 
@@ -35,9 +34,13 @@ class CallFailed : public std::runtime_error {
 // Tells this program from any other build, whose checkpoints would mean something else.
 const std::string& BuildMark() {
   static const std::string mark = [] {
-    std::ostringstream program;
-    program << std::ifstream("/proc/self/exe", std::ios::binary).rdbuf();
-    return std::to_string(std::hash<std::string_view>()(program.view()));
+    constexpr size_t kBlockBytes = size_t{64} << 10U, kMultiplier = 1099511628211;
+    std::ifstream program("/proc/self/exe", std::ios::binary);
+    std::string block(kBlockBytes, '\0');
+    size_t hash = 0;
+    while (program.read(block.data(), kBlockBytes).gcount() > 0)
+      hash = kMultiplier * hash + std::hash<std::string>()(block);
+    return std::to_string(hash);
   }();
   return mark;
 }

@@ -116,13 +116,38 @@ TEST_F(Shortcut, AnExtrapolatedRunIsOffInTheSecondOrder) {
   ASSERT_TRUE(run.Run(values, free, keep));
   const Vector before = last;
   values[0] *= 1.001;
-  run.Extrapolate(values, free);
+  run.Extrapolate(values, free, job.job().parameters());
   ASSERT_TRUE(run.Run(values, free, keep));
   EXPECT_EQ(run.count(), 1);
   const Vector extrapolated = last;
   run.Forget();
   ASSERT_TRUE(run.Run(values, free, keep));
   EXPECT_LT((extrapolated - last).norm(), 0.003 * (before - last).norm());
+}
+
+TEST_F(Shortcut, ABulkModulusIsExtrapolatedInItsReciprocal) {
+  Make(rubber_, 1e-4);
+  const LocalJob job = Job(job_, {});
+  const std::vector<Parameter> parameters = job.job().parameters();
+  const auto is_bulk = [](const Parameter& p) { return p.info.is_bulk_modulus(); };
+  const std::vector<int> free = {
+      static_cast<int>(std::ranges::find_if(parameters, is_bulk) - parameters.begin())};
+  Rig rig(job);
+  WholeRun run(rig.experiment, kReplayMemory);
+  RowMatrix last;
+  const Experiment::Visitor keep = [&](size_t, size_t, const RowMatrix& selected) { last = selected; };
+  std::vector<double> values = StartOf(job);
+  ASSERT_TRUE(run.Run(values, free, keep));
+  const RowMatrix before = last;
+  values.at(free[0]) *= 1.1;
+  run.Extrapolate(values, free, parameters);
+  ASSERT_TRUE(run.Run(values, free, keep));
+  const RowMatrix extrapolated = last;
+  run.Forget();
+  ASSERT_TRUE(run.Run(values, free, keep));
+  // A straight line in K would miss a tenth of the change, and all of that of the slope.
+  EXPECT_LT((extrapolated - last).col(0).norm(), 0.01 * (before - last).col(0).norm());
+  EXPECT_LT((extrapolated - last).col(1).norm(), 0.05 * (before - last).col(1).norm());
 }
 
 TEST_F(Shortcut, OneRunOnAFinerMeshMovesTheValuesAsAFitThereDoes) {

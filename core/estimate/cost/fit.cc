@@ -38,7 +38,7 @@ bool Fit::WarmStart(const Search& search) {
   warm_start_iterations_ = summary->iterations;
   // The next step is of the size of the coarse steps' error.
   accuracy_.Accept({});
-  AdaptAccuracy(CoarseStepError());
+  if (accuracy_.Adapt(CoarseStepError(), SignalSize())) runs_.Forget();
   return true;
 }
 
@@ -197,9 +197,11 @@ bool Fit::Accept() {
 }
 
 bool Fit::AdaptAccuracy(double deviations) {
-  if (warm_starting_ || !accuracy_.Adapt(deviations, SignalSize())) return false;
-  runs_.Forget();
-  return true;
+  if (warm_starting_) return false;
+  const bool is_inexact = accuracy_.Adapt(deviations, SignalSize());
+  if (IsCostly()) accuracy_.PrepareForLast(deviations, SignalSize());
+  if (is_inexact) runs_.Forget();
+  return is_inexact;
 }
 
 bool Fit::IsCostly() {
@@ -318,7 +320,7 @@ bool Fit::Compare(const Vector& x, const Experiment::ResidualVisitor& visit,
   };
   const Vector sizes = Sizes(x);
   runs_.SetTolerances(accuracy_.wanted());
-  if (std::exchange(extrapolates_, false)) runs_.Extrapolate(values_, free_);
+  if (std::exchange(extrapolates_, false)) runs_.Extrapolate(values_, free_, parameters_);
   bool solved = false;
   options_.checkpoints->Step(
       !runs_.Repeats(values_, free_),

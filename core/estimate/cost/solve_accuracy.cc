@@ -32,4 +32,13 @@ bool SolveAccuracy::Adapt(double deviations, double signal) {
   return inexact;
 }
 
+void SolveAccuracy::PrepareForLast(double deviations, double signal) {
+  if (deviations > options_.near_deviations) return;
+  // The signal grows as the estimate of the noise falls.
+  constexpr double kSignalGrowth = 2;
+  const double harmless = options_.harmless_deviations / (kSignalGrowth * signal);
+  wanted_.residual = std::min(wanted_.residual, std::max(harmless, Stepper::Tolerances().residual));
+  wanted_.sensitivity = std::min(wanted_.sensitivity, options_.final_sensitivity);
+}
+
 }  // namespace matident

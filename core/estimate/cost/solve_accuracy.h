@@ -25,7 +25,11 @@ struct SolveAccuracyOptions {
   double harmless_deviations = 0.02;
   // Within one deviation of the minimum its sensitivities must meet this too, since they give the error bars.
   double final_sensitivity = 5e-3;
-  // After that, no solve is looser than the failed one over this factor, so that it does not happen again.
+  // A step of fewer deviations often ends so near the minimum that the rest can be extrapolated. Its trials
+  // are solved well enough for that.
+  double near_deviations = 100;
+  // After an iterate is solved again, no solve is looser than its first over this factor, so that it does not
+  // happen again.
   double tightening = 100;
 
   // The values above suit a search that ends at 0.01 deviations. One that goes on needs finer solves.
@@ -49,6 +53,8 @@ class SolveAccuracy {
   void Accept(const Stepper::Tolerances& used) { accepted_ = used; }
   // As LeastSquaresProblem::AdaptAccuracy.
   bool Adapt(double deviations, double signal);
+  // After Adapt, for a search that may extrapolate from the end of this step.
+  void PrepareForLast(double deviations, double signal);
 
  private:
   bool IsIterateInexact(double deviations, double signal) const;

@@ -26,9 +26,6 @@ SearchSummary RestartEachParameter(Fit& fit, std::vector<Variable> variables, Se
   return stalled;
 }
 
-// A nearly incompressible body is linear in its compliance, the reciprocal of this.
-bool IsBulkModulus(const ParameterInfo& info) { return info.incompressible && info.dimension == kStress; }
-
 // Most parameters of a user's law are moduli or times, whose valleys are straight in their logarithms.
 void TakeForMagnitude(Variable& variable) {
   variable.logarithmic = true;
@@ -50,7 +47,7 @@ Fit::Search SearchOf(Fit& fit, std::span<const Parameter> parameters, const FitS
     std::vector<Variable> variables;
     for (const int i : start.free) variables.push_back(VariableOf(parameters[i], x[std::ssize(variables)]));
     for (size_t k = 0; k < variables.size() && fit.IsCostly(); ++k)
-      variables[k].reciprocal = variables[k].logarithmic && IsBulkModulus(parameters[start.free[k]].info);
+      variables[k].reciprocal = variables[k].logarithmic && parameters[start.free[k]].info.is_bulk_modulus();
     for (const Index k : magnitudes) TakeForMagnitude(variables[k]);
     // A field counts by its root mean square change.
     for (const Penalties::Term& term : fit.penalties().terms()) {

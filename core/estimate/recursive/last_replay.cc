@@ -1,6 +1,6 @@
 #include "core/estimate/recursive/last_replay.h"
 
-#include <algorithm>
+#include <utility>
 
 namespace matident {
 
@@ -11,8 +11,8 @@ void LastReplay::Add(size_t experiment, size_t measure, size_t sample, const Row
   observations_[experiment].push_back({measure, sample, selected});
 }
 
-std::vector<std::vector<Observation>> LastReplay::At(const SearchSpace& space, const Vector& z) const {
-  std::vector<std::vector<Observation>> moved = observations_;
+std::vector<std::vector<Observation>> LastReplay::TakeAt(const SearchSpace& space, const Vector& z) {
+  std::vector<std::vector<Observation>> moved = std::exchange(observations_, {});
   for (std::vector<Observation>& experiment : moved) {
     for (Observation& observation : experiment)
       space.Extrapolate(z_, z, observation.selected.col(0), observation.selected.middleCols(1, z.size()));

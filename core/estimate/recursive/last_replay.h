@@ -17,7 +17,7 @@ class LastReplay {
 
   void Add(size_t experiment, size_t measure, size_t sample, const RowMatrix& selected);
   // The observations of each experiment, extrapolated to `z`. There are none if the replay is not kept.
-  std::vector<std::vector<Observation>> At(const SearchSpace& space, const Vector& z) const;
+  std::vector<std::vector<Observation>> TakeAt(const SearchSpace& space, const Vector& z);
   void Keep(Archive& archive) { archive(observations_, z_); }
 
  private:

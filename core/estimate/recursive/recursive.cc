@@ -366,7 +366,7 @@ class Filter {
     return std::sqrt(square_sum / static_cast<double>(later.size()));
   }
 
-  Outcome Finish(Stop stop) const {
+  Outcome Finish(Stop stop) {
     const Uncertainty uncertainty = CurrentUncertainty();
     Outcome outcome{.stop = stop,
                     .iterations = updates_,
@@ -378,7 +378,8 @@ class Filter {
                     .hessian = uncertainty.Hessian(),
                     .details = RecursiveDetails{history_.items()}};
     const auto lacks_samples = [](const ChannelRef& ref) { return ref.measure->times().empty(); };
-    if (std::ranges::none_of(channels_, lacks_samples)) outcome.observations = last_replay_.At(space_, z_);
+    if (std::ranges::none_of(channels_, lacks_samples))
+      outcome.observations = last_replay_.TakeAt(space_, z_);
     for (Index k = 0; k < z_.size() && options_.drift > 0; ++k) outcome.estimates[k].movement = Movement(k);
     double count = 0;
     for (size_t c = 0; c < channels_.size(); ++c) {

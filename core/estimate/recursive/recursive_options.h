@@ -76,7 +76,7 @@ struct ReplayOptions {
   double borderline_prior_widening = 10;
   // The last replay is kept for the error bars only up to this size, so that memory does not grow with the
   // record.
-  size_t kept_bytes = size_t{256} << 10U;
+  size_t kept_bytes = size_t{4} << 20U;
 };
 
 // The filter compares no costs, so its time steps need only stay inside the noise, and its solves inside the

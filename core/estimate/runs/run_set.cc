@@ -64,8 +64,9 @@ bool RunSet::Repeats(std::span<const double> parameters, std::span<const int> fr
   return std::ranges::any_of(runs_, [&](const WholeRun& run) { return run.Holds(parameters, free); });
 }
 
-void RunSet::Extrapolate(std::span<const double> parameters, std::span<const int> free) {
-  for (WholeRun& run : runs_) run.Extrapolate(parameters, free);
+void RunSet::Extrapolate(std::span<const double> parameters, std::span<const int> free,
+                         std::span<const Parameter> described) {
+  for (WholeRun& run : runs_) run.Extrapolate(parameters, free, described);
 }
 
 bool RunSet::ReviseSteps() {

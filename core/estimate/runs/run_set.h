@@ -20,7 +20,8 @@ class RunSet {
   // Whether that would repeat a run from memory.
   bool Repeats(std::span<const double> parameters, std::span<const int> free) const;
   // As WholeRun::Extrapolate, for each.
-  void Extrapolate(std::span<const double> parameters, std::span<const int> free);
+  void Extrapolate(std::span<const double> parameters, std::span<const int> free,
+                   std::span<const Parameter> described);
   void Keep(Archive& archive) { archive(runs_, used_.residual, used_.sensitivity); }
   bool ReviseSteps();
   bool SetCoarse(bool coarse);

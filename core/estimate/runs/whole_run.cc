@@ -92,13 +92,22 @@ bool WholeRun::RunAside(std::span<const double> parameters, const Experiment::Vi
          experiment_->March(report_.times, control_, visit);
 }
 
-void WholeRun::Extrapolate(std::span<const double> parameters, std::span<const int> free) {
+void WholeRun::Extrapolate(std::span<const double> parameters, std::span<const int> free,
+                           std::span<const Parameter> described) {
   const bool is_mixed = mix_ != nullptr && mix_->size() > 0;
   if (kept_parameters_.empty() || is_mixed || !std::ranges::equal(free, kept_free_)) return;
-  const Vector step = Vector::NullaryExpr(
-      std::ssize(free), [&](Index k) { return parameters[free[k]] - kept_parameters_[free[k]]; });
-  for (Observation& observation : kept_)
-    observation.selected.col(0) += observation.selected.rightCols(step.size()).lazyProduct(step);
+  // Where z is linear in 1 / p, with q = p0 / p:  z = z0 + q (p - p0) dz/dp0      dz/dp = q^2 dz/dp0
+  Vector step(free.size()), ratio(free.size());
+  for (Index k = 0; const int i : free) {
+    ratio[k] = described[i].info.is_bulk_modulus() ? kept_parameters_[i] / parameters[i] : 1;
+    step[k] = ratio[k] * (parameters[i] - kept_parameters_[i]);
+    ++k;
+  }
+  for (Observation& observation : kept_) {
+    auto slopes = observation.selected.rightCols(step.size());
+    observation.selected.col(0) += slopes.lazyProduct(step);
+    slopes.array().rowwise() *= ratio.array().square().transpose();
+  }
   kept_parameters_.assign(parameters.begin(), parameters.end());
 }
 
@@ -197,7 +206,9 @@ bool WholeRun::ReviseSteps() {
   constexpr double kStepsPerNeeded = 1.5;
   const double suitable = static_cast<double>(plan_.size()) + kStepsPerNeeded * report_.needed_steps;
   const bool too_coarse = report_.worst_error > kOffFactor;
-  const bool too_fine = static_cast<double>(steps_.size()) > kOffFactor * suitable;
+  // A warm start ends before fewer steps would repay the run that chooses them.
+  const bool is_warm_start = control_.tolerance == kCoarseTolerance;
+  const bool too_fine = !is_warm_start && static_cast<double>(steps_.size()) > kOffFactor * suitable;
   if (steps_are_fresh_ || !(too_coarse || too_fine)) return false;
   control_.adapt = true;
   kept_parameters_.clear();

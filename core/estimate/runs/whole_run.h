@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/base/archive.h"
+#include "core/base/parameter.h"
 #include "core/estimate/runs/experiment.h"
 #include "core/petsc/communicator.h"
 #include "core/time/tape.h"
@@ -38,8 +39,10 @@ class WholeRun {
   // With `load_directions`, it has those along so many of its loads' variants.
   bool RunAside(std::span<const double> parameters, const Experiment::Visitor& visit,
                 int load_directions = 0);
-  // Moves what is kept, if anything is, along its derivatives to these `parameters`.
-  void Extrapolate(std::span<const double> parameters, std::span<const int> free);
+  // Moves what is kept, if anything is, along its derivatives to these `parameters`. For one that is
+  // `described` as a bulk modulus, the way is straight in its reciprocal.
+  void Extrapolate(std::span<const double> parameters, std::span<const int> free,
+                   std::span<const Parameter> described);
   // As Model::LargestInternal, at the end of the last Run under a law that yields.
   double largest_internal() const { return largest_internal_; }
   // From now on the sensitivities are those along the columns of `mix`, which must last, unless that is null.

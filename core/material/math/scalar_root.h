@@ -46,9 +46,9 @@ std::optional<T> ScalarRoot(const Function& f, const std::array<T, kCount>& coef
   if constexpr (kIsPlain<T>) {
     return root;
   } else {
-    std::array<T, kCount> constants;
-    for (size_t k = 0; k < kCount; ++k) constants[k] = T(plain[k]);
-    return root - f(T(root), coefficients) / f(T(root, 0), constants).v[0];
+    std::array<Slope, kCount> constants;
+    for (size_t k = 0; k < kCount; ++k) constants[k] = Slope(plain[k]);
+    return root - f(T(root), coefficients) / f(Slope(root, 1), constants).v;
   }
 }
 

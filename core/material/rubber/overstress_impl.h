@@ -16,7 +16,7 @@ std::optional<T> SolveThinning(const ViscousLag<T>& lag, const T& flow, const T&
   const auto equation = []<typename Number>(const Number& z, const std::array<Number, 5>& given) {
     using std::exp, std::sqrt;
     const auto& [mean, j2, j3, x_rest, factor] = given;
-    if (Surely(z > kLargestLogFlow)) return z;
+    if (Surely(ValueOf(z) > kLargestLogFlow)) return z;
     const ViscousLag<Number> own{mean, j2, j3};
     const Number y = mean + (IsZero(z) ? x_rest : x_rest * exp(z));
     const Number root = own.Root(y);
