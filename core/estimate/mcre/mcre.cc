@@ -63,6 +63,8 @@ class OuterProblem final : public LeastSquaresProblem {
   bool Accept() override {
     accepted_ = evaluated_;
     if (!solved_.hasNaN()) accepted_tolerance_ = evaluated_tolerance_;
+    // The cost is renewed only at an iterate that was taken as near, however finely it was solved.
+    iterate_tolerance_ = is_near() ? solved_tolerance_ : evaluated_tolerance_;
     bool changed = false;
     for (const auto& problem : problems_) changed = problem->Renew(is_near()) || changed;
     return changed;
@@ -82,9 +84,7 @@ class OuterProblem final : public LeastSquaresProblem {
     const double trial = noise_step_ * noise_deviations_ * deviations / options_.expected_contraction;
     if (options_.far_tolerance > 0)
       within_step_ = std::max(options_.far_fraction * trial, options_.finest_inner);
-    // The cost is renewed only at an iterate that was taken as near, however finely it was solved.
-    const double last = is_near() ? solved_tolerance_ : evaluated_tolerance_;
-    return last > options_.inner_margin * suiting(noise_deviations_ * deviations);
+    return iterate_tolerance_ > options_.inner_margin * suiting(noise_deviations_ * deviations);
   }
 
   std::vector<Estimate> Estimates(const Vector& x) const {
@@ -225,7 +225,8 @@ class OuterProblem final : public LeastSquaresProblem {
   double within_step_ = HUGE_VAL;  // The tolerance that the next trial of a coarse problem needs at least.
   double tolerance_ = std::max(options_.loosest_inner, options_.far_tolerance);
   double evaluated_tolerance_ = tolerance_, accepted_tolerance_ = tolerance_;
-  double solved_tolerance_ = tolerance_;  // The last one, where `within_step_` has made it finer.
+  double solved_tolerance_ = tolerance_;   // The last one, where `within_step_` has made it finer.
+  double iterate_tolerance_ = tolerance_;  // The rejected trials since then may have been solved more finely.
 };
 
 }  // namespace
