@@ -100,9 +100,15 @@ std::optional<Location> Locator::Find(Point point) const {
   if (axes_ == 2) point[2] = 0;
   if (!Contains(bounds_, point)) return std::nullopt;
   const auto [i, j, k] = BinOf(point);
-  Candidate best{{}, 1};
+  // The nearest element most often holds the point, which ends the search.
+  std::vector<std::pair<double, int>> near;
   for (const int element : bins_[BinIndex(i, j, k)]) {
-    if (!Contains(boxes_[element], point)) continue;
+    const Box& box = boxes_[element];
+    if (Contains(box, point)) near.emplace_back(Length(point - 0.5 * (box.low + box.high)), element);
+  }
+  std::ranges::sort(near);
+  Candidate best{{}, 1};
+  for (const auto& [distance, element] : near) {
     const Candidate candidate = Project(element, point);
     if (candidate.miss < best.miss) best = candidate;
     if (best.miss < 1e-6) break;

@@ -270,6 +270,12 @@ bool Stepper::HasFactorFor(const Stage& stage, double tolerance, bool transposed
          (timeless || std::abs(stage.step - *factorized_step_) <= tolerance * stage.step);
 }
 
+bool Stepper::MayIterateOnFactor(const Stage& stage) const {
+  // That of a sudden load lacks a mixture's flow altogether.
+  const bool tries_any = tolerances_.any_step && stage.step > 0 && factorized_step_.value_or(0) > 0;
+  return HasFactorFor(stage, tries_any ? HUGE_VAL : kSimilarStep);
+}
+
 bool Stepper::Factorize(const Stage& stage, const Vector& state, bool careful, bool transposed) {
   // A linear system does not iterate, so its steps may differ only by rounding.
   constexpr double kSameStep = 1e-11;
@@ -331,8 +337,7 @@ bool Stepper::SolveValues(const Stage& stage, Vector& state, bool careful) {
       return true;
     }
     if (fresh && error > previous && ++setbacks > kMostSetbacks + free_setbacks) break;
-    fresh = traits_.linear || careful || !HasFactorFor(stage, kSimilarStep) ||
-            error > kSlowestContraction * previous;
+    fresh = traits_.linear || careful || !MayIterateOnFactor(stage) || error > kSlowestContraction * previous;
     if (fresh && !Factorize(stage, state, careful)) return false;
     previous = error;
     system_.Solve(residual_.data(), 1, 1);
@@ -364,7 +369,7 @@ bool Stepper::SolveSensitivities(const Stage& stage, State& state) {
   if (traits_.linear) unknowns.setZero();
   bool exact = false;
   for (int correction = 0;; ++correction) {
-    const bool fresh = correction == 0 ? traits_.linear || careful_ || !HasFactorFor(stage, kSimilarStep)
+    const bool fresh = correction == 0 ? traits_.linear || careful_ || !MayIterateOnFactor(stage)
                                        : correction == kMostCorrections && !exact;
     exact = exact || fresh;
     if (!system_.Differentiate(stage, state, &residual_derivative_, !fresh) ||

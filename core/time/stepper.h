@@ -40,6 +40,9 @@ class Stepper {
     // digits.
     double residual = 1e-8;
     double sensitivity = 1e-4;
+    // Whether it also tries the factorisation of a step of another length. That is faster, and leaves errors
+    // that are nearer to these tolerances.
+    bool any_step = false;
   };
 
   // What a step's accuracy is judged by.
@@ -109,7 +112,7 @@ class Stepper {
  private:
   // A nonlinear system keeps a factorisation for a step whose length differs by less than this fraction. The
   // iteration makes up for that, so it is a choice of speed.
-  static constexpr double kSimilarStep = 0.25;
+  static constexpr double kSimilarStep = 0.05;
 
   // Where the factorisation that is kept was taken.
   struct Origin {
@@ -142,6 +145,7 @@ class Stepper {
   bool SolveSensitivities(const Stage& stage, State& state);
   bool Factorize(const Stage& stage, const Vector& state, bool careful, bool transposed = false);
   bool HasFactorFor(const Stage& stage, double tolerance, bool transposed = false) const;
+  bool MayIterateOnFactor(const Stage& stage) const;
   double SquaredNorm(const Vector& unknowns) const;
 
   System& system_;

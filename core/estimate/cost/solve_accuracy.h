@@ -10,7 +10,8 @@ namespace matident {
 // the data in standard deviations. That need only stay well inside the step. The factors are margins, each
 // a choice within a wide range: larger ones save iterations of Newton's method, and cost repeated runs.
 struct SolveAccuracyOptions {
-  Stepper::Tolerances loosest{.residual = 1e-4, .sensitivity = 5e-2};  // For the first run.
+  // For the first run.
+  Stepper::Tolerances loosest{.residual = 1e-4, .sensitivity = 5e-2, .any_step = true};
 
   // The trials of a step of s standard deviations are solved to
   //

@@ -107,11 +107,12 @@ class Filter {
     const FilterAccuracyOptions& accuracy = options_.accuracy;
     // Op den Camp's recursion keeps no sensitivities beyond one update, so they need no corrections.
     if (options_.op_den_camp)
-      return {.residual = accuracy.residual_fraction * taken, .sensitivity = HUGE_VAL};
+      return {.residual = accuracy.residual_fraction * taken, .sensitivity = HUGE_VAL, .any_step = true};
     // Coarse steps may turn out to be good enough, so their solves stay nearly as fine as the wanted ones.
     const double residual =
         std::max(accuracy.residual_fraction * wanted, accuracy.coarse_residual_fraction * taken);
-    return {.residual = residual, .sensitivity = std::min(taken, accuracy.loosest_sensitivity)};
+    return {
+        .residual = residual, .sensitivity = std::min(taken, accuracy.loosest_sensitivity), .any_step = true};
   }
 
   // Takes the model from `from` to `time` with the parameters `z`, and gives the samples on the way to the
