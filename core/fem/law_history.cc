@@ -139,7 +139,7 @@ bool LawHistory::Differentiate(const double* displacements, const double* state,
   const bool shared = traits_.linear && parameters_.uniform();
   jacobians.size = size;
   jacobians.stride = shared ? 0 : size * size;
-  jacobians.entries.resize((shared ? 1 : share_.points) * size * size);
+  jacobians.entries.resize((shared ? 1 : share_.points) * size * size + kLanes);
   scratch_.Of<WideDual>().parameters = parameters_.Table<WideDual>();
   return ForEachBatch(displacements, state, context, [&](const Work& work) {
     const CellBatch& batch = work.batch;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/base/fetch_ahead.h"
 #include "core/fem/kernels.h"
 
 namespace matident {
@@ -10,6 +11,43 @@ namespace {
 // The kernels take several columns as the derivatives of a dual number.
 double* ColumnsOf(double& number) { return &number; }
 double* ColumnsOf(Dual& number) { return number.v.data(); }
+
+struct PointProduct {
+  const double* jacobian;
+  Index size;
+  bool transposed;
+  Index first_input, first_output, end_output;
+
+  // outputs = J inputs, or the same with J', for kLanes columns of each.
+  void Apply(const double* inputs, double* outputs, Dual /*kind*/) const {
+    using Lanes = Eigen::Array<double, kLanes, 1>;
+    const Index per_output = transposed ? 1 : size, per_input = transposed ? size : 1;
+    for (Index o = first_output; o < end_output; ++o) {
+      Lanes sum = Lanes::Zero();
+      for (Index i = first_input; i < size; ++i)
+        sum += jacobian[o * per_output + i * per_input] * Eigen::Map<const Lanes>(inputs + i * kLanes);
+      Eigen::Map<Lanes>(outputs + o * kLanes) = sum;
+    }
+  }
+
+  // For one column, the lanes run along the rows of J and past their ends. So zeros must follow the inputs,
+  // and rubbish follows the outputs.
+  void Apply(const double* inputs, double* outputs, double /*kind*/) const {
+    using Lanes = Eigen::Array<double, kLanes, 1>;
+    using View = Eigen::Map<const Lanes>;
+    for (Index o = first_output; o < end_output; o += transposed ? kLanes : 1) {
+      Lanes sum = Lanes::Zero();
+      if (transposed) {
+        for (Index i = first_input; i < size; ++i) sum += inputs[i] * View(jacobian + i * size + o);
+        Eigen::Map<Lanes>(outputs + o) = sum;
+      } else {
+        for (Index i = first_input; i < size; i += kLanes)
+          sum += View(jacobian + o * size + i) * View(inputs + i);
+        outputs[o] = sum.sum();
+      }
+    }
+  }
+};
 
 }  // namespace
 
@@ -28,7 +66,9 @@ void TangentLaw::Begin(Direction direction, Index states, Index width) {
   states_ = states;
   width_ = width;
   state_.assign(share_.points * states * width, 0);
-  inputs_.resize((share_.terms + states) * kLanes);
+  const Index numbers = (share_.terms + states) * kLanes;
+  inputs_.assign(share_.most_points * numbers, 0);
+  outputs_.resize(share_.most_points * numbers);
 }
 
 void TangentLaw::Forces(const StepJacobians& step, const RowMatrix* displacements, RowMatrix& forces) {
@@ -53,10 +93,13 @@ template <typename T>
   using View = Eigen::Map<Columns>;
   const auto& [step, displacements, forces, advances] = request;
   Scratch<T>& scratch = scratch_.Of<T>();
-  const Index terms = share_.terms, size = step.size, first_input = displacements != nullptr ? 0 : terms;
-  const Index per_output = transposed_ ? 1 : size, per_input = transposed_ ? size : 1;
+  const Index terms = share_.terms, stride = step.size * kLanes;
+  PointProduct product{.size = step.size,
+                       .transposed = transposed_,
+                       .first_input = displacements != nullptr ? 0 : terms,
+                       .first_output = forces != nullptr ? 0 : terms,
+                       .end_output = advances ? step.size : terms};
   double* state = state_.data() + lane * share_.points * states_;
-  double* const inputs = inputs_.data();
   Index point = 0;
   for (const CellBatch& batch : share_.batches) {
     if (displacements != nullptr) {
@@ -65,21 +108,29 @@ template <typename T>
                     ColumnsOf(scratch.unknowns[i]));
       Interpolate(batch, components_, scratch.unknowns.data(), scratch.gradient.data());
     }
-    for (size_t own = 0; own < batch.volumes.size(); ++own, ++point, state += states_ * kCount) {
-      const auto component = [&](std::vector<T>& values, Index t) {
-        return View(ColumnsOf(values[own * components_ + batch.terms[t].component]));
-      };
-      for (Index t = first_input; t < terms; ++t) View(inputs + t * kCount) = component(scratch.gradient, t);
-      for (Index s = 0; s < states_; ++s) View(inputs + (terms + s) * kCount) = View(state + s * kCount);
-      const double* jacobian = step.At(point);
-      const auto output = [&](Index o) {
-        Columns sum = Columns::Zero();
-        for (Index i = first_input; i < size; ++i)
-          sum += jacobian[o * per_output + i * per_input] * View(inputs + i * kCount);
-        return sum;
-      };
-      for (Index t = 0; t < terms && forces != nullptr; ++t) component(scratch.flux, t) = output(t);
-      for (Index s = 0; s < states_ && advances; ++s) View(state + s * kCount) = output(terms + s);
+    // Three loops, since a vector that is loaded right after its parts were stored has to wait for them.
+    const Index count = std::ssize(batch.volumes), state_size = states_ * kCount;
+    const auto component = [&](std::vector<T>& values, Index own, Index t) {
+      return View(ColumnsOf(values[own * components_ + batch.terms[t].component]));
+    };
+    for (Index own = 0; own < count; ++own) {
+      double* inputs = &inputs_[own * stride];
+      for (Index t = product.first_input; t < terms; ++t)
+        View(inputs + t * kCount) = component(scratch.gradient, own, t);
+      for (Index s = 0; s < states_; ++s)
+        View(inputs + (terms + s) * kCount) = View(state + own * state_size + s * kCount);
+    }
+    for (Index own = 0; own < count; ++own) {
+      product.jacobian = step.At(point++);
+      FetchAhead(product.jacobian, step.stride);
+      product.Apply(&inputs_[own * stride], &outputs_[own * stride], T());
+    }
+    for (Index own = 0; own < count; ++own, state += state_size) {
+      double* outputs = &outputs_[own * stride];
+      for (Index t = 0; t < terms && forces != nullptr; ++t)
+        component(scratch.flux, own, t) = View(outputs + t * kCount);
+      for (Index s = 0; s < states_ && advances; ++s)
+        View(state + s * kCount) = View(outputs + (terms + s) * kCount);
     }
     if (forces == nullptr) continue;
     Project(batch, components_, scratch.flux.data(), scratch.unknowns.data());

@@ -14,8 +14,8 @@ namespace matident {
 //     [d new state] = J [d former state]
 struct StepJacobians {
   Index size = 0;
-  Index stride = 0;  // From one point's J to the next, which is 0 if all have the same.
-  std::vector<double> entries;
+  Index stride = 0;             // From one point's J to the next, which is 0 if all have the same.
+  std::vector<double> entries;  // kLanes zeros follow the last J.
 
   // Row by row.
   const double* At(Index point) const { return entries.data() + point * stride; }
@@ -63,8 +63,8 @@ class TangentLaw {
   int components_;
   bool transposed_ = false;
   Index states_ = 0, width_ = 1;
-  std::vector<double> state_;  // [group of lanes][point][entry][lane]
-  std::vector<double> inputs_;
+  std::vector<double> state_;             // [group of lanes][point][entry][lane]
+  std::vector<double> inputs_, outputs_;  // Of the Js of one batch.
   PerNumber<Scratch> scratch_;
 };
 

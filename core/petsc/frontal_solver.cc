@@ -5,6 +5,7 @@
 #include <atomic>
 #include <utility>
 
+#include "core/base/fetch_ahead.h"
 #include "core/petsc/threads.h"
 
 namespace matident {
@@ -72,7 +73,6 @@ FrontalSolver::FrontalSolver(const SparsePattern& pattern, std::vector<int> orde
     : form_(form),
       symmetric_(form != Form::kGeneral),
       tree_(std::make_shared<const FrontTree>(pattern, std::move(order), symmetric_)),
-      factor_(tree_->factor_size),
       inverse_pivots_(tree_->order.size()) {}
 
 void FrontalSolver::AddToPanel(const Front& child, const Vector& update, const Front& parent) {
@@ -141,7 +141,7 @@ bool FrontalSolver::Eliminate(int index, std::span<const double> values, std::sp
   const Front& front = tree_->fronts[index];
   const Index pivots = front.pivots, stride = front.stride(), later = front.later();
   double *upper = Upper(front), *lower = Lower(front), *inverse = &inverse_pivots_[front.rows[0]];
-  std::fill(upper, lower + pivots * stride, 0);
+  std::fill(upper, lower + pivots * stride + kBlock, 0);
   for (const auto& [value, place] : front.entries) upper[place] = values[value];
   for (Index p = 0; p < pivots; ++p) inverse[p] = upper[p * stride + p];
   for (const int child : front.children) AddToPanel(tree_->fronts[child], updates[child], front);
@@ -182,6 +182,7 @@ bool FrontalSolver::FactorizeBranch(int index, std::span<const double> values, s
 }
 
 bool FrontalSolver::Factorize(std::span<const double> values) {
+  factor_.resize(static_cast<Index>(tree_->factor_size));
   std::vector<Vector> updates(tree_->fronts.size());
   return FactorizeBranch(0, values, updates);
 }
@@ -211,6 +212,7 @@ void FrontalSolver::SubstituteForward(int index, const double* rows, int width) 
     for (Index j = count; j < stride; ++j) local(j).setZero();
     for (Index top = 0; top < front.pivots; top += kBlock) {
       const double *lower = Lower(front) + top * stride, *inverse = &inverse_pivots_[front.rows[top]];
+      FetchAhead(lower, std::min<Index>(front.pivots - top, kBlock) * stride);
       WithPivots(front.pivots - top, [&]<int kPivots>(std::integral_constant<int, kPivots>) {
         std::array<Number, kPivots> y;
         for (Index p = 0; p < kPivots; ++p) {

@@ -36,7 +36,7 @@ class FrontalSolver {
   bool EliminatePivots(const Front& front);
   // `original` is its entry before any elimination.
   bool IsSound(double pivot, double original) const;
-  double* Upper(const Front& front) { return &factor_[front.panel]; }
+  double* Upper(const Front& front) { return factor_.data() + front.panel; }
   // L', which is not divided by the pivots.
   double* Lower(const Front& front) {
     return Upper(front) + (symmetric_ ? 0 : front.pivots * front.stride());
@@ -51,7 +51,8 @@ class FrontalSolver {
   Form form_;
   bool symmetric_;
   std::shared_ptr<const FrontTree> tree_;  // Copies share it.
-  std::vector<double> factor_, inverse_pivots_, slots_;
+  Vector factor_;  // Empty until the first factorisation, so that a copy before it is cheap.
+  std::vector<double> inverse_pivots_, slots_;
 };
 
 }  // namespace matident

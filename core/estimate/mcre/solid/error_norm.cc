@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "core/estimate/mcre/solid/sweep_preconditioner.h"
+#include "core/estimate/mcre/solid/step_matrix.h"
 
 namespace matident {
 namespace {
@@ -36,7 +36,8 @@ ErrorNorm::ErrorNorm(const CellShare& share, const TangentLaw& law, const Sparse
     : moduli_(std::move(rest)),
       layout_(Communicator::Self(), static_cast<int>(tests.cols()), AllRows(tests.cols())) {
   const Index size = moduli_.size;
-  for (size_t first = 0; share.rows > share.dofs && first < moduli_.entries.size(); first += size * size)
+  const Index end = std::ssize(moduli_.entries) - kLanes;
+  for (Index first = 0; share.rows > share.dofs && first < end; first += size * size)
     MakeDefinite(share.batches.front().terms, {&moduli_.entries[first], size, size});
   stiffness_ = law.Stiffness(moduli_);
   matrix_ = Product(Transposed(tests), Product(StiffnessMatrix(share, stiffness_), tests));

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/estimate/mcre/solid/step_matrix.h"
+
 namespace matident {
 namespace {
 

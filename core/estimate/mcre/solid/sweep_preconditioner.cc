@@ -5,15 +5,6 @@
 namespace matident {
 namespace {
 
-// Appends one row of a block to the last row of a matrix.
-void AppendBlockRow(const SparseMatrix& block, Index row, Index first_column, double factor,
-                    SparsePattern& pattern, std::vector<double>& values) {
-  for (SparseMatrix::InnerIterator entry(block, row); entry; ++entry) {
-    pattern.columns.push_back(static_cast<int>(first_column + entry.col()));
-    values.push_back(factor * entry.value());
-  }
-}
-
 // The largest relative change on the diagonal. A few points that change sides of the yield surface are enough
 // to spoil a factorisation, and a norm of the whole matrix would not show them.
 double DriftBetween(const SparsePattern& pattern, const Vector& before, const Vector& now) {
@@ -30,33 +21,32 @@ double DriftBetween(const SparsePattern& pattern, const Vector& before, const Ve
 
 }  // namespace
 
-SparseMatrix StiffnessMatrix(const CellShare& share, const Vector& values) {
-  return Eigen::Map<const SparseMatrix>(share.rows, share.rows, values.size(), share.pattern.starts.data(),
-                                        share.pattern.columns.data(), values.data());
-}
-
 SweepPreconditioner::SweepPreconditioner(const CellShare& share, const SolidSpaces& spaces, TangentLaw& law,
                                          double drift)
-    : share_(share), spaces_(spaces), transposed_tests_(Transposed(spaces.tests)), law_(law), drift_(drift) {}
+    : share_(share), spaces_(spaces), law_(law), drift_(drift) {}
 
 void SweepPreconditioner::Reset(std::span<const SolidStep> steps, const SparseMatrix& norm,
                                 const SparseMatrix& elastic) {
   steps_ = steps;
-  norm_ = &norm;
-  kinds_.clear();
+  std::map<const StepSpace*, SparseMatrix> curvatures;  // The mean of each kind's steps.
   for (const SolidStep& step : steps) {
     SparseMatrix weighted = *step.shown;
     for (Index row = 0; row < weighted.rows(); ++row) {
       for (SparseMatrix::InnerIterator entry(weighted, row); entry; ++entry)
         entry.valueRef() *= step.roots[row];
     }
-    SparseMatrix& curvature = kinds_[step.space].curvature;
+    SparseMatrix& curvature = curvatures[step.space];
     if (curvature.rows() == 0) curvature.resize(weighted.cols(), weighted.cols());
     const auto count = static_cast<double>(std::ranges::count(steps, step.space, &SolidStep::space));
     curvature = Sum(curvature, 1 / count, Product(Transposed(weighted), weighted));
   }
-  for (auto& [space, kind] : kinds_)
-    kind.elastic = Product(Transposed(space->motions), Product(elastic, space->motions));
+  kinds_.clear();
+  for (const auto& [space, curvature] : curvatures) {
+    const SparseMatrix damped = Product(Transposed(space->motions), Product(elastic, space->motions));
+    StepMatrix matrix(share_, spaces_.tests, *space, {curvature, damped, norm});
+    FrontalSolver symbolic(matrix.pattern(), space->order, FrontalSolver::Form::kQuasiDefinite);
+    kinds_.emplace(space, Kind{std::move(matrix), std::move(symbolic)});
+  }
   ForgetFactors();
 }
 
@@ -75,7 +65,7 @@ bool SweepPreconditioner::Update(std::span<const StepJacobians> jacobians) {
   std::vector<size_t> fresh;
   std::map<const StepSpace*, std::shared_ptr<Factor>> latest;
   for (size_t k = 0; k < steps_.size(); ++k) {
-    Kind& kind = kinds_[steps_[k].space];
+    Kind& kind = kinds_.at(steps_[k].space);
     Vector stiffness = law_.Stiffness(jacobians[k]);
     const auto serves = [&](const std::shared_ptr<Factor>& factor) {
       return factor && DriftBetween(share_.pattern, factor->stiffness, stiffness) <= drift_;
@@ -100,26 +90,8 @@ bool SweepPreconditioner::Update(std::span<const StepJacobians> jacobians) {
 }
 
 bool SweepPreconditioner::Factorize(const StepSpace& space, Factor& factor) {
-  Kind& kind = kinds_[&space];
-  const SparseMatrix forces =
-      Sum(Product(StiffnessMatrix(share_, factor.stiffness), space.motions), -1, space.forces);
-  const SparseMatrix tangent = Product(transposed_tests_, forces), transposed = Transposed(tangent);
-  const SparseMatrix curvature = Sum(kind.curvature, damping_, kind.elastic);
-  SparsePattern pattern{.starts = {0}};
-  std::vector<double> values;
-  const Index size = space.size();
-  for (Index row = 0; row < size + norm_->rows(); ++row) {
-    if (row < size) {
-      AppendBlockRow(curvature, row, 0, 1, pattern, values);
-      AppendBlockRow(transposed, row, size, 1, pattern, values);
-    } else {
-      AppendBlockRow(tangent, row - size, 0, 1, pattern, values);
-      AppendBlockRow(*norm_, row - size, size, -1, pattern, values);
-    }
-    pattern.starts.push_back(static_cast<int>(values.size()));
-  }
-  if (!kind.symbolic) kind.symbolic.emplace(pattern, space.order, FrontalSolver::Form::kQuasiDefinite);
-  return factor.solver.emplace(*kind.symbolic).Factorize(values);
+  const Kind& kind = kinds_.at(&space);
+  return factor.solver.emplace(kind.symbolic).Factorize(kind.matrix.Values(factor.stiffness, damping_));
 }
 
 void SweepPreconditioner::SolveStep(size_t step, bool shares) {
@@ -133,7 +105,7 @@ void SweepPreconditioner::SolveStep(size_t step, bool shares) {
 }
 
 void SweepPreconditioner::Apply(const double* right, double* solution, Index width) {
-  const Index states = jacobians_.front().size - share_.terms, tests = norm_->rows();
+  const Index states = jacobians_.front().size - share_.terms, tests = spaces_.tests.cols();
   const Index total = (steps_.back().first_unknown + steps_.back().space->size()) * width;
   std::copy_n(right, total, solution);
   const auto load_block = [&](const SolidStep& step) {

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "core/estimate/mcre/solid/solid_step.h"
+#include "core/estimate/mcre/solid/step_matrix.h"
 #include "core/fem/tangent_law.h"
 #include "core/petsc/frontal_solver.h"
 
@@ -25,7 +26,7 @@ class SweepPreconditioner {
   // `drift`.
   SweepPreconditioner(const CellShare& share, const SolidSpaces& spaces, TangentLaw& law, double drift);
 
-  // For new steps, weights or norm, which must stay until the next call.
+  // For new weights, a new norm, or new steps, which must stay until the next call.
   void Reset(std::span<const SolidStep> steps, const SparseMatrix& norm, const SparseMatrix& elastic);
   // Adds this multiple of the `elastic` matrix to M, from the next Update on.
   void SetDamping(double damping);
@@ -43,9 +44,8 @@ class SweepPreconditioner {
   };
   // What the steps of one StepSpace have in common.
   struct Kind {
-    SparseMatrix curvature;  // Their mean.
-    SparseMatrix elastic;
-    std::optional<FrontalSolver> symbolic;  // The pattern is the same for each tangent.
+    StepMatrix matrix;
+    FrontalSolver symbolic;  // The pattern is the same for each tangent.
     std::shared_ptr<Factor> first;
   };
 
@@ -55,18 +55,13 @@ class SweepPreconditioner {
 
   const CellShare& share_;
   const SolidSpaces& spaces_;
-  SparseMatrix transposed_tests_;
   TangentLaw& law_;
   double drift_, damping_ = 0;
   std::span<const SolidStep> steps_;
   std::span<const StepJacobians> jacobians_;
-  const SparseMatrix* norm_ = nullptr;
   std::map<const StepSpace*, Kind> kinds_;
   std::vector<std::shared_ptr<Factor>> factors_;  // Of each step.
   RowMatrix block_, rows_, forces_;
 };
-
-// A matrix with the share's pattern.
-SparseMatrix StiffnessMatrix(const CellShare& share, const Vector& values);
 
 }  // namespace matident
