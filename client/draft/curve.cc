@@ -30,6 +30,7 @@ class CurveReader {
     if (has_tool && !has_force_and_travel) curve_.unusable = "an indentation needs a force and a travel";
     curve_.indents ? TurnIntoSpecimen() : ReadSigns();
     ReadShape(curve_);
+    if (!test && !curve_.indents) RefuseOtherTests();
     if (!curve_.indents) ReadFirstRow();
     if (curve_.unusable.empty() && curve_.stiffness == 0)
       curve_.unusable = "its force or its motion stays at zero";
@@ -47,10 +48,19 @@ class CurveReader {
       curve_.moduli.clear();
       return false;
     }
-    if (curve_.frequency && curve_.frequency.column->unit.empty())
+    if (curve_.frequency && !TellsCyclesFromRadians(*curve_.frequency.column))
       curve_.frequency.doubt = "say with 'units' whether it is in Hz or rad/s";
     curve_.course = TestCurve::Course::kModuli;
+    if (!curve_.frequency) ReadCreepModulus(curve_.moduli[0]);
     return true;
+  }
+
+  // That of ISO 899 is the reciprocal of the compliance. It falls as a relaxation modulus does, but later.
+  void ReadCreepModulus(CurveChannel& modulus) const {
+    if (modulus.key != "relaxation_modulus" || TextHolds(modulus.column->name, "relax")) return;
+    if (!Says("creep kriech fluage")) return;
+    modulus.key = "creep_compliance";
+    modulus.inverted = true;
   }
 
   const TableColumn* Named(const std::string& role) const {
@@ -159,6 +169,20 @@ class CurveReader {
     if (curve_.test != v1::TEST_BIAXIAL) curve_.motion_y = curve_.force_y = {};
   }
 
+  // Their curves look like those of a pull, and some law would fit them.
+  void RefuseOtherTests() {
+    constexpr std::array<std::pair<const char*, const char*>, 3> kTests = {
+        {{"bend flexur flexion bieg", "bending"},
+         {"volumetri hydrostat confined oedomet", "a change of volume"},
+         {"tearing peel weiterrei", "tearing or peeling"}}};
+    for (const auto& [words, test] : kTests) {
+      if (!curve_.unusable.empty() || !Says(words)) continue;
+      curve_.unusable =
+          fmt::format("by its names it records {}, which is none of the homogeneous tests", test);
+      curve_.remedy = "Such a test needs a job with a mesh. If the names mislead, say the test with --test";
+    }
+  }
+
   // A machine may count compression as positive, in either column. matident counts it as negative.
   void ReadSigns() {
     const double moved = SignedChange(curve_.motion.column->values),
@@ -220,11 +244,16 @@ std::vector<double> CurveChannel::Values() const {
   return values;
 }
 
+bool TestCurve::moves_by_crosshead() const {
+  if (!motion || TextHolds(motion.column->name, "extensom gauge")) return false;
+  return motion.key == "displacement" || IsOfCrosshead(*motion.column);
+}
+
 std::string TestCurve::Describe() const {
   const auto name_of = [](const CurveChannel& channel) {
     std::string words = channel.key;
     std::ranges::replace(words, '_', ' ');
-    return fmt::format("the {} {}{}", words, Quoted(channel.column->name),
+    return fmt::format("the {} {}{}{}", words, channel.inverted ? "1 / " : "", Quoted(channel.column->name),
                        channel.factor < 0 ? " (reversed)" : "");
   };
   std::vector<std::string> columns;

@@ -12,8 +12,9 @@ struct CurveChannel {
   std::string key;
   const TableColumn* column = nullptr;
   double factor = 1;
-  std::string doubt;  // What a user should check.
-  std::string rival;  // Another column that would suit as well.
+  std::string doubt;      // What a user should check.
+  std::string rival;      // Another column that would suit as well.
+  bool inverted = false;  // The key takes its reciprocal.
 
   explicit operator bool() const { return column != nullptr; }
   // In mm, N and s, with its factor. A stretch and a travel count from rest.
@@ -26,6 +27,7 @@ struct TestCurve {
 
   const Survey::File* file = nullptr;
   std::string unusable;  // Why it is no test. Its channels are then mere guesses.
+  std::string remedy;    // For that, unless it is to name the columns.
   v1::Test test = v1::TEST_UNIAXIAL;
   bool test_is_named = false, compresses = false;
   // Then its travel and its force are positive into the specimen, and it has no `test`.
@@ -49,6 +51,8 @@ struct TestCurve {
   // Its secant at the largest force is far below the first.
   bool softens = false;
 
+  // Its motion is the machine's own, as a travel or as a strain.
+  bool moves_by_crosshead() const;
   std::string Describe() const;
 };
 

@@ -7,6 +7,7 @@
 
 #include "client/draft/curve_shape.h"
 #include "client/readers/roles.h"
+#include "core/base/frequency_unit.h"
 #include "core/base/text.h"
 #include "core/base/units.h"
 
@@ -56,7 +57,7 @@ std::optional<int> RankOf(const TableColumn& column, const std::string& name, co
   if (other_unit || !(named || by_unit) || !column.texts.empty()) return std::nullopt;
   if (NameHolds(column, kNotTheResponse)) return 5;
   if (NameHolds(column, kOtherMeasures)) return 4;
-  if (!named) return 3;
+  if (!named || (name == "strain" && IsOfCrosshead(column))) return 3;
   if (&column == usual) return 0;
   return NameHolds(column, kTrueWords) ? 2 : 1;
 }
@@ -164,6 +165,12 @@ std::vector<std::pair<std::string, const TableColumn*>> ModulusColumns(const Tab
 
 bool IsShearModulus(const TableColumn& column) { return BeginsWithSymbol(column, "GJ"); }
 bool IsTensileModulus(const TableColumn& column) { return BeginsWithSymbol(column, "ED"); }
+
+bool IsOfCrosshead(const TableColumn& column) {
+  return NameHolds(column, "crosshead stroke traverse (displacement) (extension) (position)");
+}
+
+bool TellsCyclesFromRadians(const TableColumn& column) { return RadiansPerSecondOf(column.unit).has_value(); }
 
 const char* KeyOfStress(const TableColumn& column) {
   return NameHolds(column, kTrueWords) ? "true_stress" : "nominal_stress";

@@ -31,6 +31,10 @@ std::vector<const TableColumn*> ColumnsFor(const Table& table, const std::string
 std::vector<std::pair<std::string, const TableColumn*>> ModulusColumns(const Table& table, bool dynamic);
 bool IsShearModulus(const TableColumn& column);
 bool IsTensileModulus(const TableColumn& column);
+// Of a strain, as in "Tensile strain (Displacement)".
+bool IsOfCrosshead(const TableColumn& column);
+// Of a frequency. "1/s" is written for both.
+bool TellsCyclesFromRadians(const TableColumn& column);
 
 // The job's key, such as "true_stress" or "stretch".
 const char* KeyOfStress(const TableColumn& column);

@@ -28,29 +28,42 @@ bool IsTensileRecord(const TestCurve& curve) {
 }
 
 void DraftTensile(const TestCurve& curve, const Statements& given, DraftText& job) {
+  // A strain that is the crosshead's becomes its travel again, over any length.
+  constexpr double kAnyLength = 100;
+  const bool is_crosshead = curve.moves_by_crosshead(), is_strain = curve.motion.key == "strain";
+  const std::string motion =
+      is_crosshead && is_strain
+          ? job.Compute("crosshead_travel", fmt::format("{} *", kAnyLength), *curve.file, curve.motion)
+          : DraftText::Signal(curve.motion);
   job.Line("    tensile:");
   job.Guess(fmt::format("      {}: {}", curve.force.key == "force" ? "force" : "stress",
                         DraftText::Signal(curve.force)),
             DraftText::DoubtOf(curve.force));
-  const bool is_crosshead =
-      curve.motion.key == "displacement" && !TextHolds(curve.motion.column->name, "extensom gauge");
-  const char* key = is_crosshead ? "crosshead" : curve.motion.key == "strain" ? "strain" : "extension";
-  job.Guess(fmt::format("      {}: {}", key, DraftText::Signal(curve.motion)),
-            DraftText::DoubtOf(curve.motion));
-  if (is_crosshead) job.Size("      parallel_length", given.gauge_length, 100);
-  if (curve.crosshead != nullptr && !curve.crosshead->unit.empty())
+  const char* key = is_crosshead ? "crosshead" : is_strain ? "strain" : "extension";
+  job.Guess(fmt::format("      {}: {}", key, motion), DraftText::DoubtOf(curve.motion));
+  if (is_crosshead) {
+    job.Size("      parallel_length", is_strain ? kAnyLength : given.gauge_length, kAnyLength);
+  } else if (curve.crosshead != nullptr && !curve.crosshead->unit.empty()) {
     job.Line("      crosshead: " + DraftText::Reference(*curve.crosshead));
+  }
+}
+
+void DraftTemperature(const TestCurve& curve, const LawForm& form, DraftText& job) {
+  if (!form.shift.empty()) job.Line("    temperature: " + DraftText::Reference(*curve.temperature));
 }
 
 void DraftModuli(const TestCurve& curve, const LawForm& form, DraftText& job) {
-  if (!form.shift.empty()) job.Line("    temperature: " + DraftText::Reference(*curve.temperature));
+  const std::string inverse =
+      curve.moduli[0].inverted ? job.Compute("inverse_modulus", "1 /", *curve.file, curve.moduli[0]) : "";
+  DraftTemperature(curve, form, job);
   if (curve.frequency)
     job.Guess("    load: {frequency: " + DraftText::Signal(curve.frequency) + "}", curve.frequency.doubt);
   job.Line("    measure:");
   // Each sweep must count alike for its shift.
   const char* noise = form.shift.empty() ? "" : ", noise: relative";
   for (const CurveChannel& modulus : curve.moduli)
-    job.Guess(fmt::format("      - {{{}: {}{}}}", modulus.key, DraftText::Signal(modulus), noise),
+    job.Guess(fmt::format("      - {{{}: {}{}}}", modulus.key,
+                          modulus.inverted ? inverse : DraftText::Signal(modulus), noise),
               DraftText::DoubtOf(modulus));
 }
 
@@ -99,7 +112,9 @@ void DraftCurves(const TestSet& tests, const Statements& given, const LawForm& f
     job.Line("  - name: " + DraftText::Text(name), curve.Describe());
     if (curve.test != tests.curves[0].test)
       job.Guess("    specimen: {test: " + EnumWord(curve.test) + "}", DoubtOfTest(curve));
-    job.Line("    data:");
+    const bool ignores_temperature = form.shift.empty() && tests.MiddleTemperature();
+    job.Guess("    data:",
+              ignores_temperature ? "the temperatures differ, and this law does not depend on them" : "");
     job.Machine(*curve.file, given, curve.indents);
     if (curve.indents) {
       DraftDepthAndForce(curve, given, job);
@@ -109,6 +124,7 @@ void DraftCurves(const TestSet& tests, const Statements& given, const LawForm& f
       DraftTensile(curve, given, job);
     } else {
       if (curve.file->table.lines.size() > kMostRows) job.Line(fmt::format("        thin: {}", kKeptRows));
+      DraftTemperature(curve, form, job);
       DraftLoadAndMeasure(curve, job);
     }
   }

@@ -39,6 +39,16 @@ void DraftText::Machine(const Survey::File& file, const Statements& given, bool 
     Guess("        join_blocks: true", "the clock starts again. 'block: 1' takes only the first part");
 }
 
+std::string DraftText::Compute(const std::string& name, const std::string& operation,
+                               const Survey::File& file, const CurveChannel& channel) {
+  const std::string& given = channel.column->name;
+  const std::string operand = given.find('\'') == std::string::npos
+                                  ? "'" + given + "'"
+                                  : fmt::format("${}", channel.column - file.table.columns.data() + 1);
+  Line(fmt::format("        compute: {{{}: {}}}", name, Text(operation + " " + operand)));
+  return "machine." + name;
+}
+
 std::string DraftText::Path(const std::filesystem::path& path) const {
   return Text(std::filesystem::proximate(path, folder_.empty() ? "." : folder_).generic_string());
 }

@@ -19,6 +19,10 @@ class DraftText {
   void Size(const std::string& key, std::optional<double> stated, double guess);
   // The entry "machine" of an experiment's data. With `timed`, a table without a clock gets a rate.
   void Machine(const Survey::File& file, const Statements& given, bool timed);
+  // Adds to that entry the column `name`, which is `operation` with the channel's column on its right.
+  // Returns a reference to it.
+  std::string Compute(const std::string& name, const std::string& operation, const Survey::File& file,
+                      const CurveChannel& channel);
 
   std::string Path(const std::filesystem::path& path) const;
   static std::string Text(const std::string& text);

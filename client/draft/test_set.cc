@@ -1,6 +1,7 @@
 #include "client/draft/test_set.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "client/draft/curve_columns.h"
 #include "client/draft/field_test.h"
@@ -99,12 +100,20 @@ void AskAboutColumn(const CurveChannel& channel, const std::string& role, const 
     questions.push_back(
         {fmt::format("Is the {} the column {} or {}?", role, Quoted(name), Quoted(channel.rival)), "--column",
          role + "=", "NAME"});
+  const std::string kind = DoubtOfKind(*channel.column);
+  if (channel.rival.empty() && !kind.empty() && channel.doubt == kind)
+    questions.push_back(
+        {fmt::format("Which column is the whole measured {0} along the load, nominal or true? "
+                     "By its name, {1} is another {0}.",
+                     role, Quoted(name)),
+         "--column", role + "=", "NAME"});
   const bool is_load = role == "force" || role == "stress";
   const bool odd_metal = tests.family == Family::kMetal && tests.modulus > 0 &&
                          (tests.modulus < kSoftestMetal || tests.modulus > kStiffestMetal);
   const bool is_motion = role == "strain" || role == "travel";
   const bool implausible = (is_load && odd_metal) || (is_motion && tests.strain > kLargestStrain);
-  if ((unit.empty() && implausible) || (role == "frequency" && unit.empty()) || !ParseUnit(unit))
+  const bool is_ambiguous = role == "frequency" && !TellsCyclesFromRadians(*channel.column);
+  if ((unit.empty() && implausible) || is_ambiguous || !ParseUnit(unit))
     questions.push_back(
         {fmt::format("Which unit has the column {}?", Quoted(name)), "--unit", name + "=", "UNIT"});
 }
@@ -121,7 +130,7 @@ void AskAboutColumns(TestSet& tests) {
   for (const TestCurve& curve : tests.curves) {
     if (curve.frequency) ask(curve.frequency, "frequency", nullptr);
     for (const CurveChannel& modulus : curve.moduli)
-      ask(modulus, "modulus", modulus.key.ends_with("modulus") ? "MPa" : nullptr);
+      ask(modulus, "modulus", modulus.key.ends_with("modulus") || modulus.inverted ? "MPa" : nullptr);
     const bool time_matters = curve.course != TestCurve::Course::kRamp && !curve.frequency;
     if (curve.time != nullptr && time_matters) ask({"time", curve.time}, "time", "s");
     if (!curve.motion) continue;
@@ -132,6 +141,31 @@ void AskAboutColumns(TestSet& tests) {
 }
 
 double RateOf(const TestCurve& curve) { return curve.duration > 0 ? curve.peak_motion / curve.duration : 1; }
+
+// What the file is, and what to check of it.
+std::string GuessOf(const TestCurve& curve) {
+  std::string guess = curve.Describe() + ".";
+  if (curve.slack_level)
+    guess += fmt::format(" It goes slack, so values below {:.2g} are left out.", *curve.slack_level);
+  for (const CurveChannel* channel : {&curve.motion, &curve.force}) {
+    if (!channel->doubt.empty())
+      guess += fmt::format(" Check {}: {}.", Quoted(channel->column->name), channel->doubt);
+  }
+  return guess;
+}
+
+// Neighbours that are alike share a sentence.
+std::vector<std::string> GuessesOfCurves(std::span<const TestCurve> curves) {
+  std::vector<std::string> guesses, names;
+  for (size_t k = 0; k < curves.size(); ++k) {
+    names.push_back(Printable(curves[k].file->path.filename().string()));
+    const std::string guess = GuessOf(curves[k]);
+    if (k + 1 < curves.size() && GuessOf(curves[k + 1]) == guess) continue;
+    const char* each = names.size() > 1 ? "Each of " : "";
+    guesses.push_back(fmt::format("{}{} is {}", each, Enumerate(std::exchange(names, {}), "and"), guess));
+  }
+  return guesses;
+}
 
 bool AreWithin(double a, double b, double factor) { return std::max(a, b) <= factor * std::min(a, b); }
 
@@ -168,40 +202,41 @@ bool TestSet::is_batch() const {
            (to_the_end || AreWithin(curve.peak_motion, first.peak_motion, kSameReach));
   };
   return curves.size() > 1 && !Has(TestCurve::Course::kModuli) && !has_several_rates() &&
-         std::ranges::all_of(curves, repeats);
+         !MiddleTemperature() && std::ranges::all_of(curves, repeats);
 }
 
 std::optional<double> TestSet::MiddleTemperature() const {
-  // A chamber holds its temperature better than this, in kelvins.
-  constexpr double kLeastRange = 3;
+  // In kelvins. A chamber holds its temperature better than the first. The others are what passes for room
+  // temperature, to which a metal is the less sensitive.
+  constexpr double kOfSweeps = 3, kOfMetals = 25, kOfOthers = 10;
   std::vector<double> celsius;
   for (const TestCurve& curve : curves) {
-    if (curve.course != TestCurve::Course::kModuli || curve.temperature == nullptr) return std::nullopt;
+    if (curve.temperature == nullptr) return std::nullopt;
     const Unit unit = ParseUnit(curve.temperature->unit).value_or(Unit{}),
                wanted = ParseUnit("°C").value_or(Unit{});
     for (const double value : curve.temperature->values) {
-      if (!std::isnan(value)) celsius.push_back(Convert(value, unit, wanted));
+      if (std::isnan(value)) continue;
+      celsius.push_back(Convert(value, unit, wanted));
+      // A specimen that is strained warms itself.
+      if (curve.course != TestCurve::Course::kModuli) break;
     }
   }
-  if (celsius.empty() || std::ranges::max(celsius) - std::ranges::min(celsius) < kLeastRange)
+  const double of_records = family == Family::kMetal ? kOfMetals : kOfOthers;
+  const double least_range = Has(TestCurve::Course::kModuli) ? kOfSweeps : of_records;
+  if (celsius.empty() || std::ranges::max(celsius) - std::ranges::min(celsius) < least_range)
     return std::nullopt;
   std::ranges::sort(celsius);
   return celsius[celsius.size() / 2];
 }
 
+bool TestSet::depends_on_units() const {
+  const auto goes_slack = [](const TestCurve& curve) { return curve.slack_level.has_value(); };
+  return field || indents() || needs_area() || needs_gauge_length() || !assumed_units.empty() ||
+         std::ranges::any_of(curves, goes_slack);
+}
+
 std::vector<std::string> TestSet::Guesses(const Statements& given) const {
-  std::vector<std::string> guesses;
-  for (const TestCurve& curve : curves) {
-    guesses.push_back(
-        fmt::format("{} is {}.", Printable(curve.file->path.filename().string()), curve.Describe()));
-    if (curve.slack_level)
-      guesses.back() +=
-          fmt::format(" It goes slack, so values below {:.2g} are left out.", *curve.slack_level);
-    for (const CurveChannel* channel : {&curve.motion, &curve.force}) {
-      if (!channel->doubt.empty())
-        guesses.back() += fmt::format(" Check {}: {}.", Quoted(channel->column->name), channel->doubt);
-    }
-  }
+  std::vector<std::string> guesses = GuessesOfCurves(curves);
   if (std::ranges::count(curves, false, &TestCurve::test_is_named) > 0)
     guesses.emplace_back("Where no name tells the test, it is taken for uniaxial. --test says otherwise.");
   if (indents()) std::ranges::copy(GuessesOfIndentations(*this, given), std::back_inserter(guesses));
@@ -216,9 +251,13 @@ std::vector<std::string> TestSet::Guesses(const Statements& given) const {
     guesses.push_back(fmt::format(
         "By its modulus of about {:.2g} MPa, the material is taken for {}. --family says otherwise.", modulus,
         kFamilyNames.at(static_cast<size_t>(*family))));
+  const bool is_stiff = family == Family::kMetal || family == Family::kPolymer;
+  if (is_stiff && !indents() && std::ranges::any_of(curves, &TestCurve::moves_by_crosshead))
+    guesses.emplace_back(
+        "A crosshead's travel includes the machine's own give, which lowers a fitted modulus.");
   if (is_batch())
-    guesses.push_back(fmt::format("The {} records repeat one test, and are taken for a batch of specimens.",
-                                  curves.size()));
+    guesses.push_back(fmt::format("The {} records repeat one test, and are taken for a batch of specimens{}.",
+                                  curves.size(), needs_area() ? " that all have this --area" : ""));
   for (const std::string& reason : unused) guesses.push_back("Not used: " + reason);
   return guesses;
 }

@@ -41,8 +41,10 @@ struct TestSet {
   // The curves repeat one test on several specimens.
   bool is_batch() const;
   bool has_several_rates() const;
-  // The middle one of the temperatures of sweeps, in °C. Nothing unless they have several.
+  // The middle one of the tests' temperatures, in °C. Nothing unless they differ by enough to matter.
   std::optional<double> MiddleTemperature() const;
+  // Its job holds sizes, or reads columns, that are right only in mm, N and s.
+  bool depends_on_units() const;
 
   // In sentences, what was taken for what.
   std::vector<std::string> Guesses(const Statements& given) const;

@@ -8,6 +8,43 @@
 #include "core/base/robust.h"
 
 namespace matident {
+namespace {
+
+std::pair<v1::Grade, double> MisfitOf(const v1::Result& result) {
+  return {result.verdict().grade(), result.verdict().misfit_percent()};
+}
+
+// The pooled fit takes the scatter for an error of the model. So it gets the verdict and the error bars of a
+// `single` specimen, about its own values.
+void JudgeAs(const v1::Result& single, v1::Result& pooled) {
+  const std::string summary = fmt::format(
+      "The model is close to the data: it fits each specimen by itself, and their scatter makes one set of "
+      "values miss {} by {:.2g} % of its range.",
+      pooled.verdict().worst_channel(), pooled.verdict().misfit_percent());
+  v1::Verdict verdict = single.verdict();
+  verdict.set_summary(summary);
+  verdict.set_grade(v1::GRADE_CLOSE);
+  verdict.set_worst_channel(pooled.verdict().worst_channel());
+  verdict.set_misfit_percent(pooled.verdict().misfit_percent());
+  *pooled.mutable_verdict() = verdict;
+  auto& warnings = *pooled.mutable_warnings();
+  const auto is_of_misfit = [](const v1::Warning& warning) {
+    return warning.code() == "model_misfit" || warning.code() == "suspected_mistake";
+  };
+  warnings.erase(std::remove_if(warnings.begin(), warnings.end(), is_of_misfit), warnings.end());
+
+  *pooled.mutable_covariance() = single.covariance();
+  for (int k = 0; v1::Estimate & estimate : *pooled.mutable_parameters()) {
+    const v1::Estimate& own = single.parameters(k++);
+    estimate.set_std_dev(own.std_dev());
+    estimate.set_determined(own.determined());
+    estimate.set_interval_low(estimate.value() + own.interval_low() - own.value());
+    estimate.set_interval_high(estimate.value() + own.interval_high() - own.value());
+    *estimate.mutable_budget() = own.budget();
+  }
+}
+
+}  // namespace
 
 Batch::Batch(std::span<const Trial> fits) {
   for (const Trial& fit : fits) {
@@ -27,6 +64,11 @@ Batch::Batch(std::span<const Trial> fits) {
     }
   }
   FindOutliers(fits);
+  for (size_t s = 0; s < fits.size(); ++s) {
+    const std::optional<v1::Result>& result = fits[s].result;
+    if (!result || !specimens[s].left_out.empty()) continue;
+    if (!worst_ || MisfitOf(*result) > MisfitOf(*worst_)) worst_ = result;
+  }
   const size_t size = parameters.size();
   means.assign(size, 0);
   covariance_.assign(size, means);
@@ -81,8 +123,14 @@ void Batch::FindOutliers(std::span<const Trial> fits) {
   for (size_t s = 0; s < specimens.size(); ++s) specimens[s].left_out += reasons[s];
 }
 
-void Batch::Widen(v1::Result& pooled) const {
-  if (counted() < 2) return;
+void Batch::Judge(v1::Result& pooled) const {
+  if (counted() < 2 || !worst_) return;
+  // Specimens that differ so much that the pooled fit is wrong are no batch.
+  const v1::Grade grade = pooled.verdict().grade();
+  const bool only_scatters = pooled.converged() && worst_->verdict().describes_data() &&
+                             pooled.verdict().misfit_percent() > worst_->verdict().misfit_percent() &&
+                             (grade == v1::GRADE_CLOSE || grade == v1::GRADE_ROUGH);
+  if (only_scatters && worst_->parameters_size() == pooled.parameters_size()) JudgeAs(*worst_, pooled);
   std::vector<std::vector<double>> of_mean = covariance_;
   for (std::vector<double>& row : of_mean) {
     for (double& entry : row) entry /= counted();

@@ -20,12 +20,14 @@ struct Batch {
   explicit Batch(std::span<const Trial> fits);
 
   int counted() const;
-  // Adds the error of their mean to the error bars of a fit of those that count, as the source "scatter".
-  void Widen(v1::Result& pooled) const;
+  // Gives a fit of those that count the verdict on the single specimens, and adds the error of their mean to
+  // its error bars, as the source "scatter".
+  void Judge(v1::Result& pooled) const;
 
  private:
   void FindOutliers(std::span<const Trial> fits);
   std::vector<std::vector<double>> covariance_;
+  std::optional<v1::Result> worst_;  // Of those that count.
 };
 
 }  // namespace matident

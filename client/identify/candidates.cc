@@ -70,6 +70,17 @@ LawForm StartedFrom(LawForm form, const Trial& trial, const Test& keeps) {
   return form;
 }
 
+// Those that relax, under each shift of their times.
+std::vector<LawForm> Shifted(std::span<const LawForm> forms, double reference) {
+  std::vector<LawForm> shifted;
+  for (LawForm form : forms) {
+    if (form.prony == 0 && form.branches == 0) continue;
+    form.reference = reference;
+    for (const char* shift : {"wlf", "arrhenius", "free"}) shifted.emplace_back(form).shift = shift;
+  }
+  return shifted;
+}
+
 bool HasParameter(const LawInfo& law, const std::string& name) {
   return std::ranges::count(law.parameters, name, &ParameterInfo::name) > 0;
 }
@@ -138,20 +149,16 @@ std::vector<LawForm> Candidates::FirstOf(const std::string& law) const {
     return {WithPart(metal, "voce"), WithPart(metal, "swift")};
   }
   if (law != "linear_viscoelastic") return {plain};
-  if (!tests_.Has(TestCurve::Course::kModuli)) return {{.law = law, .prony = 1}};
-  const std::optional<double> reference = tests_.MiddleTemperature();
-  if (!reference) return {{.law = law, .prony = LawForm::kChosen}};
-  std::vector<LawForm> forms;
-  for (const char* shift : {"wlf", "arrhenius", "free"})
-    forms.push_back({.law = law, .prony = LawForm::kChosen, .shift = shift, .reference = *reference});
-  return forms;
+  return {{.law = law, .prony = tests_.Has(TestCurve::Course::kModuli) ? LawForm::kChosen : 1}};
 }
 
 std::vector<LawForm> Candidates::First() const {
   std::vector<LawForm> forms =
       energies_.empty() ? std::vector<LawForm>() : FirstOfEnergy(Energy(energies_[0]));
   for (const std::string& law : others_) std::ranges::copy(FirstOf(law), std::back_inserter(forms));
-  return forms;
+  const std::optional<double> reference = tests_.indents() ? std::nullopt : tests_.MiddleTemperature();
+  const std::vector<LawForm> shifted = reference ? Shifted(forms, *reference) : std::vector<LawForm>();
+  return shifted.empty() ? forms : shifted;
 }
 
 std::vector<LawForm> Candidates::OtherCounts(const Trial& best) const {
@@ -178,6 +185,8 @@ std::vector<LawForm> Candidates::OtherEnergies(const Trial& best) const {
       for (const std::string& part : best.form.parts) form = WithPart(form, part);
       form.prony = best.form.prony;
       form.branches = best.form.branches;
+      form.shift = best.form.shift;
+      form.reference = best.form.reference;
       form = StartedFrom(form, best, [&](const std::string& name) { return !HasParameter(own, name); });
     }
     forms.push_back(std::move(form));

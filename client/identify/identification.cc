@@ -70,6 +70,10 @@ class LawSearch {
   Identification Run() {
     // A mistake can hide another.
     constexpr int kMostMistakes = 3;
+    if (tests_.MiddleTemperature() && candidates_.First()[0].shift.empty())
+      throw InputError(
+          "the records are at different temperatures, and the laws for them do not depend on it. Give those "
+          "of one temperature at a time.");
     SetElementSize(kRefinement);
     Search();
     for (int round = 0; round < kMostMistakes && !tests_.is_batch() && Mend(); ++round) Search();
@@ -84,6 +88,10 @@ class LawSearch {
     Trial trial{form};
     try {
       trial.spec = make_job_(drafter_.Draft(form, false), settings_);
+      if (trial.spec.units() != "mm-N-s" && tests_.depends_on_units())
+        throw InputError(
+            "the sizes and the columns without a unit are in mm, N and s, so 'units' cannot be set. Save the "
+            "job with --job, and change its units together with its numbers.");
       if (tests_.is_batch()) trial.spec = Restricted(trial.spec, [](int e) { return e == 0; });
     } catch (const InputError& error) {
       trial.refusal = error.what();
@@ -232,7 +240,7 @@ class LawSearch {
     if (batch.counted() == 0) return;
     Trial pooled = Fit({form, Restricted(all, [&](int e) { return batch.specimens[e].left_out.empty(); })});
     if (!pooled.result) throw InputError("the specimens could not be fitted together: " + pooled.refusal);
-    batch.Widen(*pooled.result);
+    batch.Judge(*pooled.result);
     found_.chosen = std::move(pooled);
   }
 

@@ -16,10 +16,13 @@ Survey SurveyWithoutMesh(const std::vector<std::string>& paths) {
 }
 
 void RequireWhatNoFlagTells(const Survey& survey, const TestSet& tests) {
-  if (!tests.curves.empty() && !tests.curves[0].unusable.empty())
-    RefuseFile(Printable(tests.curves[0].file->path.string()), 0,
-               "{}. Name the columns, as in --column force=NAME --column travel=NAME. It has {}.",
-               tests.curves[0].unusable, Printable(Join(tests.curves[0].file->table.Names()), 300));
+  if (!tests.curves.empty() && !tests.curves[0].unusable.empty()) {
+    const TestCurve& curve = tests.curves[0];
+    const std::string naming = "Name the columns, as in --column force=NAME --column travel=NAME. It has " +
+                               Printable(Join(curve.file->table.Names()), 300);
+    RefuseFile(Printable(curve.file->path.string()), 0, "{}. {}.", curve.unusable,
+               curve.remedy.empty() ? naming : curve.remedy);
+  }
   if (!tests.field) return;
   const bool frames_are_timed = survey.times || survey.first_frame.dialect.frame_time;
   if (!frames_are_timed || !RecognizedRoles(tests.field->file->table).contains("time"))
@@ -35,6 +38,9 @@ std::vector<std::string> GuessesOf(const Drafter& drafter, const LawForm& first)
   } else if (!drafter.tests.field) {
     guesses.emplace_back("No lateral strain is read, so the specimen is taken as incompressible.");
   }
+  if (!first.shift.empty())
+    guesses.push_back(fmt::format(
+        "The law's times are those at {:.4g} °C, the middle one of the temperatures.", first.reference));
   return guesses;
 }
 

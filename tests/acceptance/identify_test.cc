@@ -1,5 +1,5 @@
 // From raw files to a law, with no job.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/base/normal_noise.h"
 #include "tests/acceptance/output.h"
@@ -56,6 +56,32 @@ class Identify : public testing::Test {
                           (spoiled ? spoiled(row / 4.0, force) : force) + 0.01 * noise_());
     }
     data_.Write(name, text);
+  }
+
+  // A row for each of 301 fractions of the record.
+  void WriteRecord(const std::string& name, const std::string& header,
+                   const std::function<std::vector<double>(double fraction)>& cells) const {
+    std::string text = header + "\n";
+    for (int row = 0; row <= 300; ++row) text += fmt::format("{}\n", fmt::join(cells(row / 300.0), ","));
+    data_.Write(name, text);
+  }
+
+  // Up to 10 %, of a metal with E = 70,000 and a yield stress of 250 MPa. Its machine gives as much as it
+  // does.
+  void WriteMetal(const std::string& name, const std::string& header, double celsius = 23) {
+    WriteRecord(name, header, [&](double fraction) -> std::vector<double> {
+      const double plastic = 0.1 * std::pow(std::max(fraction - 0.2, 0.0) / 0.8, 2);
+      const double stress = 250 * std::min(fraction / 0.2, 1.0) + 120 * (1 - std::exp(-15 * plastic));
+      const double stretch = std::exp(plastic + stress / 70000), nominal = stress / stretch;
+      const double travel = stretch - 1 + nominal / 70000;
+      return {1e3 * travel, 100 * travel, nominal + 0.1 * noise_(), celsius};
+    });
+  }
+
+  void ExpectRefusal(const std::vector<std::string>& flags, const std::string& words) const {
+    const Exit exit = Run(flags);
+    EXPECT_EQ(exit.status, 2);
+    EXPECT_THAT(exit.err, HasSubstr(words));
   }
 
   const std::vector<std::string> strip_ = {"--area", "10", "--gauge-length", "50"};
@@ -119,6 +145,72 @@ TEST_F(Identify, PoolsABatchWithoutItsOutlier) {
   EXPECT_GT(EstimateOf(result, "c10")["std_dev"].get<double>(), 0.0157 / std::sqrt(5));
 }
 
+TEST_F(Identify, TheScatterOfABatchIsNoErrorOfItsLaw) {
+  for (int k = 0; const double c10 : {0.50, 0.56, 0.44, 0.53, 0.47})
+    WriteStrip(fmt::format("s{}.csv", ++k), c10);
+  const Json result = Fit(strip_);
+  EXPECT_EQ(result["verdict"]["grade"], "close");
+  EXPECT_THAT(result["warnings"].dump(), testing::Not(HasSubstr("model_misfit")));
+  EXPECT_NEAR(EstimateOf(result, "c10")["std_dev"].get<double>(), 0.0474 / std::sqrt(5), 0.001);
+  EXPECT_THAT(result["guesses"].dump(), HasSubstr("Each of s1.csv, s2.csv"));
+}
+
+TEST_F(Identify, ACreepModulusIsTheReciprocalOfACompliance) {
+  // E_inf = E1 = 1000 and tau1 = 50 creep with twice that time.
+  WriteRecord("a.csv", "Time [s],Creep modulus [GPa]", [&](double fraction) -> std::vector<double> {
+    const double time = std::pow(10, 4.5 * fraction - 1);
+    return {time, 1 / (1 - std::exp(-time / 100) / 2) + 1e-3 * noise_()};
+  });
+  const Json result = Fit({});
+  ExpectNear(result, "E1", 1000, 0.01);
+  ExpectNear(result, "tau1", 50, 0.01);
+}
+
+TEST_F(Identify, AStrainOfTheCrossheadTellsNoModulus) {
+  WriteMetal("a.csv", "Time [s],Tensile strain (Displacement) [%],Stress [MPa],Temperature [°C]");
+  ExpectRefusal({}, "--set parameters.E=VALUE");
+  ExpectNear(Fit({"--set", "parameters.E=70000"}), "sigma_y", 250, 0.01);
+}
+
+TEST_F(Identify, RecordsAtSeveralTemperaturesGetAShift) {
+  for (const double celsius : {20, 35, 50}) {
+    const double tau = 20 * std::pow(10, -8 * (celsius - 35) / (150 + celsius - 35));
+    WriteRecord(fmt::format("at{}.csv", celsius), "Time [s],Strain [%],Stress [MPa],Temperature [°C]",
+                [&](double fraction) -> std::vector<double> {
+                  // A ramp of 1 s, and a hold.
+                  const double time = std::pow(10, 3 * fraction) / 2 - 0.5, ramped = std::min(time, 1.0);
+                  const double branch = tau * (std::exp((ramped - time) / tau) - std::exp(-time / tau));
+                  return {time, ramped, 10 * ramped + 6 * branch + 0.01 * noise_(), celsius};
+                });
+  }
+  const Json result = Fit({});
+  EXPECT_THAT(result["guesses"].dump(), HasSubstr("times are those at 35 °C"));
+  ExpectNear(result, "tau1", 20, 0.02);
+}
+
+TEST_F(Identify, RefusesWhatItWouldTakeForAnotherTest) {
+  const std::string plain = "Time [s],Strain [%],Stress [MPa],Temperature [°C]";
+  WriteMetal("a.csv", "Time [s],Flexure strain [%],Flexure stress [MPa],Temperature [°C]");
+  ExpectRefusal({}, "records bending");
+  WriteMetal("a.csv", "Time [s],Volumetric strain [%],Pressure [MPa],Temperature [°C]");
+  ExpectRefusal({}, "records a change of volume");
+  WriteMetal("a.csv", "Time [s],Plastic strain [%],Stress [MPa],Temperature [°C]");
+  ExpectRefusal({}, "'Plastic strain' is another strain");
+  WriteMetal("a.csv", plain);
+  WriteMetal("b.csv", plain, 200);
+  ExpectRefusal({}, "different temperatures");
+}
+
+TEST_F(Identify, OtherUnitsNeverChangeWhatASizeMeans) {
+  WriteStrip("a.csv", 0.5);
+  ExpectRefusal({"--area", "10", "--gauge-length", "50", "--set", "units=m-N-s"}, "'units' cannot be set");
+}
+
+TEST_F(Identify, AsksWhetherAFrequencyCountsCyclesOrRadians) {
+  data_.Write("a.csv", "omega [1/s],G' [MPa],G'' [MPa]\n1,2,1\n2,3,1\n3,4,1\n");
+  ExpectRefusal({}, "--unit omega=UNIT");
+}
+
 TEST_F(Identify, CorrectsAMistakeThatTheVerdictSuspects) {
   WriteStrip("a.csv", 0.5, "time [s],travel [mm],force [N]",
              [](double travel, double force) { return travel > 42 ? 0 : force; });
@@ -143,22 +235,17 @@ TEST_F(Identify, WritesNoCardWhereNoLawFitsUnlessOneIsNamed) {
 }
 
 TEST_F(Identify, AsksForWhatNoFileTells) {
-  const auto expect_refusal = [&](const std::vector<std::string>& flags, const std::string& words) {
-    const Exit exit = Run(flags);
-    EXPECT_EQ(exit.status, 2);
-    EXPECT_THAT(exit.err, HasSubstr(words));
-  };
-  expect_refusal({}, "There is no table and no DIC frame");
+  ExpectRefusal({}, "There is no table and no DIC frame");
   WriteStrip("a.csv", 0.5);
-  expect_refusal({"--area", "10"}, "Say it with --gauge-length");
-  expect_refusal({"--area", "-1"}, "give a number above 0");
-  expect_refusal({"--area", "1", "--gauge-length", "1", "--material", "von_mises", "--material", "yeoh"},
-                 "Name laws of one kind");
+  ExpectRefusal({"--area", "10"}, "Say it with --gauge-length");
+  ExpectRefusal({"--area", "-1"}, "give a number above 0");
+  ExpectRefusal({"--area", "1", "--gauge-length", "1", "--material", "von_mises", "--material", "yeoh"},
+                "Name laws of one kind");
   WriteStrip("a.csv", 0.5, "left force [N],travel [mm],right force [N]");
-  expect_refusal(strip_,
-                 "Is the force the column 'left force' or 'right force'? Say it with --column force=NAME");
+  ExpectRefusal(strip_,
+                "Is the force the column 'left force' or 'right force'? Say it with --column force=NAME");
   WriteStrip("a.csv", 0.5, "a,b,c");
-  expect_refusal(strip_, "Name the columns");
+  ExpectRefusal(strip_, "Name the columns");
   ExpectNear(Fit({"--area", "10", "--gauge-length", "50", "--column", "force=c", "--column", "travel=b",
                   "--unit", "c=kN", "--material", "neo_hooke"}),
              "c10", 500, 0.01);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/base/error.h"
+#include "core/job/spec/names.h"
 #include "core/job/spec/validate.h"
 
 namespace matident {
@@ -33,6 +34,13 @@ void CheckSpecimenWithBoundary(const ResolvedJob& job, const ResolvedExperiment&
   RequirePositive(
       specimen.has_thickness(), specimen.thickness(),
       (given.specimen().has_thickness() ? experiment.key + ".specimen" : model_key) + ".thickness");
+}
+
+void CheckMeshFromPoints(const v1::Specimen& specimen, const std::string& key) {
+  if (specimen.mesh() != kMeshFromPoints && (specimen.has_margin() || specimen.has_element_size()))
+    RefuseKey(key, "'margin' and 'element_size' are for 'mesh: auto'. Remove them.");
+  RequirePositive(specimen.has_element_size(), specimen.element_size(), key + ".element_size");
+  if (!(specimen.margin() >= 0)) RefuseKey(key + ".margin", "must be at least 0.");
 }
 
 void CheckThickness(const ResolvedJob& job, const ResolvedExperiment& experiment) {

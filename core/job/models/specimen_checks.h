@@ -13,7 +13,9 @@ std::string ShapeKey(const ResolvedJob& job, const ResolvedExperiment& experimen
 void CheckBarIsModel(const ResolvedJob& job, const ResolvedExperiment& experiment, bool wanted);
 // For a specimen with a boundary: that it has none of the keys of a homogeneous test.
 void CheckSpecimenWithBoundary(const ResolvedJob& job, const ResolvedExperiment& experiment);
-// That it has one where it needs one, and only there.
+// That it has the keys of 'mesh: auto' only with that.
+void CheckMeshFromPoints(const v1::Specimen& specimen, const std::string& key);
+// That it has a thickness where it needs one, and only there.
 void CheckThickness(const ResolvedJob& job, const ResolvedExperiment& experiment);
 
 // For a model that the job states itself. `example` is one of its loads.

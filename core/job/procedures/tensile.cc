@@ -39,10 +39,9 @@ void CheckSources(const ResolvedJob& job, const ResolvedExperiment& experiment, 
   if (!test.has_parallel_length())
     RefuseKey(key, "a crosshead without an extensometer needs the 'parallel_length'.");
   if (!test.has_compliance() && !FixedValue(job.spec(), experiment.given, "E"))
-    RefuseKey(
-        key,
-        "a crosshead cannot tell the specimen's elasticity from the machine's. Hold E fixed, or give the "
-        "'compliance'.");
+    RefuseKey(key,
+              "a crosshead cannot tell the specimen's elasticity from the machine's. Hold E fixed, as with "
+              "--set parameters.E=VALUE, or give the 'compliance'.");
 }
 
 void CheckTensile(const ResolvedJob& job, const ResolvedExperiment& experiment) {

@@ -5,6 +5,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/job/models/specimen_checks.h"
 #include "core/job/procedures/procedure.h"
 #include "core/job/spec/names.h"
 #include "core/job/spec/temperature.h"
@@ -28,6 +29,7 @@ class ExperimentCheck {
     CheckName(experiment_.name(), "/", key_ + ".name");
     ValidateProcedure(job_, resolved_);
     kind_.check(job_, resolved_);
+    CheckMeshFromPoints(resolved_.specimen, ShapeKey(job_, resolved_));
     if (resolved_.specimen.has_tool() || resolved_.specimen.profile() != v1::PROFILE_UNSPECIFIED)
       CheckTakesTool();
     if (experiment_.measure().empty()) RefuseKey(key_, "nothing is measured. Add a list 'measure'.");

@@ -105,13 +105,6 @@ void CheckBuiltInShape(const v1::Specimen& specimen, const std::string& key) {
   }
 }
 
-void CheckMeshFromPoints(const v1::Specimen& specimen, const std::string& key) {
-  if (specimen.mesh() != kMeshFromPoints && (specimen.has_margin() || specimen.has_element_size()))
-    RefuseKey(key, "'margin' and 'element_size' are for 'mesh: auto'. Remove them.");
-  RequirePositive(specimen.has_element_size(), specimen.element_size(), key + ".element_size");
-  if (!(specimen.margin() >= 0)) RefuseKey(key + ".margin", "must be at least 0.");
-}
-
 void CheckLayerHasTool(const ResolvedJob& job, const ResolvedExperiment& experiment, const std::string& key) {
   const auto& boundaries = experiment.given.boundary();
   const auto top = std::ranges::find_if(boundaries, &v1::Boundary::has_tool);
@@ -135,7 +128,6 @@ void CheckContinuum(const ResolvedJob& job, const ResolvedExperiment& experiment
   CheckSpecimenWithBoundary(job, experiment);
   const v1::Specimen& specimen = experiment.specimen;
   const std::string key = ShapeKey(job, experiment);
-  CheckMeshFromPoints(specimen, key);
   if (specimen.has_column() || IsRound(specimen) || specimen.has_flat_bar()) {
     CheckBuiltInShape(specimen, key);
   } else if (specimen.mesh().empty()) {

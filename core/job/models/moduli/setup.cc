@@ -1,10 +1,10 @@
 #include "core/job/models/moduli/setup.h"
 
 #include <algorithm>
-#include <numbers>
 #include <numeric>
 
 #include "core/base/error.h"
+#include "core/base/frequency_unit.h"
 #include "core/base/text.h"
 #include "core/job/models/temperature_record.h"
 #include "core/job/spec/temperature.h"
@@ -25,23 +25,20 @@ std::vector<double> RowsOfView(const ColumnView& view) {
   return rows;
 }
 
-// "1/s" is written for both cycles and radians, so only a unit that says which is taken.
 std::vector<double> AngularFrequencies(const ExperimentContext& context) {
   const std::string key = context.key() + ".load[0].frequency";
   const v1::Signal& signal = context.experiment().load(0).frequency();
   const ColumnName name(signal.column());
   const ExperimentContext::SentColumn sent = context.Sent(name, key);
   if (sent.values.empty()) return {};
-  const Unit unit = ParseUnit(sent.unit).value_or(Unit{});
-  const bool cycles =
-      unit.dimension == kDimensionless / kTime && sent.unit.find_first_of("/-⁻") == std::string::npos;
-  if (!cycles && unit.dimension != kAngle / kTime)
+  const std::optional<double> radians = RadiansPerSecondOf(sent.unit);
+  if (!radians)
     RefuseKey(
         key,
         "{} does not say whether it is in hertz or in rad/s. Give its data 'units: {{{}: Hz}}', or rad/s.",
         sent.subject, Printable(name.column));
-  const double radians = unit.size * (cycles ? 2 * std::numbers::pi : std::numbers::pi / 180);
-  return RowsOfView({sent.values, FactorOf(signal) * radians * UnitSystem(context.spec().units()).Seconds()});
+  return RowsOfView(
+      {sent.values, FactorOf(signal) * *radians * UnitSystem(context.spec().units()).Seconds()});
 }
 
 std::vector<double> TimesSinceStep(const ExperimentContext& context, const std::string& table) {
