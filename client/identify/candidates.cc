@@ -33,6 +33,9 @@ std::vector<std::string> LawsOf(const TestSet& tests) {
       is_solid ? std::vector<std::string>{"yeoh", "neo_hooke", "ogden"}
                : std::vector<std::string>{"yeoh", "neo_hooke", "mooney_rivlin", "arruda_boyce", "ogden"};
   if (tests.family == Family::kMetal) return {tests.softens ? "von_mises" : "isotropic_elastic"};
+  // Moduli are for small strain, where all energies are alike.
+  const bool only_moduli = !is_solid && tests.Has(TestCurve::Course::kModuli) && tests.strain == 0;
+  if (only_moduli && tests.family != Family::kPolymer) return {"neo_hooke"};
   if (tests.family == Family::kTissue)
     return {"ogden", "neo_hooke", "mooney_rivlin", "yeoh", "fung_demiray", "veronda_westmann"};
   if (tests.family == Family::kRubber) return rubbers;
@@ -132,6 +135,10 @@ std::vector<LawForm> Candidates::FirstOfEnergy(const LawForm& energy) const {
   const bool holds = ShowsRelaxation(tests_);
   const bool cycles = tests_.Has(TestCurve::Course::kCycles);
   std::vector<LawForm> forms;
+  if (tests_.Has(TestCurve::Course::kModuli)) {
+    forms.emplace_back(energy).prony = LawForm::kChosen;
+    return forms;
+  }
   if (!holds) forms.push_back(energy);
   if (cycles && !holds) forms.push_back(WithPart(energy, "mullins"));
   if (holds || (timed && (cycles || tests_.field || tests_.has_several_rates()))) {

@@ -114,6 +114,9 @@ TEST_F(Identify, FindsTheEnergyAndTheNumberOfPronyTerms) {
 TEST_F(Identify, FindsTheShiftLawOfSweeps) {
   Copy(ProjectFile("examples/dma-sweeps"));
   EXPECT_THAT(Fit({})["ranking"][0]["form"].get<std::string>(), HasSubstr("shift wlf"));
+  const Json rubber = Fit({"--family", "rubber"});
+  EXPECT_EQ(rubber["ranking"][0]["form"], "neo_hooke, a Prony series, shift wlf");
+  EXPECT_EQ(rubber["verdict"]["describes_data"], true);
 }
 
 TEST_F(Identify, MeshesACreepingPlateFromItsPoints) {
