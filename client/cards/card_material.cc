@@ -35,6 +35,22 @@ std::string CommentText(const std::string& text) {
   return line;
 }
 
+// Only the modulus of a uniaxial test at small strain is the same under any ratio.
+void CheckPoissonRatio(const ResolvedJob& job, double assumed) {
+  // Down to this ratio, the others change by less than 3 %.
+  constexpr double kNearlyIncompressible = 0.48;
+  const auto depends_on_it = [](const ResolvedExperiment& experiment) {
+    const bool is_uniaxial = experiment.specimen.test() == v1::TEST_UNIAXIAL;
+    return experiment.specimen.incompressible() && (!is_uniaxial || experiment.material.info.finite);
+  };
+  if (assumed >= kNearlyIncompressible || std::ranges::none_of(job.experiments(), depends_on_it)) return;
+  throw InputError(
+      fmt::format("--assume nu: the moduli of this fit hold only for an incompressible specimen. Assume {} "
+                  "or more, or fit "
+                  "with --set {}.incompressible=false --set parameters.nu={}.",
+                  kNearlyIncompressible, job.kind().JobKey(), assumed));
+}
+
 }  // namespace
 
 std::string CardNumber(double value) { return fmt::format("{:.10g}", value); }
@@ -70,6 +86,7 @@ CardMaterial::CardMaterial(const v1::JobSpec& spec, const v1::Result& result, As
   }
   if (options().Own(&OwnLaw::hardening) != nullptr) values_["sigma_y"] = FlowStress(0);
   CheckAssumptions();
+  if (assumed_.contains("nu")) CheckPoissonRatio(job, assumed_.at("nu"));
   if (job.kind().uniaxial && values_.at("G") != 0) Refuse("has no material with a bar's viscosity G");
   CheckStrain(result);
   Describe(job.spec(), result);

@@ -13,6 +13,11 @@
 namespace matident {
 namespace {
 
+// As in "Strain at Break".
+bool IsOfOneInstant(const CurveChannel& channel) {
+  return TextHolds(LooseName(channel.column->name), "atbreak atmax atyield atpeak beibruch bruchdehnung");
+}
+
 class CurveReader {
  public:
   CurveReader(const Survey::File& file, const NamedColumns& named)
@@ -31,6 +36,8 @@ class CurveReader {
     curve_.indents ? TurnIntoSpecimen() : ReadSigns();
     ReadShape(curve_);
     if (!test && !curve_.indents) RefuseOtherTests();
+    if (named_.empty() && (IsOfOneInstant(curve_.motion) || IsOfOneInstant(curve_.force)))
+      curve_.unusable = "its rows are the results of several tests, and no record of one";
     if (!curve_.indents) ReadFirstRow();
     if (curve_.unusable.empty() && curve_.stiffness == 0)
       curve_.unusable = "its force or its motion stays at zero";
@@ -125,12 +132,15 @@ class CurveReader {
   }
 
   void ReadSecondAxis() {
-    const TableColumn *motion = TwinAlongY(table_, *curve_.motion.column),
-                      *force = TwinAlongY(table_, *curve_.force.column);
-    if (motion == nullptr || force == nullptr) return;
+    const bool numbered = Says("biax");
+    const auto motions = AlongTwoAxes(table_, *curve_.motion.column, numbered),
+               forces = AlongTwoAxes(table_, *curve_.force.column, numbered);
+    if (!motions || !forces) return;
     curve_.motion.rival = curve_.force.rival = "";
-    curve_.motion_y = {curve_.motion.key, motion};
-    curve_.force_y = {curve_.force.key, force};
+    curve_.motion.column = (*motions)[0];
+    curve_.force.column = (*forces)[0];
+    curve_.motion_y = {curve_.motion.key, (*motions)[1]};
+    curve_.force_y = {curve_.force.key, (*forces)[1]};
   }
 
   // Whether a word in the name of the file, or of a column that is used, begins with one of these.
@@ -150,6 +160,9 @@ class CurveReader {
   void ReadTest(std::optional<v1::Test> given) {
     curve_.test_is_named = true;
     const auto is_in_shear = [](const CurveChannel& modulus) { return IsShearModulus(*modulus.column); };
+    const auto is_tensile = [](const CurveChannel& modulus) { return IsTensileModulus(*modulus.column); };
+    const bool has_tensile_modulus = std::ranges::any_of(curve_.moduli, is_tensile);
+    const bool by_rheometer = !curve_.moduli.empty() && !has_tensile_modulus && IsOfRheometer(table_);
     if (given) {
       curve_.test = *given;
     } else if (curve_.force_y) {
@@ -158,13 +171,11 @@ class CurveReader {
       curve_.test = v1::TEST_PLANAR;
     } else if (Says("biax equibiax")) {
       curve_.test = v1::TEST_EQUIBIAXIAL;
-    } else if (Says("shear simpleshear scher schub cisaillement torsion") ||
+    } else if (Says("shear simpleshear scher schub cisaillement torsion") || by_rheometer ||
                std::ranges::any_of(curve_.moduli, is_in_shear)) {
       curve_.test = v1::TEST_SIMPLE_SHEAR;
     } else {
-      const auto is_tensile = [](const CurveChannel& modulus) { return IsTensileModulus(*modulus.column); };
-      curve_.test_is_named =
-          Says("uniax tensi zug traction compress") || std::ranges::any_of(curve_.moduli, is_tensile);
+      curve_.test_is_named = Says("uniax tensi zug traction compress") || has_tensile_modulus;
     }
     if (curve_.test != v1::TEST_BIAXIAL) curve_.motion_y = curve_.force_y = {};
   }
@@ -185,8 +196,11 @@ class CurveReader {
 
   // A machine may count compression as positive, in either column. matident counts it as negative.
   void ReadSigns() {
-    const double moved = SignedChange(curve_.motion.column->values),
-                 pulled = SignedChange(curve_.force.column->values);
+    const std::optional<size_t> swing = FirstSwing(curve_.motion.column->values);
+    const auto change = [&](const std::vector<double>& values) {
+      return SignedChange(std::span(values).first(swing ? *swing + 1 : values.size()));
+    };
+    const double moved = change(curve_.motion.column->values), pulled = change(curve_.force.column->values);
     const bool named = Says("compress stauch druck"), opposed = moved * pulled < 0;
     curve_.compresses =
         (named || opposed || (moved < 0 && pulled < 0)) && curve_.test != v1::TEST_SIMPLE_SHEAR;

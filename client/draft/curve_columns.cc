@@ -15,7 +15,8 @@ namespace matident {
 namespace {
 
 constexpr std::string_view kTrueWords = "true wahr vrai cauchy hencky log";
-constexpr std::string_view kOtherMeasures = "green lagrang almansi pk2 2pk second kirchhoff mises equivalent";
+constexpr std::string_view kOtherMeasures =
+    "green lagrang almansi pk2 2pk 2nd second kirchhoff mises equivalent";
 constexpr std::string_view kNotTheResponse =
     "command cmd setpoint target soll transver lateral quer width thickness radial plastic elastic rate "
     "modul size";
@@ -40,7 +41,8 @@ struct Role {
 };
 
 Role RoleNamed(const std::string& role) {
-  if (role == "strain") return {kDimensionless, "stretch strain dehnung stauchung déformation elongation"};
+  if (role == "strain")
+    return {kDimensionless, "stretch strain dehnung stauchung déformation elongation extensom"};
   if (role == "stress") return {kStress, "stress spannung contrainte"};
   if (role == "force") return {kForce, "force load kraft"};
   return {kLength, "travel displacement extension elongation stroke weg crosshead traverse position"};
@@ -60,6 +62,24 @@ std::optional<int> RankOf(const TableColumn& column, const std::string& name, co
   if (!named || (name == "strain" && IsOfCrosshead(column))) return 3;
   if (&column == usual) return 0;
   return NameHolds(column, kTrueWords) ? 2 : 1;
+}
+
+// Whether the names are the same, but that `a` has one part where `b` has the other.
+bool DifferBy(const TableColumn& a, std::string_view of_a, const TableColumn& b, std::string_view of_b) {
+  const std::string name = LooseName(a.name), twin = LooseName(b.name);
+  for (size_t at = name.find(of_a); at != std::string::npos; at = name.find(of_a, at + 1)) {
+    if (std::string(name).replace(at, of_a.size(), of_b) == twin) return true;
+  }
+  return false;
+}
+
+// The column that suits the role best has nearly its largest value from the first row on.
+bool BeginsHeld(const Table& table, const std::string& role) {
+  constexpr double kLeastOfPeak = 0.9;
+  const std::vector<const TableColumn*> best = BestColumns(table, role);
+  if (best.empty() || best[0]->values.empty()) return false;
+  const std::vector<double>& values = best[0]->values;
+  return std::abs(SignedChange(values)) < (1 - kLeastOfPeak) * std::abs(values[0]);
 }
 
 // As in "E'", "G_loss" or "J(t)".
@@ -99,14 +119,21 @@ const TableColumn* TemperatureColumnOf(const Table& table) {
   return FirstColumn(table, [](const TableColumn& column) { return DimensionOf(column) == kTemperature; });
 }
 
-const TableColumn* TwinAlongY(const Table& table, const TableColumn& column) {
-  const std::string name = LooseName(column.name);
-  return FirstColumn(table, [&](const TableColumn& other) {
-    const std::string twin = LooseName(other.name);
-    const auto [own, theirs] = std::ranges::mismatch(name, twin);
-    if (name.size() != twin.size() || own == name.end()) return false;
-    return *own == 'x' && *theirs == 'y' && std::equal(own + 1, name.end(), theirs + 1);
-  });
+std::optional<std::array<const TableColumn*, 2>> AlongTwoAxes(const Table& table, const TableColumn& column,
+                                                              bool numbered) {
+  std::vector<std::array<std::string_view, 2>> axes = {{"x", "y"}, {"längs", "quer"}};
+  for (const std::string_view along : {"longitudinal", "axial"}) {
+    for (const std::string_view across : {"transverse", "circumferential", "hoop"})
+      axes.push_back({along, across});
+  }
+  if (numbered) axes.insert(axes.end(), {{"1", "2"}, {"11", "22"}});
+  for (const TableColumn& other : table.columns) {
+    for (const auto& [first, second] : axes) {
+      if (DifferBy(column, first, other, second)) return std::array{&column, &other};
+      if (DifferBy(other, first, column, second)) return std::array{&other, &column};
+    }
+  }
+  return std::nullopt;
 }
 
 std::vector<const TableColumn*> BestColumns(const Table& table, const std::string& role) {
@@ -152,15 +179,22 @@ std::vector<std::pair<std::string, const TableColumn*>> ModulusColumns(const Tab
           [](const TableColumn& one) { return TextHolds(LooseName(one.name), "tand tanδ lossfactor"); });
     return found;
   }
-  // Where the stress and the strain are there too, they say more.
-  if (!BestColumns(table, "strain").empty()) return found;
-  add("relaxation_modulus", kStress, [](const TableColumn& one) {
+  // Where the stress and the strain are there too, they say more, unless they lack the loading.
+  const bool has_strain = !BestColumns(table, "strain").empty();
+  add("relaxation_modulus", kStress, [&](const TableColumn& one) {
+    if (has_strain) return NameHolds(one, "relax") && NameHolds(one, "modul") && BeginsHeld(table, "strain");
     return NameHolds(one, "modul") || (BeginsWithSymbol(one, "EG") && !one.unit.empty());
   });
-  if (found.empty())
+  if (found.empty() && !has_strain)
     add("creep_compliance", kDimensionless / kStress,
         [](const TableColumn& one) { return NameHolds(one, "compliance nachgiebig"); });
   return found;
+}
+
+bool IsOfRheometer(const Table& table) {
+  return std::ranges::any_of(table.columns, [](const TableColumn& column) {
+    return NameHolds(column, "shear schub scherd torque drehmoment");
+  });
 }
 
 bool IsShearModulus(const TableColumn& column) { return BeginsWithSymbol(column, "GJ"); }

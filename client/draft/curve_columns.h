@@ -1,6 +1,7 @@
 // What a table's columns are, by their names and units.
 #pragma once
 
+#include <array>
 #include <map>
 #include <string>
 #include <string_view>
@@ -16,8 +17,10 @@ bool TextHolds(const std::string& text, std::string_view words);
 const TableColumn* UsualColumn(const Table& table, const std::string& role);
 const TableColumn* FrequencyColumn(const Table& table);
 const TableColumn* TemperatureColumnOf(const Table& table);
-// "Y force" for "X force".
-const TableColumn* TwinAlongY(const Table& table, const TableColumn& column);
+// The column and its twin along the other axis, such as "X force" and "Y force", in the order of the axes.
+// Numbers count as axes only if `numbered`, since they may be those of specimens.
+std::optional<std::array<const TableColumn*, 2>> AlongTwoAxes(const Table& table, const TableColumn& column,
+                                                              bool numbered);
 
 // All that suit a "strain", a "travel", a "stress" or a "force" best.
 std::vector<const TableColumn*> BestColumns(const Table& table, const std::string& role);
@@ -29,6 +32,8 @@ std::vector<const TableColumn*> ColumnsFor(const Table& table, const std::string
 
 // Each with its key in a job: those over frequency if `dynamic`, and else one over time.
 std::vector<std::pair<std::string, const TableColumn*>> ModulusColumns(const Table& table, bool dynamic);
+// It has a column that only a test in shear records.
+bool IsOfRheometer(const Table& table);
 bool IsShearModulus(const TableColumn& column);
 bool IsTensileModulus(const TableColumn& column);
 // Of a strain, as in "Tensile strain (Displacement)".

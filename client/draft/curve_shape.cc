@@ -129,11 +129,26 @@ double SignedChange(std::span<const double> values) {
   return change;
 }
 
+std::optional<size_t> FirstSwing(std::span<const double> motion) {
+  const auto first = std::ranges::find_if(motion, [](double value) { return !std::isnan(value); });
+  const double half = SignedChange(motion) / 2;
+  if (half == 0) return std::nullopt;
+  const auto reaches = [&](double way) {
+    return std::ranges::find_if(motion, [&](double value) { return (value - *first) / way > 1; });
+  };
+  if (reaches(-half) == motion.end()) return std::nullopt;
+  return static_cast<size_t>(std::min(reaches(half), reaches(-half)) - motion.begin());
+}
+
 void ReadShape(TestCurve& curve) {
   const std::vector<double> motion = curve.motion.Values(), force = curve.force.Values();
   const std::vector<double> times =
       curve.time != nullptr ? CurveChannel{"time", curve.time}.Values() : std::vector<double>();
-  const double most_motion = SignedPeak(motion), most_force = SignedPeak(force);
+  const std::optional<size_t> swing = FirstSwing(motion);
+  const auto peak_of = [&](const std::vector<double>& values) {
+    return swing ? std::copysign(SignedPeak(values), values[*swing]) : SignedPeak(values);
+  };
+  const double most_motion = peak_of(motion), most_force = peak_of(force);
   std::vector<ShapeRow> rows;
   for (size_t k = 0; k < motion.size(); ++k) {
     const ShapeRow row{times.empty() ? static_cast<double>(k) : times[k], motion[k] / most_motion,

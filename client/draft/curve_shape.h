@@ -10,4 +10,8 @@ void ReadShape(TestCurve& curve);
 // The largest change from the first value, with its sign.
 double SignedChange(std::span<const double> values);
 
+// Of a motion that swings to both sides of its start, the row in which it is half way to its first turn.
+// Which side it reaches farthest may be a matter of noise.
+std::optional<size_t> FirstSwing(std::span<const double> motion);
+
 }  // namespace matident

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "client/draft/curve_draft.h"
 #include "client/draft/solid_draft.h"
 #include "core/base/text.h"
@@ -41,7 +43,11 @@ void DraftParameters(const Drafter& drafter, const LawForm& form, DraftText& job
 std::optional<double> Drafter::AssumedPoissonRatio(const LawForm& form) const {
   constexpr double kOfMetals = 0.3, kOfPolymers = 0.4;
   const LawInfo law = form.Info();
-  if (tests.curves.empty() || law.hyperelastic()) return std::nullopt;
+  if (tests.curves.empty()) return std::nullopt;
+  // A law for finite strain that has this parameter is made for bodies that change their volume.
+  if (law.hyperelastic() && std::ranges::count(law.parameters, "nu", &ParameterInfo::name) > 0)
+    return form.law == "ogden_foam" ? 0 : kOfMetals;
+  if (law.hyperelastic()) return std::nullopt;
   if (tests.family == Family::kPolymer) return kOfPolymers;
   return law.yields || tests.family == Family::kMetal ? std::optional(kOfMetals) : std::nullopt;
 }

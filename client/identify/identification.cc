@@ -173,6 +173,8 @@ class LawSearch {
     if (!result || result->verdict().suspects().empty()) return false;
     const v1::Suspect& suspect = result->verdict().suspects(0);
     if (suspect.settings().empty() || suspect.cause() == "unit" || suspect.cause() == "bound") return false;
+    const bool lacks_clock = std::ranges::count(tests_.curves, nullptr, &TestCurve::time) > 0;
+    if (suspect.cause() == "lag" && lacks_clock) return false;
     const size_t before = settings_.size();
     settings_.insert(settings_.end(), suspect.settings().begin(), suspect.settings().end());
     trials_.ForgetUploads();

@@ -9,6 +9,7 @@ namespace matident {
 
 Rounded RoundToUncertainty(double value, double std_dev) {
   if (!std::isfinite(std_dev)) return {fmt::format("{:.3g}", value), "inf"};
+  if (!std::isfinite(value)) return {fmt::format("{}", value), fmt::format("{:.2g}", std_dev)};
   if (!(std_dev > 0)) return {fmt::format("{:.6g}", value), "0"};
   if (std_dev > 10 * std::abs(value) && value != 0)
     return {fmt::format("{:.1g}", value), fmt::format("{:.2g}", std_dev)};

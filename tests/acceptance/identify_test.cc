@@ -1,6 +1,9 @@
 // From raw files to a law, with no job.
 #include <fmt/format.h>
 
+#include <numbers>
+#include <utility>
+
 #include "core/base/normal_noise.h"
 #include "tests/acceptance/output.h"
 
@@ -119,6 +122,22 @@ TEST_F(Identify, FindsTheShiftLawOfSweeps) {
   EXPECT_EQ(rubber["verdict"]["describes_data"], true);
 }
 
+TEST_F(Identify, FollowsARubberFromItsPlateauToItsGlass) {
+  WriteRecord("a.csv", "f [rad/s],E' [MPa],E'' [MPa]", [&](double fraction) -> std::vector<double> {
+    const double omega = std::pow(10, 9 * fraction - 3);
+    double storage = 3, loss = 0;
+    for (double tau = 1e-4, modulus = 900; tau < 20; tau *= 10, modulus /= 2.5) {
+      const double x = omega * tau;
+      storage += modulus * x * x / (1 + x * x);
+      loss += modulus * x / (1 + x * x);
+    }
+    return {omega, storage * (1 + 0.005 * noise_()), loss * (1 + 0.005 * noise_())};
+  });
+  const Json result = Fit({"--family", "rubber"});
+  EXPECT_LT(result["verdict"]["misfit_percent"].get<double>(), 1);
+  ExpectNear(result, "c10", 249.5, 0.01);
+}
+
 TEST_F(Identify, MeshesACreepingPlateFromItsPoints) {
   Copy(ProjectFile("examples/creep-plate"));
   const Json result = Fit({"--thickness", "3", "--margin", "0.3"});
@@ -212,6 +231,72 @@ TEST_F(Identify, OtherUnitsNeverChangeWhatASizeMeans) {
 TEST_F(Identify, AsksWhetherAFrequencyCountsCyclesOrRadians) {
   data_.Write("a.csv", "omega [1/s],G' [MPa],G'' [MPa]\n1,2,1\n2,3,1\n3,4,1\n");
   ExpectRefusal({}, "--unit omega=UNIT");
+}
+
+TEST_F(Identify, TwoAxesMakeABiaxialTestUnderAnyOfTheirNames) {
+  for (const char* header :
+       {"Longitudinal stretch,Transverse stretch,Transverse stress [MPa],Longitudinal stress [MPa]",
+        "Stretch 1,Stretch 2,Stress 2 [MPa],Stress 1 [MPa]"}) {
+    WriteRecord("biaxial.csv", header, [&](double fraction) -> std::vector<double> {
+      const double x = 1 + fraction / 2, y = 1 + fraction / 4, across = std::pow(x * y, -2);
+      return {x, y, y - across / y + 1e-3 * noise_(), x - across / x + 1e-3 * noise_()};
+    });
+    ExpectNear(Fit({"--material", "neo_hooke"}), "c10", 0.5, 0.002);
+  }
+}
+
+TEST_F(Identify, AFoamIsNotTakenAsIncompressible) {
+  WriteRecord("a.csv", "Stretch,Stress [kPa]", [&](double fraction) -> std::vector<double> {
+    const double stretch = 1 + 0.3 * fraction;
+    return {stretch, 2 * 50.0 / 6 * (std::pow(stretch, 6) - 1) / stretch + 0.05 * noise_()};
+  });
+  const Json result = Fit({"--material", "ogden_foam"});
+  ExpectNear(result, "G1", 0.05, 0.01);
+  ExpectNear(result, "alpha1", 6, 0.01);
+}
+
+TEST_F(Identify, ARheometersModuliAreInShear) {
+  WriteRecord("a.csv", "Time [s],Relaxation Modulus [kPa],Shear Strain [%],Shear Stress [kPa]",
+              [&](double fraction) -> std::vector<double> {
+                const double time = std::pow(10, 4 * fraction - 2);
+                const double modulus = 2 + 4 * std::exp(-time / 0.2) + 0.005 * noise_();
+                return {time, modulus, 1, modulus / 100};
+              });
+  ExpectNear(Fit({}), "E1", 0.004 * 2 * 1.4, 0.01);
+}
+
+TEST_F(Identify, ACardTakesNoOtherPoissonRatioThanItsModuliHoldFor) {
+  WriteRecord("shear.csv", "Strain,Stress [MPa]", [&](double fraction) -> std::vector<double> {
+    return {fraction / 100, fraction / 100 + 1e-5 * noise_()};
+  });
+  std::vector<std::string> flags = {"--material", "isotropic_elastic",
+                                    "--export",   "abaqus=" + (out_.path() / "card").string(),
+                                    "--assume",   "nu=0.3"};
+  ExpectRefusal(flags, "hold only for an incompressible specimen");
+  flags.back() = "nu=0.49";
+  EXPECT_EQ(Run(flags).status, 0);
+}
+
+TEST_F(Identify, ReversedCyclesKeepTheirSignsWhicheverPeakIsHigher) {
+  double stress = 0, last = 0;
+  WriteRecord("a.csv", "Time [s],Extensometer [mm/mm],Stress [MPa]",
+              [&](double fraction) -> std::vector<double> {
+                const double strain =
+                    0.008 * std::asin(std::sin(6 * std::numbers::pi * fraction)) * 2 / std::numbers::pi;
+                const double sided = strain < 0 ? 1.01 * strain : strain;
+                stress = std::clamp(stress + 200000 * (sided - std::exchange(last, sided)), -300.0, 300.0);
+                return {100 * fraction, sided, stress + 1 + 0.3 * noise_()};
+              });
+  const Json result = Fit({});
+  EXPECT_THAT(result["guesses"].dump(), testing::Not(HasSubstr("reversed")));
+  EXPECT_NEAR(EstimateOf(result, "E")["value"].get<double>(), 200000, 2000);
+}
+
+TEST_F(Identify, ATableOfResultsIsNoRecord) {
+  WriteStrip("a.csv", 0.5);
+  data_.Write("summary.csv",
+              "Specimen,Stress at Maximum Load [MPa],Strain at Break [%]\n1,3,100\n2,4,110\n3,5,130\n");
+  EXPECT_THAT(Fit(strip_)["guesses"].dump(), HasSubstr("the results of several tests"));
 }
 
 TEST_F(Identify, CorrectsAMistakeThatTheVerdictSuspects) {

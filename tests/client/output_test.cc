@@ -22,6 +22,7 @@ TEST(Rounding, KeepsTheDigitsThatMeanSomething) {
   EXPECT_EQ(shown(-1.2341e-7, 2.1e-9), "-1.234e-7 0.021e-7");
   EXPECT_EQ(shown(0.00371, 0.031), "0.004 0.031");
   EXPECT_EQ(shown(1234.5, HUGE_VAL), "1.23e+03 inf");
+  EXPECT_EQ(shown(HUGE_VAL, 340), "inf 3.4e+02");
 }
 
 TEST(Json, KeepsFalseAndZeroAndStaysValid) {

@@ -42,6 +42,18 @@ Vector PointAfter(const SeriesFit& found, const Vector& step) {
   return x;
 }
 
+// What a step pays for under damping: its squared length, and the squared relative change of the fraction of
+// the modulus that lasts, 1 - sum of g. A rubber's is so small that the first alone would hardly let it move.
+Matrix DampingNorm(const SeriesFit& found) {
+  Vector slopes = Vector::Zero(found.scales.size());
+  double lasting = 1;
+  for (const Parameter& p : found.parameters) lasting -= p.info.family == "g" ? p.value : 0;
+  for (Index k = 0; k < slopes.size() && lasting > 0; ++k) {
+    if (found.parameters[found.free[k]].info.family == "g") slopes[k] = found.scales[k] / lasting;
+  }
+  return Matrix::Identity(slopes.size(), slopes.size()) + slopes.lazyProduct(slopes.transpose());
+}
+
 // Levenberg and Marquardt's method. It ends with the `fit` at the values of `found`.
 bool Descend(Fit& fit, SeriesFit& found) {
   constexpr int kMostTrials = 100;
@@ -61,7 +73,7 @@ bool Descend(Fit& fit, SeriesFit& found) {
                                   kLeastFractionOfCost * model->cost);
     for (bool gains = false; !gains; ++trial) {
       Quadratic damped = found.model;
-      damped.hessian.diagonal().array() += damping * found.cost;
+      damped.hessian += damping * found.cost * DampingNorm(found);
       const Vector step = BoxMinimum(damped, found.lower, found.upper, rest);
       if (-found.model(step) <= least || trial >= kMostTrials) return true;
       const Vector moved = PointAfter(found, step);
