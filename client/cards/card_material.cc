@@ -46,8 +46,7 @@ void CheckPoissonRatio(const ResolvedJob& job, double assumed) {
   if (assumed >= kNearlyIncompressible || std::ranges::none_of(job.experiments(), depends_on_it)) return;
   throw InputError(
       fmt::format("--assume nu: the moduli of this fit hold only for an incompressible specimen. Assume {} "
-                  "or more, or fit "
-                  "with --set {}.incompressible=false --set parameters.nu={}.",
+                  "or more, or fit with --set {}.incompressible=false --set parameters.nu={}.",
                   kNearlyIncompressible, job.kind().JobKey(), assumed));
 }
 

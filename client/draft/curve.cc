@@ -27,7 +27,7 @@ class CurveReader {
     curve_.time = UsualColumn(table_, "time");
     curve_.temperature = TemperatureColumnOf(table_);
     const bool moduli = named_.empty() && ReadModuli();
-    if (!moduli) ReadChannels();
+    if (!moduli) ReadChannels(test);
     ReadTest(test);
     if (moduli) return curve_;
     const bool has_force_and_travel = curve_.force.key == "force" && curve_.motion.key == "displacement";
@@ -82,7 +82,7 @@ class CurveReader {
     return {.column = best[0], .doubt = DoubtOfKind(*best[0]), .rival = best.size() > 1 ? best[1]->name : ""};
   }
 
-  void ReadChannels() {
+  void ReadChannels(std::optional<v1::Test> test) {
     const CurveChannel strain = Choose("strain"), travel = Choose("travel"), stress = Choose("stress"),
                        force = Choose("force");
     const bool by_strain = strain && (Named("travel") == nullptr || Named("strain") != nullptr);
@@ -100,7 +100,7 @@ class CurveReader {
     for (CurveChannel* channel : {&curve_.motion, &curve_.force}) {
       if (channel->doubt.empty()) channel->doubt = DoubtOfUnit(*channel->column);
     }
-    ReadSecondAxis();
+    if (test.value_or(v1::TEST_BIAXIAL) == v1::TEST_BIAXIAL) ReadSecondAxis();
   }
 
   // Without names, a stretch is told by its start near 1, and a stress by its start near 0.
@@ -177,7 +177,6 @@ class CurveReader {
     } else {
       curve_.test_is_named = Says("uniax tensi zug traction compress") || has_tensile_modulus;
     }
-    if (curve_.test != v1::TEST_BIAXIAL) curve_.motion_y = curve_.force_y = {};
   }
 
   // Their curves look like those of a pull, and some law would fit them.

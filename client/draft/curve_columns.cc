@@ -41,8 +41,7 @@ struct Role {
 };
 
 Role RoleNamed(const std::string& role) {
-  if (role == "strain")
-    return {kDimensionless, "stretch strain dehnung stauchung déformation elongation extensom"};
+  if (role == "strain") return {kDimensionless, "stretch strain dehnung stauchung déformation elongation"};
   if (role == "stress") return {kStress, "stress spannung contrainte"};
   if (role == "force") return {kForce, "force load kraft"};
   return {kLength, "travel displacement extension elongation stroke weg crosshead traverse position"};
@@ -52,7 +51,9 @@ Role RoleNamed(const std::string& role) {
 std::optional<int> RankOf(const TableColumn& column, const std::string& name, const TableColumn* usual) {
   const Role role = RoleNamed(name);
   const std::optional<Dimension> dimension = DimensionOf(column);
-  const bool named = NameHolds(column, role.words) || &column == usual;
+  // Only its unit tells an extensometer's strain from its extension.
+  const bool is_gauge = name == "strain" && dimension && NameHolds(column, "extensom");
+  const bool named = NameHolds(column, role.words) || &column == usual || is_gauge;
   // A per cent may be anything.
   const bool by_unit = dimension == role.dimension && role.dimension != kDimensionless;
   const bool other_unit = dimension && dimension != role.dimension && !IsElectrical(column.unit);
@@ -73,13 +74,11 @@ bool DifferBy(const TableColumn& a, std::string_view of_a, const TableColumn& b,
   return false;
 }
 
-// The column that suits the role best has nearly its largest value from the first row on.
-bool BeginsHeld(const Table& table, const std::string& role) {
-  constexpr double kLeastOfPeak = 0.9;
-  const std::vector<const TableColumn*> best = BestColumns(table, role);
-  if (best.empty() || best[0]->values.empty()) return false;
-  const std::vector<double>& values = best[0]->values;
-  return std::abs(SignedChange(values)) < (1 - kLeastOfPeak) * std::abs(values[0]);
+// Its strain hardly changes from the first row on.
+bool BeginsStrained(const Table& table) {
+  constexpr double kMostChange = 0.1;
+  const std::vector<double>& strains = BestColumns(table, "strain")[0]->values;
+  return !strains.empty() && std::abs(SignedChange(strains)) < kMostChange * std::abs(strains[0]);
 }
 
 // As in "E'", "G_loss" or "J(t)".
@@ -182,7 +181,7 @@ std::vector<std::pair<std::string, const TableColumn*>> ModulusColumns(const Tab
   // Where the stress and the strain are there too, they say more, unless they lack the loading.
   const bool has_strain = !BestColumns(table, "strain").empty();
   add("relaxation_modulus", kStress, [&](const TableColumn& one) {
-    if (has_strain) return NameHolds(one, "relax") && NameHolds(one, "modul") && BeginsHeld(table, "strain");
+    if (has_strain) return NameHolds(one, "relax") && NameHolds(one, "modul") && BeginsStrained(table);
     return NameHolds(one, "modul") || (BeginsWithSymbol(one, "EG") && !one.unit.empty());
   });
   if (found.empty() && !has_strain)

@@ -329,6 +329,8 @@ TEST_F(Identify, AsksForWhatNoFileTells) {
   ExpectRefusal({"--area", "-1"}, "give a number above 0");
   ExpectRefusal({"--area", "1", "--gauge-length", "1", "--material", "von_mises", "--material", "yeoh"},
                 "Name laws of one kind");
+  ExpectRefusal({"--area", "1", "--gauge-length", "1", "--set", "model.point.margin=2"},
+                "are for 'mesh: auto'");
   WriteStrip("a.csv", 0.5, "left force [N],travel [mm],right force [N]");
   ExpectRefusal(strip_,
                 "Is the force the column 'left force' or 'right force'? Say it with --column force=NAME");
