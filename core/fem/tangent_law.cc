@@ -19,7 +19,7 @@ struct PointProduct {
   Index first_input, first_output, end_output;
 
   // outputs = J inputs, or the same with J', for kLanes columns of each.
-  void Apply(const double* inputs, double* outputs, Dual /*kind*/) const {
+  void OfColumns(const double* inputs, double* outputs) const {
     using Lanes = Eigen::Array<double, kLanes, 1>;
     const Index per_output = transposed ? 1 : size, per_input = transposed ? size : 1;
     for (Index o = first_output; o < end_output; ++o) {
@@ -32,7 +32,7 @@ struct PointProduct {
 
   // For one column, the lanes run along the rows of J and past their ends. So zeros must follow the inputs,
   // and rubbish follows the outputs.
-  void Apply(const double* inputs, double* outputs, double /*kind*/) const {
+  void OfOneColumn(const double* inputs, double* outputs) const {
     using Lanes = Eigen::Array<double, kLanes, 1>;
     using View = Eigen::Map<const Lanes>;
     for (Index o = first_output; o < end_output; o += transposed ? kLanes : 1) {
@@ -123,7 +123,11 @@ template <typename T>
     for (Index own = 0; own < count; ++own) {
       product.jacobian = step.At(point++);
       FetchAhead(product.jacobian, step.stride);
-      product.Apply(&inputs_[own * stride], &outputs_[own * stride], T());
+      if constexpr (kIsPlain<T>) {
+        product.OfOneColumn(&inputs_[own * stride], &outputs_[own * stride]);
+      } else {
+        product.OfColumns(&inputs_[own * stride], &outputs_[own * stride]);
+      }
     }
     for (Index own = 0; own < count; ++own, state += state_size) {
       double* outputs = &outputs_[own * stride];

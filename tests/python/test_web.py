@@ -348,6 +348,7 @@ class Page(PageTest):
         for _ in range(20):
             self.start_live_job("--set", "name=later")
         self.wait_for(f"fit(.|\n)*{job}")
+        eventually(lambda: self.text("body").count("later") >= 20, "the later jobs")
         self.browser.execute_script("scrollTo(0, document.body.scrollHeight)")
         self.assertGreater(self.browser.execute_script("return scrollY"), 0)
         self.click("mass-spring-damper")
