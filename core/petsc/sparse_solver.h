@@ -17,8 +17,6 @@ struct SparsePattern {
   std::vector<int> columns;
 };
 
-// An order of elimination for a symmetric pattern on one rank.
-
 // Each has a value for each owned row.
 using RowModes = std::vector<std::vector<double>>;
 
